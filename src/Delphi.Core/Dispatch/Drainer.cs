@@ -114,7 +114,9 @@ internal sealed class Drainer(
         var (result, attempts) = ("failed", 0);
         try
         {
-            var working = tenant.Crew.WorkAsync(tools, new(stopClaiming.Token, giveBack.Token) { Linger = options.Linger });
+            var database = tenant.Store.Database;
+            var shift = new Shift(stopClaiming.Token, giveBack.Token) { Linger = options.Linger, PollsRarely = () => database.IsCrowdedOut };
+            var working = tenant.Crew.WorkAsync(tools, shift);
             var watching = StopIfTenantGoesAsync(tenant, working, stopClaiming);
             if (await Task.WhenAny(working, recalled) == recalled)
             {
@@ -124,7 +126,9 @@ internal sealed class Drainer(
             await watching;
             var worker = await working;
             (result, attempts) = (stopClaiming.IsCancellationRequested ? "stopped" : "drained", worker.Attempts);
-            await ReportAsync(tenant, worker);
+
+            // One that was stopped before it began anything has nothing to tell, and its tenant stays due.
+            await (result == "stopped" && attempts == 0 ? Task.CompletedTask : ReportAsync(tenant, worker));
         }
         catch (Exception error)
         {

@@ -46,6 +46,8 @@ internal sealed class Crew
         ImmutableInterlocked.Update(ref _pairs, pairs => pairs.Add(pair));
         try
         {
+            // Hints join it while it waits. If the shift ends first, the worker still runs, to pass them on.
+            await _store.Database.AdmitAsync(shift.StopClaiming).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             await Task.Run(pair.RunAsync);
             return pair;
         }

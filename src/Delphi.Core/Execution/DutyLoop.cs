@@ -40,12 +40,18 @@ internal sealed class DutyLoop(TenantStore store, WorkerTools tools, Shift shift
             onWorkerFreed();
 
             // A busy tenant is nudged all the time, so nudges are heeded only after a pause.
-            var longest = failed ? AfterFailure : shift.HearsAnnouncements() ? tools.Options.MaxPollInterval : tools.Options.MaxPollInterval / 6;
-            var wait = next < longest ? TimeSpan.FromMilliseconds(Math.Max(Math.Ceiling(next.Value.TotalMilliseconds), 1)) : longest;
-            var pause = wait < BetweenNudges ? wait : BetweenNudges;
+            var pause = TimeSpan.FromTicks(Math.Min(WaitAfter(next, failed).Ticks, BetweenNudges.Ticks));
             await Task.Delay(pause, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            await _nudged.WaitAsync(wait - pause, cancellation);
+
+            // Asked again, since the tenant may have lost its connection meanwhile.
+            await _nudged.WaitAsync(WaitAfter(next, failed) - pause, cancellation);
         }
+    }
+
+    private TimeSpan WaitAfter(TimeSpan? next, bool failed)
+    {
+        var longest = failed ? AfterFailure : shift.PollsRarely() ? tools.Options.MaxPollInterval : tools.Options.MaxPollInterval / 6;
+        return next < longest ? TimeSpan.FromMilliseconds(Math.Max(Math.Ceiling(next.Value.TotalMilliseconds), 1)) : longest;
     }
 
     private async Task<(TimeSpan? Next, bool Failed)> PerformAsync(CancellationToken cancellation)

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Microsoft.Extensions.Logging;
 
 namespace Delphi;
@@ -11,6 +12,7 @@ internal sealed class LeaseKeeper(TenantStore store, ILogger logger)
     private readonly Lock _lock = new();
     private readonly Dictionary<(Guid Run, int Work, long Lease), Attempt> _held = [];
     private readonly TimeSpan _period = TimeSpan.FromTicks(Math.Min(store.Settings.Lease.Ticks / 5, TimeSpan.TicksPerSecond));
+    private long _renewedAt;
     private bool _isRunning;
     private bool _isFailing;
 
@@ -68,7 +70,7 @@ internal sealed class LeaseKeeper(TenantStore store, ILogger logger)
     {
         while (NextBatch() is { } attempts)
         {
-            if (attempts.Length > 0)
+            if (attempts.Length > 0 && !CanWait(attempts))
             {
                 Renew(attempts);
             }
@@ -87,6 +89,15 @@ internal sealed class LeaseKeeper(TenantStore store, ILogger logger)
         }
     }
 
+    // Renewing each second only makes cancellation prompt, which is not worth a new connection each time.
+    private bool CanWait(Attempt[] attempts)
+    {
+        var longest = (store.Settings.Lease / 4) - _period;
+        return !_isFailing
+            && (Stopwatch.GetElapsedTime(_renewedAt) < longest || Array.TrueForAll(attempts, attempt => attempt.Age < longest))
+            && store.Database.IsCrowdedOut;
+    }
+
     private void Renew(Attempt[] attempts)
     {
         var renewal = Statement.Query(
@@ -100,6 +111,7 @@ internal sealed class LeaseKeeper(TenantStore store, ILogger logger)
             row => attempts[row.GetInt32(0)].Cancel(new Outcome.Released()));
         try
         {
+            _renewedAt = Stopwatch.GetTimestamp();
             using var pooled = store.Database.Open(Purpose.Vital);
 
             // A connection that has died in silence must be given up while the lease still has time for another try.

@@ -14,8 +14,8 @@ internal sealed record Shift(CancellationToken StopClaiming, CancellationToken G
     /// <summary>An idle worker leaves unless something is due within this time. Null to stay for good.</summary>
     public TimeSpan? Linger { get; init; }
 
-    /// <summary>Whether other processes' work is announced to this one, which makes frequent polling needless.</summary>
-    public Func<bool> HearsAnnouncements { get; init; } = () => false;
+    /// <summary>Whether frequent polling is needless, since work is announced, or too dear, since each poll would cost a new connection.</summary>
+    public Func<bool> PollsRarely { get; init; } = () => false;
 }
 
 /// <summary>Tells other processes that a tenant has work. Only ever a nudge: nothing depends on its arriving.</summary>

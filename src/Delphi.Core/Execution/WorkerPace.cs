@@ -29,7 +29,7 @@ internal sealed class WorkerPace(WorkerState worker, Shift shift)
         var sinceRound = Stopwatch.GetElapsedTime(_lastRound);
 
         // Nobody announces a lease, or its holder's death, so even a worker that hears announcements looks once a lease.
-        var poll = (shift.HearsAnnouncements() ? Least(Options.MaxPollInterval, Options.Lease) : _poll) - sinceRound;
+        var poll = (shift.PollsRarely() ? Least(Options.MaxPollInterval, Options.Lease) : _poll) - sinceRound;
         worker.Lanes.IsUnsure |= poll <= TimeSpan.Zero;
         var wait = worker.Lanes.IsUnsure ? TimeSpan.Zero : Least(poll, worker.Lanes.UntilSurvey);
         foreach (var lane in LaneWatch.Lanes)

@@ -32,6 +32,6 @@ internal sealed class SingleTenantMode : IHostingMode, ITenantDirectory
     public Database Database => _tenant.Store.Database;
 
     public Task WorkAsync(Shift shift) => Task.WhenAll(
-        _tenant.Crew.WorkAsync(_tools, shift with { HearsAnnouncements = () => _listener.IsWorking }),
+        _tenant.Crew.WorkAsync(_tools, shift with { PollsRarely = () => _listener.IsWorking }),
         _listener.RunAsync(_ => _tenant.Crew.TryNudge(), () => _tenant.Crew.TryNudge(everywhere: true), shift.StopClaiming));
 }

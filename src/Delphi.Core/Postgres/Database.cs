@@ -5,17 +5,23 @@ namespace Delphi;
 /// <summary>One Postgres database, whose schema is brought up to date at its first use.</summary>
 /// <param name="source">Opens its connections.</param>
 /// <param name="pool">Its server's connections.</param>
-/// <param name="share">The most of those that it may hold or queue for, so that if it hangs the others still get some; null for all.</param>
+/// <param name="share">Its part of those; null for all.</param>
 /// <param name="migrations">Its schema.</param>
 /// <param name="options">The settings.</param>
-internal sealed class Database(NpgsqlDataSource source, ServerPool pool, ConnectionBudget? share, Migrations migrations, DatabaseOptions options)
+internal sealed class Database(NpgsqlDataSource source, ServerPool pool, DatabaseShare? share, Migrations migrations, DatabaseOptions options)
 {
     private volatile bool _isMigrated;
 
     public string? Name => field ??= new NpgsqlConnectionStringBuilder(source.ConnectionString).Database;
 
+    /// <summary>Whether its next use will cost another database's connection, so that mere looking should be done less often.</summary>
+    public bool IsCrowdedOut => pool.IsCrowdedOut(source);
+
     /// <summary>The patience of a call that somebody is waiting for.</summary>
     public Patience ClientPatience(CancellationToken cancellation) => new(options.OutageTolerance, cancellation);
+
+    /// <inheritdoc cref="ServerPool.AdmitAsync"/>
+    public Task AdmitAsync(CancellationToken cancellation) => pool.AdmitAsync(source, cancellation);
 
     public async ValueTask<PooledConnection> OpenAsync(Purpose purpose, Patience patience)
     {

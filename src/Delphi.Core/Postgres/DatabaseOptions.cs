@@ -9,7 +9,7 @@ public sealed class DatabaseOptions
     /// The most connections that this process opens to one server, across all tenants. 20 by default. A smaller
     /// <c>Maximum Pool Size</c> in the connection string lowers it.
     /// </summary>
-    [Range(ConnectionBudget.Least, 10_000)]
+    [Range(Allowance.Least, 10_000)]
     public int MaxConnections { get; set; } = 20;
 
     /// <summary>How long an unused connection stays open. 20 seconds by default.</summary>

@@ -29,7 +29,12 @@ internal sealed class Databases(DatabaseOptions options, IEnumerable<DataSourceS
 
             if (!entry.Databases.TryGetValue(migrations, out var known) || !known.TryGetTarget(out var database))
             {
-                var share = isOneOfMany && entry.IsOwn ? new ConnectionBudget(Math.Max(ConnectionBudget.Least, entry.Pool.Size * 3 / 5)) : null;
+                if (migrations == Migrations.Platform)
+                {
+                    entry.Pool.SetPlatform(entry.Source);
+                }
+
+                var share = isOneOfMany && entry.IsOwn ? new DatabaseShare(entry.Pool.Size) : null;
                 entry.Databases[migrations] = new(database = new(entry.Source, entry.Pool, share, migrations, options));
             }
 

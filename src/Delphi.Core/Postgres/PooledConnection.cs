@@ -3,7 +3,7 @@ using Npgsql;
 namespace Delphi;
 
 /// <summary>A connection on loan from a <see cref="ServerPool"/>.</summary>
-internal sealed class PooledConnection(ServerPool pool, NpgsqlDataSource source, Purpose purpose, NpgsqlConnection connection) : IDisposable
+internal sealed class PooledConnection(ServerPool pool, Seat seat, Purpose purpose, NpgsqlConnection connection) : IDisposable
 {
     private int _returned;
 
@@ -13,13 +13,13 @@ internal sealed class PooledConnection(ServerPool pool, NpgsqlDataSource source,
     public bool Reusable { get; set; } = true;
 
     /// <summary>The database's share that it also counts against, if any.</summary>
-    public ConnectionBudget? Share { get; set; }
+    public DatabaseShare? Share { get; set; }
 
     public void Dispose()
     {
         if (Interlocked.Exchange(ref _returned, 1) == 0)
         {
-            pool.Return(source, purpose, connection, Reusable);
+            pool.Return(seat, purpose, Reusable);
             Share?.Return(purpose);
         }
     }

@@ -19,8 +19,8 @@ public sealed class PostgresDatabase
     internal NpgsqlDataSource? DataSource { get; }
 
     private static NpgsqlConnectionStringBuilder Checked(NpgsqlConnectionStringBuilder settings) =>
-        settings.MaxPoolSize >= ConnectionBudget.Least
+        settings.MaxPoolSize >= Allowance.Least
             ? settings
             : throw new DelphiValidationException(
-                $"Maximum Pool Size is {settings.MaxPoolSize}; Delphi needs at least {ConnectionBudget.Least} connections.");
+                $"Maximum Pool Size is {settings.MaxPoolSize}; Delphi needs at least {Allowance.Least} connections.");
 }

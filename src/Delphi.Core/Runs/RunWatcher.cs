@@ -11,6 +11,7 @@ internal sealed class RunWatcher
 
     private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(25);
     private static readonly TimeSpan LongestPause = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan LongestCrowdedPause = TimeSpan.FromSeconds(5);
 
     private readonly TenantStore _store;
     private readonly Lock _lock = new();
@@ -93,12 +94,14 @@ internal sealed class RunWatcher
         while (true)
         {
             await Task.Delay(_pause);
+            var (growth, longest) = _store.Database.IsCrowdedOut ? (4, LongestCrowdedPause) : (1.5, LongestPause);
+            await _store.Database.AdmitAsync(CancellationToken.None);
             Guid[] runs;
             bool[] followed;
             lock (_lock)
             {
                 (runs, followed) = ([.. _waiting.Keys], [.. _waiting.Values.Select(waiters => waiters.Exists(each => each.After < int.MaxValue))]);
-                (_isPolling, _pause) = (runs.Length > 0, TimeSpan.FromTicks(Math.Min(_pause.Ticks * 3 / 2, LongestPause.Ticks)));
+                (_isPolling, _pause) = (runs.Length > 0, _pause * growth < longest ? _pause * growth : longest);
                 if (!_isPolling)
                 {
                     return;

@@ -49,9 +49,9 @@ internal sealed class Fleet(Plan plan) : IAsyncDisposable
             ["Logging__LogLevel__Default"] = "Warning",
             ["Delphi__AdminKey"] = Key,
 
-            // One tenant has enough slots for a pair of workers. Many have enough connections not to spend the run reconnecting.
+            // One tenant has enough slots for a pair of workers. Many must take turns at the connections.
             ["Delphi__Worker__MaxConcurrentSteps"] = plan.HasTenants ? "8" : "64",
-            ["Delphi__Database__MaxConnections"] = plan.HasTenants ? "40" : "10",
+            ["Delphi__Database__MaxConnections"] = "10",
             ["Delphi__Database__IdleTimeout"] = "00:10:00",
             ["Delphi__Worker__Lease"] = $"{Lease}",
             ["Delphi__Worker__MaxPollInterval"] = "00:00:02",

@@ -38,6 +38,35 @@ public sealed class TenantConnectionTests
     }
 
     [Fact]
+    public async Task Tenants_that_are_crowded_out_keep_their_leases_and_their_callers_get_the_results()
+    {
+        const int Tenants = 6;
+        const string Expiry = "SELECT max(due_at) FROM delphi.queue";
+        var gate = new Gate();
+        var holding = new Flow<int, int>(n => n.Then("hold", (x, step) => gate.PassAsync(x, step.CancellationToken)));
+        await using var host = await TenantHost.StartAsync(
+            options => (options.Dispatch.Hints, options.Database.MaxConnections) = (HintTransport.Direct, 4), delphi => delphi.AddWorkflow(holding));
+        List<string> databases = [];
+        for (var n = 0; n < Tenants; n++)
+        {
+            databases.Add(await host.AddWithDatabaseAsync($"t{n}"));
+        }
+
+        var results = Task.WhenAll(Enumerable.Range(0, Tenants).Select(
+            async n => await (await host.For($"t{n}").Workflow(holding).StartAsync(n)).ResultAsync()));
+        await gate.UntilArrivalsAsync(Tenants);
+        foreach (var (database, first) in databases.Zip(await Task.WhenAll(databases.Select(each => Sql.ScalarAsync<DateTime>(each, Expiry)))))
+        {
+            await Wait.UntilAsync(async () => await Sql.ScalarAsync<DateTime>(database, Expiry) > first, "a renewal", RunWaits.Patience);
+        }
+
+        gate.Open();
+
+        Assert.Equal(Enumerable.Range(0, Tenants), await results);
+        Assert.Equal(Tenants, gate.Arrivals);
+    }
+
+    [Fact]
     [DirectConnection("It counts the host's sessions.")]
     public async Task Idle_connections_close_and_are_opened_again_when_needed()
     {
