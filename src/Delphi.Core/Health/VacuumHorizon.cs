@@ -12,12 +12,13 @@ internal sealed record VacuumHorizon(string Holder, double? Seconds, long Transa
 
     // A snapshot holds back only its own database, but a transaction that has written holds back every snapshot on the server.
     // Every later snapshot ties with that transaction, so one of unknown age ranks above those that are known to be young.
+    // A launcher's brief transactions all show the time at which the server started.
     private const string Sql = """
         SELECT * FROM (
           SELECT format('The session with pid %s (%s)', pid, coalesce(nullif(application_name, ''), 'unnamed')),
             extract(epoch FROM clock_timestamp() - xact_start)::float8 AS seconds, greatest(age(backend_xmin), age(backend_xid)) AS behind
           FROM pg_stat_activity
-          WHERE pid <> pg_backend_pid() AND backend_type IS DISTINCT FROM 'autovacuum worker'
+          WHERE pid <> pg_backend_pid() AND coalesce(backend_type !~ '^autovacuum| launcher$', true)
             AND (backend_xid IS NOT NULL OR (backend_xmin IS NOT NULL AND coalesce(datname = current_database(), true)))
           UNION ALL
           SELECT format('The prepared transaction %L', gid), extract(epoch FROM clock_timestamp() - prepared)::float8, age(transaction)

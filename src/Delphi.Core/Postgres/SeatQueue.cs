@@ -17,7 +17,9 @@ internal sealed class SeatQueue : IDisposable
     private readonly Lock _lock = new();
     private readonly Allowance _allowance;
     private readonly Seating _seating;
-    private readonly LinkedList<Waiter>[] _waiting = [new(), new(), new()];
+    private readonly LinkedList<Waiter> _vital = [];
+    private readonly LinkedList<Waiter> _others = [];
+    private readonly HashSet<NpgsqlDataSource?> _refused = [];
 
     // Databases that wait to be admitted. Only one of them at a time stands among the borrowers.
     private readonly Dictionary<NpgsqlDataSource, Waiter> _entrants = [];
@@ -60,8 +62,8 @@ internal sealed class SeatQueue : IDisposable
     }
 
     /// <summary>
-    /// Waits until a database has a seat, for work that no caller is waiting on. A thousand that fall due together thus do not stand
-    /// ahead of callers, or of the work that has begun.
+    /// Waits until a database has a seat, for work that has no time limit. A thousand that fall due together thus do not stand ahead
+    /// of calls that have one, or of the work that has begun.
     /// </summary>
     public Task AdmitAsync(NpgsqlDataSource source, CancellationToken cancellation)
     {
@@ -74,7 +76,7 @@ internal sealed class SeatQueue : IDisposable
 
             if (!_entrants.TryGetValue(source, out var entrant))
             {
-                _door.Enqueue(entrant = _entrants[source] = new(source));
+                _door.Enqueue(entrant = _entrants[source] = new(source, Purpose.General, Haste.Never));
                 Serve();
             }
 
@@ -84,15 +86,12 @@ internal sealed class SeatQueue : IDisposable
 
     public Task<Seat> TakeAsync(NpgsqlDataSource source, Purpose purpose, TimeSpan timeout, CancellationToken cancellation)
     {
-        var waiter = new Waiter(source);
-        lock (_lock)
-        {
-            _waiting[(int)purpose].AddLast(waiter);
-            Serve();
-        }
-
+        var waiter = Join(new(source, purpose, purpose == Purpose.Vital ? Haste.IfShort : Haste.Never));
         return waiter.Task.IsCompleted ? waiter.Task : _allowance.WaitAsync(waiter, timeout, cancellation);
     }
+
+    /// <summary>Blocks. It waits out no tenure, since the timer that ends one needs the thread pool.</summary>
+    public Seat Take(NpgsqlDataSource source, Purpose purpose) => Join(new(source, purpose, Haste.Always)).Task.Result;
 
     /// <summary>Takes a seat back to lend it again. False if it must be given up instead.</summary>
     public bool TryKeep(Seat seat, Purpose purpose)
@@ -121,14 +120,26 @@ internal sealed class SeatQueue : IDisposable
         }
     }
 
-    /// <summary>Frees idle seats, and gives them to the caller to close.</summary>
-    public List<Seat> RemoveIdle(Predicate<Seat> which)
+    /// <summary>Frees idle seats, each only once <paramref name="close"/> has closed it, so that the budget is never passed.</summary>
+    public void FreeIdle(Predicate<Seat> which, Action<Seat> close)
     {
+        List<Seat> closing;
         lock (_lock)
         {
-            var removed = _seating.VacateIdle(which);
-            Serve();
-            return removed;
+            closing = _seating.TakeIdle(which);
+        }
+
+        try
+        {
+            closing.ForEach(close);
+        }
+        finally
+        {
+            lock (_lock)
+            {
+                closing.ForEach(_seating.Vacate);
+                Serve();
+            }
         }
     }
 
@@ -152,50 +163,62 @@ internal sealed class SeatQueue : IDisposable
         }
     }
 
+    private Waiter Join(Waiter waiter)
+    {
+        lock (_lock)
+        {
+            (waiter.Purpose == Purpose.Vital ? _vital : _others).AddLast(waiter);
+            Serve();
+            return waiter;
+        }
+    }
+
     private void Serve()
     {
         do
         {
-            foreach (var purpose in Allowance.Purposes)
-            {
-                Serve(purpose);
-            }
+            Serve(_vital, Purpose.Vital);
+            Serve(_others, Purpose.General);
         }
         while (TryCallEntrant());
     }
 
-    private void Serve(Purpose purpose)
+    private void Serve(LinkedList<Waiter> queue, Purpose mostUrgent)
     {
-        var queue = _waiting[(int)purpose];
-        for (var place = queue.First; place is not null && _allowance.HasRoomFor(purpose);)
+        _refused.Clear();
+        for (var place = queue.First; place is not null && _allowance.HasRoomFor(mostUrgent);)
         {
             (var current, place) = (place, place.Next);
-            if (current.Value.Task.IsCompleted || TryServe(current.Value, purpose))
+            if (current.Value.Task.IsCompleted || (_allowance.HasRoomFor(current.Value.Purpose) && TryServe(current.Value)))
             {
                 queue.Remove(current);
             }
-            else if (!_willLookAgain)
-            {
-                _willLookAgain = true;
-                _lookAgain.Change(LookAgainAfter, Timeout.InfiniteTimeSpan);
-            }
+        }
+
+        if (_refused.Count > 0 && !_willLookAgain)
+        {
+            _willLookAgain = true;
+            _lookAgain.Change(LookAgainAfter, Timeout.InfiniteTimeSpan);
         }
     }
 
     /// <summary>False if the waiter must go on waiting.</summary>
-    private bool TryServe(Waiter waiter, Purpose purpose)
+    private bool TryServe(Waiter waiter)
     {
-        if (_seating.Take(waiter.Source, isVital: purpose == Purpose.Vital) is not { } seat)
+        // Databases without a seat all get the same answer, so a pass asks once for them all.
+        var asker = _seating.IsSeated(waiter.Source) ? waiter.Source : null;
+        if ((waiter.Haste == Haste.Never && _refused.Contains(asker)) || _seating.Take(waiter.Source, waiter.Haste) is not { } seat)
         {
+            _refused.Add(asker);
             return false;
         }
 
         // A borrower may have given up since it was looked at.
         if (waiter != _called && waiter.TrySetResult(seat))
         {
-            _allowance.Take(purpose);
+            _allowance.Take(waiter.Purpose);
         }
-        else if (_keepsIdle)
+        else if (_keepsIdle || seat.Session is not null)
         {
             _seating.Keep(seat);
         }
@@ -227,9 +250,10 @@ internal sealed class SeatQueue : IDisposable
 
             if (!_called.Task.IsCompleted)
             {
-                var queue = _waiting[(int)Purpose.General];
-                var behind = queue.Where(waiter => !waiter.Task.IsCompleted && !_seating.IsSeated(waiter.Source)).ElementAtOrDefault(CallersPerEntrant);
-                _ = behind is null ? queue.AddLast(_called) : queue.AddBefore(queue.Find(behind)!, _called);
+                var unseated = _others.Where(waiter => !waiter.Task.IsCompleted && !_seating.IsSeated(waiter.Source));
+                _ = unseated.ElementAtOrDefault(CallersPerEntrant) is { } passed
+                    ? _others.AddBefore(_others.Find(passed)!, _called)
+                    : _others.AddLast(_called);
                 return true;
             }
         }
@@ -237,8 +261,13 @@ internal sealed class SeatQueue : IDisposable
         return false;
     }
 
-    private sealed class Waiter(NpgsqlDataSource source) : TaskCompletionSource<Seat>(TaskCreationOptions.RunContinuationsAsynchronously)
+    private sealed class Waiter(NpgsqlDataSource source, Purpose purpose, Haste haste)
+        : TaskCompletionSource<Seat>(TaskCreationOptions.RunContinuationsAsynchronously)
     {
         public NpgsqlDataSource Source => source;
+
+        public Purpose Purpose => purpose;
+
+        public Haste Haste => haste;
     }
 }

@@ -3,6 +3,16 @@ using Npgsql;
 
 namespace Delphi;
 
+/// <summary>When a borrower takes another database's seat without waiting for its tenure to end.</summary>
+internal enum Haste
+{
+    Never,
+
+    /// <summary>If its database has fewer than it is owed. Otherwise one of those comes back sooner than another could connect.</summary>
+    IfShort,
+    Always,
+}
+
 /// <summary>Which database has each of a server's seats, and which of them may be taken from it. Its owner does the locking.</summary>
 internal sealed class Seating(int size, Tenure tenure)
 {
@@ -22,7 +32,7 @@ internal sealed class Seating(int size, Tenure tenure)
     public bool IsSeated(NpgsqlDataSource source) => _held.ContainsKey(source);
 
     /// <summary>Finds an idle seat of a database's own, or makes one, if need be in another's place. Null if it must wait.</summary>
-    public Seat? Take(NpgsqlDataSource source, bool isVital)
+    public Seat? Take(NpgsqlDataSource source, Haste haste)
     {
         if (_idle.FindLast(seat => seat.Source == source) is { } own)
         {
@@ -31,7 +41,7 @@ internal sealed class Seating(int size, Tenure tenure)
             return own;
         }
 
-        var evicted = IsFull ? FindToEvict(source, isVital) : null;
+        var evicted = IsFull ? FindToEvict(source, haste) : null;
         if (evicted is not null)
         {
             _idle.Remove(evicted);
@@ -65,24 +75,21 @@ internal sealed class Seating(int size, Tenure tenure)
         }
     }
 
-    public List<Seat> VacateIdle(Predicate<Seat> which)
+    public List<Seat> TakeIdle(Predicate<Seat> which)
     {
-        var vacated = _idle.FindAll(which);
-        _idle.RemoveAll(vacated.Contains);
-        vacated.ForEach(Vacate);
-        return vacated;
+        var taken = _idle.FindAll(which);
+        _idle.RemoveAll(taken.Contains);
+        return taken;
     }
 
-    private Seat? FindToEvict(NpgsqlDataSource wanting, bool isVital)
+    private Seat? FindToEvict(NpgsqlDataSource wanting, Haste haste)
     {
         var (now, grace, turn) = (Stopwatch.GetTimestamp(), tenure.Grace, tenure.Turn);
         var surplus = Surplus(wanting);
         return _idle.Find(seat => Since(seat.ChangedHandsAt) >= turn)
             ?? _idle.Find(seat => Surplus(seat.Source) > Math.Max(surplus + 1, 0))
             ?? (surplus < 0 ? _idle.Find(HasHadItsTime) : null)
-
-            // One of the platform's own comes back sooner than another could connect.
-            ?? (isVital && (surplus < 0 || wanting != Platform) ? _idle.FirstOrDefault() : null);
+            ?? (haste == Haste.Always || (haste == Haste.IfShort && surplus < 0) ? _idle.FirstOrDefault() : null);
 
         // Seats that do not come back, as from a long step or a listener, are of no use to those who wait.
         int Surplus(NpgsqlDataSource source) =>

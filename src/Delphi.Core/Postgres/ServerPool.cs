@@ -58,7 +58,7 @@ internal sealed class ServerPool : IDisposable
     /// <summary>Opens a connection without the thread pool.</summary>
     public PooledConnection Open(NpgsqlDataSource source, Purpose purpose)
     {
-        var seat = _seats.TakeAsync(source, purpose, Timeout.InfiniteTimeSpan, CancellationToken.None).Result;
+        var seat = _seats.Take(source, purpose);
         try
         {
             Evict(seat);
@@ -128,5 +128,5 @@ internal sealed class ServerPool : IDisposable
         return connection;
     }
 
-    private void Close(Predicate<Seat> which) => _seats.RemoveIdle(which).ForEach(seat => Discard(seat.Session));
+    private void Close(Predicate<Seat> which) => _seats.FreeIdle(which, seat => Discard(seat.Session));
 }

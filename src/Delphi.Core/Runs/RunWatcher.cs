@@ -16,6 +16,7 @@ internal sealed class RunWatcher
     private readonly TenantStore _store;
     private readonly Lock _lock = new();
     private readonly Dictionary<Guid, List<Waiter>> _waiting = [];
+    private readonly WakeSignal _joined = new();
     private TimeSpan _pause;
     private bool _isPolling;
 
@@ -56,6 +57,11 @@ internal sealed class RunWatcher
         lock (_lock)
         {
             (_waiting.GetValueOrDefault(run) ?? (_waiting[run] = [])).Add(waiter);
+            if (_pause > LongestPause && _isPolling)
+            {
+                _joined.Set();
+            }
+
             _pause = FirstPause;
             if (!_isPolling)
             {
@@ -93,15 +99,13 @@ internal sealed class RunWatcher
     {
         while (true)
         {
-            await Task.Delay(_pause);
-            var (growth, longest) = _store.Database.IsCrowdedOut ? (4, LongestCrowdedPause) : (1.5, LongestPause);
-            await _store.Database.AdmitAsync(CancellationToken.None);
+            await PauseAsync();
             Guid[] runs;
             bool[] followed;
             lock (_lock)
             {
                 (runs, followed) = ([.. _waiting.Keys], [.. _waiting.Values.Select(waiters => waiters.Exists(each => each.After < int.MaxValue))]);
-                (_isPolling, _pause) = (runs.Length > 0, _pause * growth < longest ? _pause * growth : longest);
+                _isPolling = runs.Length > 0;
                 if (!_isPolling)
                 {
                     return;
@@ -130,6 +134,24 @@ internal sealed class RunWatcher
                 Release(runs.Select(run => (run, Ended)));
             }
         }
+    }
+
+    // A look that costs a new connection is made less often, and waits its turn behind those who have work to do.
+    private async Task PauseAsync()
+    {
+        var pause = _pause;
+        await (pause > LongestPause ? _joined.WaitAsync(pause).AsTask() : Task.Delay(pause));
+        var (growth, longest) = _store.Database.IsCrowdedOut ? (4, LongestCrowdedPause) : (1.5, LongestPause);
+        lock (_lock)
+        {
+            _pause = _pause * growth < longest ? _pause * growth : longest;
+            if (_waiting.Count == 0)
+            {
+                return;
+            }
+        }
+
+        await _store.Database.AdmitAsync(CancellationToken.None);
     }
 
     private sealed class Waiter(int after) : TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)

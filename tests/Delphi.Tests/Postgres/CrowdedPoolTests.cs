@@ -124,10 +124,26 @@ public sealed class CrowdedPoolTests : IAsyncLifetime
     public async Task Renewing_a_lease_waits_for_nobodys_tenure()
     {
         var connections = await FillAsync(Hour, Hour);
+        _pool.SetPlatform(_databases[0]);
+        using var held = await BorrowAsync(0);
 
-        using var renewing = await BorrowAsync(4, Purpose.Vital);
+        using var renewing = await Task.Run(() => _pool.Open(_databases[0], Purpose.Vital)).WaitAsync(RunWaits.Patience);
 
-        Assert.Equal([0], Closed(connections));
+        Assert.Equal([1], Closed(connections));
+    }
+
+    [Fact]
+    public async Task A_transactional_step_is_not_passed_by_later_callers()
+    {
+        await FillAsync(Hour, Hour);
+        var held = await BorrowAsync(0);
+        var (step, caller) = (BorrowAsync(0, Purpose.Step), BorrowAsync(0));
+
+        held.Dispose();
+
+        Assert.Same(step, await Task.WhenAny(step, caller));
+        (await step).Dispose();
+        (await caller).Dispose();
     }
 
     [Fact]
@@ -151,7 +167,7 @@ public sealed class CrowdedPoolTests : IAsyncLifetime
         await FillAsync(Hour, Hour);
         var (first, second) = (AdmitAsync(4), AdmitAsync(5));
 
-        using var renewing = await BorrowAsync(5, Purpose.Vital);
+        using var vital = await BorrowAsync(5, Purpose.Vital);
 
         await second;
         Assert.False(first.IsCompleted);
