@@ -57,11 +57,7 @@ internal sealed class HostPolicies((Access Role, string Policy)[] strongestFirst
     // A browser adds the app's cookies to what any site makes it send, and the API takes a form's body as JSON.
     private static void RefuseOtherSites(HttpRequest request)
     {
-        var isForeign = request.Headers["Sec-Fetch-Site"] is [{ } site]
-            ? site is not ("same-origin" or "none")
-            : request.Headers.Origin is [{ } origin]
-                && !(Uri.TryCreate(origin, UriKind.Absolute, out var from) && from.Authority == request.Host.Value);
-        if (isForeign && !HttpMethods.IsGet(request.Method) && Gatekeeper.BearerOf(request) is null)
+        if (request.IsFromAnotherSite() && !HttpMethods.IsGet(request.Method) && Gatekeeper.BearerOf(request) is null)
         {
             throw new BadHttpRequestException("A request from another site must carry a bearer token.", StatusCodes.Status403Forbidden);
         }

@@ -8,13 +8,14 @@ namespace Delphi;
 /// <param name="caller">Who made it.</param>
 internal sealed class ApiCall(HttpContext context, DelphiClient root, Caller caller)
 {
-    private JsonElement? _body;
-
     public HttpContext Context => context;
 
     public CancellationToken Aborted => context.RequestAborted;
 
     public Caller Caller => caller;
+
+    /// <summary>The JSON that the request carried, once it has been read.</summary>
+    public JsonElement? Sent { get; set; }
 
     /// <summary>A client for the tenant in the path, which acts as the caller and hides sensitive fields.</summary>
     public DelphiClient Client =>
@@ -43,19 +44,19 @@ internal sealed class ApiCall(HttpContext context, DelphiClient root, Caller cal
 
     /// <summary>The body, which must be JSON.</summary>
     public async Task<JsonElement> ReadJsonAsync() =>
-        (_body = await JsonBody.ReadAsync(context.Request, root.Serializer.Limits))
+        (Sent = await JsonBody.ReadAsync(context.Request, root.Serializer.Limits))
         ?? throw new DelphiValidationException("The request has no body. Send JSON; {} if there is nothing to say.");
 
     /// <summary>The body as one of the API's own types, none of whose fields may be unknown. An empty body counts as <c>{}</c>.</summary>
     public async Task<T> ReadAsync<T>()
     {
-        var json = (_body = await JsonBody.ReadAsync(context.Request, root.Serializer.Limits, isEnvelope: true))?.GetRawText() ?? "{}";
+        var json = (Sent = await JsonBody.ReadAsync(context.Request, root.Serializer.Limits, isEnvelope: true))?.GetRawText() ?? "{}";
         return (T)ApiJson.Requests.ReadSent(json, typeof(T), "The request");
     }
 
     /// <summary>An error as the log may have it. A validator or a constructor that throws often quotes the value that it was sent.</summary>
     public Exception Loggable(Exception error) =>
-        _body is { } body ? RedactedException.InPlaceOf(error, text => root.Catalog.RedactionAnywhere.Text(text, [body.GetRawText()])) : error;
+        Sent is { } body ? RedactedException.InPlaceOf(error, text => root.Catalog.RedactionAnywhere.Text(text, [body.GetRawText()])) : error;
 
     public Task ReplyAsync<T>(T body, int status = StatusCodes.Status200OK)
     {

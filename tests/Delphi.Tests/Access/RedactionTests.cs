@@ -79,6 +79,22 @@ public sealed class RedactionTests
         Assert.DoesNotContain(Pan, string.Concat(api.Logs.Lines));
     }
 
+    [Theory]
+    [InlineData("$.number", Pan)]
+    [InlineData("json", $$"""{"number":"{{Pan}}"}""")]
+    public async Task Nor_does_one_that_throws_about_a_form_of_the_dashboard(string field, string value)
+    {
+        await using var api = await KestrelApi.StartAsync(delphi => delphi.AddWorkflow(Validated(() => true)));
+        await api.AddTenantAsync("acme");
+        using var visitor = new Visitor(new(api.Http.BaseAddress!, "dashboard/"));
+        await visitor.SignInAsync(ApiHost.AdminKey);
+
+        (await visitor.SubmitAsync("tenants/acme/workflows", ("workflow", "flow"), (field, value))).Is(HttpStatusCode.InternalServerError);
+
+        await api.Logs.UntilAsync("Bad card [redacted].");
+        Assert.DoesNotContain(Pan, string.Concat(api.Logs.Lines));
+    }
+
     [Fact]
     public async Task A_validator_that_throws_puts_no_sensitive_value_in_a_schedules_error()
     {

@@ -93,7 +93,7 @@ internal sealed partial class SchemaField
 
     /// <summary>The value that the form gives. Numbers are copied as typed, and never pass through a number type.</summary>
     public JsonElement Read(PostedForm form) => form.Has("json") ? form.Json("json")
-        : PayloadSerializer.Parse(Write(form) ?? throw new DelphiValidationException("The form", [(Path, "A value is required.")]));
+        : form.Parse(Write(form) ?? throw new DelphiValidationException("The form", [(Path, "A value is required.")]));
 
     // Null leaves the field out, so that the engine applies its default or says that it is required.
     private string? Write(PostedForm form)

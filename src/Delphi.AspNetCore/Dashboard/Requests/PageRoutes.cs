@@ -28,7 +28,15 @@ internal sealed class PageRoutes(ApiRoutes api)
         Map(HttpMethods.Post, ApiRoutes.Tenant + path, Access.Operate, async visit =>
         {
             await visit.AdmitAsync(Access.Operate);
-            await visit.FinishAsync(await act(visit, await visit.ReadFormAsync()));
+            var form = await visit.ReadFormAsync();
+            try
+            {
+                await visit.FinishAsync(await act(visit, form));
+            }
+            finally
+            {
+                visit.Call.Sent = form.Payload;
+            }
         });
 
     private void Map(string method, string path, Access access, Func<Visit, Task> handle) =>
@@ -50,7 +58,9 @@ internal sealed class PageRoutes(ApiRoutes api)
         catch (Exception error) when (!context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested)
         {
             var logger = api.Services.GetRequiredService<ILogger<ApiRoutes>>();
-            await (visit.IsScripted ? Problems.WriteAsync(context, error, logger) : ShowAsync(visit, Problems.Describe(context, error, logger)));
+            await (visit.IsScripted
+                ? Problems.WriteAsync(context, error, logger, visit.Admitted)
+                : ShowAsync(visit, Problems.Describe(context, error, logger, visit.Admitted)));
         }
         catch (Exception) when (context.RequestAborted.IsCancellationRequested)
         {

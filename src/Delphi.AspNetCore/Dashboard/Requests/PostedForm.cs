@@ -8,6 +8,9 @@ internal sealed class PostedForm(IFormCollection fields, LimitOptions limits)
 {
     private const string Encoding = "application/x-www-form-urlencoded";
 
+    /// <summary>The JSON that was last read from it.</summary>
+    public JsonElement? Payload { get; private set; }
+
     public static async Task<PostedForm> ReadAsync(HttpRequest request, LimitOptions limits)
     {
         if (request.ContentType?.StartsWith(Encoding, StringComparison.OrdinalIgnoreCase) != true)
@@ -49,6 +52,9 @@ internal sealed class PostedForm(IFormCollection fields, LimitOptions limits)
         ? id
         : throw new DelphiValidationException("The form", [(name, $"'{StorableText.Clean(text ?? "", 100)}' is not an id.")]))];
 
+    /// <summary>Reads JSON that was made from its fields.</summary>
+    public JsonElement Parse(string json) => (Payload = PayloadSerializer.Parse(json)).Value;
+
     /// <summary>A field that holds JSON, which is kept as it was typed.</summary>
     public JsonElement Json(string name)
     {
@@ -56,7 +62,7 @@ internal sealed class PostedForm(IFormCollection fields, LimitOptions limits)
         PayloadSerializer.CheckDepth(text, "The JSON", limits);
         try
         {
-            return PayloadSerializer.Parse(text);
+            return Parse(text);
         }
         catch (JsonException error)
         {

@@ -46,12 +46,7 @@ internal sealed class Session(HttpContext context, string home)
 
     public void DemandSameOrigin()
     {
-        // Behind the Functions host, the browser's own Host header arrives as X-Forwarded-Host.
-        var headers = context.Request.Headers;
-        var isOwn = headers["Sec-Fetch-Site"] is [{ } site] ? site == "same-origin"
-            : headers.Origin is not [{ } origin] || (Uri.TryCreate(origin, UriKind.Absolute, out var from)
-                && new[] { headers.Host, headers["X-Forwarded-Host"] }.Any(host => from.Authority.Equals(host, StringComparison.OrdinalIgnoreCase)));
-        if (!isOwn)
+        if (context.Request.IsFromAnotherSite())
         {
             throw new BadHttpRequestException("The form was sent from another site.", StatusCodes.Status403Forbidden);
         }

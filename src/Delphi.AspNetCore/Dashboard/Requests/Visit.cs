@@ -10,8 +10,6 @@ internal sealed class Visit(HttpContext context, ApiRoutes api, string home)
 {
     private const string NoticeCookie = "delphi_notice";
 
-    private ApiCall? _call;
-
     public HttpContext Context => context;
 
     public IServiceProvider Services => api.Services;
@@ -25,7 +23,10 @@ internal sealed class Visit(HttpContext context, ApiRoutes api, string home)
     /// <summary>Null until somebody has been identified.</summary>
     public Caller? Caller { get; private set; }
 
-    public ApiCall Call => _call ?? throw new InvalidOperationException("The caller has not been admitted to a tenant.");
+    /// <summary>Null until the caller has been admitted to a tenant.</summary>
+    public ApiCall? Admitted { get; private set; }
+
+    public ApiCall Call => Admitted ?? throw new InvalidOperationException("The caller has not been admitted to a tenant.");
 
     public DelphiClient Client => Call.Client;
 
@@ -45,7 +46,7 @@ internal sealed class Visit(HttpContext context, ApiRoutes api, string home)
     {
         var caller = await IdentifyAsync(Session.Secret);
         caller.Demand(access, (string)context.Request.RouteValues["tenant"]!);
-        _call = new(context, Services.GetRequiredService<DelphiClient>(), caller);
+        Admitted = new(context, Services.GetRequiredService<DelphiClient>(), caller);
     }
 
     /// <summary>Null if it is missing or blank, as a form's unused fields are.</summary>
