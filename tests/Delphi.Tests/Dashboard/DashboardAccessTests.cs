@@ -62,6 +62,7 @@ public sealed class DashboardAccessTests(DashboardApp app)
     [Theory]
     [InlineData("Sec-Fetch-Site", "cross-site", 403)]
     [InlineData("Sec-Fetch-Site", "same-site", 403)]
+    [InlineData("Sec-Fetch-Site", "none", 403)]
     [InlineData("Origin", "https://elsewhere.example", 403)]
     [InlineData("Origin", "null", 403)]
     [InlineData("Sec-Fetch-Site", "same-origin", 303)]

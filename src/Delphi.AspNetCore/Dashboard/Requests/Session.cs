@@ -46,7 +46,8 @@ internal sealed class Session(HttpContext context, string home)
 
     public void DemandSameOrigin()
     {
-        if (context.Request.IsFromAnotherSite())
+        // Only a page sends a form, so one that no page made is refused too.
+        if (context.Request.IsFromAnotherSite() || context.Request.Headers["Sec-Fetch-Site"] == "none")
         {
             throw new BadHttpRequestException("The form was sent from another site.", StatusCodes.Status403Forbidden);
         }
