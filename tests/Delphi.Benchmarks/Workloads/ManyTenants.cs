@@ -35,12 +35,12 @@ internal static class ManyTenants
             (options.Dispatch.Hints, options.Database.IdleTimeout) = (HintTransport.None, TimeSpan.FromSeconds(1))));
         var runs = new RunHandle<Counter>[Tenants];
         await Bench.CallAsync(Tenants, async n => runs[n] = await starter.Chain.ForTenant($"t{n}").StartAsync(new Counter(n)));
-        await UntilNoneAsync(bench.Server, Connections);
+        await UntilClosedAsync(bench, Connections);
 
         await MeasureAsync(bench, "A run for each, all due when a process starts, found by its timer", async () =>
         {
             await using var app = await App.StartAsync(platform, delphi => delphi.AddTenants());
-            await UntilNoneAsync(platform, "SELECT count(*) FROM delphi.wake_index WHERE wake_at IS NOT NULL");
+            await UntilNoneAsync(platform, "SELECT count(*) FROM delphi.wake_index WHERE wake_at IS NOT NULL", seconds: 600, "every tenant is served");
         });
         await Bench.CallAsync(Tenants, async n => Bench.Require((await runs[n].GetResultAsync()).N == n + 3, "each tenant's run has its own output"));
     }
@@ -65,16 +65,18 @@ internal static class ManyTenants
     private static async Task ReportClosingAsync(Bench bench)
     {
         var clock = Stopwatch.StartNew();
-        await UntilNoneAsync(bench.Server, $"{Connections} AND datname ~ '_t[0-9]+$'");
+        await UntilClosedAsync(bench, $"{Connections} AND datname ~ '_t[0-9]+$'");
         Bench.Report("Until no tenant's database has a connection", clock.Elapsed.TotalSeconds, "s");
     }
 
-    private static async Task UntilNoneAsync(Db database, string count)
+    private static Task UntilClosedAsync(Bench bench, string count) => UntilNoneAsync(bench.Server, count, seconds: 60, "idle connections close");
+
+    private static async Task UntilNoneAsync(Db database, string count, int seconds, string what)
     {
         await using var connection = await database.ConnectAsync();
         for (var clock = Stopwatch.StartNew(); await connection.ScalarAsync<long>(count) > 0; await Task.Delay(250))
         {
-            Bench.Require(clock.Elapsed.TotalMinutes < 10, $"this comes to 0: {count}");
+            Bench.Require(clock.Elapsed.TotalSeconds < seconds, what);
         }
     }
 }
