@@ -17,8 +17,6 @@ internal sealed class Allowance(int size)
     /// <summary>One each for a listener, lease renewal, the engine's transactions and a transactional step.</summary>
     public const int Least = 4;
 
-    public static readonly Purpose[] Purposes = [Purpose.Vital, Purpose.General, Purpose.Step];
-
     private readonly int[] _inUse = new int[3];
 
     public int InUse => _inUse[0] + _inUse[1] + _inUse[2];
@@ -33,12 +31,7 @@ internal sealed class Allowance(int size)
         && (purpose != Purpose.Step || _inUse[(int)Purpose.Step] < size - Math.Max(Least - 1, size / 4));
 
     /// <summary>Waits for a turn that was queued for. One that is given up is completed, so that it can no longer be granted.</summary>
-    public Task<T> WaitAsync<T>(TaskCompletionSource<T> turn, TimeSpan timeout, CancellationToken cancellation) =>
-
-        // Without a timer the task itself is returned, so that a thread blocked on it needs no help from the thread pool.
-        timeout == Timeout.InfiniteTimeSpan && !cancellation.CanBeCanceled ? turn.Task : WaitOrGiveUpAsync(turn, timeout, cancellation);
-
-    private async Task<T> WaitOrGiveUpAsync<T>(TaskCompletionSource<T> turn, TimeSpan timeout, CancellationToken cancellation)
+    public async Task<T> WaitAsync<T>(TaskCompletionSource<T> turn, TimeSpan timeout, CancellationToken cancellation)
     {
         using var expiry = new CancellationTokenSource(timeout);
         await using var expired = expiry.Token.Register(() =>

@@ -29,7 +29,7 @@ internal sealed class DatabaseShare(int serverSize)
         lock (_lock)
         {
             _allowance.Return(purpose);
-            foreach (var next in Allowance.Purposes)
+            foreach (var next in (ReadOnlySpan<Purpose>)[Purpose.Vital, Purpose.General, Purpose.Step])
             {
                 while (_allowance.HasRoomFor(next) && _waiting[(int)next].TryDequeue(out var turn))
                 {
