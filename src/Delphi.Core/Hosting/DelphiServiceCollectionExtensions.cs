@@ -69,6 +69,7 @@ public static class DelphiServiceCollectionExtensions
     {
         services.AddSingleton<WorkflowCatalog>();
         services.AddSingleton<Databases>();
+        services.AddSingleton<IndexBuilder>();
         services.AddMetrics().AddSingleton<EngineMetrics>();
         services.AddSingleton<CodeBinder>();
         services.AddSingleton<Quarantine>();

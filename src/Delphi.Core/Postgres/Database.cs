@@ -7,8 +7,10 @@ namespace Delphi;
 /// <param name="pool">Its server's connections.</param>
 /// <param name="share">Its part of those; null for all.</param>
 /// <param name="migrations">Its schema.</param>
+/// <param name="indexes">Finishes what its migrations leave.</param>
 /// <param name="options">The settings.</param>
-internal sealed class Database(NpgsqlDataSource source, ServerPool pool, DatabaseShare? share, Migrations migrations, DatabaseOptions options)
+internal sealed class Database(
+    NpgsqlDataSource source, ServerPool pool, DatabaseShare? share, Migrations migrations, IndexBuilder indexes, DatabaseOptions options)
 {
     private volatile bool _isMigrated;
 
@@ -33,8 +35,12 @@ internal sealed class Database(NpgsqlDataSource source, ServerPool pool, Databas
 
         try
         {
-            await migrations.EnsureAsync(pooled.Connection, options.Migrate, patience.Cancellation);
-            _isMigrated = true;
+            var hasPendingIndexes = await migrations.EnsureAsync(pooled.Connection, options.Migrate, patience.Cancellation);
+            if (!Interlocked.Exchange(ref _isMigrated, true) && hasPendingIndexes)
+            {
+                indexes.Start(this);
+            }
+
             return pooled;
         }
         catch

@@ -1,18 +1,35 @@
 using System.Globalization;
-using System.Text;
 using Npgsql;
 
 namespace Delphi;
 
 /// <summary>
 /// A numbered series of migrations. Each is the SQL files embedded as <c>{track}_{number}_{subject}.sql</c>, in the order of their
-/// names, so that every feature keeps its own.
+/// names, so that every feature keeps its own. They run as PL/pgSQL, and index a table that already exists with <c>delphi.add_index</c>.
 /// </summary>
 internal sealed class Migrations
 {
-    // The lock is the transaction's, so this works through PgBouncer. The catalogue is read rather than trusting
-    // IF NOT EXISTS, which needs the right to create even when there is nothing to create.
-    private const string Preamble = """
+    private readonly string _track;
+    private readonly string[] _files;
+
+    private Migrations(string track)
+    {
+        _track = track;
+        var names = typeof(Migrations).Assembly.GetManifestResourceNames();
+        _files = [.. names.Where(name => name.StartsWith($"{track}_", StringComparison.Ordinal)).Order(StringComparer.Ordinal)];
+    }
+
+    public static Migrations Tenant { get; } = new("tenant");
+
+    public static Migrations Platform { get; } = new("platform");
+
+    /// <summary>Applies whatever is missing, in one transaction. It is safe to run at any time, and from many processes at once.</summary>
+    /// <remarks>
+    /// The lock is the transaction's, so this works through PgBouncer. The catalogue is read rather than trusting IF NOT EXISTS, which needs
+    /// the right to create even when there is nothing to create. Everybody queues behind a statement that waits for a table, so it soon gives
+    /// way, well before a deadlock would be detected, and starts again with no table locked.
+    /// </remarks>
+    public string Script => field ??= $"""
         BEGIN ISOLATION LEVEL READ COMMITTED;
         SET LOCAL idle_in_transaction_session_timeout = '60s';
         DO $setup$ BEGIN
@@ -34,33 +51,32 @@ internal sealed class Migrations
               PRIMARY KEY (track, version)
             );
           END IF;
+          IF NOT EXISTS (SELECT FROM pg_tables WHERE schemaname = 'delphi' AND tablename = 'indexes') THEN
+        {Read("indexes.sql")}
+          END IF;
         END $setup$;
+
+        SET LOCAL lock_timeout = '100ms';
+        DO $migration$ BEGIN LOOP BEGIN
+        {string.Concat(_files.GroupBy(NumberOf).Select(Compose))}
+        EXIT;
+        EXCEPTION WHEN lock_not_available OR deadlock_detected THEN
+          IF clock_timestamp() > transaction_timestamp() + interval '10 seconds' THEN
+            RAISE 'A long transaction, such as a dump, holds a table that Delphi''s migration must alter.' USING ERRCODE = 'lock_not_available';
+          END IF;
+          PERFORM pg_sleep(0.2 + random() / 2);
+        END; END LOOP; END $migration$;
+        COMMIT;
 
         """;
 
-    private readonly string _track;
-    private readonly string[] _files;
-
-    private Migrations(string track)
+    /// <summary>Brings the schema up to date, and says whether that leaves indexes for the <see cref="IndexBuilder"/>.</summary>
+    public async Task<bool> EnsureAsync(NpgsqlConnection connection, bool mayMigrate, CancellationToken cancellation)
     {
-        _track = track;
-        var names = typeof(Migrations).Assembly.GetManifestResourceNames();
-        _files = [.. names.Where(name => name.StartsWith($"{track}_", StringComparison.Ordinal)).Order(StringComparer.Ordinal)];
-    }
-
-    public static Migrations Tenant { get; } = new("tenant");
-
-    public static Migrations Platform { get; } = new("platform");
-
-    /// <summary>Applies whatever is missing, in one transaction. It is safe to run at any time, and from many processes at once.</summary>
-    public string Script => field ??= Compose();
-
-    public async Task EnsureAsync(NpgsqlConnection connection, bool mayMigrate, CancellationToken cancellation)
-    {
-        var (version, needed) = (await VersionAsync(connection, cancellation), NumberOf(_files[^1]));
+        var ((version, hasPendingIndexes), needed) = (await ReadStateAsync(connection, cancellation), NumberOf(_files[^1]));
         if (version >= needed)
         {
-            return;
+            return hasPendingIndexes;
         }
 
         if (!mayMigrate)
@@ -70,8 +86,8 @@ internal sealed class Migrations
                 "but Delphi:Database:Migrate is false. Run the script from DelphiSchema.");
         }
 
-        await using var command = new NpgsqlCommand(Script, connection) { CommandTimeout = 600 };
-        await command.ExecuteNonQueryAsync(cancellation);
+        await using var command = new NpgsqlCommand($"{Script}{IndexBuilder.AnyPending}", connection) { CommandTimeout = 600 };
+        return await command.ExecuteScalarAsync(cancellation) is true;
     }
 
     private static int NumberOf(string file) => int.Parse(file.Split('_')[1], CultureInfo.InvariantCulture);
@@ -82,39 +98,28 @@ internal sealed class Migrations
         return reader.ReadToEnd();
     }
 
-    private async Task<int> VersionAsync(NpgsqlConnection connection, CancellationToken cancellation)
+    private async Task<(int Version, bool HasPendingIndexes)> ReadStateAsync(NpgsqlConnection connection, CancellationToken cancellation)
     {
-        var (exists, version) = (false, 0);
+        const string Tables = "SELECT to_regclass('delphi.migrations') IS NOT NULL, to_regclass('delphi.pending_indexes') IS NOT NULL";
+        var (hasVersions, hasIndexes, state) = (false, false, (0, false));
         await Statement.RunAsync(
-            connection,
-            [Statement.Query("SELECT to_regclass('delphi.migrations') IS NOT NULL", [], row => exists = row.GetBoolean(0))],
-            cancellation);
-        if (exists)
+            connection, [Statement.Query(Tables, [], row => (hasVersions, hasIndexes) = (row.GetBoolean(0), row.GetBoolean(1)))], cancellation);
+        if (hasVersions)
         {
-            const string Sql = "SELECT coalesce(max(version), 0) FROM delphi.migrations WHERE track = $1";
-            await Statement.RunAsync(connection, [Statement.Query(Sql, [_track], row => version = row.GetInt32(0))], cancellation);
+            var pending = hasIndexes ? IndexBuilder.AnyPending : "false";
+            var sql = $"SELECT coalesce(max(version), 0), ({pending}) FROM delphi.migrations WHERE track = $1";
+            await Statement.RunAsync(connection, [Statement.Query(sql, [_track], row => state = (row.GetInt32(0), row.GetBoolean(1)))], cancellation);
         }
 
-        return version;
+        return state;
     }
 
-    private string Compose()
-    {
-        var script = new StringBuilder(Preamble);
-        foreach (var migration in _files.GroupBy(NumberOf))
-        {
-            script.Append(CultureInfo.InvariantCulture, $"""
+    private string Compose(IGrouping<int, string> version) => string.Create(CultureInfo.InvariantCulture, $"""
 
-                DO $migration$ BEGIN
-                IF NOT EXISTS (SELECT FROM delphi.migrations WHERE track = '{_track}' AND version = {migration.Key}) THEN
-                {string.Concat(migration.Select(file => $"\n-- {file}\n{Read(file)}"))}
-                INSERT INTO delphi.migrations (track, version) VALUES ('{_track}', {migration.Key});
-                END IF;
-                END $migration$;
+        IF NOT EXISTS (SELECT FROM delphi.migrations WHERE track = '{_track}' AND version = {version.Key}) THEN
+        {string.Concat(version.Select(file => $"\n-- {file}\n{Read(file)}"))}
+        INSERT INTO delphi.migrations (track, version) VALUES ('{_track}', {version.Key});
+        END IF;
 
-                """);
-        }
-
-        return script.Append("COMMIT;\n").ToString();
-    }
+        """);
 }

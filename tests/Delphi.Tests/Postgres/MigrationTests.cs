@@ -49,6 +49,41 @@ public sealed class MigrationTests
     }
 
     [Fact]
+    public async Task A_migration_that_waits_for_a_table_lets_others_past_and_does_not_deadlock_with_its_holder()
+    {
+        var database = await ReleasedDump.RestoreAsync("version1.sql");
+        await using var holder = await Sql.ConnectAsync(database);
+        await holder.ScalarAsync<object>("BEGIN; SELECT FROM delphi.provider_turns");
+
+        var migration = Sql.ExecuteAsync(database, DelphiSchema.TenantScript);
+        const string Waiting = "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event IN ('relation', 'PgSleep')";
+        await Wait.UntilAsync(async () => await Sql.ScalarAsync<long>(database, Waiting) > 0, "the migration to wait");
+
+        // The migration locks the actions first, so the holder takes them in the other order.
+        await Sql.ExecuteAsync(database, "INSERT INTO delphi.provider_turns VALUES (1, now(), true, 'other')");
+        await holder.ScalarAsync<object>("UPDATE delphi.actions SET calls = calls; COMMIT");
+
+        await migration;
+        Assert.Equal(2, await Sql.ScalarAsync<int>(database, "SELECT max(version) FROM delphi.migrations WHERE track = 'tenant'"));
+    }
+
+    [Fact]
+    public async Task A_call_says_why_a_migration_cannot_get_its_table_and_works_once_it_can()
+    {
+        var database = await ReleasedDump.RestoreAsync("version1.sql");
+        await using var holder = await Sql.ConnectAsync(database);
+        await holder.ScalarAsync<object>("BEGIN; SELECT FROM delphi.provider_turns");
+        await using var engine = await Engine.StartAsync(
+            [_flow], database, options => (options.ClientOnly, options.Database.OutageTolerance) = (true, TimeSpan.Zero));
+
+        var error = await Assert.ThrowsAsync<DelphiUnavailableException>(() => engine.StartRunAsync(_flow, 1));
+        Assert.Contains("holds a table that Delphi's migration must alter", error.Message);
+
+        await holder.CloseAsync();
+        await engine.StartRunAsync(_flow, 1);
+    }
+
+    [Fact]
     [DirectConnection("It sets a role at login.")]
     public async Task A_role_that_may_only_read_and_write_rows_can_run_the_engine()
     {

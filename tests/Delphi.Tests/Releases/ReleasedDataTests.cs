@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Delphi.FunctionsHost;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace Delphi.Tests;
@@ -7,26 +6,18 @@ namespace Delphi.Tests;
 /// <summary>What a release stored must open, and finish, in every later one. A released dump is never made again.</summary>
 public sealed class ReleasedDataTests
 {
-    private const string Shape = """
-        SELECT string_agg(line, E'\n' ORDER BY line) FROM (
-          SELECT concat_ws(' ', table_name, column_name, udt_name, is_nullable, column_default) FROM information_schema.columns WHERE table_schema = 'delphi'
-          UNION ALL SELECT indexdef FROM pg_indexes WHERE schemaname = 'delphi'
-          UNION ALL SELECT concat_ws(' ', proname, proconfig, regexp_replace(prosrc, '--[^\n]*|\s', '', 'g')) FROM pg_proc
-            WHERE pronamespace = 'delphi'::regnamespace) shape (line)
-        """;
-
     [Fact]
-    public async Task Every_run_in_the_first_versions_dump_is_read_and_finished() => await FinishAsync(await RestoreAsync("version1.sql"));
+    public async Task Every_run_in_the_first_versions_dump_is_read_and_finished() =>
+        await FinishAsync(await ReleasedDump.RestoreAsync("version1.sql"));
 
     [Fact]
     public async Task Migrating_the_first_versions_dump_gives_the_schema_of_a_new_database()
     {
-        var (old, fresh) = (await RestoreAsync("version1.sql"), await TestPostgres.CreateDatabaseAsync());
+        var old = await ReleasedDump.RestoreAsync("version1.sql");
 
         await Sql.ExecuteAsync(old, DelphiSchema.PlatformScript + DelphiSchema.TenantScript);
-        await Sql.ExecuteAsync(fresh, DelphiSchema.PlatformScript + DelphiSchema.TenantScript);
 
-        Assert.Equal((await Sql.ScalarAsync<string>(fresh, Shape))!.Split('\n'), (await Sql.ScalarAsync<string>(old, Shape))!.Split('\n'));
+        await ReleasedDump.AssertSchemaIsAsNewAsync(old);
     }
 
     [Fact]
@@ -39,14 +30,6 @@ public sealed class ReleasedDataTests
         }
 
         await FinishAsync(database);
-    }
-
-    private static async Task<string> RestoreAsync(string dump)
-    {
-        var database = await TestPostgres.CreateDatabaseAsync();
-        var script = await File.ReadAllTextAsync(Path.Join(Repository.Root, "tests/Delphi.Tests/Releases", dump));
-        await Sql.ExecuteAsync(database, $"BEGIN; {script} RESET ALL; COMMIT");
-        return database;
     }
 
     private static async Task FinishAsync(string database)
