@@ -9,6 +9,7 @@ Dictionary<string, Func<Bench, Task>> workloads = new()
     ["chain"] = Headline.ReportChainAsync,
     ["starts"] = Headline.ReportStartsAsync,
     ["latency"] = Headline.ReportLatencyAsync,
+    ["vacuumed"] = Vacuumed.RunAsync,
     ["http"] = HttpStarts.RunAsync,
     ["dispatch"] = Draining.RunAsync,
     ["shapes"] = Shapes.RunAsync,

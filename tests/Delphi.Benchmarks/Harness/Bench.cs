@@ -3,7 +3,7 @@ using Npgsql;
 
 namespace Delphi.Benchmarks;
 
-/// <summary>The one Postgres server that a run's workloads share: <c>DELPHI_TEST_POSTGRES</c>, or an embedded one.</summary>
+/// <summary>The one Postgres server that a run's workloads share: <c>DELPHI_TEST_POSTGRES</c>, or an embedded one with default settings.</summary>
 internal sealed class Bench(Db server, EmbeddedPostgres? embedded) : IAsyncDisposable
 {
     private readonly string _prefix = $"delphi_bench_{Guid.NewGuid().ToString()[..8]}_";
@@ -17,17 +17,11 @@ internal sealed class Bench(Db server, EmbeddedPostgres? embedded) : IAsyncDispo
     public static async Task<Bench> StartAsync()
     {
         var named = Environment.GetEnvironmentVariable("DELPHI_TEST_POSTGRES");
-        var embedded = string.IsNullOrWhiteSpace(named)
-            ? await EmbeddedPostgres.StartAsync(new()
-            {
-                Settings = { ["max_connections"] = "100", ["shared_buffers"] = "1GB", ["max_wal_size"] = "4GB" },
-                Progress = Console.Error.WriteLine,
-            })
-            : null;
+        var embedded = string.IsNullOrWhiteSpace(named) ? await EmbeddedPostgres.StartAsync(new() { Progress = Console.Error.WriteLine }) : null;
         var bench = new Bench(new(embedded?.ConnectionString ?? ConnectionStrings.Parse(named!).ConnectionString), embedded);
         Console.WriteLine(await bench.Server.ScalarAsync<string>("""
-            SELECT format('Postgres %s: fsync %s, synchronous_commit %s, shared_buffers %s, max_connections %s', current_setting('server_version'),
-              current_setting('fsync'), current_setting('synchronous_commit'), current_setting('shared_buffers'), current_setting('max_connections'))
+            SELECT 'Postgres ' || current_setting('server_version') || ': ' || string_agg(name || ' ' || current_setting(name), ', ')
+            FROM unnest('{fsync,synchronous_commit,autovacuum,shared_buffers,max_wal_size,max_connections}'::text[]) name
             """) + $"; {Environment.ProcessorCount} cores");
         if (await bench.Server.ScalarAsync<string>("SHOW fsync") != "on")
         {
