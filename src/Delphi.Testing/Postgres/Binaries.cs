@@ -12,6 +12,9 @@ internal sealed partial class Binaries(string directory)
 
     public string PgCtl => Program("pg_ctl");
 
+    /// <summary>The downloaded binaries lack this one.</summary>
+    public string BaseBackup => Program("pg_basebackup");
+
     /// <summary>The major version, or null if the server's user cannot run these programs.</summary>
     public async Task<int?> ProbeAsync(ServerAccount account, CancellationToken ct)
     {

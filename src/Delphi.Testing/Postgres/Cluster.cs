@@ -8,10 +8,10 @@ internal sealed class Cluster : IDisposable
     public const string Superuser = "postgres";
     public const string Data = "data";
     public const string Log = "server.log";
+    public const string PasswordFile = "password";
 
     private const string Unfinished = "data.partial";
     private const string LockFile = "delphi.lock";
-    private const string PasswordFile = "password";
     private const string SettingsFile = "delphi.conf";
 
     private readonly ServerAccount _account;

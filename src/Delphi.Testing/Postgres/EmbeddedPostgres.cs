@@ -91,6 +91,45 @@ public sealed class EmbeddedPostgres : IAsyncDisposable
         }
     }));
 
+    /// <summary>Starts a temporary streaming standby of this server, which must be running.</summary>
+    /// <param name="name">What <c>synchronous_standby_names</c> calls it.</param>
+    internal async Task<EmbeddedPostgres> StartStandbyAsync(string name)
+    {
+        var (binaries, account, ct) = (_launcher.Binaries, _launcher.Account, CancellationToken.None);
+        var primary = $"host=127.0.0.1 port={_port} user={Cluster.Superuser} application_name={name}";
+        var cluster = await Cluster.OpenAsync(directory: null, account, ct).ConfigureAwait(false);
+        try
+        {
+            if (File.Exists(binaries.BaseBackup))
+            {
+                var backup = account.CommandFor(binaries.BaseBackup, "-d", primary, "-D", cluster.ServerPath(Cluster.Data), "-c", "fast", "-N");
+                backup.Environment["PGPASSWORD"] = _cluster.Password;
+                await Command.RunAsync(backup, "pg_basebackup failed.", ct).ConfigureAwait(false);
+            }
+            else
+            {
+                // Without that program, only a stopped server's files can be copied.
+                await StopAsync().ConfigureAwait(false);
+                var copy = Command.For("cp", "-Rp", _cluster.OwnPath(Cluster.Data), cluster.OwnPath(Cluster.Data));
+                await Command.RunAsync(copy, "The server's files could not be copied.", ct).ConfigureAwait(false);
+                await RestartAsync().ConfigureAwait(false);
+            }
+
+            File.WriteAllText(cluster.OwnPath(Cluster.PasswordFile), _cluster.Password);
+            File.WriteAllText(cluster.OwnPath(Cluster.Data, "standby.signal"), "");
+            var settings = new Dictionary<string, string> { ["primary_conninfo"] = $"{primary} password={_cluster.Password}" };
+            await cluster.PrepareAsync(binaries, ServerSettings.Render(settings), progress: null, ct).ConfigureAwait(false);
+            var launcher = new Launcher(binaries, cluster, account);
+            var (server, port) = await launcher.StartOnFreePortAsync(ct).ConfigureAwait(false);
+            return new(cluster, launcher, server, port);
+        }
+        catch
+        {
+            cluster.Dispose();
+            throw;
+        }
+    }
+
     private Task StopServerAsync(bool crash) => Interlocked.Exchange(ref _server, null)?.StopAsync(crash) ?? Task.CompletedTask;
 
     private async Task InTurnAsync(Func<Task> action)

@@ -10,6 +10,10 @@ internal sealed class Launcher(Binaries binaries, Cluster cluster, ServerAccount
     private const string PortTaken = "could not create any TCP/IP sockets";
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
 
+    public Binaries Binaries => binaries;
+
+    public ServerAccount Account => account;
+
     public async Task<(IServerProcess Server, int Port)> StartOnFreePortAsync(CancellationToken ct)
     {
         for (var attempt = 1; ; attempt++)

@@ -17,6 +17,8 @@ internal sealed class Conversation(Traps traps)
     /// <summary>Whether the marked transaction has ended, so that the connection must be cut.</summary>
     public bool Sprung { get; private set; }
 
+    public bool WasLoginRefused { get; private set; }
+
     public bool HasSent(string text)
     {
         lock (_lock)
@@ -50,6 +52,8 @@ internal sealed class Conversation(Traps traps)
     {
         lock (_lock)
         {
+            WasLoginRefused |= type == 'E' && _replies == 0 && message.IndexOf("C28P01\0"u8) >= 0;
+
             // Replies to earlier requests, such as a pool's DISCARD ALL, are no part of the marked transaction.
             var marked = _trap is not null && _replies >= _requestsBeforeTrap;
             _replies += type == 'Z' ? 1 : 0;

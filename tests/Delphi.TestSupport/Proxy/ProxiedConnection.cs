@@ -17,6 +17,8 @@ internal sealed class ProxiedConnection(Socket client, EndPoint address, Valve v
 
     private delegate void Relay(char type, ReadOnlySpan<byte> message, IBufferWriter<byte> output);
 
+    public bool WasLoginRefused => _conversation.WasLoginRefused;
+
     public bool HasSent(string text) => _conversation.HasSent(text);
 
     public void Silence() => _silent = true;

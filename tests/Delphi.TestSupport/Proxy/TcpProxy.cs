@@ -13,9 +13,10 @@ public sealed class TcpProxy : IAsyncDisposable
     private readonly Dictionary<ProxiedConnection, Task> _connections = [];
     private readonly Valve _valve = new();
     private readonly Traps _traps = new();
-    private readonly EndPoint _server;
     private readonly Task _accepting;
+    private volatile EndPoint _server;
     private bool _refuse;
+    private int _loginsRefused;
 
     private TcpProxy(string connectionString)
     {
@@ -56,7 +57,21 @@ public sealed class TcpProxy : IAsyncDisposable
         set => _valve.Closed = value;
     }
 
+    /// <summary>How many connections the server has turned away for their password.</summary>
+    public int LoginsRefused => Volatile.Read(ref _loginsRefused);
+
     public static Task<TcpProxy> StartAsync(string connectionString) => Task.FromResult(new TcpProxy(connectionString));
+
+    /// <summary>Leads new connections to another server, as a failover's change of address does.</summary>
+    public void Redirect(string connectionString) => _server = ServerOf(new(connectionString));
+
+    /// <summary>Counts the connections that stay open throughout a period, which leaves out those that are just being closed.</summary>
+    public async Task<int> CountOpenThroughoutAsync(TimeSpan period)
+    {
+        var before = Connections();
+        await Task.Delay(period);
+        return before.Intersect(Connections()).Count();
+    }
 
     /// <summary>Cuts every connection, at both ends.</summary>
     public void CutAll() => Connections().ForEach(connection => connection.Cut());
@@ -143,6 +158,7 @@ public sealed class TcpProxy : IAsyncDisposable
             _connections[connection] = Task.Run(async () =>
             {
                 await connection.RunAsync();
+                Interlocked.Add(ref _loginsRefused, connection.WasLoginRefused ? 1 : 0);
                 lock (_lock)
                 {
                     _connections.Remove(connection);
