@@ -63,7 +63,7 @@ internal sealed class ActionCaller<T>(
         }
         catch (Exception error)
         {
-            var isRejected = !isReconciling && error is ActionRejectedException or NonRetryableException;
+            var isRejected = !isReconciling && error.IsRejection();
             var shown = RedactedException.InPlaceOf(error, context.Redact);
             report = report with { Status = isRejected ? ActionStatus.Rejected : ActionStatus.Unknown, Error = AttemptRunner.Describe(shown).Error };
             var standing = (await _ledger.EndAsync(report)).Result;
@@ -77,7 +77,13 @@ internal sealed class ActionCaller<T>(
             return standing;
         }
 
-        return (await _ledger.EndAsync(report)).Result;
+        var result = (await _ledger.EndAsync(report)).Result;
+        if (result is not null)
+        {
+            (context as AttemptContext)?.NoteAdvance();
+        }
+
+        return result;
     }
 
     private async Task<string?> WaitAsync(TimeSpan wait, string what)

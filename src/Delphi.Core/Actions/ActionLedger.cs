@@ -12,16 +12,36 @@ internal sealed class ActionLedger(TenantStore store, LeaseHolder holder, RateLi
 
     private const string CallerIsGone = "The attempt that was making the call is gone.";
 
-    public static ActionLedger For(AttemptContext context) => new(context.Store, context.Holder, context.Services.GetRequiredService<RateLimits>());
+    /// <summary>The token of an attempt in this process. A remote worker does its own waiting.</summary>
+    private CancellationToken? Attempt { get; init; }
+
+    public static ActionLedger For(AttemptContext context) =>
+        new(context.Store, context.Holder, context.Services.GetRequiredService<RateLimits>()) { Attempt = context.CancellationToken };
 
     public Task<ActionPermit> BeginAsync(ActionRequest request, CancellationToken cancellation) => store.TransactAsync(
         async transaction => await DecideAsync(await LockedAction.CreateOrLockAsync(transaction, request, holder), request),
         new(limit: null, cancellation));
 
-    // Not cancellable: what is known of a call is worth recording even when the attempt is over.
-    public Task<ActionEnded> EndAsync(ActionReport report) => store.TransactAsync(
+    // It waits for as long as the attempt lasts, and then a little more: what is known of a call is worth recording even after that.
+    public async Task<ActionEnded> EndAsync(ActionReport report)
+    {
+        if (Attempt is { IsCancellationRequested: false } attempt)
+        {
+            try
+            {
+                return await EndAsync(report, new(limit: null, attempt));
+            }
+            catch (OperationCanceledException) when (attempt.IsCancellationRequested)
+            {
+            }
+        }
+
+        return await EndAsync(report, store.Database.ClientPatience(CancellationToken.None));
+    }
+
+    private Task<ActionEnded> EndAsync(ActionReport report, Patience patience) => store.TransactAsync(
         async transaction => new ActionEnded(await RecordAsync(await LockedAction.LockAsync(transaction, report.ActionId, report.CallId), report)),
-        store.Database.ClientPatience(CancellationToken.None));
+        patience);
 
     private async Task<ActionPermit> DecideAsync(LockedAction action, ActionRequest request)
     {

@@ -74,10 +74,11 @@ public abstract class RunHandle
 
     /// <summary>
     /// Takes a failed or cancelled run up again with fresh retries. Completed steps are kept, unless they or a step before
-    /// them were rolled back.
+    /// them were rolled back. Work that was not rolled back keeps its idempotency key, and a child that failed is retried too.
     /// </summary>
     /// <param name="cancellationToken">Stops the waiting.</param>
-    public Task RetryAsync(CancellationToken cancellationToken = default) => ApplyAsync(new RunEvent.Retried(Client.Actor), cancellationToken);
+    public async Task RetryAsync(CancellationToken cancellationToken = default) =>
+        await (await TenantAsync(cancellationToken)).Operations.RetryAsync(Id, Client.Actor, cancellationToken);
 
     /// <summary>Sends a signal. It is kept, in order, until a step or handler takes it.</summary>
     /// <typeparam name="T">The signal's data.</typeparam>

@@ -115,7 +115,12 @@ internal sealed class Drainer(
         try
         {
             var database = tenant.Store.Database;
-            var shift = new Shift(stopClaiming.Token, giveBack.Token) { Linger = options.Linger, PollsRarely = () => database.IsCrowdedOut };
+            var shift = new Shift(stopClaiming.Token, giveBack.Token)
+            {
+                Linger = options.Linger,
+                PollsRarely = () => database.IsCrowdedOut,
+                PassedDeadline = () => host.GiveBack.IsCancellationRequested ? null : options.Deadline,
+            };
             var working = tenant.Crew.WorkAsync(tools, shift);
             var watching = StopIfTenantGoesAsync(tenant, working, stopClaiming);
             if (await Task.WhenAny(working, recalled) == recalled)

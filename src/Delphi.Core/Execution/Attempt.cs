@@ -17,6 +17,7 @@ internal sealed class Attempt(Claim claim, TimeSpan cancellationGrace, Action<At
     private readonly CancellationTokenSource _cancellation = new();
     private readonly long _claimedAt = Stopwatch.GetTimestamp();
     private Outcome? _cancelledAs;
+    private TaskCompletionSource? _abandonment;
     private int _ended;
 
     public Claim Claim => claim;
@@ -44,8 +45,14 @@ internal sealed class Attempt(Claim claim, TimeSpan cancellationGrace, Action<At
 
     public bool WasAbandoned { get; private set; }
 
+    /// <summary>Completes when the worker goes on without a step that has ignored its cancellation.</summary>
+    public Task Abandonment => AbandonmentSource.Task;
+
     /// <summary>Whether finishing is likely to make another step of the run ready, which can take over the slot.</summary>
     public bool MayHaveSuccessor => Work.Kind is WorkKind.Run or WorkKind.Resume && claim.Run.Definition.Successors[Work.Node].Length > 0;
+
+    private TaskCompletionSource AbandonmentSource =>
+        LazyInitializer.EnsureInitialized(ref _abandonment, () => new(TaskCreationOptions.RunContinuationsAsynchronously));
 
     public RunEvent.Reported Report(Outcome outcome) => new(Work.Id, Work.Lease, outcome, Context?.UnrecordedUsage ?? default);
 
@@ -72,5 +79,6 @@ internal sealed class Attempt(Claim claim, TimeSpan cancellationGrace, Action<At
         _ = _cancellation.CancelAsync();
         await Task.Delay(cancellationGrace);
         End(reportAs, abandoned: true);
+        AbandonmentSource.SetResult();
     }
 }

@@ -12,15 +12,17 @@ internal sealed class AttemptContext : StepContext, IAsyncDisposable
     private static readonly TimeSpan LongestTimer = TimeSpan.FromDays(45);
 
     private readonly Lazy<AsyncServiceScope> _scope;
-    private readonly PayloadReader _payloads;
+    private readonly StepStorage _storage;
     private readonly Timer? _timeout;
     private readonly Timer? _silence;
     private ImmutableStack<string?> _loaded = [];
     private bool _hasBegun;
+    private volatile bool _hasAdvanced;
+    private volatile string? _resumedFrom;
 
-    public AttemptContext(Attempt attempt, TenantStore store, PayloadReader payloads, PayloadSerializer serializer, IServiceScopeFactory scopes)
+    public AttemptContext(Attempt attempt, StepStorage storage, PayloadSerializer serializer, IServiceScopeFactory scopes)
     {
-        (Current, Store, _payloads, Serializer, _scope) = (attempt, store, payloads, serializer, new(scopes.CreateAsyncScope));
+        (Current, _storage, Serializer, _scope) = (attempt, storage, serializer, new(scopes.CreateAsyncScope));
         Item = attempt.Work.Kind == WorkKind.Item ? attempt.Work.Item : null;
         _timeout = attempt.Work.TimesOutAt is null ? null : CancelAfter(attempt.Node.Timeout!.Value, Leases.TimedOut(attempt.Node));
         _silence = attempt.Work.HeartbeatBy is null ? null : CancelAfter(attempt.Node.HeartbeatTimeout!.Value, Leases.FellSilent(attempt.Node));
@@ -28,7 +30,10 @@ internal sealed class AttemptContext : StepContext, IAsyncDisposable
 
     public Attempt Current { get; }
 
-    public TenantStore Store { get; }
+    public TenantStore Store => _storage.Store;
+
+    /// <summary>Whether the step has run, and has stored nothing from which another attempt would get further.</summary>
+    public bool IsGettingNowhere => Volatile.Read(ref _hasBegun) && !_hasAdvanced;
 
     public LeaseHolder Holder => LeaseHolder.Of(Current.Claim.Run, Current.Work);
 
@@ -79,14 +84,26 @@ internal sealed class AttemptContext : StepContext, IAsyncDisposable
     {
         var (sent, work) = (Stopwatch.GetTimestamp(), Current.Work);
         var heartbeat = new RunEvent.Heartbeat(work.Id, work.Lease, json, usage, checkpoint is null ? null : KeyOf(checkpoint));
-        var mayGoOn = await Store.TransactAsync(
-            async transaction => await Progress.StoreAsync(transaction, await transaction.LockAsync(RunId), heartbeat), Patience);
+        var mayGoOn = await _storage.Progress.StoreAsync(RunId, heartbeat, CancellationToken);
+
+        // A heartbeat helps only a step that reads it.
+        if (checkpoint is not null || (_resumedFrom is not null && _resumedFrom != json))
+        {
+            NoteAdvance();
+        }
+
         _silence?.Change(Clamp(Current.Node.HeartbeatTimeout!.Value - Stopwatch.GetElapsedTime(sent)), Timeout.InfiniteTimeSpan);
         return mayGoOn;
     }
 
-    internal override async Task<string?> LoadProgressAsync(string? checkpoint) =>
-        checkpoint is null && !Current.Work.HasHeartbeat ? null : (await LoadAsync([KeyOf(checkpoint)]))[0];
+    internal override async Task<string?> LoadProgressAsync(string? checkpoint)
+    {
+        var json = checkpoint is null && !Current.Work.HasHeartbeat ? null : (await LoadAsync([KeyOf(checkpoint)]))[0];
+        _resumedFrom = checkpoint is null ? json ?? "" : _resumedFrom;
+        return json;
+    }
+
+    public void NoteAdvance() => _hasAdvanced = true;
 
     internal override OperationCanceledException Stop()
     {
@@ -106,7 +123,7 @@ internal sealed class AttemptContext : StepContext, IAsyncDisposable
         {
             if ((atHand[i] = keys[i] == PayloadKey.RunInput ? run.Input : run.Transition.Payloads.GetValueOrDefault(keys[i])) is null)
             {
-                return Keep(await _payloads.ReadAsync(RunId, keys, CancellationToken));
+                return Keep(await _storage.Payloads.ReadAsync(RunId, keys, CancellationToken));
             }
         }
 

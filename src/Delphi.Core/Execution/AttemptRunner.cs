@@ -11,9 +11,11 @@ internal sealed class AttemptRunner(
     public const int LongestError = 2000;
     public const int LongestTrace = 8000;
 
+    private readonly LostConnections _lostConnections = new();
+
     public static Outcome.Failed Describe(Exception error) => Describe(error, MayRetry(error));
 
-    public static bool MayRetry(Exception error) => error is not (NonRetryableException or DelphiLimitException or DelphiValidationException);
+    public static bool MayRetry(Exception error) => error.MayRetry();
 
     public static Outcome.Failed Describe(Exception error, bool retry)
     {
@@ -41,9 +43,9 @@ internal sealed class AttemptRunner(
         }
     }
 
-    public async Task RunAsync(Attempt attempt, TenantStore store, PayloadReader payloads)
+    public async Task RunAsync(Attempt attempt, StepStorage storage)
     {
-        var context = new AttemptContext(attempt, store, payloads, serializer, scopes);
+        var (store, context) = (storage.Store, new AttemptContext(attempt, storage, serializer, scopes));
         attempt.Context = context;
         Traces.Enter(new(attempt.Claim.Run.TraceId, attempt.Claim.Run.State.Span));
         using var scope = logger.BeginScope(new StepScope(store.Tenant, attempt));
@@ -61,8 +63,12 @@ internal sealed class AttemptRunner(
         }
 
         await CleanUpAsync(context, logger, attempt.RunId);
-        metrics.NoteAttempt(
-            attempt, outcome switch { Outcome.Failed => "failed", Outcome.Released or Outcome.Deferred => "interrupted", _ => "completed" });
+        metrics.NoteAttempt(attempt, outcome switch
+        {
+            Outcome.Failed => "failed",
+            Outcome.Released or Outcome.Deferred or Outcome.Overran => "interrupted",
+            _ => "completed",
+        });
         attempt.End(outcome);
         if (outcome is Outcome.Failed failed)
         {
@@ -84,10 +90,11 @@ internal sealed class AttemptRunner(
         // Code that has become transactional since the run began cannot do without its transaction.
         if (attempt.Work.RunsStepOf(attempt.Node) && (attempt.Node.Transactional || attempt.Claim.Binding.Node!.Spec.Transactional))
         {
-            return await TransactionalAttempt.RunAsync(context, run);
+            return await TransactionalAttempt.RunAsync(context, run, _lostConnections);
         }
 
         context.Begin();
-        return await run();
+        var outcome = await run();
+        return outcome is Outcome.ResumeChild resume ? await RunRetries.ResumeChildAsync(context, resume) : outcome;
     }
 }

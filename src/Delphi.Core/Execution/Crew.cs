@@ -6,13 +6,13 @@ namespace Delphi;
 internal sealed class Crew
 {
     private readonly TenantStore _store;
-    private readonly PayloadReader _payloads;
+    private readonly StepStorage _storage;
     private readonly IWorkAnnouncer _announcer;
     private ImmutableArray<WorkerPair> _pairs = [];
 
     public Crew(TenantStore store, IWorkAnnouncer announcer)
     {
-        (_store, _payloads, _announcer) = (store, new(store.Database), announcer);
+        (_store, _storage, _announcer) = (store, new(store), announcer);
         store.Committed += OnCommitted;
     }
 
@@ -42,7 +42,7 @@ internal sealed class Crew
     /// <summary>Works to the end of a shift. The workers can be nudged from the moment this returns its task.</summary>
     public async Task<WorkerPair> WorkAsync(WorkerTools tools, Shift shift)
     {
-        var pair = new WorkerPair(_store, _payloads, tools, shift, () => _announcer.Announce(_store.Tenant));
+        var pair = new WorkerPair(_storage, tools, shift, () => _announcer.Announce(_store.Tenant));
         ImmutableInterlocked.Update(ref _pairs, pairs => pairs.Add(pair));
         try
         {

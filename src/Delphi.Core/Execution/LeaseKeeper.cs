@@ -9,12 +9,15 @@ namespace Delphi;
 /// </summary>
 internal sealed class LeaseKeeper(TenantStore store, ILogger logger)
 {
+    private const int MostRenewalsAtOnce = 2;
+
     private readonly Lock _lock = new();
     private readonly Dictionary<(Guid Run, int Work, long Lease), Attempt> _held = [];
-    private readonly TimeSpan _period = TimeSpan.FromTicks(Math.Min(store.Settings.Lease.Ticks / 5, TimeSpan.TicksPerSecond));
+    private readonly TimeSpan _period = PeriodFor(store.Settings.Lease);
     private long _renewedAt;
     private bool _isRunning;
-    private bool _isFailing;
+    private volatile bool _isFailing;
+    private int _renewals;
 
     public int Count
     {
@@ -26,6 +29,8 @@ internal sealed class LeaseKeeper(TenantStore store, ILogger logger)
             }
         }
     }
+
+    public static TimeSpan PeriodFor(TimeSpan lease) => TimeSpan.FromTicks(Math.Min(lease.Ticks / 5, TimeSpan.TicksPerSecond));
 
     public void Add(Attempt attempt)
     {
@@ -70,9 +75,15 @@ internal sealed class LeaseKeeper(TenantStore store, ILogger logger)
     {
         while (NextBatch() is { } attempts)
         {
-            if (attempts.Length > 0 && !CanWait(attempts))
+            if (attempts.Length > 0 && !CanWait(attempts) && Volatile.Read(ref _renewals) < MostRenewalsAtOnce)
             {
-                Renew(attempts);
+                // A reply can stall: its connection may have died in silence, and now and then .NET hands even a blocking read's
+                // wake-up to the thread pool. So the next renewal does not wait for it, and goes on another connection.
+                var renewing = new Thread(() => Renew(attempts)) { IsBackground = true, Name = "Delphi renewal" };
+                _renewedAt = Stopwatch.GetTimestamp();
+                Interlocked.Increment(ref _renewals);
+                renewing.UnsafeStart();
+                renewing.Join(store.Settings.Lease / 6);
             }
         }
     }
@@ -100,8 +111,9 @@ internal sealed class LeaseKeeper(TenantStore store, ILogger logger)
 
     private void Renew(Attempt[] attempts)
     {
+        // It waits for neither the disk nor a standby: a renewal that a crash loses is made up for within the lease's grace.
         var renewal = Statement.Query(
-            "SELECT place FROM delphi.renew_leases($1, $2, $3, $4)",
+            "SELECT place FROM delphi.renew_leases($1, $2, $3, $4) WHERE (SELECT set_config('synchronous_commit', 'off', true)) = 'off'",
             [
                 Array.ConvertAll(attempts, attempt => attempt.RunId),
                 Array.ConvertAll(attempts, attempt => attempt.Work.Id),
@@ -111,10 +123,7 @@ internal sealed class LeaseKeeper(TenantStore store, ILogger logger)
             row => attempts[row.GetInt32(0)].Cancel(new Outcome.Released()));
         try
         {
-            _renewedAt = Stopwatch.GetTimestamp();
             using var pooled = store.Database.Open(Purpose.Vital);
-
-            // A connection that has died in silence must be given up while the lease still has time for another try.
             renewal.Run(pooled.Connection, store.Settings.Lease / 4);
             _isFailing = false;
         }
@@ -126,6 +135,10 @@ internal sealed class LeaseKeeper(TenantStore store, ILogger logger)
             }
 
             _isFailing = true;
+        }
+        finally
+        {
+            Interlocked.Decrement(ref _renewals);
         }
     }
 }

@@ -36,7 +36,7 @@ internal sealed class NodeRunner(WorkflowCatalog catalog, PayloadSerializer seri
                 return () => node.Kind switch
                 {
                     NodeKind.FanOut => Task.FromResult<Outcome>(Spread(node, live.Code, (IEnumerable?)live.Map(upstream))),
-                    NodeKind.Child => Task.FromResult<Outcome>(StartChild(context.Current.Claim.Run, live.Code, live.Map(upstream))),
+                    NodeKind.Child => Task.FromResult(StartChild(context.Current.Claim, live.Code, live.Map(upstream))),
                     NodeKind.Sleep or NodeKind.Human or NodeKind.LoopEnd or NodeKind.Branch => SteerAsync(context, live.Code, live.Map(upstream)),
                     _ => RunStepAsync(context, live.Code, live.Map(upstream)),
                 };
@@ -112,10 +112,15 @@ internal sealed class NodeRunner(WorkflowCatalog catalog, PayloadSerializer seri
         return new Outcome.Completed(list);
     }
 
-    private Outcome.StartChild StartChild(LockedRun parent, NodeCode code, object? input)
+    private Outcome StartChild(Claim claim, NodeCode code, object? input)
     {
-        var workflow = catalog.Get(code.ChildWorkflow!);
+        var (parent, workflow) = (claim.Run, catalog.Get(code.ChildWorkflow!));
         var child = RunFactory.Create(workflow, serializer.Write(input, workflow.InputType, workflow.InputSubject));
+        if (KeptWork.ChildOf(parent.State, claim.Work.Node) is { } kept)
+        {
+            return new Outcome.ResumeChild(kept.Child, kept.IsOutdated ? child.Input : null);
+        }
+
         return new Outcome.StartChild(child with
         {
             Parent = parent.Id,

@@ -12,6 +12,10 @@ internal static class Progress
     public static async Task<bool> StoreAsync(RunTransaction transaction, LockedRun run, RunEvent.Heartbeat heartbeat)
     {
         await transaction.LockBudgetsAsync();
-        return run.Apply(heartbeat).IsAccepted && Leases.Held(run.Transition, heartbeat.Work, heartbeat.Lease) is { Interrupted: false };
+        return Store(run, heartbeat);
     }
+
+    /// <summary>The same, once the budgets are locked.</summary>
+    public static bool Store(LockedRun run, RunEvent.Heartbeat heartbeat) =>
+        run.Apply(heartbeat).IsAccepted && Leases.Held(run.Transition, heartbeat.Work, heartbeat.Lease) is { Interrupted: false };
 }

@@ -3,7 +3,8 @@ using Microsoft.Extensions.Logging;
 namespace Delphi;
 
 /// <summary>What a worker keeps from one round to the next.</summary>
-internal sealed record WorkerState(WorkerTools Tools, int Slots, LaneWatch Lanes, LeaseKeeper Leases, MissingCode Missing);
+internal sealed record WorkerState(
+    WorkerTools Tools, int Slots, LaneWatch Lanes, LeaseKeeper Leases, MissingCode Missing, LeaseGrace Grace, Contention Contention);
 
 /// <summary>One transaction of a worker: it stores the outcomes that have come in, fires what is due, and claims what fits.</summary>
 /// <param name="worker">The worker.</param>
@@ -48,12 +49,13 @@ internal sealed class Round(WorkerState worker, List<Attempt> ended, bool claims
         _adopted.Clear();
         transaction.IsByWorker = true;
         var adopted = await AdoptAsync(transaction);
+        var spared = await worker.Grace.SpareAsync(transaction, adopted.SelectMany(each => OthersLeases(each.Run, each.DueWork)));
         await transaction.LockBudgetsAsync();
         foreach (var (run, dueWork) in adopted)
         {
             try
             {
-                Apply(run, dueWork);
+                Apply(run, dueWork, spared);
             }
             catch (Exception error) when (error.IsAboutData())
             {
@@ -124,16 +126,11 @@ internal sealed class Round(WorkerState worker, List<Attempt> ended, bool claims
     {
         var lanes = Array.FindAll(LaneWatch.Lanes, lane => claims && worker.Lanes.MayBeDue(lane) && worker.Tools.Quarantine.Admits(lane));
         List<(RunRow, int[])> rows = [];
-        await transaction.ReadAsync(Statement.Query(
+        var (numbers, floors) = (Array.ConvertAll(lanes, lane => (short)lane), Array.ConvertAll(lanes, worker.Lanes.Floor));
+        var lacking = worker.Missing.Needs;
+        var locking = Statement.Query(
             "SELECT * FROM delphi.lock_runs($1, $2, $3, $4, $5, $6)",
-            [
-                transaction.Tenant,
-                _endedByRun.Select(run => run.Key).ToArray(),
-                Array.ConvertAll(lanes, lane => (short)lane),
-                Array.ConvertAll(lanes, worker.Lanes.Floor),
-                Array.ConvertAll(lanes, LimitOf),
-                worker.Missing.Needs,
-            ],
+            [transaction.Tenant, _endedByRun.Select(run => run.Key).ToArray(), numbers, floors, Array.ConvertAll(lanes, LimitOf), lacking],
             row =>
             {
                 if (row.IsDBNull(2))
@@ -144,7 +141,8 @@ internal sealed class Round(WorkerState worker, List<Attempt> ended, bool claims
                 {
                     rows.Add((RunRow.Read(row), row.GetOrNull<int[]>(6) ?? []));
                 }
-            }));
+            });
+        await transaction.ReadAsync([.. worker.Contention.Wait(transaction.Tenant, numbers, floors, lacking), locking]);
         return rows;
     }
 
@@ -160,7 +158,12 @@ internal sealed class Round(WorkerState worker, List<Attempt> ended, bool claims
         return lane == Lane.Suspect ? Math.Min(room, 1) : room;
     }
 
-    private void Apply(LockedRun run, int[] dueWork)
+    private IEnumerable<(Guid Run, Work Work)> OthersLeases(LockedRun run, int[] ids) => ids.Length == 0 ? [] :
+        from work in run.State.Work
+        where work.IsLeased && ids.Contains(work.Id) && worker.Leases.Find(run.Id, work) is null
+        select (run.Id, work);
+
+    private void Apply(LockedRun run, int[] dueWork, HashSet<Work> spared)
     {
         // Outcomes go first, so that a step which ends as its lease does stays ended.
         foreach (var attempt in _endedByRun[run.Id])
@@ -175,7 +178,7 @@ internal sealed class Round(WorkerState worker, List<Attempt> ended, bool claims
         // The row must be the one that was read: the id may have passed to new work since.
         foreach (var id in dueWork)
         {
-            if (run.Transition.Find(id) is { } work && QueueRow.Of(work, run.Definition, run.State) is { } row
+            if (run.Transition.Find(id) is { } work && !spared.Contains(work) && QueueRow.Of(work, run.Definition, run.State) is { } row
                 && run.Transition.RowsBefore.TryGetValue(id, out var read) && (read.Lane, read.Lease) == (row.Lane, row.Lease))
             {
                 run.Apply(new RunEvent.RowDue(id, HolderIsAlive: worker.Leases.Find(run.Id, work) is not null));

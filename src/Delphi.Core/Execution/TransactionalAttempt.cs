@@ -1,4 +1,5 @@
 using System.Data;
+using System.Diagnostics;
 using System.Globalization;
 using Npgsql;
 
@@ -10,38 +11,83 @@ internal static class TransactionalAttempt
     private static readonly TimeSpan LeastIdleTimeout = TimeSpan.FromSeconds(30);
 
     /// <returns>Null once the completion is committed; otherwise what is left to report.</returns>
-    public static async Task<Outcome?> RunAsync(AttemptContext context, Func<Task<Outcome>> step)
+    public static async Task<Outcome?> RunAsync(AttemptContext context, Func<Task<Outcome>> step, LostConnections losses)
     {
-        var store = context.Store;
-        RunTransaction? completion = null;
+        var (store, pooled, isBroken) = (context.Store, await BeginAsync(context), false);
+        var completion = new RunTransaction(store, pooled.Connection, Flush.Always);
         try
         {
-            using var pooled = await BeginAsync(context);
+            using var returned = pooled;
             await using var rolledBackUnlessCommitted = context.Transaction;
-            context.Begin();
-            var outcome = await step();
-            await TakeBackAsync(context, pooled);
-
-            completion = new(store, pooled.Connection, Flush.Always);
-            var run = await completion.LockAsync(context.RunId);
-            await completion.LockBudgetsAsync();
-            if (!run.Apply(context.Current.Report(outcome)).IsAccepted)
+            try
             {
-                return new Outcome.Released();
+                if (!await CompleteAsync(context, completion, await RunStepAsync(context, pooled, step), pooled))
+                {
+                    return new Outcome.Released();
+                }
             }
-
-            await completion.CommitAsync(context.Patience);
-        }
-        catch (Exception error) when (completion is not null && error.IsTransient())
-        {
-            if (!await store.WasCommittedAsync(completion, context.Patience))
+            finally
             {
+                isBroken = pooled.Connection.State != ConnectionState.Open;
+            }
+        }
+        catch (Exception error)
+        {
+            if (!error.IsTransient() || !await store.WasCommittedAsync(completion, error, context.Patience))
+            {
+                if (isBroken && context.Current.CancelledAs is null && losses.Excuses(context, error))
+                {
+                    return new Outcome.Released("Its connection to Postgres was lost, and its transaction with it.");
+                }
+
                 throw;
             }
         }
 
         store.Publish(completion);
         return null;
+    }
+
+    // The connection goes either back to this method or to whoever closes it, and never to both.
+    private static async Task<Outcome> RunStepAsync(AttemptContext context, PooledConnection pooled, Func<Task<Outcome>> step)
+    {
+        var (process, began) = (pooled.Connection.ProcessID, Stopwatch.GetTimestamp());
+        using var returned = new CancellationTokenSource();
+        var closing = context.Current.Abandonment.ContinueWith(
+            _ => AbandonedConnection.CloseAsync(pooled, process, Stopwatch.GetElapsedTime(began), context.Store.Database),
+            returned.Token,
+            TaskContinuationOptions.None,
+            TaskScheduler.Default);
+        try
+        {
+            context.Begin();
+            return await step();
+        }
+        finally
+        {
+            returned.Cancel();
+            await closing.Unwrap().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+    }
+
+    /// <summary>False if the attempt has lost its lease.</summary>
+    private static async Task<bool> CompleteAsync(AttemptContext context, RunTransaction completion, Outcome outcome, PooledConnection pooled)
+    {
+        if (context.Current.WasAbandoned)
+        {
+            return false;
+        }
+
+        await TakeBackAsync(context, pooled);
+        var run = await completion.LockAsync(context.RunId);
+        await completion.LockBudgetsAsync();
+        if (!run.Apply(context.Current.Report(outcome)).IsAccepted)
+        {
+            return false;
+        }
+
+        await completion.CommitAsync(context.Patience);
+        return true;
     }
 
     // Failing to get a working connection is not the step's failure, so it is retried here.
@@ -64,7 +110,7 @@ internal static class TransactionalAttempt
             {
                 pooled?.Reusable = false;
                 pooled?.Dispose();
-                await (error.IsTransient() ? patience.WaitAsync(error, "") : Task.FromException(error));
+                await (patience.WaitsOut(error) ? context.Store.Database.WaitToRetryAsync(error, patience, "") : Task.FromException(error));
             }
         }
     }
@@ -87,7 +133,7 @@ internal static class TransactionalAttempt
         try
         {
             const string Sql = "SELECT current_setting('delphi.in_step', true) IS NOT DISTINCT FROM 'yes'";
-            await Statement.RunAsync(context.Connection,
+            await Statement.RunAsync(context.Transaction.Connection ?? pooled.Connection,
             [
                 Statement.Query(Sql, [], row => isOpen = row.GetBoolean(0)),
 

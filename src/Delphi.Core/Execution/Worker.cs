@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Diagnostics;
 
 namespace Delphi;
 
@@ -8,7 +9,7 @@ internal sealed class Worker
     private const int MostBytesInRound = 32 * 1024 * 1024;
 
     private readonly TenantStore _store;
-    private readonly PayloadReader _payloads;
+    private readonly StepStorage _storage;
     private readonly Shift _shift;
     private readonly Action _callForHelp;
     private readonly WorkerState _state;
@@ -19,11 +20,11 @@ internal sealed class Worker
     private readonly Nudges _nudges = new();
     private List<Attempt> _deferred = [];
 
-    public Worker(TenantStore store, PayloadReader payloads, WorkerTools tools, Shift shift, int slots, Action callForHelp)
+    public Worker(StepStorage storage, WorkerTools tools, Shift shift, int slots, Action callForHelp)
     {
-        (_store, _payloads, _shift, _callForHelp) = (store, payloads, shift, callForHelp);
-        _state = new(tools, slots, new(store.Settings.Lease), new(store, tools.Logger), new());
-        (_pace, _duties) = (new(_state, shift), new(store, tools, shift));
+        (_store, _storage, _shift, _callForHelp) = (storage.Store, storage, shift, callForHelp);
+        _state = new(tools, slots, new(_store.Settings.Lease), new(_store, tools.Logger), new(), new(_store.Settings.Lease), new());
+        (_pace, _duties) = (new(_state, shift), new(_store, tools, shift));
     }
 
     /// <summary>How many attempts it has begun.</summary>
@@ -122,9 +123,10 @@ internal sealed class Worker
 
     private async Task<bool> RunRoundAsync(Round round, CancellationToken giveUp)
     {
+        var began = Stopwatch.GetTimestamp();
         try
         {
-            await _store.TransactAsync(round.RunAsync, new(_pace.Patience, giveUp, ReportOutage));
+            await _store.TransactAsync(round.RunAsync, new(_pace.Patience, giveUp, error => NoteOutage(error, began)));
         }
         catch (Exception error)
         {
@@ -134,6 +136,7 @@ internal sealed class Worker
             return false;
         }
 
+        _state.Grace.NoteSuccess();
         _deferred.AddRange(round.Deferred);
         foreach (var attempt in round.Ended.Except(round.Deferred))
         {
@@ -141,6 +144,7 @@ internal sealed class Worker
         }
 
         round.Claims.ForEach(Launch);
+        _state.Contention.NoteRound(round.Deferred, IsClaiming && _pace.IsSkippingWork());
         IsSaturated = _pace.HasBacklog();
         if (IsSaturated && IsClaiming)
         {
@@ -187,7 +191,7 @@ internal sealed class Worker
             return Task.FromException(error);
         }
 
-        ReportOutage(error);
+        NoteOutage(error, Stopwatch.GetTimestamp());
         _deferred.AddRange(failed.Ended);
         return Task.Delay(TimeSpan.FromSeconds(1), giveUp);
     }
@@ -203,7 +207,7 @@ internal sealed class Worker
         }
 
         ThreadPool.UnsafeQueueUserWorkItem(
-            static with => _ = with.Worker._state.Tools.Runner.RunAsync(with.Attempt, with.Worker._store, with.Worker._payloads),
+            static with => _ = with.Worker._state.Tools.Runner.RunAsync(with.Attempt, with.Worker._storage),
             (Worker: this, Attempt: attempt),
             preferLocal: false);
     }
@@ -246,7 +250,7 @@ internal sealed class Worker
 
     private void GiveBack()
     {
-        Array.ForEach(Leases.All(), attempt => attempt.Cancel(new Outcome.Released()));
+        Array.ForEach(Leases.All(), attempt => attempt.Cancel(_shift.OutcomeOfGivingBack(attempt)));
         _wake.Set();
     }
 
@@ -260,8 +264,9 @@ internal sealed class Worker
         }
     }
 
-    private void ReportOutage(Exception error)
+    private void NoteOutage(Exception error, long since)
     {
+        _state.Grace.NoteFailure(since);
         if (_pace.ShouldReportOutage())
         {
             _state.Tools.Logger.DatabaseAway(error, _store.Tenant);

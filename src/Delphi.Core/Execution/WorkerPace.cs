@@ -60,6 +60,11 @@ internal sealed class WorkerPace(WorkerState worker, Shift shift)
 
     public bool HasBacklog() => !HasRoom && IsAnyStepDue();
 
+    /// <summary>Whether something has been due for a while that it could have taken.</summary>
+    public bool IsSkippingWork() => Array.Exists(
+        LaneWatch.Lanes,
+        lane => worker.Lanes.Until(lane) < -Contention.Overdue && (lane <= Lane.Timers || HasRoom) && worker.Tools.Quarantine.Admits(lane));
+
     /// <summary>Whether stopping now may leave work that is due.</summary>
     public bool LeavesWork() =>
         worker.Lanes.IsUnsure || Array.Exists(LaneWatch.Lanes, lane => worker.Lanes.Until(lane) <= (shift.Linger ?? TimeSpan.Zero));

@@ -16,14 +16,14 @@ internal sealed class WorkerPair
     private Task _aiding = Task.CompletedTask;
     private int _aidesAttempts;
 
-    public WorkerPair(TenantStore store, PayloadReader payloads, WorkerTools tools, Shift shift, Action callOthers)
+    public WorkerPair(StepStorage storage, WorkerTools tools, Shift shift, Action callOthers)
     {
         var slots = tools.Options.MaxConcurrentSteps;
         var spare = slots >= FewestSlots ? slots / 2 : 0;
         _callOthers = callOthers;
-        _lead = new(store, payloads, tools, shift, slots - spare, callOthers) { OnSaturated = spare > 0 ? CallAide : null };
+        _lead = new(storage, tools, shift, slots - spare, callOthers) { OnSaturated = spare > 0 ? CallAide : null };
         _newAide = spare == 0 ? null : () => new(
-            store, payloads, tools with { Duties = [] }, shift with { Linger = TimeSpan.Zero }, spare, callOthers);
+            storage, tools with { Duties = [] }, shift with { Linger = TimeSpan.Zero }, spare, callOthers);
     }
 
     /// <summary>How many attempts they have begun.</summary>

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+using Microsoft.Extensions.Logging;
 using Npgsql;
 
 namespace Delphi;
@@ -9,9 +11,21 @@ namespace Delphi;
 /// <param name="migrations">Its schema.</param>
 /// <param name="indexes">Finishes what its migrations leave.</param>
 /// <param name="options">The settings.</param>
+/// <param name="logger">Hears of operations that keep failing.</param>
 internal sealed class Database(
-    NpgsqlDataSource source, ServerPool pool, DatabaseShare? share, Migrations migrations, IndexBuilder indexes, DatabaseOptions options)
+    NpgsqlDataSource source,
+    ServerPool pool,
+    DatabaseShare? share,
+    Migrations migrations,
+    IndexBuilder indexes,
+    DatabaseOptions options,
+    ILogger logger)
 {
+    public const string OutcomeUnknown = "The request may or may not have taken effect; repeat it with an idempotency key, or look first.";
+
+    private static readonly TimeSpan ReportInterval = TimeSpan.FromSeconds(30);
+
+    private long _reportedAt;
     private volatile bool _isMigrated;
 
     public string? Name => field ??= new NpgsqlConnectionStringBuilder(source.ConnectionString).Database;
@@ -54,30 +68,45 @@ internal sealed class Database(
     /// <summary>Opens a connection without the thread pool, to a database that has been used before.</summary>
     public PooledConnection Open(Purpose purpose) => pool.Open(source, purpose);
 
-    /// <summary>Connections to a server that has become a standby stay sound, and would be reused for ever unless they are dropped.</summary>
-    public void NoteFailure(Exception error)
+    /// <summary>Every retry goes through here, so that none is silent for long.</summary>
+    /// <exception cref="DelphiUnavailableException">The time for retrying is over.</exception>
+    public Task WaitToRetryAsync(Exception error, Patience patience, string consequence)
     {
+        var reportedAt = Volatile.Read(ref _reportedAt);
+        if (patience.IsUnreported
+            && (reportedAt == 0 || Stopwatch.GetElapsedTime(reportedAt) >= ReportInterval)
+            && Interlocked.CompareExchange(ref _reportedAt, Stopwatch.GetTimestamp(), reportedAt) == reportedAt)
+        {
+            logger.OperationKeepsFailing(error, Name);
+        }
+
+        // Connections to a server that has become a standby stay sound, and would be reused for ever unless they are dropped.
         if (error is PostgresException { SqlState: PostgresErrorCodes.ReadOnlySqlTransaction })
         {
             pool.CloseIdle(source);
             source.Clear();
         }
+
+        return patience.WaitAsync(error, consequence);
     }
 
     /// <summary>Runs an operation that is safe to repeat, and repeats it if the connection is lost.</summary>
     public async Task<T> RepeatAsync<T>(Func<NpgsqlConnection, Task<T>> operation, Patience patience, Purpose purpose = Purpose.General)
     {
-        while (true)
+        for (var isUnconfirmed = false; ;)
         {
             try
             {
                 using var pooled = await OpenAsync(purpose, patience);
+
+                // The repeat may find its work done, write nothing, and so wait for no standby.
+                await (isUnconfirmed ? Statement.RunAsync(pooled.Connection, [CommitWatch.AwaitStandby], patience.Cancellation) : Task.CompletedTask);
                 return await operation(pooled.Connection);
             }
-            catch (Exception error) when (error.IsTransient())
+            catch (Exception error) when (patience.WaitsOut(error))
             {
-                NoteFailure(error);
-                await patience.WaitAsync(error, "Try again later.");
+                isUnconfirmed |= error is UnconfirmedCommitException;
+                await WaitToRetryAsync(error, patience, isUnconfirmed ? OutcomeUnknown : "Try again later.");
             }
         }
     }

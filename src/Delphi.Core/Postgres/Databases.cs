@@ -1,3 +1,4 @@
+using Microsoft.Extensions.Logging;
 using Npgsql;
 
 namespace Delphi;
@@ -6,7 +7,8 @@ namespace Delphi;
 internal sealed record DataSourceSetup(Action<NpgsqlDataSourceBuilder> Configure);
 
 /// <summary>The databases that this process uses, and one connection budget for each server that they are on.</summary>
-internal sealed class Databases(DatabaseOptions options, IndexBuilder indexes, IEnumerable<DataSourceSetup> setups) : IDisposable
+internal sealed class Databases(DatabaseOptions options, IndexBuilder indexes, IEnumerable<DataSourceSetup> setups, ILogger<Databases> logger)
+    : IDisposable
 {
     private readonly Lock _lock = new();
     private readonly Dictionary<(string Host, int Port), ServerPool> _pools = [];
@@ -35,7 +37,7 @@ internal sealed class Databases(DatabaseOptions options, IndexBuilder indexes, I
                 }
 
                 var share = isOneOfMany && entry.IsOwn ? new DatabaseShare(entry.Pool.Size) : null;
-                entry.Databases[migrations] = new(database = new(entry.Source, entry.Pool, share, migrations, indexes, options));
+                entry.Databases[migrations] = new(database = new(entry.Source, entry.Pool, share, migrations, indexes, options, logger));
             }
 
             return database;

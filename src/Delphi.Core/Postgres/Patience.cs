@@ -19,6 +19,12 @@ internal sealed class Patience(TimeSpan? limit, CancellationToken cancellation, 
     public TimeSpan ConnectionWait =>
         limit is { } time ? TimeSpan.FromTicks(Math.Max(time.Ticks, 15 * TimeSpan.TicksPerSecond)) : Timeout.InfiniteTimeSpan;
 
+    /// <summary>Whether it has been failing for more than a moment, and nobody has been told.</summary>
+    public bool IsUnreported => onFailure is null && _failures > 0 && Stopwatch.GetElapsedTime(_began) >= TimeSpan.FromSeconds(1);
+
+    /// <summary>A caller is told at once of what will not pass by itself. The engine has nobody to tell, and must not blame a step.</summary>
+    public bool WaitsOut(Exception error) => limit is null ? error.IsOutage() : error.IsTransient();
+
     public Task WaitAsync(Exception failure, string consequence)
     {
         if (Stopwatch.GetElapsedTime(_began) >= limit)

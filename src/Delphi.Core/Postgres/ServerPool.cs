@@ -123,9 +123,17 @@ internal sealed class ServerPool : IDisposable
             ? null
             : new TransactionScope(TransactionScopeOption.Suppress, TransactionScopeAsyncFlowOption.Enabled);
         var began = Stopwatch.GetTimestamp();
-        var connection = await source.OpenConnectionAsync(cancellation);
-        _tenure.NoteConnect(Stopwatch.GetElapsedTime(began));
-        return connection;
+        try
+        {
+            var connection = await source.OpenConnectionAsync(cancellation);
+            _tenure.NoteConnect(Stopwatch.GetElapsedTime(began));
+            return connection;
+        }
+        catch (Exception error) when (error is not ObjectDisposedException && !cancellation.IsCancellationRequested)
+        {
+            PostgresErrors.NoteFailureToConnect(error);
+            throw;
+        }
     }
 
     private void Close(Predicate<Seat> which) => _seats.FreeIdle(which, seat => Discard(seat.Session));

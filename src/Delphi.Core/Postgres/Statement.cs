@@ -20,7 +20,38 @@ internal sealed class Statement
     public static Statement Call(string sql, params object?[] values) => new(sql, values, static _ => { });
 
     /// <summary>Runs statements in one round trip. Outside a transaction they commit together.</summary>
+    /// <exception cref="UnconfirmedCommitException">They committed, but a failover could still undo that.</exception>
     public static async Task RunAsync(NpgsqlConnection connection, IReadOnlyList<Statement> statements, CancellationToken cancellation = default)
+    {
+        using var commit = new CommitWatch(connection);
+        try
+        {
+            await ExecuteAsync(connection, statements, cancellation);
+        }
+        catch (NpgsqlException error) when (commit.IsUnconfirmed)
+        {
+            throw new UnconfirmedCommitException(error);
+        }
+
+        if (commit.IsUnconfirmed)
+        {
+            throw new UnconfirmedCommitException(cause: null);
+        }
+    }
+
+    /// <summary>Runs a query without the thread pool.</summary>
+    public void Run(NpgsqlConnection connection, TimeSpan timeout)
+    {
+        using var batch = Batch(connection, [this]);
+        batch.Timeout = (int)Math.Ceiling(timeout.TotalSeconds);
+        using var reader = batch.ExecuteReader();
+        while (reader.Read())
+        {
+            _onRow?.Invoke(reader);
+        }
+    }
+
+    private static async Task ExecuteAsync(NpgsqlConnection connection, IReadOnlyList<Statement> statements, CancellationToken cancellation)
     {
         await using var batch = Batch(connection, statements);
         await using var reader = await batch.ExecuteReaderAsync(cancellation);
@@ -35,18 +66,6 @@ internal sealed class Statement
 
                 await reader.NextResultAsync(cancellation);
             }
-        }
-    }
-
-    /// <summary>Runs a query without the thread pool.</summary>
-    public void Run(NpgsqlConnection connection, TimeSpan timeout)
-    {
-        using var batch = Batch(connection, [this]);
-        batch.Timeout = (int)Math.Ceiling(timeout.TotalSeconds);
-        using var reader = batch.ExecuteReader();
-        while (reader.Read())
-        {
-            _onRow?.Invoke(reader);
         }
     }
 

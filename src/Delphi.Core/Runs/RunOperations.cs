@@ -8,6 +8,13 @@ internal sealed class RunOperations(TenantStore store, WorkflowCatalog catalog, 
     public async Task ApplyAsync(Guid id, RunEvent happened, CancellationToken cancellation) =>
         (await store.ApplyAsync(id, happened, store.Database.ClientPatience(cancellation))).ThrowIfRefused();
 
+    public Task RetryAsync(Guid id, string? actor, CancellationToken cancellation) =>
+        TransactAsync(id, store.Database.ClientPatience(cancellation), async (transaction, run) =>
+        {
+            (await RunRetries.ApplyAsync(transaction, run, actor)).ThrowIfRefused();
+            return id;
+        });
+
     public Task SignalAsync(Guid id, string name, string data, string? idempotencyKey, string? actor, CancellationToken cancellation) =>
         TransactAsync(
             id, store.Database.ClientPatience(cancellation), (transaction, run) => SignalAsync(transaction, run, name, data, idempotencyKey, actor));

@@ -16,6 +16,12 @@ internal static class StartKeys
             transaction.Start(run);
         }
 
+        // A repeat writes nothing, and the first start may be on the primary alone.
+        if (transaction.Runs.Count == 0 && keyed.Length > 0)
+        {
+            transaction.Write(CommitWatch.AwaitStandby);
+        }
+
         return owners;
     }
 

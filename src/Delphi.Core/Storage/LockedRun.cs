@@ -8,6 +8,12 @@ internal sealed record LockedRun(Guid Id, Transition Transition, DateTime Create
 
     public NewRun? New { get; init; }
 
+    /// <summary>The state as it was read.</summary>
+    public string? StoredState { get; init; }
+
+    /// <summary>Whether its row must be written. A checkpoint, for one, changes only payloads.</summary>
+    public bool HasNewState => Transition.History.Count > 0 || State.ToJson() != StoredState;
+
     public Guid TraceId => Trace ?? Id;
 
     public Definition Definition => Transition.Definition;

@@ -29,15 +29,15 @@ internal sealed class PayloadReader
     /// <summary>Waits out an outage for as long as the caller does.</summary>
     public async Task<IReadOnlyList<string?>> ReadAsync(Guid run, IReadOnlyList<PayloadKey> keys, CancellationToken cancellation)
     {
-        while (true)
+        for (Patience? patience = null; ;)
         {
             try
             {
                 return await _batcher.SubmitAsync((run, keys), cancellation);
             }
-            catch (DelphiUnavailableException)
+            catch (Exception error) when (error is DelphiUnavailableException || error.IsOutage())
             {
-                await Task.Delay(TimeSpan.FromMilliseconds(250), cancellation);
+                await _database.WaitToRetryAsync(error, patience ??= new(limit: null, cancellation), consequence: "");
             }
         }
     }

@@ -28,6 +28,8 @@ internal sealed class RunTransaction(TenantStore store, NpgsqlConnection connect
 
     public NpgsqlConnection Connection => connection;
 
+    public Flush Flush => flush;
+
     public Moment Moment => _moment ?? throw new InvalidOperationException("The transaction has not read the time yet.");
 
     public DateTime Now => Moment.Now;
@@ -92,19 +94,28 @@ internal sealed class RunTransaction(TenantStore store, NpgsqlConnection connect
     }
 
     /// <summary>Waits for a run's lock, and brings its timers up to date.</summary>
-    public async Task<LockedRun> LockAsync(Guid id)
+    public async Task<LockedRun> LockAsync(Guid id) => await TryLockAsync(id) ?? throw DelphiNotFoundException.Run(id);
+
+    /// <summary>The same, but null if there is no such run.</summary>
+    public async Task<LockedRun?> TryLockAsync(Guid id)
     {
         RunRow? found = null;
         const string Sql = "SELECT id, definition, state, created_at, trace, NULL FROM delphi.runs WHERE id = $1 AND tenant = $2 FOR UPDATE";
         await ReadAsync(Statement.Query(Sql, [id, Tenant], row => found = RunRow.Read(row)));
-        return await AdoptAsync(found ?? throw DelphiNotFoundException.Run(id));
+        return found is null ? null : await AdoptAsync(found);
     }
 
     /// <summary>Takes on a run whose row has been locked, and brings its timers up to date.</summary>
     public async ValueTask<LockedRun> AdoptAsync(RunRow row)
     {
         var definition = await store.Definitions.GetAsync(row.Definition, connection);
-        var run = new LockedRun(row.Id, new(definition, RunState.Parse(row.State), Moment), row.CreatedAt, row.Trace) { Input = row.Input };
+        var state = RunState.Parse(row.State);
+        if (LongInboxes.IsLong(state))
+        {
+            await ReadAsync([.. LongInboxes.Refills(definition, state).Select(refill => InboxRows.Refill(row.Id, state, refill))]);
+        }
+
+        var run = new LockedRun(row.Id, new(definition, state, Moment), row.CreatedAt, row.Trace) { Input = row.Input, StoredState = row.State };
         run.Apply(new RunEvent.TimePassed());
         _runs.Add(run);
         return run;

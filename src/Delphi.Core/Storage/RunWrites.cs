@@ -26,7 +26,8 @@ internal sealed class RunWrites
             // Before any parked row is touched, since a grant touches other runs' parked rows.
             Unless(permits, LockPermitKeys),
             Unless(_changed.FindAll(run => run.New is not null), InsertRuns),
-            Unless(_changed.FindAll(run => run.New is null), UpdateRuns),
+            _changed.Exists(run => LongInboxes.IsLong(run.State)) ? InboxRows.Declare : null,
+            Unless(_changed.FindAll(run => run.New is null && run.HasNewState), UpdateRuns),
             Unless(_deleted, rows => Statement.Call("SELECT delphi.delete_queue_rows($1, $2)", Column(rows, c => c.Run), Column(rows, c => c.Work))),
             Unless(_updated, rows => Statement.Call("SELECT delphi.update_queue_rows($1, $2, $3, $4, $5, $6, $7, $8)", QueueColumns(rows))),
             Unless(_inserted, rows => Statement.Call(

@@ -1,4 +1,5 @@
 using System.Data;
+using Npgsql;
 
 namespace Delphi;
 
@@ -37,7 +38,7 @@ internal sealed class TenantStore(string tenant, Database database, StoreSetting
     /// </summary>
     public async Task<T> TransactAsync<T>(Func<RunTransaction, Task<T>> body, Patience patience, Flush flush = Flush.Always)
     {
-        while (true)
+        for (var consequence = "Nothing was changed."; ;)
         {
             RunTransaction? transaction = null;
             T result = default!;
@@ -49,12 +50,14 @@ internal sealed class TenantStore(string tenant, Database database, StoreSetting
                 result = await body(transaction);
                 await transaction.CommitAsync(patience);
             }
-            catch (Exception error) when (error.IsTransient())
+            catch (Exception error) when (patience.WaitsOut(error))
             {
-                database.NoteFailure(error);
-                if (transaction is null || !await WasCommittedAsync(transaction, patience))
+                if (transaction is null || !await WasCommittedAsync(transaction, error, patience))
                 {
-                    await patience.WaitAsync(error, "Nothing was changed.");
+                    consequence = transaction is not null && MayHaveCommitted(transaction, error) && TraceOf(transaction, () => { }) is null
+                        ? Database.OutcomeUnknown
+                        : consequence;
+                    await database.WaitToRetryAsync(error, patience, consequence);
                     continue;
                 }
             }
@@ -68,33 +71,39 @@ internal sealed class TenantStore(string tenant, Database database, StoreSetting
     public Task<Verdict> ApplyAsync(Guid run, RunEvent happened, Patience patience) =>
         TransactAsync(async transaction => (await transaction.LockAsync(run)).Apply(happened), patience);
 
-    /// <summary>Finds out how a transaction ended whose connection was lost.</summary>
-    public async Task<bool> WasCommittedAsync(RunTransaction lost, Patience patience)
+    /// <summary>Finds out how a transaction ended whose commit got no clear answer. It returns only once that would outlast a failover.</summary>
+    public async Task<bool> WasCommittedAsync(RunTransaction lost, Exception failure, Patience patience)
     {
-        var found = false;
-        if (!lost.HasSentCommit || TraceOf(lost, () => found = true) is not { } trace)
+        if (!MayHaveCommitted(lost, failure))
         {
             return false;
         }
 
+        // It has waited for the standby once, which may have been all the time that there is.
+        await (failure is UnconfirmedCommitException ? database.WaitToRetryAsync(failure, patience, Database.OutcomeUnknown) : Task.CompletedTask);
+        var found = false;
+        Statement?[] statements =
+        [
+            // The server may still be at work on it, or waiting for the rest of it, and holds this lock until it is not.
+            StuckSessions.End(settings.Lease),
+            Statement.Call("SELECT pg_advisory_xact_lock(1684368510, ($1 >> 32)::integer)", lost.Stamp),
+            TraceOf(lost, () => found = true),
+            lost.Flush == Flush.Never ? null : CommitWatch.AwaitStandby,
+            Statement.Command("COMMIT"),
+        ];
         while (true)
         {
             try
             {
                 using var pooled = await database.OpenAsync(Purpose.General, patience);
                 await using var reading = await pooled.Connection.BeginTransactionAsync(IsolationLevel.ReadCommitted);
-                await Statement.RunAsync(pooled.Connection,
-                [
-                    // The server may still be at work on it, or waiting for the rest of it, and holds this lock until it is not.
-                    StuckSessions.End(settings.Lease),
-                    Statement.Call("SELECT pg_advisory_xact_lock(1684368510, ($1 >> 32)::integer)", lost.Stamp),
-                    trace,
-                ]);
+                found = false;
+                await Statement.RunAsync(pooled.Connection, [.. statements.OfType<Statement>()]);
                 return found;
             }
-            catch (Exception error) when (error.IsTransient())
+            catch (Exception error) when (patience.WaitsOut(error))
             {
-                await patience.WaitAsync(error, "The request may or may not have taken effect; repeat it with an idempotency key, or look first.");
+                await database.WaitToRetryAsync(error, patience, Database.OutcomeUnknown);
             }
         }
     }
@@ -114,6 +123,10 @@ internal sealed class TenantStore(string tenant, Database database, StoreSetting
         committed.NoteCommitted();
         Committed?.Invoke(committed);
     }
+
+    // An error that leaves the session alive is the server's word that it rolled back. A pooler speaks only for its own link.
+    private static bool MayHaveCommitted(RunTransaction transaction, Exception failure) =>
+        transaction.HasSentCommit && failure is not PostgresException { InvariantSeverity: "ERROR", SqlState: not ['0', '8', ..] };
 
     // Null for a transaction that neither wrote history nor claimed a message, which is safe to repeat.
     private static Statement? TraceOf(RunTransaction lost, Action onFound)

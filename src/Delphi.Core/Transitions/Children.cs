@@ -5,11 +5,17 @@ internal static class Children
 {
     public static void Start(Transition run, Work attempt, NewRun child)
     {
-        run.Remove(attempt);
-        run.Add(WorkKind.AwaitChild, attempt.Node, dueAt: null).Child = child.Id;
-        run.State.Steps[attempt.Node] = StepStatus.WaitingChild;
         run.Children.Add(child);
-        run.Record("child_started", attempt.Node, child.Id.ToString());
+        Await(run, attempt, child.Id);
+    }
+
+    public static void Await(Transition run, Work attempt, Guid child)
+    {
+        run.Remove(attempt);
+        run.Add(WorkKind.AwaitChild, attempt.Node, dueAt: null).Child = child;
+        run.State.Steps[attempt.Node] = StepStatus.WaitingChild;
+        KeptWork.ForgetChild(run.State, child);
+        run.Record("child_started", attempt.Node, child.ToString());
     }
 
     public static Verdict End(Transition run, RunEvent.ChildEnded ended)

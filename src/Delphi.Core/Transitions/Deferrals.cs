@@ -3,7 +3,7 @@ namespace Delphi;
 /// <summary>Attempts that end without counting, to be made again at once, at a time, or when somebody says so.</summary>
 internal static class Deferrals
 {
-    public static void Release(Transition run, Work work) => GiveBack(run, work, "released", TimeSpan.Zero, reason: null);
+    public static void Release(Transition run, Work work, string? reason = null) => GiveBack(run, work, "released", TimeSpan.Zero, reason);
 
     public static void Defer(Transition run, Work work, Outcome.Deferred deferred)
     {

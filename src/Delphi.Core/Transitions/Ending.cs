@@ -22,10 +22,7 @@ internal static class Ending
     {
         run.Remove(deadline);
         Fail(run, $"The run timed out after {run.State.Timeout}.", interrupt: true);
-        foreach (var work in run.State.Work.Where(work => work.IsLeased && !OutlivesRun(run, work)))
-        {
-            work.Interrupted = true;
-        }
+        Uninterrupted(run).ForEach(work => work.Interrupted = true);
     }
 
     public static Verdict Cancel(Transition run, RunEvent.Cancelled cancel)
@@ -35,6 +32,15 @@ internal static class Ending
         {
             run.Record("cancel_requested", cancel.Reason, cancel.Actor);
             Stop(run, RunStatus.Cancelled, cancel.Reason ?? "The run was cancelled.", cancel.Rollback, interrupt: true);
+        }
+        else if (state is { Ending: RunStatus.Failed, Phase: RunPhase.Stopping })
+        {
+            // The failure came first, so it stands, with its rollbacks. Only the waiting for attempts ends.
+            if (Uninterrupted(run) is [_, ..] awaited)
+            {
+                run.Record("cancel_requested", cancel.Reason, cancel.Actor);
+                awaited.ForEach(work => work.Interrupted = true);
+            }
         }
         else if (state.Ending != RunStatus.Cancelled)
         {
@@ -114,6 +120,9 @@ internal static class Ending
 
     private static bool OutlivesRun(Transition run, Work work) => work.IsMessage || (work.Kind == WorkKind.Run && run.NodeOf(work).IsCallback);
 
+    private static List<Work> Uninterrupted(Transition run) =>
+        run.State.Work.FindAll(work => work is { IsLeased: true, Interrupted: false } && !OutlivesRun(run, work));
+
     private static void Stop(Transition run, RunStatus ending, string error, bool rollback, bool interrupt)
     {
         var state = run.State;
@@ -157,6 +166,7 @@ internal static class Ending
         var state = run.State;
         (state.Phase, state.Ending) = (RunPhase.Ended, state.Ending ?? RunStatus.Completed);
         Pausing.Lift(run);
+        KeptWork.Forget(state);
         var (entry, callback) = state.Ending switch
         {
             RunStatus.Completed => ("run_completed", NodeKind.OnCompleted),

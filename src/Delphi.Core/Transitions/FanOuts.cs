@@ -6,15 +6,27 @@ namespace Delphi;
 /// <summary>Feeds a fan-out's items to the queue a window at a time, so that a transition's cost does not grow with the list.</summary>
 internal static class FanOuts
 {
+    // Items that nobody has claimed would only make every write of the state larger, so a wide window fills as it is claimed.
+    private const int MostUnclaimed = 64;
+
     public static void Spread(Transition run, Work attempt, IReadOnlyList<string> items)
     {
+        var kept = run.State.FanOuts?.GetValueOrDefault(attempt.Node);
+        if (kept is not null && kept.Total != items.Count)
+        {
+            var error = $"Its list has {items.Count} items and had {kept.Total}, so the {kept.Done} that are done cannot be told from the rest.";
+            Failures.FailAttempt(run, attempt, new(error, Retry: false));
+            return;
+        }
+
         run.Remove(attempt);
         foreach (var (index, item) in items.Index())
         {
             run.Payloads[new(attempt.Node, PayloadKind.ItemInput, index)] = item;
         }
 
-        (run.State.FanOuts ??= [])[attempt.Node] = new() { Total = items.Count, Unfinished = [], Bytes = 1 };
+        kept?.IsOutdated = false;
+        (run.State.FanOuts ??= [])[attempt.Node] = kept ?? new() { Total = items.Count, Unfinished = [], Bytes = 1 };
         run.Record("step_fanned_out", attempt.Node, $"{items.Count} items.");
         Continue(run, attempt.Node);
     }
@@ -31,14 +43,21 @@ internal static class FanOuts
         run.State.Steps[node] = StepStatus.Running;
         progress.Unfinished.ForEach(item => run.Enqueue(WorkKind.Item, node, item));
         progress.Unfinished.Clear();
-        while (progress.Next < progress.Total && progress.Next - progress.Done < run.Definition.Nodes[node].Concurrency)
-        {
-            run.Enqueue(WorkKind.Item, node, progress.Next++);
-        }
-
+        FillWindow(run, node);
         if (progress.Done == progress.Total)
         {
             run.Enqueue(WorkKind.Resume, node);
+        }
+    }
+
+    public static void FillWindow(Transition run, int node)
+    {
+        var progress = run.State.FanOuts![node];
+        var room = Math.Min(progress.Total - progress.Next, run.Definition.Nodes[node].Concurrency - (progress.Next - progress.Done));
+        var unclaimed = room > 0 ? run.State.Work.Count(work => work.Node == node && !work.IsLeased && work.DueAt <= run.Now) : 0;
+        for (var left = Math.Min(room, MostUnclaimed - unclaimed); left > 0; left--)
+        {
+            run.Enqueue(WorkKind.Item, node, progress.Next++);
         }
     }
 

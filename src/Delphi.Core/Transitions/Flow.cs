@@ -77,9 +77,18 @@ internal static class Flow
 
         run.Remove(end);
         run.Record("loop_repeated", end, $"Pass {made + 1} of at most {loop.MaxPasses}.");
-        Reset(run, Enumerable.Range(loop.LoopStart + 1, end.Node - loop.LoopStart));
+        Reset(run, BodyOfLoop(run.Definition, end.Node));
+        foreach (var node in BodyOfLoop(run.Definition, end.Node))
+        {
+            run.State.SetGeneration(node, run.State.GenerationOf(node) + 1);
+        }
+
         Complete(run, loop.LoopStart, value);
     }
+
+    /// <summary>The nodes that run in each pass of the loop that <paramref name="end"/> closes, itself included.</summary>
+    public static IEnumerable<int> BodyOfLoop(Definition definition, int end) =>
+        Enumerable.Range(definition.Nodes[end].LoopStart + 1, end - definition.Nodes[end].LoopStart);
 
     /// <summary>Makes nodes run again, except those in an arm that a branch which stands has skipped.</summary>
     public static void Reset(Transition run, IEnumerable<int> nodes)
@@ -95,7 +104,6 @@ internal static class Flow
 
             undecidedUntil = Math.Max(undecidedUntil, run.Definition.Nodes[node].BranchEnd);
             (state.Steps[node], state.Attempts[node]) = (StepStatus.Pending, 0);
-            (state.Reruns ??= [])[node] = state.Reruns.GetValueOrDefault(node) + 1;
             state.FanOuts?.Remove(node);
             state.Passes?.Remove(node);
         }
@@ -130,7 +138,13 @@ internal static class Flow
         {
             Signals.Await(run, node);
         }
-        else if (run.State.FanOuts?.ContainsKey(node) == true)
+        else if (KeptWork.TakeResult(run.State, node))
+        {
+            run.State.Steps[node] = StepStatus.Completed;
+            run.Record("step_kept", node, "What it did was not rolled back, so its result stands.");
+            StartReady(run, run.Definition.Successors[node]);
+        }
+        else if (run.State.FanOuts?.GetValueOrDefault(node) is { IsOutdated: false })
         {
             FanOuts.Continue(run, node);
         }

@@ -28,6 +28,10 @@ internal static class Leases
         }
 
         Extend(run, work);
+        if (work.Kind == WorkKind.Item)
+        {
+            FanOuts.FillWindow(run, work.Node);
+        }
 
         // Keeping a fresh expiry of the lease whose row it takes over lets Postgres update that row without touching an index.
         if (run.RowsBefore.TryGetValue(work.Id, out var row) && row.Lease != 0
@@ -51,8 +55,14 @@ internal static class Leases
         work.Counted = work.Worker is null ? default : work.Counted.Plus(heartbeat.Usage);
         Budgets.Report(run, work, heartbeat.Usage);
         work.Interrupted |= heartbeat.Usage != default && Budgets.Enforce(run) && Ending.HasGivenUpOn(run, work);
-        work.HeartbeatBy = work.HeartbeatBy is null ? null : run.Now.After(run.NodeOf(work).HeartbeatTimeout!.Value);
-        Extend(run, work);
+
+        // Otherwise the state stays as it is, and need not be written. A remote worker's heartbeat also stands for a renewal.
+        if (work.HeartbeatBy is not null || work.Worker is not null)
+        {
+            work.HeartbeatBy = work.HeartbeatBy is null ? null : run.Now.After(run.NodeOf(work).HeartbeatTimeout!.Value);
+            Extend(run, work);
+        }
+
         return Verdict.Accepted;
     }
 
@@ -75,8 +85,21 @@ internal static class Leases
         }
         else
         {
+            Lose(run, work);
+        }
+    }
+
+    /// <summary>The first overrun is free, since the attempt may have begun late. It is then served first, as recovered work is.</summary>
+    public static void Overrun(Transition run, Work work, string error)
+    {
+        if (work.Lost == 0)
+        {
             work.Lost++;
-            Failures.FailAttempt(run, work, new(Lost));
+            Deferrals.Release(run, work, error);
+        }
+        else
+        {
+            Failures.FailAttempt(run, work, new(error));
         }
     }
 
@@ -94,6 +117,21 @@ internal static class Leases
     public static Outcome.Failed TimedOut(NodeSpec node) => new($"It timed out after {node.Timeout}.");
 
     public static Outcome.Failed FellSilent(NodeSpec node) => new($"It timed out after sending no heartbeat for {node.HeartbeatTimeout}.");
+
+    private static void Lose(Transition run, Work work)
+    {
+        // A first death is followed by an attempt among others that died. Any of them may have caused the second, so it does not take a last one.
+        var ranAmongRecovered = work is { Lost: 1, IsMessage: false, Worker: null };
+        work.Lost++;
+        if (ranAmongRecovered && work.Attempt > run.NodeOf(work).Retries && !Ending.HasGivenUpOn(run, work))
+        {
+            Deferrals.Release(run, work, Lost);
+        }
+        else
+        {
+            Failures.FailAttempt(run, work, new(Lost));
+        }
+    }
 
     private static void Begin(Transition run, Work work, string? worker)
     {

@@ -19,6 +19,9 @@ internal enum PayloadKind : short
     /// <summary>Marks a signal's idempotency key as used.</summary>
     SignalKey = 8,
     Checkpoint = 9,
+
+    /// <summary>A signal's place in a <see cref="LongInboxes">long inbox</see>. Its node is its name's number, and its value the name.</summary>
+    WaitingSignal = 10,
 }
 
 /// <summary>Names one of a run's stored values.</summary>

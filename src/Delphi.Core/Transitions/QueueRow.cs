@@ -63,11 +63,11 @@ internal readonly record struct QueueRow(
     private static long NeedsOf(Work work, Definition definition) =>
         work.IsMessage ? 0 : NeedsOf(definition, work.Node, work.Kind == WorkKind.Rollback);
 
-    // A step that has died twice, or has died and is down to its last attempt, runs apart from others that have died.
+    // A step that has died twice runs apart from others that have died.
     private static Lane ReadyLane(Work work, Definition definition, RunState state) =>
         !work.IsMessage && definition.Nodes[work.Node] is { Labels: not null } node && work.RunsStepOf(node)
             ? Lane.LabelledNormal - (short)state.Priority
         : work.Lost == 0 || work.IsMessage ? LaneOf(state.Priority)
-        : work.Lost > 1 || work.Attempt >= definition.Nodes[work.Node].Retries ? Lane.Suspect
+        : work.Lost > 1 ? Lane.Suspect
         : Lane.Recovered;
 }

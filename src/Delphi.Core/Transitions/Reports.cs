@@ -24,8 +24,11 @@ internal static class Reports
             case var _ when Ending.HasGivenUpOn(run, work):
                 Ending.Drop(run, work);
                 break;
-            case Outcome.Released:
-                Deferrals.Release(run, work);
+            case Outcome.Released released:
+                Deferrals.Release(run, work, released.Reason);
+                break;
+            case Outcome.Overran overran:
+                Leases.Overrun(run, work, overran.Error);
                 break;
             case Outcome.Deferred deferred:
                 Deferrals.Defer(run, work, deferred);
@@ -44,6 +47,9 @@ internal static class Reports
                 break;
             case Outcome.StartChild start:
                 Children.Start(run, work, start.Child);
+                break;
+            case Outcome.ResumeChild resume:
+                Children.Await(run, work, resume.Child);
                 break;
             case Outcome.LoopAgain again:
                 Flow.Repeat(run, work, again.Value);

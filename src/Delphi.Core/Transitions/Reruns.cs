@@ -3,6 +3,13 @@ namespace Delphi;
 /// <summary>Runs part of a workflow again, in the same run or in a fork.</summary>
 internal static class Reruns
 {
+    /// <summary>The detail of a retry that gave the run another input.</summary>
+    public const string NewInput = "Its parent gave it a new input.";
+
+    /// <summary>Whether <see cref="Retry"/> must be told what the run has done so far.</summary>
+    public static bool NeedsHistory(Transition run, bool hasNewInput) => run.State.Status is RunStatus.Failed or RunStatus.Cancelled
+        && (hasNewInput || run.State.Saga is { Undone.Count: > 0 } || Array.Exists(run.Definition.Nodes, node => node.Kind == NodeKind.Child));
+
     public static Verdict Retry(Transition run, RunEvent.Retried retried)
     {
         var state = run.State;
@@ -16,7 +23,14 @@ internal static class Reruns
             return new("A rollback of the run failed, so what its steps did is in doubt. Put that right, then fork it from a step.");
         }
 
-        Flow.Reset(run, Outdated(run.Definition, state));
+        var past = new PastWork(run.Definition, retried.History);
+        var outdated = OutdatedByRetry(run.Definition, state.Saga?.Undone ?? [], retried.HasNewInput);
+        if (KeptWork.Obstacle(run, past, outdated) is { } obstacle)
+        {
+            return new(obstacle);
+        }
+
+        KeptWork.StartOver(run, past, outdated);
         for (var node = 0; node < state.Steps.Length; node++)
         {
             if (state.Steps[node] is StepStatus.Failed or StepStatus.Cancelled && !run.Definition.Nodes[node].IsCallback)
@@ -28,7 +42,7 @@ internal static class Reruns
         state.Saga?.Undone.Clear();
         state.Saga?.Wanted = false;
         (state.Ending, state.Error) = (null, null);
-        run.Record("run_retried", actor: retried.Actor);
+        run.Record("run_retried", retried.HasNewInput ? NewInput : null, retried.Actor);
         Admission.Begin(run, TimeSpan.Zero);
         return Verdict.Accepted;
     }
@@ -55,22 +69,24 @@ internal static class Reruns
             }
         }
 
-        Flow.Reset(run, Outdated(definition, source, fork.Node));
+        Flow.Reset(run, Outdated(definition, source.Saga?.Undone ?? [], [fork.Node]));
         run.Record("run_forked", fork.Node, fork.Source.ToString(), fork.Actor);
         Admission.Begin(run, TimeSpan.Zero);
         return Verdict.Accepted;
     }
 
+    public static HashSet<int> OutdatedByRetry(Definition definition, HashSet<int> undone, bool hasNewInput) =>
+        Outdated(definition, undone, Enumerable.Range(0, definition.Nodes.Length).Where(node => hasNewInput && definition.Nodes[node].IsInGraph));
+
     /// <summary>The given nodes, those that have been rolled back, and all that depend on either.</summary>
-    private static HashSet<int> Outdated(Definition definition, RunState state, params int[] nodes)
+    private static HashSet<int> Outdated(Definition definition, HashSet<int> undone, IEnumerable<int> nodes)
     {
-        var undone = state.Saga?.Undone ?? [];
         var outdated = definition.WithDescendants(undone.Concat(nodes));
 
         // Only a loop's latest pass is kept. If the earlier ones were undone, or read an outdated value from outside, it starts over.
         var loops = definition.Nodes.Index().Where(end => end.Item.Kind == NodeKind.LoopEnd && outdated.Contains(end.Index))
             .Select(end => (Start: end.Item.LoopStart, End: end.Index))
-            .Where(loop => Enumerable.Range(loop.Start + 1, loop.End - loop.Start).Any(member =>
+            .Where(loop => Flow.BodyOfLoop(definition, loop.End).Any(member =>
                 undone.Contains(member) || definition.Nodes[member].After.Any(read => read < loop.Start && outdated.Contains(read))));
         return definition.WithDescendants(outdated.Concat(loops.Select(loop => loop.Start)));
     }

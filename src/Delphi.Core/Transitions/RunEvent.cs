@@ -37,7 +37,8 @@ internal abstract record RunEvent
 
     public sealed record Resumed(string? Actor) : RunEvent;
 
-    public sealed record Retried(string? Actor) : RunEvent;
+    /// <summary>The history is needed only where <see cref="Reruns.NeedsHistory"/> says so.</summary>
+    public sealed record Retried(string? Actor, IReadOnlyList<HistoryRecord> History, bool HasNewInput = false) : RunEvent;
 }
 
 /// <summary>A remote worker.</summary>
@@ -53,7 +54,10 @@ internal abstract record Outcome
     public sealed record Failed(string Error, bool Retry = true, string? Trace = null) : Outcome;
 
     /// <summary>The worker gives the work back, and the attempt does not count.</summary>
-    public sealed record Released : Outcome;
+    public sealed record Released(string? Reason = null) : Outcome;
+
+    /// <summary>It outlasted the time that its worker had.</summary>
+    public sealed record Overran(string Error) : Outcome;
 
     /// <summary>As released, but to be claimed only after a delay or, if that is null, once it is roused.</summary>
     public sealed record Deferred(TimeSpan? Delay, string Reason) : Outcome;
@@ -67,6 +71,9 @@ internal abstract record Outcome
     public sealed record Spread(IReadOnlyList<string> Items) : Outcome;
 
     public sealed record StartChild(NewRun Child) : Outcome;
+
+    /// <summary>Waits for a child that an earlier try of the run started. Its input is given where it may have changed.</summary>
+    public sealed record ResumeChild(Guid Child, string? NewInput) : Outcome;
 
     public sealed record LoopAgain(string Value) : Outcome;
 }

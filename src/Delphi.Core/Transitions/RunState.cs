@@ -73,8 +73,17 @@ internal sealed class RunState
     /// <summary>The passes made so far, by the loop's first node.</summary>
     public Dictionary<int, int>? Passes { get; set; }
 
-    /// <summary>How often each node has been made to run again, for those that have.</summary>
-    public Dictionary<int, int>? Reruns { get; set; }
+    /// <summary>By node, where it is not 0, the generation of its idempotency keys. A loop's next pass and a rollback raise it.</summary>
+    [JsonPropertyName("reruns")]
+    public Dictionary<int, int>? Generations { get; set; }
+
+    // Release 1 cannot read a run that has one of these three, and so does not repeat the work that they keep.
+    public List<KeptKeys>? KeptKeys { get; set; }
+
+    public List<KeptChild>? KeptChildren { get; set; }
+
+    /// <summary>The nodes that complete with their stored output once they are ready, and the generation in which they do.</summary>
+    public Dictionary<int, int>? KeptResults { get; set; }
 
     [JsonIgnore]
     public RunStatus Status => Phase switch
@@ -93,8 +102,24 @@ internal sealed class RunState
     /// <summary>Identifies a piece of work across its attempts. Outside systems keep these, so the recipe must never change.</summary>
     public string KeyOf(Guid run, Work work)
     {
-        var recipe = FormattableString.Invariant($"{run:N}/{work.Node}/{(int)work.Kind}/{work.Item}/{Reruns?.GetValueOrDefault(work.Node) ?? 0}");
+        var generation = work.Kind == WorkKind.Rollback ? GenerationOf(work.Node) : KeyGenerationOf(work.Node, GenerationOf(work.Node), work.Item);
+        var recipe = FormattableString.Invariant($"{run:N}/{work.Node}/{(int)work.Kind}/{work.Item}/{generation}");
         return Convert.ToHexStringLower(StorableText.Hash(recipe), 0, 16);
+    }
+
+    public int GenerationOf(int node) => Generations?.GetValueOrDefault(node) ?? 0;
+
+    /// <summary>The generation whose key an item has, which is an earlier one if a retry kept its key.</summary>
+    public int KeyGenerationOf(int node, int generation, int item) =>
+        KeptKeys?.Find(kept => kept.Node == node && kept.Generation == generation && Array.BinarySearch(kept.Items, item) >= 0)?.Original
+        ?? generation;
+
+    public void SetGeneration(int node, int generation)
+    {
+        if (generation != GenerationOf(node))
+        {
+            (Generations ??= [])[node] = generation;
+        }
     }
 
     public string ToJson() => JsonSerializer.Serialize(this, StateJson.Default.RunState);
@@ -147,6 +172,9 @@ internal sealed class FanOutProgress
 
     /// <summary>The node's last entry on the saga's stack belongs to this fan-out, not to an earlier pass of a loop.</summary>
     public bool OnSagaStack { get; set; }
+
+    /// <summary>The list must be made anew, though the items that are done stay so. Release 1 cannot read this.</summary>
+    public bool IsOutdated { get; set; }
 }
 
 /// <summary>One letter a step, which keeps the row of a large workflow small.</summary>

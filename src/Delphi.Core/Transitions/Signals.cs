@@ -12,10 +12,10 @@ internal static class Signals
         }
 
         var limit = run.Moment.Limits.MaxPendingSignals;
-        if (state.Inbox?.Count >= limit)
+        if (LongInboxes.Count(state) is var pending && pending >= limit)
         {
             var refusal = LimitOptions.Describe(
-                "With this one the run", state.Inbox.Count + 1, "undelivered signals", nameof(LimitOptions.MaxPendingSignals), limit);
+                "With this one the run", pending + 1, "undelivered signals", nameof(LimitOptions.MaxPendingSignals), limit);
             return new(refusal, IsOverLimit: true);
         }
 
@@ -30,7 +30,7 @@ internal static class Signals
         run.Record(isExpected ? "signal_received" : "signal_unexpected", signal.Name, signal.Actor);
         if (isExpected)
         {
-            (state.Inbox ??= []).Add(new() { Number = number, Name = signal.Name });
+            LongInboxes.Add(run, new() { Number = number, Name = signal.Name });
             Deliver(run);
         }
 

@@ -45,7 +45,7 @@ internal sealed class Work
 
     public int Attempt { get; set; }
 
-    /// <summary>How many attempts ended with their lease running out.</summary>
+    /// <summary>How many attempts ended with their lease running out. The first to outlast its drain counts too.</summary>
     public int Lost { get; set; }
 
     /// <summary>The fencing token of the attempt under way, or 0.</summary>

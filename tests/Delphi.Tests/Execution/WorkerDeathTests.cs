@@ -64,11 +64,29 @@ public sealed class WorkerDeathTests
     }
 
     [Fact]
-    public async Task A_step_that_always_kills_its_process_fails_and_its_neighbours_complete()
+    public async Task Steps_with_one_retry_recover_from_a_crash_side_by_side()
     {
-        await using var client = await Engine.StartAsync([_flow], configure: EngineProbes.ClientOnly);
-        var killer = await client.StartRunAsync(_flow, "die");
-        var neighbours = await Task.WhenAll(Enumerable.Range(0, 4).Select(_ => client.StartRunAsync(_flow, "stand by")));
+        var flow = new Flow<int, int>(n => n.Gated("work", _gate, step => step.Retry(1)));
+        await using var doomed = await DoomedHost.StartAsync(flow);
+        var runs = await doomed.Engine.StartManyAsync(flow, 15);
+        await _gate.UntilArrivalsAsync(15);
+
+        await using var heir = await doomed.ReplaceAsync(DoomedHost.PastItsLeases, [flow]);
+
+        await _gate.UntilArrivalsAsync(30);
+        _gate.Open();
+        Assert.Equal(Enumerable.Range(0, 15), await runs.Select(run => heir.Client.Workflow(flow).GetRun(run.Id)).AllResultsAsync());
+    }
+
+    [Theory]
+    [InlineData(3, 5)]
+    [InlineData(1, 4)]
+    public async Task A_step_that_always_kills_its_process_fails_and_its_neighbours_complete(int retries, int processes)
+    {
+        var flow = new Flow<string, string>(input => input.Gated("work", _gate, step => step.Retry(retries)));
+        await using var client = await Engine.StartAsync([flow], configure: EngineProbes.ClientOnly);
+        var killer = await client.StartRunAsync(flow, "die");
+        var neighbours = await Task.WhenAll(Enumerable.Range(0, 4).Select(_ => client.StartRunAsync(flow, "stand by")));
 
         var launches = 0;
         for (var done = false; !done; launches++)
@@ -80,7 +98,7 @@ public sealed class WorkerDeathTests
         }
 
         Assert.Contains("the process running it died", (await killer.FailureAsync()).Message);
-        Assert.Equal((4, 5), ((await killer.GetAsync()).Step("work").Attempts, launches));
+        Assert.Equal((retries + 1, processes), ((await killer.GetAsync()).Step("work").Attempts, launches));
         Assert.All(await neighbours.AllResultsAsync(), result => Assert.Equal("survived", result));
     }
 }

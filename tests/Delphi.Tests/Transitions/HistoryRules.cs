@@ -8,7 +8,7 @@ internal sealed class HistoryRules
     private readonly HashSet<int> _undone = [];
     private Stage _stage;
     private bool _paused;
-    private bool _cancelRequested;
+    private bool _isCancelled;
     private (int Node, StepStory Story)? _rollback;
 
     /// <param name="definition">The run's snapshot.</param>
@@ -45,6 +45,9 @@ internal sealed class HistoryRules
     }
 
     public Mark MarkOf(int node) => _steps[node].Mark;
+
+    /// <summary>What a retry must run again, were it made now, and would if no branch had skipped it.</summary>
+    public HashSet<int> OutdatedByRetry() => RerunRules.RunAgain(_definition, [], _undone, _ => false);
 
     /// <summary>What a fork from <paramref name="node"/> must keep, were it made now.</summary>
     public Dictionary<int, Mark> KeptByFork(int node)
@@ -106,8 +109,10 @@ internal sealed class HistoryRules
                 _paused = !_paused;
                 break;
             case ("cancel_requested", Stage.Live):
-                _cancelRequested = true;
+                _isCancelled = true;
                 Stop();
+                break;
+            case ("cancel_requested", Stage.Stopping) when !_isCancelled:
                 break;
             case ("budget_exceeded", Stage.Live):
                 Stop();
@@ -116,8 +121,8 @@ internal sealed class HistoryRules
                 Rule.Holds(Graph.All(step => step.HasPassed), "a run completes only when every step has passed");
                 End(NodeKind.OnCompleted);
                 break;
-            case ("run_failed" or "run_cancelled", not Stage.Ended) when _cancelRequested == (type == "run_cancelled"):
-                End(_cancelRequested ? null : NodeKind.OnFailed);
+            case ("run_failed" or "run_cancelled", not Stage.Ended) when _isCancelled == (type == "run_cancelled"):
+                End(_isCancelled ? null : NodeKind.OnFailed);
                 break;
             case ("run_retried", Stage.Ended):
                 Retry();
@@ -139,6 +144,7 @@ internal sealed class HistoryRules
             Rule.Holds(step.Node.After.All(before => _steps[before].HasPassed), "a step starts only after all it depends on has passed");
         }
 
+        Rule.Holds(entry.Type != "step_kept" || step.Node.Transactional || step.Node.HasRollback, "only a step with effects keeps its result");
         if (entry.Type == "step_skipped" && step.Mark == Mark.Idle)
         {
             var isDecided = _steps.Take(node).Any(head => node < head.Node.BranchEnd && head.Mark == Mark.Completed);
@@ -195,7 +201,7 @@ internal sealed class HistoryRules
         Reset(RunAgain([], _undone));
         Array.ForEach(_steps, step => step.Retry());
         _undone.Clear();
-        (_stage, _cancelRequested) = (Stage.Live, false);
+        (_stage, _isCancelled) = (Stage.Live, false);
     }
 
     private HashSet<int> RunAgain(int[] from, HashSet<int> undone) =>

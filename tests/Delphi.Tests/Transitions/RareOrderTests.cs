@@ -25,7 +25,7 @@ public sealed class RareOrderTests
     {
         var run = Start(new(n => n.Then("fails", x => x), workflow => workflow.OnFailed((_, _, _) => Task.CompletedTask)), timeout: null);
         Fail(run, "fails");
-        run.Apply(new RunEvent.Retried(null)).ThrowIfRefused();
+        run.Apply(new RunEvent.Retried(null, [])).ThrowIfRefused();
         run.Apply(new RunEvent.Paused(null)).ThrowIfRefused();
         run = Later(run, TimeSpan.FromHours(1));
 

@@ -7,30 +7,33 @@ internal sealed class RunRules(Definition definition, IReadOnlyDictionary<int, M
     private readonly SignalRules _signals = new();
     private readonly Dictionary<PayloadKey, string> _payloads = [];
     private readonly HashSet<(int Node, long Item)> _itemResults = [];
-    private readonly HashSet<string> _completedKeys = [];
+    private readonly KeyRules _keys = new();
     private DateTime? _deadline;
     private DateTime _notBefore;
-    private int _entries;
     private int _parentOwed;
 
     public HistoryRules History { get; } = new(definition, kept);
 
     public BudgetRules Budgets { get; } = new();
 
+    public List<HistoryRecord> Entries { get; } = [];
+
     public HashSet<string> Seen { get; } = [];
 
     public void Accept(Transition run, RunEvent happened, List<Work> before)
     {
+        var reported = happened is RunEvent.Reported report ? before.Find(work => work.Id == report.Work) : null;
+        _keys.Accept(run, happened, reported, History);
         run.History.ForEach(History.Add);
+        Entries.AddRange(run.History);
         if (happened is RunEvent.TimePassed && run.Now >= _deadline)
         {
             History.NoteTimedOut();
         }
 
         Seen.UnionWith(run.History.Select(entry => entry.Type));
-        Rule.Holds((_entries += run.History.Count) == run.State.Sequence, "history is gapless");
+        Rule.Holds(Entries.Count == run.State.Sequence, "history is gapless");
 
-        var reported = happened is RunEvent.Reported report ? before.Find(work => work.Id == report.Work) : null;
         CheckResults(run, happened, reported);
         CheckSteps(run);
         CheckTime(run, happened);
@@ -60,7 +63,6 @@ internal sealed class RunRules(Definition definition, IReadOnlyDictionary<int, M
                 _itemResults.RemoveWhere(result => result.Node == reported!.Node);
                 break;
             case RunEvent.Reported { Outcome: Outcome.Completed completed } when reported is { IsMessage: false }:
-                Rule.Holds(_completedKeys.Add(run.State.KeyOf(Guid.Empty, reported)), "no two completed actions share an idempotency key");
                 Rule.Holds(
                     reported.Kind is WorkKind.Item or WorkKind.Rollback || run.Payloads[PayloadKey.OutputOf(reported.Node)] == completed.Output,
                     "a result is stored as it was reported");

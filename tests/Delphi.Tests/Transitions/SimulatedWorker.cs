@@ -139,6 +139,7 @@ internal sealed class SimulatedWorker(SimulatedRun run, Random random, Features 
             NodeKind.Sleep when random.Next(2) == 0 => new Outcome.SleepFor(TimeSpan.FromSeconds(random.Next(-5, 60))),
             NodeKind.Sleep => new Outcome.SleepUntil(Open.Now.AddSeconds(random.Next(-5, 60))),
             NodeKind.Human => new Outcome.Ask("?"),
+            NodeKind.Child when KeptWork.ChildOf(Open.State, work.Node) is { } kept => new Outcome.ResumeChild(kept.Child, NewInput: null),
             NodeKind.Child => new Outcome.StartChild(new(new((int)_serial, 0, 0, new byte[8]), Open.Definition, "0")),
             _ => new Outcome.Completed(output, node.HasRollback ? "0" : null),
         };

@@ -162,7 +162,8 @@ internal sealed class Simulation(Features features, int seed)
                 break;
             default:
                 var mayRetry = run.Open.State is { Status: RunStatus.Failed or RunStatus.Cancelled, Saga: null or { AnyFailed: false } };
-                Rule.Holds(run.Apply(new RunEvent.Retried(null)).IsAccepted == mayRetry, "only a failed or cancelled run is retried");
+                var retried = new RunEvent.Retried(null, Reruns.NeedsHistory(run.Open, hasNewInput: false) ? [.. run.Rules.Entries] : []);
+                Rule.Holds(run.Apply(retried).IsAccepted == mayRetry, "only a failed or cancelled run is retried");
                 break;
         }
     }

@@ -104,6 +104,7 @@ internal sealed class StepStory(NodeSpec node, Mark mark)
         ("child_started", Mark.Running) when node.Kind == NodeKind.Child => Mark.Waiting,
         ("step_fanned_out", Mark.Running) when node.Kind == NodeKind.FanOut => Mark.Spread,
         ("loop_repeated", Mark.Running) when node.Kind == NodeKind.LoopEnd => Mark.Idle,
+        ("step_kept", Mark.Idle) => Mark.Completed,
         ("step_completed", Mark.Running) => Mark.Completed,
         ("step_completed", Mark.Waiting) when !AwaitsSignal => Mark.Completed,
         ("step_failed", Mark.Running or Mark.Spread) => Mark.Failed,

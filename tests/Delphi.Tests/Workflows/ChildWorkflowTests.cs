@@ -20,7 +20,7 @@ public sealed class ChildWorkflowTests
     }
 
     [Fact]
-    public async Task A_child_that_fails_or_is_cancelled_fails_its_parent_and_a_retry_starts_another()
+    public async Task A_child_that_fails_or_is_cancelled_fails_its_parent_and_a_retry_takes_it_up_again()
     {
         await using var engine = await Engine.StartAsync(_parent, new Child(_trail));
         var parent = await engine.StartRunAsync(_parent, 1);
@@ -34,6 +34,7 @@ public sealed class ChildWorkflowTests
         await (await ChildOfAsync(engine, parent)).AnswerAsync("pick", 3);
 
         Assert.Equal("got 3", await parent.ResultAsync());
+        Assert.Equal(2, await engine.Client.CountRunsAsync());
     }
 
     [Theory]

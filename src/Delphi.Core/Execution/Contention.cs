@@ -1,0 +1,40 @@
+using System.Diagnostics;
+
+namespace Delphi;
+
+/// <summary>
+/// Rounds skip a run that somebody else holds, and so would never get one that signals or heartbeats keep queueing for. Once a
+/// worker has missed a run, its next round queues too, briefly and for that one alone.
+/// </summary>
+internal sealed class Contention
+{
+    /// <summary>Work that stays due for this long while a worker has room is being skipped, and is not just new.</summary>
+    public static readonly TimeSpan Overdue = TimeSpan.FromMilliseconds(25);
+
+    // A holder that does not let go is frozen, and waiting for it again and again would hold up every other run.
+    private static readonly TimeSpan PauseAfterTimeout = TimeSpan.FromSeconds(1);
+
+    private bool _hasMissed;
+    private Guid? _missedRun;
+    private long? _timedOutAt;
+
+    /// <param name="deferred">The attempts whose outcomes the round could not store.</param>
+    /// <param name="skippedDueWork">Whether it left work that it had room for.</param>
+    public void NoteRound(List<Attempt> deferred, bool skippedDueWork)
+    {
+        _missedRun = deferred.Count > 0 ? deferred[Random.Shared.Next(deferred.Count)].RunId : null;
+        _hasMissed = skippedDueWork || _missedRun is not null;
+    }
+
+    /// <summary>What a round must run before it takes any other lock, so that its waiting cannot deadlock.</summary>
+    public Statement[] Wait(string tenant, short[] lanes, DateTime[] floors, long[] lacking) =>
+        !_hasMissed || (_timedOutAt is { } at && Stopwatch.GetElapsedTime(at) < PauseAfterTimeout)
+            ? []
+            :
+            [
+                Statement.Query(
+                    "SELECT delphi.await_run($1, $2::uuid, $3, $4, $5)",
+                    [tenant, _missedRun, lanes, floors, lacking],
+                    row => _timedOutAt = row.GetBoolean(0) ? null : Stopwatch.GetTimestamp()),
+            ];
+}

@@ -1,0 +1,92 @@
+namespace Delphi;
+
+/// <summary>A step, or an item of a fan-out, in one pass of the loops around it. Passes count from 0 whenever a loop starts.</summary>
+internal readonly record struct WorkPlace(int Pass, int? Item);
+
+/// <summary>What a run's steps have begun and finished under their present idempotency keys, as its history tells it.</summary>
+internal sealed class PastWork
+{
+    private readonly Definition _definition;
+    private readonly int[] _passes;
+    private readonly Dictionary<WorkPlace, bool>[] _hasCompleted;
+    private readonly Dictionary<int, (Guid Id, bool IsOutdated)>[] _children;
+    private readonly HashSet<int> _undone = [];
+
+    public PastWork(Definition definition, IEnumerable<HistoryRecord> history)
+    {
+        (_definition, _passes) = (definition, new int[definition.Nodes.Length]);
+        _hasCompleted = Array.ConvertAll(definition.Nodes, _ => new Dictionary<WorkPlace, bool>());
+        _children = Array.ConvertAll(definition.Nodes, _ => new Dictionary<int, (Guid, bool)>());
+        foreach (var entry in history)
+        {
+            Add(entry);
+        }
+    }
+
+    /// <summary>The pass that a node has reached.</summary>
+    public int PassOf(int node) => _passes[node];
+
+    public IEnumerable<WorkPlace> Completed(int node) => _hasCompleted[node].Where(work => work.Value).Select(work => work.Key);
+
+    public IEnumerable<WorkPlace> Unfinished(int node) => _hasCompleted[node].Where(work => !work.Value).Select(work => work.Key);
+
+    /// <summary>The child that a node started in each pass, and whether what its input was made from has since been reset.</summary>
+    public IReadOnlyDictionary<int, (Guid Id, bool IsOutdated)> Children(int node) => _children[node];
+
+    /// <summary>Whether running a node from its first pass again could hand out a key whose work has been rolled back.</summary>
+    public bool NeedsNewKeys(int node) => _definition.Nodes[node].HasRollback && (_undone.Contains(node) || _passes[node] > 0);
+
+    private void Add(HistoryRecord entry)
+    {
+        if (entry.Type == "run_retried")
+        {
+            StartOver(Reruns.OutdatedByRetry(_definition, _undone, hasNewInput: entry.Detail == Reruns.NewInput));
+        }
+        else if (entry.Step is not null && _definition.IndexOf(entry.Step) is { } node)
+        {
+            AddToStep(node, entry);
+        }
+    }
+
+    private void AddToStep(int node, HistoryRecord entry)
+    {
+        switch (entry.Type)
+        {
+            case "step_started":
+                _hasCompleted[node].TryAdd(new(_passes[node], entry.Item), false);
+                break;
+            case "step_completed":
+                _hasCompleted[node][new(_passes[node], entry.Item)] = true;
+                break;
+            case "child_started":
+                _children[node][_passes[node]] = (Guid.Parse(entry.Detail!), IsOutdated: false);
+                break;
+            case "rollback_completed":
+                _undone.Add(node);
+                break;
+            case "loop_repeated":
+                foreach (var member in Flow.BodyOfLoop(_definition, node))
+                {
+                    _passes[member]++;
+                }
+
+                break;
+        }
+    }
+
+    private void StartOver(HashSet<int> outdated)
+    {
+        foreach (var node in outdated)
+        {
+            if (NeedsNewKeys(node))
+            {
+                _hasCompleted[node].Clear();
+            }
+
+            _passes[node] = 0;
+            _children[node] = _children[node].ToDictionary(child => child.Key, child => (child.Value.Id, IsOutdated: true));
+        }
+
+        _undone.Clear();
+    }
+}
