@@ -50,6 +50,9 @@ public sealed record ClaudeCodeOptions
     /// <summary>The run's stream that gets its text as it comes; null for none. <c>tokens</c> by default.</summary>
     public string? Stream { get; init; } = "tokens";
 
+    internal bool ResumesSession =>
+        Resume is not null || AdditionalArguments.Any(argument => argument.Split('=')[0] is "--resume" or "-r" or "--continue" or "-c");
+
     /// <summary>Each value is joined to its flag, so that none can be taken for a flag itself.</summary>
     internal IEnumerable<string> Arguments(string? schema)
     {

@@ -39,14 +39,18 @@ internal sealed class ClaudeCodeOutput(Action<string?> onText)
 
     public long Turns => Number(_result, "num_turns");
 
-    /// <summary>The totals by model include subagents, which the result's plain usage leaves out.</summary>
-    public long Tokens => Math.Max(HasResult ? TokensIn(_result) : _tokensSoFar.Values.Sum(), TokensByModel);
+    /// <summary>The program's version, if it has said.</summary>
+    public Version? Version { get; private set; }
 
-    public decimal Cost => At(_result, "total_cost_usd") is { ValueKind: JsonValueKind.Number } cost && cost.TryGetDecimal(out var usd) ? usd : 0;
+    /// <summary>The tokens that this run is seen to have used, which may lack some of its subagents'.</summary>
+    public long OwnTokens => Math.Max(TokensIn(_result), _tokensSoFar.Values.Sum());
 
-    private long TokensByModel => At(_result, "modelUsage") is { ValueKind: JsonValueKind.Object } models
-        ? models.EnumerateObject().Sum(model => ModelTokenKinds.Sum(kind => Number(model.Value, kind)))
-        : 0;
+    /// <summary>All that the result reports. The totals by model include subagents, which its plain usage leaves out.</summary>
+    public (long Tokens, decimal Cost) Totals =>
+        (Math.Max(HasResult ? TokensIn(_result) : OwnTokens, SumOfModels(At(_result, "modelUsage")).Tokens), Amount(_result, "total_cost_usd"));
+
+    /// <summary>What this run added to its session's totals. Only later versions say.</summary>
+    public (long Tokens, decimal Cost)? SinceLastResult { get; private set; }
 
     public void Read(string line)
     {
@@ -91,6 +95,15 @@ internal sealed class ClaudeCodeOutput(Action<string?> onText)
     private static long Number(JsonElement parent, params ReadOnlySpan<string> path) =>
         At(parent, path) is { ValueKind: JsonValueKind.Number } number && number.TryGetInt64(out var value) ? value : 0;
 
+    private static decimal Amount(JsonElement parent, string name) =>
+        At(parent, name) is { ValueKind: JsonValueKind.Number } number && number.TryGetDecimal(out var value) ? value : 0;
+
+    private static (long Tokens, decimal Cost) SumOfModels(JsonElement byModel)
+    {
+        JsonElement[] models = byModel.ValueKind == JsonValueKind.Object ? [.. byModel.EnumerateObject().Select(model => model.Value)] : [];
+        return (models.Sum(model => ModelTokenKinds.Sum(kind => Number(model, kind))), models.Sum(model => Amount(model, "costUSD")));
+    }
+
     private static long TokensIn(JsonElement message) => TokenKinds.Sum(kind => Number(message, "usage", kind));
 
     private void Read(JsonElement message)
@@ -103,8 +116,17 @@ internal sealed class ClaudeCodeOutput(Action<string?> onText)
             case "assistant":
                 _tokensSoFar[Text(message, "message", "id") ?? ""] = TokensIn(At(message, "message"));
                 break;
+            case "system" when Version.TryParse(Text(message, "claude_code_version")?.Split('-', '+', ' ')[0], out var version):
+                Version = version;
+                break;
             case "result":
                 _result = message;
+                if (At(message, "model_usage_since_last_result") is { ValueKind: JsonValueKind.Object } since)
+                {
+                    var (added, before) = (SumOfModels(since), SinceLastResult.GetValueOrDefault());
+                    SinceLastResult = (before.Tokens + added.Tokens, before.Cost + added.Cost);
+                }
+
                 break;
         }
     }

@@ -20,32 +20,34 @@ public static class ClaudeCodeSteps
         var schema = typeof(T) == typeof(string) ? null : new ObjectSchema<T>(context.Serializer);
         string[] arguments = [.. options.Arguments(schema?.Json.GetRawText())];
         var name = context.NameFor(string.Join('\0', ["claude", options.WorkingDirectory, .. arguments, prompt]));
-        return context.CheckpointAsync(name, async () =>
-        {
-            var output = await RunAsync(context, prompt, options, arguments);
-            return new ClaudeCodeResult<T>(AnswerIn(output, schema), output.SessionId, output.Turns, output.Tokens, output.Cost);
-        });
+        return context.CheckpointAsync(name, () => RunAsync(context, prompt, options, arguments, schema));
     }
 
-    private static async Task<ClaudeCodeOutput> RunAsync(StepContext context, string prompt, ClaudeCodeOptions options, string[] arguments)
+    private static async Task<ClaudeCodeResult<T>> RunAsync<T>(
+        StepContext context, string prompt, ClaudeCodeOptions options, string[] arguments, ObjectSchema<T>? schema)
     {
         await using var relay = new TextRelay(context, options.Stream);
         var output = new ClaudeCodeOutput(relay.Add);
+        (int ExitCode, string Complaint) end;
+        (long Tokens, decimal Cost) used;
         try
         {
-            var (exitCode, complaint) = await ClaudeCodeProcess.RunAsync(options, arguments, prompt, output.Read, context.CancellationToken);
-            return output switch
-            {
-                { HasResult: false } => throw new InvalidOperationException($"Claude Code exited with code {exitCode} and no result. {complaint}"),
-                { ReachedLimit: true } => throw new NonRetryableException($"Claude Code reached a limit: {output.Failure}"),
-                { Failure: { } failure } => throw new InvalidOperationException($"Claude Code failed: {failure}"),
-                _ => output,
-            };
+            end = await ClaudeCodeProcess.RunAsync(options, arguments, prompt, output.Read, context.CancellationToken);
         }
         finally
         {
-            context.ReportUsage(output.Tokens, output.Cost);
+            used = ClaudeCodeUsage.Of(output, options);
+            context.ReportUsage(used.Tokens, used.Cost);
         }
+
+        return output switch
+        {
+            { HasResult: false } =>
+                throw new InvalidOperationException($"Claude Code exited with code {end.ExitCode} and no result. {end.Complaint}"),
+            { ReachedLimit: true } => throw new NonRetryableException($"Claude Code reached a limit: {output.Failure}"),
+            { Failure: { } failure } => throw new InvalidOperationException($"Claude Code failed: {failure}"),
+            _ => new(AnswerIn(output, schema), output.SessionId, output.Turns, used.Tokens, used.Cost),
+        };
     }
 
     private static T AnswerIn<T>(ClaudeCodeOutput output, ObjectSchema<T>? schema)

@@ -13,6 +13,7 @@ internal static class ModelTurn
     {
         var client = ClientFor(context.Services, options.ClientKey);
         List<ChatResponseUpdate> updates = [];
+        var usage = new StreamedUsage();
         context.CancellationToken.ThrowIfCancellationRequested();
         await using (var relay = new TextRelay(context, options.Stream))
         {
@@ -20,10 +21,7 @@ internal static class ModelTurn
             {
                 updates.Add(update);
                 relay.Add(update.Text);
-                foreach (var usage in update.Contents.OfType<UsageContent>())
-                {
-                    Report(context, options, usage.Details);
-                }
+                Report(context, options, usage.Add(update));
             }
         }
 
@@ -38,13 +36,8 @@ internal static class ModelTurn
         ? services.GetService<IChatClient>() ?? throw new NonRetryableException("The host has no IChatClient.")
         : services.GetKeyedService<IChatClient>(key) ?? throw new NonRetryableException($"The host has no IChatClient with the key '{key}'.");
 
-    private static void Report(StepContext context, ModelOptions options, UsageDetails usage)
-    {
-        var (input, output) = (usage.InputTokenCount ?? 0, usage.OutputTokenCount ?? 0);
-        context.ReportUsage(
-            usage.TotalTokenCount ?? input + output,
-            ((input * options.CostPerMillionInputTokens) + (output * options.CostPerMillionOutputTokens)) / 1_000_000);
-    }
+    private static void Report(StepContext context, ModelOptions options, StreamedUsage.Tokens added) => context.ReportUsage(
+        added.Total, ((added.Input * options.CostPerMillionInputTokens) + (added.Output * options.CostPerMillionOutputTokens)) / 1_000_000);
 
     private static IList<ChatMessage> Checked(ChatResponse response)
     {

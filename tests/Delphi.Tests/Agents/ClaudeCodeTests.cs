@@ -179,10 +179,55 @@ public sealed class ClaudeCodeTests : IDisposable
         Assert.Equal("Fixed.", (await engine.RunAsync(flow, 0)).Answer);
     }
 
+    [Theory]
+    [InlineData("2.1.277", "", 3000, "0.35", 2000, "0.1")]
+    [InlineData("2.1.300", ""","model_usage_since_last_result":{"large":{"inputTokens":1900,"costUSD":0.09}}""", 3000, "0.35", 1900, "0.09")]
+    [InlineData("2.1.276", "", 3000, "0.35", 3000, "0.35")]
+    public async Task A_resumed_session_counts_only_what_it_adds(string version, string more, int total, string cost, int tokens, string added)
+    {
+        var session = Guid.NewGuid().ToString();
+        Script(
+            Print($$"""{"type":"system","subtype":"init","claude_code_version":"{{version}}"}"""),
+            "if grep -q resume arguments; then",
+            Print(Totals(session, own: 1500, total, cost, more)),
+            "else",
+            Print(Totals(session, own: 1000, 1000, "0.25")),
+            "fi");
+        var flow = new Flow<int, ClaudeCodeResult<string>>(n => n
+            .Then("begin", (_, step) => step.RunClaudeCodeAsync<string>("Begin.", Fake))
+            .Then("go_on", (first, step) => step.RunClaudeCodeAsync<string>("Go on.", Fake with { Resume = first.SessionId })));
+        await using var engine = await Engine.StartAsync(flow);
+
+        var run = await engine.StartRunAsync(flow, 0);
+
+        var (result, usage, addedCost) = (await run.ResultAsync(), (await run.GetAsync()).Usage, decimal.Parse(added, CultureInfo.InvariantCulture));
+        Assert.Equal((tokens, addedCost), (result.Tokens, result.CostUsd));
+        Assert.Equal((1000 + tokens, 0.25m + addedCost), (usage.Tokens, usage.Cost));
+    }
+
+    [Theory]
+    [InlineData("--continue")]
+    [InlineData("--resume=begun-elsewhere")]
+    public async Task A_session_whose_earlier_totals_are_unknown_is_charged_its_share(string argument)
+    {
+        Script(Print(Totals(Guid.NewGuid().ToString(), own: 1000, total: 4000, "2")));
+        var flow = Running<string>("Go on.", Fake with { AdditionalArguments = [argument] });
+        await using var engine = await Engine.StartAsync(flow);
+
+        var result = await engine.RunAsync(flow, 0);
+
+        Assert.Equal((1000, 0.5m), (result.Tokens, result.CostUsd));
+    }
+
     public void Dispose() => _folder.Delete(recursive: true);
 
     private static Flow<int, ClaudeCodeResult<T>> Running<T>(string prompt, ClaudeCodeOptions options) =>
         new(n => n.Then("code", (_, step) => step.RunClaudeCodeAsync<T>(prompt, options), step => step.Retry(1)));
+
+    private static string Totals(string session, int own, int total, string cost, string more = "") => $$"""
+        {"type":"result","subtype":"success","result":"Done.","session_id":"{{session}}","total_cost_usd":{{cost}},
+        "usage":{"input_tokens":{{own}} },"modelUsage":{"large":{"inputTokens":{{total}} } }{{more}} }
+        """;
 
     private static string Print(params string[] messages) =>
         $"cat <<'END'\n{string.Join('\n', messages.Select(message => message.ReplaceLineEndings("")))}\nEND";

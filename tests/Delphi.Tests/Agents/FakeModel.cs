@@ -41,6 +41,7 @@ internal sealed class FakeModel(params object[][] replies) : IChatClient
             yield return piece switch
             {
                 string text => new(ChatRole.Assistant, text),
+                ChatResponseUpdate update => update,
                 AIContent content => new(ChatRole.Assistant, [content]),
                 ChatFinishReason reason => new() { FinishReason = reason },
                 Gate gate => await gate.PassAsync(new ChatResponseUpdate(), cancellationToken),
