@@ -38,6 +38,15 @@ internal sealed class Caller(string name, params Grant[] grants)
 
     public string Name => name;
 
+    /// <summary>The tenant's key that they gave, if they gave one.</summary>
+    public Guid? KeyId { get; init; }
+
+    /// <summary>When their token or sign-in ends, if it says.</summary>
+    public DateTimeOffset? ExpiresAt { get; init; }
+
+    /// <summary>Asks the host app's policy again, if that is what admitted them.</summary>
+    public Func<Task<bool>>? IsStillAdmitted { get; init; }
+
     /// <summary>The first tenant that they are confined to; null if they may read all, or none.</summary>
     public string? Tenant => May(Access.Read, tenant: null) ? null : Array.Find(grants, grant => grant.Tenant is not null)?.Tenant;
 

@@ -61,7 +61,8 @@ internal sealed class EntraTokenCheck
 
         var claims = result.ClaimsIdentity;
         var name = NameClaims.Select(claims.FindFirst).FirstOrDefault(claim => claim is not null)?.Value ?? "Entra token";
-        return (new(name, [.. claims.FindAll("roles").Select(role => GrantOf(role.Value)).OfType<Grant>()]), null);
+        Grant[] grants = [.. claims.FindAll("roles").Select(role => GrantOf(role.Value)).OfType<Grant>()];
+        return (new(name, grants) { ExpiresAt = result.SecurityToken.ValidTo }, null);
     }
 
     private static Grant? GrantOf(string role) => role.Split(':', 2) switch

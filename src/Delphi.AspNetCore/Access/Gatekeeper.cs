@@ -15,6 +15,8 @@ internal sealed class Gatekeeper(DelphiClient root, DelphiOptions options)
     private readonly EntraTokenCheck? _entra = options.Entra.IsSet ? new(options.Entra) : null;
     private readonly HostPolicies? _policies = HostPolicies.Of(options.Policies, root.Services);
 
+    public AccessWatch Watch { get; } = new();
+
     public static string? BearerOf(HttpRequest request) =>
         request.Headers.Authorization is [{ } header] && header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase)
             ? header[Scheme.Length..].Trim()
@@ -47,7 +49,8 @@ internal sealed class Gatekeeper(DelphiClient root, DelphiOptions options)
             var (tenant, key) = await Problems.DiscreetlyAsync(TenantKeys.FindAsync(root, secret, context.RequestAborted))
                 ?? throw Refusal("The key is not valid: it is unknown or revoked, or its tenant is suspended or gone.");
             var (role, title) = key.Role == KeyRole.Operator ? (Access.Operate, "operator key") : (Access.Read, "reader key");
-            return new(key.Name is null ? $"{title} {key.KeyId.ToString("N")[..8]}" : $"{key.Name} ({title})", new Grant(role, tenant));
+            var name = key.Name is null ? $"{title} {key.KeyId.ToString("N")[..8]}" : $"{key.Name} ({title})";
+            return new(name, new Grant(role, tenant)) { KeyId = key.KeyId };
         }
 
         var (caller, problem) = _entra is not null && secret?.AsSpan().Count('.') == 2

@@ -23,7 +23,7 @@ internal sealed class HostPolicies((Access Role, string Policy)[] strongestFirst
     public async Task<Caller?> IdentifyAsync(HttpContext context)
     {
         var evaluator = context.RequestServices.GetRequiredService<IPolicyEvaluator>();
-        var user = await DefaultUserAsync(context);
+        var (user, expiresAt) = await DefaultUserAsync(context);
         string? name = null;
         foreach (var (role, policyName) in strongestFirst)
         {
@@ -39,7 +39,15 @@ internal sealed class HostPolicies((Access Role, string Policy)[] strongestFirst
                 RefuseOtherSites(context.Request);
 
                 // A policy was asked about this request's tenant, and may think otherwise of the rest.
-                return new(name ?? policyName, new Grant(role, context.Request.RouteValues["tenant"] as string));
+                return new(name ?? policyName, new Grant(role, context.Request.RouteValues["tenant"] as string))
+                {
+                    ExpiresAt = policy.AuthenticationSchemes.Count > 0 ? signedIn.Properties?.ExpiresUtc : expiresAt,
+                    IsStillAdmitted = async () =>
+                    {
+                        context.User = user;
+                        return (await IdentifyAsync(context))?.May(Access.Read, context.Request.RouteValues["tenant"] as string) == true;
+                    },
+                };
             }
         }
 
@@ -47,12 +55,16 @@ internal sealed class HostPolicies((Access Role, string Policy)[] strongestFirst
     }
 
     // A Functions app has no authentication middleware.
-    private static async Task<ClaimsPrincipal> DefaultUserAsync(HttpContext context) =>
-        context.User.Identity?.IsAuthenticated != true
-        && context.RequestServices.GetService<IAuthenticationSchemeProvider>() is { } schemes
-        && await schemes.GetDefaultAuthenticateSchemeAsync() is { } scheme
-            ? (await context.AuthenticateAsync(scheme.Name)).Principal ?? context.User
-            : context.User;
+    private static async Task<(ClaimsPrincipal User, DateTimeOffset? ExpiresAt)> DefaultUserAsync(HttpContext context)
+    {
+        var result = context.User.Identity?.IsAuthenticated != true
+            && context.RequestServices.GetService<IAuthenticationSchemeProvider>() is { } schemes
+            && await schemes.GetDefaultAuthenticateSchemeAsync() is { } scheme
+                ? await context.AuthenticateAsync(scheme.Name)
+                : null;
+        var signIn = result ?? context.Features.Get<IAuthenticateResultFeature>()?.AuthenticateResult;
+        return (result?.Principal ?? context.User, signIn?.Properties?.ExpiresUtc);
+    }
 
     // A browser adds the app's cookies to what any site makes it send, and the API takes a form's body as JSON.
     private static void RefuseOtherSites(HttpRequest request)

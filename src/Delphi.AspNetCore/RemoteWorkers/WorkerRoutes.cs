@@ -16,7 +16,8 @@ internal static class WorkerRoutes
         api.Map(HttpMethods.Post, Worker + "/enrol", Access.Worker, EnrolAsync).Does("Enrol with a one-time token").Takes<Enrol>().Gives<Enrolment>();
         Map<Poll, Polled>("/poll", async (call, store, worker, poll) =>
         {
-            using var over = CancellationTokenSource.CreateLinkedTokenSource(call.Aborted, stopping);
+            using var access = await call.WatchAccessAsync();
+            using var over = CancellationTokenSource.CreateLinkedTokenSource(call.Aborted, stopping, access.Lost);
             var polled = await new TaskPolling(store, worker, inputs, logger).PollAsync(poll, over.Token);
             foreach (var unheard in call.Aborted.IsCancellationRequested ? polled.Tasks : [])
             {

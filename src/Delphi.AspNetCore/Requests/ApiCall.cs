@@ -6,7 +6,8 @@ namespace Delphi;
 /// <param name="context">The request.</param>
 /// <param name="root">The host's client.</param>
 /// <param name="caller">Who made it.</param>
-internal sealed class ApiCall(HttpContext context, DelphiClient root, Caller caller)
+/// <param name="watch">Ends responses that outlast their callers' rights.</param>
+internal sealed class ApiCall(HttpContext context, DelphiClient root, Caller caller, AccessWatch watch)
 {
     public HttpContext Context => context;
 
@@ -23,6 +24,9 @@ internal sealed class ApiCall(HttpContext context, DelphiClient root, Caller cal
 
     /// <summary>The run in the path.</summary>
     public RunHandle<JsonElement> Run => Client.GetRun(Id("run"));
+
+    /// <summary>Every response that may stay open needs this, since its caller was checked only at its start.</summary>
+    public ValueTask<AccessWatch.Watched> WatchAccessAsync() => watch.BeginAsync(Client, caller, Aborted);
 
     /// <summary>The id in the path, which is that of a <paramref name="thing"/>.</summary>
     public Guid Id(string thing) => Guid.TryParse(Route("id"), out var id)

@@ -11,10 +11,11 @@ internal sealed class ApiRoutes(IEndpointRouteBuilder endpoints, IServiceProvide
     public const string Tenant = "/tenants/{tenant}";
 
     private readonly DelphiClient _client = services.GetRequiredService<DelphiClient>();
-    private readonly ILogger _logger = services.GetRequiredService<ILogger<ApiRoutes>>();
     private readonly List<ApiRoute> _mapped = [];
 
     public IServiceProvider Services => services;
+
+    public ILogger Logger { get; } = new EscapingLogger<ApiRoutes>(services.GetRequiredService<ILoggerFactory>());
 
     public Gatekeeper Gatekeeper { get; } = new(services.GetRequiredService<DelphiClient>(), services.Settings());
 
@@ -61,7 +62,7 @@ internal sealed class ApiRoutes(IEndpointRouteBuilder endpoints, IServiceProvide
                 Traces.Enter(trace);
             }
 
-            call = new ApiCall(context, _client, await Gatekeeper.AdmitAsync(context, route.Access));
+            call = new ApiCall(context, _client, await Gatekeeper.AdmitAsync(context, route.Access), Gatekeeper.Watch);
 
             // Probes and senders of webhooks add parameters of their own.
             if (route.Access is not (Access.Anyone or Access.Signature))
@@ -81,7 +82,7 @@ internal sealed class ApiRoutes(IEndpointRouteBuilder endpoints, IServiceProvide
         }
         catch (Exception error) when (!context.Response.HasStarted)
         {
-            await Problems.WriteAsync(context, error, _logger, call);
+            await Problems.WriteAsync(context, error, Logger, call);
         }
     }
 }

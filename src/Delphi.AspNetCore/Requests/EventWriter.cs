@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Globalization;
 using System.Text.Json;
 using Microsoft.Extensions.Hosting;
@@ -14,11 +15,16 @@ internal sealed class EventWriter
     private static readonly TimeSpan KeepAlive = TimeSpan.FromSeconds(15);
 
     private readonly HttpResponse _response;
+    private readonly Caller _caller;
+    private readonly CancellationTokenSource _over;
+    private readonly TimeSpan _askPolicyAfter;
+    private long _policyAskedAt = Stopwatch.GetTimestamp();
 
-    private EventWriter(HttpResponse response, CancellationToken over) => (_response, Over) = (response, over);
+    private EventWriter(ApiCall call, CancellationTokenSource over, TimeSpan askPolicyAfter) =>
+        (_response, _caller, _over, _askPolicyAfter) = (call.Context.Response, call.Caller, over, askPolicyAfter);
 
-    /// <summary>The caller has left, the host is stopping, or the invocation is near its limit.</summary>
-    public CancellationToken Over { get; }
+    /// <summary>The caller has left or lost its right to read, the host is stopping, or the invocation is near its limit.</summary>
+    public CancellationToken Over => _over.Token;
 
     /// <summary>The id that a caller who reconnects had last.</summary>
     public static long? LastIdOf(ApiCall call) => call.Header(LastEventId) switch
@@ -34,7 +40,8 @@ internal sealed class EventWriter
     {
         var (response, services) = (call.Context.Response, call.Client.Services);
         var stopping = services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping;
-        using var over = CancellationTokenSource.CreateLinkedTokenSource(call.Aborted, stopping);
+        using var access = await call.WatchAccessAsync();
+        using var over = CancellationTokenSource.CreateLinkedTokenSource(call.Aborted, stopping, access.Lost);
         over.CancelAfter(services.Settings().LongestResponse);
         (response.ContentType, response.Headers.CacheControl, response.Headers["X-Accel-Buffering"]) = (MediaType, "no-cache", "no");
         response.HttpContext.Features.Get<Microsoft.AspNetCore.Http.Features.IHttpResponseBodyFeature>()?.DisableBuffering();
@@ -42,7 +49,7 @@ internal sealed class EventWriter
         {
             // Headers leave only with the first byte.
             await response.WriteAsync(": open\n\n", over.Token);
-            await write(new(response, over.Token));
+            await write(new(call, over, services.Settings().Policies.AskAgainAfter));
         }
         catch (Exception error) when (over.IsCancellationRequested || error is DelphiException)
         {
@@ -56,6 +63,7 @@ internal sealed class EventWriter
         while (true)
         {
             await ((Task)next.WaitAsync(KeepAlive)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await AskPolicyAgainAsync();
             if (next.IsCompleted || Over.IsCancellationRequested)
             {
                 return await next;
@@ -69,7 +77,28 @@ internal sealed class EventWriter
 
     public Task EndAsync<T>(T data) => WriteAsync("event: end", data);
 
-    // A payload keeps its line breaks, which JSON has only between tokens.
-    private Task WriteAsync<T>(string head, T data) =>
-        _response.WriteAsync($"{head}\ndata: {JsonSerializer.Serialize(data, ApiJson.Options).Replace('\r', ' ').Replace('\n', ' ')}\n\n", Over);
+    // Here and not in the shared check, since a policy is given the request, which only one thread may use at a time.
+    private async Task AskPolicyAgainAsync()
+    {
+        if (_caller.IsStillAdmitted is { } ask && Stopwatch.GetElapsedTime(_policyAskedAt) >= _askPolicyAfter)
+        {
+            _policyAskedAt = Stopwatch.GetTimestamp();
+            var asking = ask();
+            await ((Task)asking).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            if (asking is not { IsCompletedSuccessfully: true, Result: true })
+            {
+                await _over.CancelAsync();
+            }
+        }
+    }
+
+    private Task WriteAsync<T>(string head, T data)
+    {
+        // A cancelled write still fills the buffer, which is sent as the response ends.
+        Over.ThrowIfCancellationRequested();
+
+        // A payload keeps its line breaks, which JSON has only between tokens.
+        var json = JsonSerializer.Serialize(data, ApiJson.Options).Replace('\r', ' ').Replace('\n', ' ');
+        return _response.WriteAsync($"{head}\ndata: {json}\n\n", Over);
+    }
 }

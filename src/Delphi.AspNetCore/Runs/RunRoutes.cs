@@ -13,7 +13,8 @@ internal static class RunRoutes
 
     public static void Map(ApiRoutes api)
     {
-        api.Map(HttpMethods.Get, Run, Access.Read, GetAsync).Does("Read a run, or wait for its end").Query("waitSeconds").Gives<RunDetails>();
+        api.Map(HttpMethods.Get, Run, Access.Read, call => GetAsync(call, api.Gatekeeper))
+            .Does("Read a run, or wait for its end").Query("waitSeconds").Gives<RunDetails>();
         api.Map(HttpMethods.Get, Run + "/history", Access.Read, GetHistoryAsync)
             .Does("Read a run's history").Query("after", "limit").Gives<HistoryPage>();
         api.Map(HttpMethods.Get, Run + "/events", Access.Read, RunEventStream.WriteAsync)
@@ -46,17 +47,19 @@ internal static class RunRoutes
             }).Gives<RunReference>(status);
     }
 
-    private static async Task GetAsync(ApiCall call)
+    private static async Task GetAsync(ApiCall call, Gatekeeper gatekeeper)
     {
         if (call.Query().Seconds("waitSeconds") is { } wait)
         {
-            using var over = CancellationTokenSource.CreateLinkedTokenSource(call.Aborted);
+            using var access = await call.WatchAccessAsync();
+            using var over = CancellationTokenSource.CreateLinkedTokenSource(call.Aborted, access.Lost);
             over.CancelAfter(wait <= LongestWait
                 ? wait
                 : throw new DelphiValidationException($"waitSeconds may be {LongestWait.TotalSeconds} at most. Ask again, or follow the events."));
 
             // Whatever goes wrong here, the read below meets too.
             await ((Task)call.Run.WaitForNewsAsync(int.MaxValue, over.Token)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await gatekeeper.AdmitAsync(call.Context, Access.Read);
         }
 
         await call.ReplyAsync(await call.Run.GetAsync(call.Aborted));

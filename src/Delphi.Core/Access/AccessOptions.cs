@@ -49,4 +49,7 @@ public sealed class PolicyOptions
 
     /// <summary>The policy of those who may do everything.</summary>
     public string? Administrator { get; set; }
+
+    /// <summary>How long an open event stream trusts a policy's answer. Each viewer is asked about, and a policy may run a query.</summary>
+    internal TimeSpan AskAgainAfter { get; set; } = TimeSpan.FromSeconds(45);
 }

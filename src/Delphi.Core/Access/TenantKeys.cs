@@ -64,6 +64,12 @@ public static class TenantKeys
         }
     }
 
+    internal static async Task<HashSet<Guid>> UnrevokedAsync(DelphiClient client, Guid[] keyIds, CancellationToken cancellation)
+    {
+        const string Sql = "SELECT id FROM delphi.keys WHERE tenant = $1 AND id = ANY ($2) AND revoked_at IS NULL";
+        return [.. await client.QueryAsync(Sql, [keyIds], row => row.GetGuid(0), cancellation)];
+    }
+
     internal static bool HasForm(string secret) => secret.StartsWith(Prefix, StringComparison.Ordinal);
 
     /// <summary>Null unless the key is good, and its tenant is there to be used.</summary>

@@ -52,7 +52,7 @@ public static class DelphiServiceCollectionExtensions
 
     private static void AddSettings(IServiceCollection services)
     {
-        services.AddLogging();
+        services.AddDelphiLogging();
         services.AddOptions<DelphiOptions>().ValidateOnStart().Configure<IServiceProvider>((options, provider) =>
             provider.GetService<IConfiguration>()?.GetSection(DelphiOptions.Section)
                 .Bind(options, binder => binder.ErrorOnUnknownConfiguration = true));

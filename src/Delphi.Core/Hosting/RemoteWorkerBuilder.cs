@@ -18,7 +18,7 @@ public static class RemoteWorkerServiceCollectionExtensions
             throw new InvalidOperationException("This host already has Delphi or a remote worker. Give each remote worker a host of its own.");
         }
 
-        services.AddLogging().AddOptions<RemoteWorkerOptions>().ValidateOnStart().Configure<IServiceProvider>((options, provider) =>
+        services.AddDelphiLogging().AddOptions<RemoteWorkerOptions>().ValidateOnStart().Configure<IServiceProvider>((options, provider) =>
         {
             var section = provider.GetService<IConfiguration>()?.GetSection(RemoteWorkerOptions.Section);
             section?.Bind(options, bind => bind.ErrorOnUnknownConfiguration = true);

@@ -13,8 +13,8 @@ internal sealed class SingleTenantMode : IHostingMode, ITenantDirectory
     {
         var database = tenants.DatabaseAt(home.Location);
         channel ??= new PostgresChannel(database, "delphi_work");
-        Announcer = new ChannelAnnouncer(channel, logs.CreateLogger<ChannelAnnouncer>());
-        _listener = new(channel, tools.Options, logs.CreateLogger<ChannelListener>());
+        Announcer = new ChannelAnnouncer(channel, new EscapingLogger<ChannelAnnouncer>(logs));
+        _listener = new(channel, tools.Options, new EscapingLogger<ChannelListener>(logs));
         _tenant = tenants.Create(Tenant.DefaultId, database, Announcer, marker: null);
         _tools = tools;
     }

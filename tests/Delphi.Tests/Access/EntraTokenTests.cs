@@ -58,6 +58,17 @@ public sealed class EntraTokenTests(EntraTokenTests.Fixture fixture) : IClassFix
             (await SendAsync("GET tenants", Token("Delphi.Administrator", change))).IsProblem(HttpStatusCode.Unauthorized, says);
     }
 
+    [Fact]
+    public async Task An_event_stream_ends_when_its_token_expires()
+    {
+        var run = await _api.StartRunAsync("acme", "await_reply", "{}");
+        var token = Token("Delphi.Reader", made => made.Expires = DateTime.UtcNow.AddSeconds(3));
+
+        using var events = await EventReader.OpenAsync(_api, $"{run}/events", key: token);
+
+        Assert.DoesNotContain(await events.RestAsync(), sent => sent.Type == "end");
+    }
+
     private static string Token(string roles, Action<SecurityTokenDescriptor>? change = null)
     {
         var token = new SecurityTokenDescriptor

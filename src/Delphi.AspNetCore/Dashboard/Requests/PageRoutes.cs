@@ -1,6 +1,5 @@
 using Delphi.Dashboard.Layout;
 using Delphi.Dashboard.SignIn;
-using Microsoft.Extensions.Logging;
 
 namespace Delphi.Dashboard;
 
@@ -57,10 +56,9 @@ internal sealed class PageRoutes(ApiRoutes api)
         }
         catch (Exception error) when (!context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested)
         {
-            var logger = api.Services.GetRequiredService<ILogger<ApiRoutes>>();
             await (visit.IsScripted
-                ? Problems.WriteAsync(context, error, logger, visit.Admitted)
-                : ShowAsync(visit, Problems.Describe(context, error, logger, visit.Admitted)));
+                ? Problems.WriteAsync(context, error, api.Logger, visit.Admitted)
+                : ShowAsync(visit, Problems.Describe(context, error, api.Logger, visit.Admitted)));
         }
         catch (Exception) when (context.RequestAborted.IsCancellationRequested)
         {

@@ -46,7 +46,7 @@ internal sealed class Visit(HttpContext context, ApiRoutes api, string home)
     {
         var caller = await IdentifyAsync(Session.Secret);
         caller.Demand(access, (string)context.Request.RouteValues["tenant"]!);
-        Admitted = new(context, Services.GetRequiredService<DelphiClient>(), caller);
+        Admitted = new(context, Services.GetRequiredService<DelphiClient>(), caller, api.Gatekeeper.Watch);
     }
 
     /// <summary>Null if it is missing or blank, as a form's unused fields are.</summary>
