@@ -9,7 +9,7 @@ internal sealed class RedisLink(Func<Task<IConnectionMultiplexer>> connect, bool
 
     public Task<IConnectionMultiplexer> Connection => _connection.Value;
 
-    /// <summary>Names begin with the database's, so that deployments can share a Redis.</summary>
+    /// <summary>Names begin with the database's. <see cref="DeploymentIdentity"/> tells apart those that have one name.</summary>
     public string NameOf(string thing) => $"delphi:{home.Location.Settings.Database ?? home.Location.Settings.Username}:{thing}";
 
     public void Dispose()

@@ -2,8 +2,8 @@ using StackExchange.Redis;
 
 namespace Delphi;
 
-/// <summary>Publish and subscribe.</summary>
-internal sealed class RedisNotifications(RedisLink redis) : INotificationChannel
+/// <summary>Publish and subscribe, on the channel that release 1 uses too.</summary>
+internal sealed class RedisNotifications(RedisLink redis, DeploymentIdentity identity) : INotificationChannel
 {
     private readonly RedisChannel _channel = RedisChannel.Literal(redis.NameOf("hints"));
 
@@ -12,7 +12,9 @@ internal sealed class RedisNotifications(RedisLink redis) : INotificationChannel
     public async Task PublishAsync(IReadOnlyCollection<string> messages, CancellationToken cancellation)
     {
         var subscriber = (await redis.Connection.WaitAsync(cancellation)).GetSubscriber();
-        await Task.WhenAll(messages.Select(message => subscriber.PublishAsync(_channel, message))).WaitAsync(cancellation);
+        var id = await identity.GetAsync();
+        await Task.WhenAll(messages.SelectMany(message => HintFilter.MessagesFor(message, id))
+            .Select(message => subscriber.PublishAsync(_channel, message))).WaitAsync(cancellation);
     }
 
     public async Task ListenAsync(Action onListening, Action<string> onMessage, CancellationToken cancellation)
@@ -20,20 +22,30 @@ internal sealed class RedisNotifications(RedisLink redis) : INotificationChannel
         var connection = await redis.Connection.WaitAsync(cancellation);
         var subscriber = connection.GetSubscriber();
         var lost = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        Action<RedisChannel, RedisValue> handler = (_, message) => onMessage(message.ToString());
+        var filter = new HintFilter(identity);
+        ChannelMessageQueue? queue = null;
+        await identity.GetAsync();
 
         // The client would subscribe again by itself, but then nobody would know that messages had been missed.
         connection.ConnectionFailed += OnFailed;
         try
         {
-            await subscriber.SubscribeAsync(_channel, handler).WaitAsync(cancellation);
+            // Only a queue keeps the messages in order.
+            queue = await subscriber.SubscribeAsync(_channel);
+            queue.OnMessage(received =>
+            {
+                if (filter.Read(received.Message.ToString()) is { } message)
+                {
+                    onMessage(message);
+                }
+            });
             onListening();
             await lost.Task.WaitAsync(cancellation);
         }
         finally
         {
             connection.ConnectionFailed -= OnFailed;
-            await subscriber.UnsubscribeAsync(_channel, handler).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await (queue?.UnsubscribeAsync() ?? Task.CompletedTask).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
         void OnFailed(object? sender, ConnectionFailedEventArgs failure) =>

@@ -3,26 +3,31 @@ using Microsoft.Extensions.Logging;
 
 namespace Delphi;
 
-/// <summary>Sends buffered starts through the stream. Every process that adds to it also helps to empty it.</summary>
+/// <summary>Sends buffered starts through the deployment's stream. Every process that adds to it also helps to empty it.</summary>
 internal sealed partial class RedisStartRelay : BackgroundService, IStartRelay
 {
     // Allows for the difference between a starter's clock and Redis's.
     private const long ClockSlackMs = 60_000;
     private const long TakeOverEveryMs = 1000;
     private const long RestAfterFailureMs = 1000;
+    private const long LookAgainAtLeftMs = 5000;
 
-    private readonly StartStream _stream;
+    private readonly DeploymentIdentity _identity;
+    private readonly StartStreams _streams;
+    private readonly SharedStarts _shared;
     private readonly StartMover _mover;
     private readonly ILogger _logger;
     private readonly Batcher<(string Tenant, NewRun Run), bool> _adding;
     private readonly Batcher<bool, bool> _moving;
     private long _restsUntil;
     private long _takeOverAt;
+    private long _rescueAt;
     private bool _isAway;
+    private bool _hasToldOfPostgres;
 
-    public RedisStartRelay(StartStream stream, StartMover mover, ILogger<RedisStartRelay> logger)
+    public RedisStartRelay(DeploymentIdentity identity, StartStreams streams, SharedStarts shared, StartMover mover, ILogger<RedisStartRelay> logger)
     {
-        (_stream, _mover, _logger) = (stream, mover, logger);
+        (_identity, _streams, _shared, _mover, _logger) = (identity, streams, shared, mover, logger);
         (_adding, _moving) = (new(AddAsync, start => start.Run.Input.Length), new(MoveAsync, _ => 0));
     }
 
@@ -30,7 +35,12 @@ internal sealed partial class RedisStartRelay : BackgroundService, IStartRelay
     public async Task<bool> TryAddAsync(string tenant, NewRun run) =>
         Environment.TickCount64 >= Volatile.Read(ref _restsUntil) && await _adding.SubmitAsync((tenant, run), CancellationToken.None);
 
-    public Task<bool> MayHoldAsync(long startedAt) => TryAsync(async () => await _stream.OldestAsync() <= startedAt + ClockSlackMs);
+    public Task<bool> MayHoldAsync(long startedAt) => TryAsync(async () =>
+    {
+        StartStream[] streams = await _identity.GetAsync() is { } id ? [_streams.Of(id), .. await _streams.ReplacedByAsync(id)] : [];
+        var looks = streams.Append(_streams.Shared).Select(stream => stream.HasEntryAsync(startedAt - ClockSlackMs, startedAt + ClockSlackMs));
+        return (await Task.WhenAll(looks)).Contains(true);
+    });
 
     public Task FlushAsync() => _moving.SubmitAsync(true, CancellationToken.None);
 
@@ -49,10 +59,31 @@ internal sealed partial class RedisStartRelay : BackgroundService, IStartRelay
     [LoggerMessage(LogLevel.Information, "Redis is back, and buffered starts go through it again.")]
     private static partial void Back(ILogger logger);
 
+    [LoggerMessage(LogLevel.Warning, "Postgres has not answered yet, so buffered starts stay in Redis. {Reason}")]
+    private static partial void NoPostgres(ILogger logger, string? reason);
+
+    private async Task<StartStream?> StreamToAddToAsync()
+    {
+        if (await _identity.GetAsync() is { } id)
+        {
+            return _streams.Of(id);
+        }
+
+        var stream = await _streams.GuessAsync();
+        await (stream == _streams.Shared ? _shared.ReserveAsync() : Task.CompletedTask);
+        if (stream is not null && !Interlocked.Exchange(ref _hasToldOfPostgres, true))
+        {
+            NoPostgres(_logger, _identity.Failure?.Message);
+        }
+
+        return stream;
+    }
+
     private async Task<IReadOnlyList<bool>> AddAsync(IReadOnlyList<(string Tenant, NewRun Run)> starts)
     {
-        var added = starts.GroupBy(start => start.Tenant, start => start.Run)
-            .ToDictionary(tenant => tenant.Key, tenant => TryAsync(() => _stream.AddAsync(StartEntry.Of(tenant.Key, [.. tenant]))));
+        var choice = StreamToAddToAsync();
+        var added = starts.GroupBy(start => start.Tenant, start => start.Run).ToDictionary(tenant => tenant.Key, tenant => TryAsync(async () =>
+            await choice is { } stream && await stream.AddAsync(StartEntry.Of(tenant.Key, [.. tenant]), _shared.Writer)));
         await Task.WhenAll(added.Values);
         _ = FlushAsync();
         return [.. starts.Select(start => added[start.Tenant].Result)];
@@ -61,24 +92,55 @@ internal sealed partial class RedisStartRelay : BackgroundService, IStartRelay
     // Goes on only until the stream has been seen nearly empty, so that a flush ends even while starts keep coming.
     private async Task<IReadOnlyList<bool>> MoveAsync(IReadOnlyList<bool> requests)
     {
-        await TryAsync(async () =>
+        var id = await _identity.GetAsync();
+        if (id is not null || _shared.HasReserved)
         {
-            if (Environment.TickCount64 >= _takeOverAt)
+            await TryAsync(async () =>
             {
-                _takeOverAt = Environment.TickCount64 + TakeOverEveryMs;
-                await _mover.MoveAsync(await _stream.TakeAbandonedAsync());
-            }
+                await (id is null ? _shared.ReserveAsync() : MoveAsync(id));
+                return true;
+            });
+        }
 
-            for (var isFull = true; isFull;)
-            {
-                var entries = await _stream.TakeNewAsync();
-                await _mover.MoveAsync(entries);
-                isFull = entries.Length == StartStream.MostEntries;
-            }
-
-            return true;
-        });
         return requests;
+    }
+
+    private async Task MoveAsync(string id)
+    {
+        var (stream, replaced) = (_streams.Of(id), await _streams.ReplacedByAsync(id));
+        if (Environment.TickCount64 >= _takeOverAt)
+        {
+            _takeOverAt = Environment.TickCount64 + TakeOverEveryMs;
+            await (_shared.HasReserved ? _shared.ReserveAsync() : Task.CompletedTask);
+            await _mover.MoveAsync(stream, await stream.TakeAbandonedAsync());
+        }
+
+        for (var isFull = true; isFull;)
+        {
+            var entries = await stream.TakeNewAsync();
+            await _mover.MoveAsync(stream, entries);
+            isFull = entries.Length == StartStream.MostEntries;
+        }
+
+        if (Environment.TickCount64 >= _rescueAt)
+        {
+            var emptied = await Task.WhenAll(replaced.Append(_streams.Shared).Select(RescueAsync));
+            _rescueAt = Environment.TickCount64 + (emptied.Contains(false) ? LookAgainAtLeftMs : TakeOverEveryMs);
+        }
+    }
+
+    /// <summary>Moves what has been left waiting in a stream that others may be serving. False if some of that stays.</summary>
+    private async Task<bool> RescueAsync(StartStream stream)
+    {
+        var (isEmptied, isFull) = (true, true);
+        while (isEmptied && isFull)
+        {
+            var entries = await stream.PeekAtWaitingAsync();
+            isEmptied = await (stream == _streams.Shared ? _mover.MoveOursAsync(stream, entries) : _mover.MoveAsync(stream, entries));
+            isFull = entries.Length == StartStream.MostEntries;
+        }
+
+        return isEmptied;
     }
 
     private async Task<bool> TryAsync(Func<Task<bool>> operation)

@@ -1,10 +1,9 @@
-using System.Globalization;
 using StackExchange.Redis;
 
 namespace Delphi;
 
-/// <summary>The Redis Stream of buffered starts and its consumer group. An entry is deleted as it is acknowledged.</summary>
-internal sealed class StartStream(RedisLink redis, BufferOptions options)
+/// <summary>A Redis Stream of buffered starts and its consumer group. An entry is deleted as it is acknowledged.</summary>
+internal sealed class StartStream(RedisLink redis, string name, BufferOptions options)
 {
     public const int MostEntries = 100;
 
@@ -17,7 +16,7 @@ internal sealed class StartStream(RedisLink redis, BufferOptions options)
         if redis.call('XLEN', KEYS[1]) == 0 then redis.call('DEL', KEYS[2]) end
         local held = redis.call('HMGET', KEYS[2], 'starts', 'bytes')
         if (held[1] or 0) + ARGV[2] > ARGV[3] + 0 or (held[2] or 0) + #ARGV[1] > ARGV[4] + 0 then return 0 end
-        redis.call('XADD', KEYS[1], '*', 'json', ARGV[1], 'starts', ARGV[2])
+        redis.call('XADD', KEYS[1], '*', 'json', ARGV[1], 'starts', ARGV[2], 'writer', ARGV[5])
         redis.call('HINCRBY', KEYS[2], 'starts', ARGV[2])
         redis.call('HINCRBY', KEYS[2], 'bytes', #ARGV[1])
         return 1
@@ -36,15 +35,19 @@ internal sealed class StartStream(RedisLink redis, BufferOptions options)
     private static readonly TimeSpan AbandonedAfter = TimeSpan.FromSeconds(5);
 
     // The braces keep both keys on one node of a cluster.
-    private readonly RedisKey[] _keys = [$"{{{redis.NameOf("starts")}}}", $"{{{redis.NameOf("starts")}}}:size"];
+    private readonly RedisKey[] _keys = [$"{{{redis.NameOf(name)}}}", $"{{{redis.NameOf(name)}}}:size"];
     private RedisValue _takeOverFrom = "0-0";
+    private RedisValue _peekFrom = "-";
 
     public static byte[] JsonOf(StreamEntry entry) => (byte[]?)entry["json"] ?? [];
 
+    /// <summary>The process that added an entry; null if that was release 1.</summary>
+    public static string? WriterOf(StreamEntry entry) => entry["writer"];
+
     /// <summary>False if the stream is full.</summary>
-    public async Task<bool> AddAsync(StartEntry entry) =>
+    public async Task<bool> AddAsync(StartEntry entry, string writer) =>
         (int)await (await DatabaseAsync()).ScriptEvaluateAsync(
-            Add, _keys, [entry.ToJson(), entry.Runs.Length, options.MaxStarts, options.MaxBytes]) == 1;
+            Add, _keys, [entry.ToJson(), entry.Runs.Length, options.MaxStarts, options.MaxBytes, writer]) == 1;
 
     public Task<StreamEntry[]> TakeNewAsync() =>
         WithGroupAsync(database => database.StreamReadGroupAsync(_keys[0], Group, Consumer, StreamPosition.NewMessages, MostEntries));
@@ -58,13 +61,21 @@ internal sealed class StartStream(RedisLink redis, BufferOptions options)
         return taken.ClaimedEntries;
     });
 
+    /// <summary>Reads the next entries that have waited long, round and round, and leaves them for others to take meanwhile.</summary>
+    public async Task<StreamEntry[]> PeekAtWaitingAsync()
+    {
+        var until = (DateTimeOffset.UtcNow - AbandonedAfter).ToUnixTimeMilliseconds();
+        var entries = await (await DatabaseAsync()).StreamRangeAsync(_keys[0], _peekFrom, until, MostEntries);
+        _peekFrom = entries.Length == MostEntries ? $"({entries[^1].Id}" : "-";
+        return entries;
+    }
+
+    /// <summary>Whether it has an entry from between two instants, in Unix milliseconds by Redis's clock.</summary>
+    public async Task<bool> HasEntryAsync(long from, long until) =>
+        await (await DatabaseAsync()).StreamRangeAsync(_keys[0], Math.Max(from, 0), until, count: 1) is [_];
+
     public async Task AcknowledgeAsync(IEnumerable<StreamEntry> entries) => await (await DatabaseAsync()).ScriptEvaluateAsync(
         Acknowledge, _keys, [Group, .. entries.SelectMany(entry => (RedisValue[])[entry.Id, entry["starts"], entry["json"].Length()])]);
-
-    /// <summary>When the oldest entry was added, in Unix milliseconds by Redis's clock; null if there is none.</summary>
-    public async Task<long?> OldestAsync() => await (await DatabaseAsync()).StreamRangeAsync(_keys[0], count: 1) is [var oldest]
-        ? long.Parse(oldest.Id.ToString().Split('-')[0], CultureInfo.InvariantCulture)
-        : null;
 
     private async Task<IDatabase> DatabaseAsync() => (await redis.Connection).GetDatabase();
 

@@ -54,13 +54,14 @@ public sealed class RedisStartTests : IAsyncLifetime
         await using var blocker = await Sql.ConnectAsync(_database);
         await blocker.ScalarAsync<object>("BEGIN; LOCK delphi.runs");
         var run = await engine.StartRunAsync(_flow, 1, Buffered);
-        var entry = Assert.Single(await outside.GetDatabase().StreamRangeAsync(Stream));
+        var stream = await StreamWithEntriesAsync(outside);
+        var entry = Assert.Single(await outside.GetDatabase().StreamRangeAsync(stream));
 
-        await outside.GetDatabase().StreamAddAsync(Stream, entry.Values);
+        await outside.GetDatabase().StreamAddAsync(stream, entry.Values);
         await using var rival = await StartAsync(_database);
         await blocker.ScalarAsync<object>("COMMIT");
 
-        await Wait.UntilAsync(async () => await outside.GetDatabase().StreamLengthAsync(Stream) == 0, "both entries to be acknowledged");
+        await Wait.UntilAsync(async () => await outside.GetDatabase().StreamLengthAsync(stream) == 0, "both entries to be acknowledged");
         Assert.Equal(2, await run.ResultAsync());
         Assert.Single(await run.GetHistoryAsync(), each => each.Type == "step_completed");
         Assert.Equal(2, await blocker.ScalarAsync<long>(Count));
@@ -118,6 +119,9 @@ public sealed class RedisStartTests : IAsyncLifetime
 
         Assert.Equal(0, await Sql.ScalarAsync<long>(_database, "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND query ^@ 'LISTEN'"));
     }
+
+    internal static async Task<RedisKey> StreamWithEntriesAsync(ConnectionMultiplexer redis) =>
+        await redis.GetServers()[0].KeysAsync(pattern: "*starts}").Where(key => redis.GetDatabase().StreamLength(key) > 0).SingleAsync();
 
     private Task<Engine> StartAsync(string database, Action<DelphiOptions>? configure = null) =>
         Engine.StartAsync([_flow], database, configure, delphi => delphi.AddRedis(_redis.ConnectionString));
