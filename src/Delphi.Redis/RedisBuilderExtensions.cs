@@ -45,12 +45,12 @@ public static class RedisBuilderExtensions
         delphi.Services.AddSingleton(provider => new RedisLink(connect(provider), owned, provider.GetRequiredService<HomeDatabase>()));
         delphi.Services.AddSingleton<INotificationChannel, RedisNotifications>();
         delphi.Services.AddSingleton(provider => new Lazy<ITenantDirectory>(provider.GetRequiredService<ITenantDirectory>));
-        delphi.Services.AddEscapingLogger<RedisSignIn>().AddEscapingLogger<RedisStartRelay>().AddEscapingLogger<StartMover>();
         delphi.Services.AddSingleton(provider => new DeploymentIdentity(new(() => provider.GetRequiredService<IHostingMode>().Database)));
         delphi.Services.AddSingleton<DeploymentList>().AddSingleton<StartStreams>().AddSingleton<SharedStarts>();
         delphi.Services.AddSingleton<StartMover>().AddSingleton<RedisStartRelay>();
         delphi.Services.AddSingleton<IStartRelay>(provider => provider.GetRequiredService<RedisStartRelay>());
         delphi.Services.AddHostedService(provider => provider.GetRequiredService<RedisStartRelay>());
+        delphi.Services.AddEscapingLoggers();
         return delphi;
     }
 }

@@ -47,12 +47,12 @@ public static class DelphiServiceCollectionExtensions
 
         // Added later, so stopped earlier: the runs that it writes are then announced with the engine's last.
         services.AddHostedService<BufferService>();
-        return new(services);
+        return new(services.AddEscapingLoggers());
     }
 
     private static void AddSettings(IServiceCollection services)
     {
-        services.AddDelphiLogging();
+        services.AddLogging();
         services.AddOptions<DelphiOptions>().ValidateOnStart().Configure<IServiceProvider>((options, provider) =>
             provider.GetService<IConfiguration>()?.GetSection(DelphiOptions.Section)
                 .Bind(options, binder => binder.ErrorOnUnknownConfiguration = true));

@@ -6,21 +6,22 @@ namespace Delphi;
 /// <summary>Gives each of Delphi's log categories an <see cref="EscapingLogger{TCategory}"/>, and leaves the app's own alone.</summary>
 internal static class LogCategories
 {
-    public static IServiceCollection AddDelphiLogging(this IServiceCollection services) => services.AddLogging()
-        .AddEscapingLogger<ChannelAnnouncer>()
-        .AddEscapingLogger<ChannelListener>()
-        .AddEscapingLogger<Drainer>()
-        .AddEscapingLogger<EventProcessor>()
-        .AddEscapingLogger<HintSender>()
-        .AddEscapingLogger<RemoteWorker>()
-        .AddEscapingLogger<StartBuffer>()
-        .AddEscapingLogger<Sweeper>()
-        .AddEscapingLogger<TaskPolling>()
-        .AddEscapingLogger<TenantEnrolment>()
-        .AddEscapingLogger<VacuumWatch>()
-        .AddEscapingLogger<Worker>()
-        .AddEscapingLogger<WorkerConnection>();
+    private static readonly Type[] NotServices = [typeof(Worker), typeof(TaskPolling), typeof(ChannelAnnouncer), typeof(ChannelListener)];
 
-    public static IServiceCollection AddEscapingLogger<TCategory>(this IServiceCollection services) =>
-        services.AddSingleton<ILogger<TCategory>>(provider => new EscapingLogger<TCategory>(provider.GetRequiredService<ILoggerFactory>()));
+    /// <summary>Call it after adding services: each of Delphi's own that is there by then is a category.</summary>
+    public static IServiceCollection AddEscapingLoggers(this IServiceCollection services)
+    {
+        var added = services.Where(service => !service.IsKeyedService).ToList();
+        var categories = added.Select(service => service.ImplementationType ?? service.ServiceType)
+            .Where(type => type is { Namespace: nameof(Delphi), IsVisible: false, IsInterface: false, IsGenericType: false })
+            .Union(NotServices);
+        var loggers = categories.Select(type => typeof(ILogger<>).MakeGenericType(type));
+        foreach (var logger in loggers.Except(added.Select(service => service.ServiceType)))
+        {
+            services.AddSingleton(logger, provider => Activator.CreateInstance(
+                typeof(EscapingLogger<>).MakeGenericType(logger.GenericTypeArguments), provider.GetRequiredService<ILoggerFactory>())!);
+        }
+
+        return services;
+    }
 }

@@ -18,7 +18,7 @@ public static class RemoteWorkerServiceCollectionExtensions
             throw new InvalidOperationException("This host already has Delphi or a remote worker. Give each remote worker a host of its own.");
         }
 
-        services.AddDelphiLogging().AddOptions<RemoteWorkerOptions>().ValidateOnStart().Configure<IServiceProvider>((options, provider) =>
+        services.AddLogging().AddOptions<RemoteWorkerOptions>().ValidateOnStart().Configure<IServiceProvider>((options, provider) =>
         {
             var section = provider.GetService<IConfiguration>()?.GetSection(RemoteWorkerOptions.Section);
             section?.Bind(options, bind => bind.ErrorOnUnknownConfiguration = true);
@@ -36,7 +36,7 @@ public static class RemoteWorkerServiceCollectionExtensions
         // A redirect would carry a step's output somewhere that the configuration does not name.
         services.AddHttpClient(WorkerConnection.ClientName).RemoveAllLoggers()
             .ConfigurePrimaryHttpMessageHandler(() => new SocketsHttpHandler { AllowAutoRedirect = false });
-        return new(services);
+        return new(services.AddEscapingLoggers());
     }
 }
 

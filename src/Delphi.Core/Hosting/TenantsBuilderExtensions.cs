@@ -24,6 +24,7 @@ public static class TenantsBuilderExtensions
         services.Replace(ServiceDescriptor.Singleton<IHostingMode, ManyTenantsMode>());
         AddRegistry(services);
         AddDispatch(services);
+        services.AddEscapingLoggers();
         return delphi;
     }
 

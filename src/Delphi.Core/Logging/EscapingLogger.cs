@@ -27,7 +27,8 @@ internal sealed class EscapingLogger<TCategory>(ILoggerFactory logs) : ILogger<T
         var shown = exception is null ? null : RedactedException.InPlaceOf(exception, ControlCharacters.EscapeLines);
         if (formatter(state, shown) is var message && ControlCharacters.AreIn(message))
         {
-            _inner.Log(logLevel, eventId, new EscapedState(state, message), shown, static (escaped, _) => escaped.ToString());
+            var escaped = new EscapedState(state, message);
+            _inner.Log(logLevel, eventId, escaped, shown, static (entry, _) => entry.ToString());
         }
         else
         {

@@ -87,11 +87,15 @@ public sealed class LogEscapingTests
             where parameter.ParameterType is { IsConstructedGenericType: true, ContainsGenericParameters: false } asked
                 && asked.GetGenericTypeDefinition() == typeof(ILogger<>)
             select parameter.ParameterType;
+        var worker = new ServiceCollection().AddSingleton<ILoggerProvider>(api.Logs);
+        worker.AddDelphiWorker();
+        await using var ofWorker = worker.BuildServiceProvider();
 
         Assert.All(loggers.Distinct(), logger =>
         {
-            ((ILogger)api.Services.GetRequiredService(logger)).Log(LogLevel.Warning, default, Raw, null, (text, _) => $"{logger} {text}");
-            Assert.True(api.Logs.Lines.Any(line => line.Contains($"{logger} {Escaped}", StringComparison.Ordinal)), "Call AddEscapingLogger for it.");
+            var services = logger == typeof(ILogger<RemoteWorker>) || logger == typeof(ILogger<WorkerConnection>) ? ofWorker : api.Services;
+            ((ILogger)services.GetRequiredService(logger)).Log(LogLevel.Warning, default, Raw, null, (text, _) => $"{logger} {text}");
+            Assert.True(api.Logs.Lines.Any(line => line.Contains($"{logger} {Escaped}", StringComparison.Ordinal)), "Add it to LogCategories.");
         });
     }
 
