@@ -66,10 +66,9 @@ internal sealed class LeasedTasks(TenantStore store, WorkerDetails worker, TaskI
         string?[] values = !append.Close ? Array.ConvertAll(append.Values, value => Checked(value, $"An item of the stream '{append.Stream}'"))
             : append.Values is [] ? new string?[1]
             : throw new DelphiValidationException("A request that closes a stream cannot also have values.");
-        var (holder, patience) = (await HolderAsync(task, cancellation), store.Database.ClientPatience(cancellation));
-        var offset = await new StreamTable(task.Run, append.Stream)
-            .AppendAsync(store, values, holder, patience, append.WriteId is { } id ? (id, append.From) : null);
-        return new(offset ?? throw new TaskLostException());
+        var write = new StreamWrite(task.Run, append.Stream, values, await LeaseHolders.FindAsync(store, task, worker.WorkerId, cancellation));
+        write = append.WriteId is { } id ? write with { Id = id, RepeatsFrom = append.From } : write;
+        return new(await TenantStreams.Of(store).Appender.AppendAsync(write, cancellation) ?? throw new TaskLostException());
     }
 
     public async Task<ActionPermit> BeginActionAsync(TaskId task, ActionRequest request, CancellationToken cancellation)

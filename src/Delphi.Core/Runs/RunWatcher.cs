@@ -6,25 +6,23 @@ namespace Delphi;
 /// </summary>
 internal sealed class RunWatcher
 {
-    // Stands for an ended run's place in its history, which is past any that is waited for.
-    private const long Ended = long.MaxValue;
+    private const string Look = """
+        SELECT CASE WHEN NOT EXISTS (SELECT FROM delphi.runs WHERE id = k AND ended_at IS NULL OFFSET 0) THEN $3
+          WHEN followed THEN (SELECT coalesce(max(sequence), 0) FROM delphi.history WHERE run_id = k) ELSE 0 END
+        FROM unnest($1, $2) WITH ORDINALITY u (k, followed, place) ORDER BY place
+        """;
 
-    private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(25);
-    private static readonly TimeSpan LongestPause = TimeSpan.FromMilliseconds(500);
-    private static readonly TimeSpan LongestCrowdedPause = TimeSpan.FromSeconds(5);
-
-    private readonly TenantStore _store;
-    private readonly Lock _lock = new();
-    private readonly Dictionary<Guid, List<Waiter>> _waiting = [];
-    private readonly WakeSignal _joined = new();
-    private TimeSpan _pause;
-    private bool _isPolling;
+    // The key says whether the run's history is followed, or only its end is waited for.
+    private readonly SharedPoll<Guid, bool> _poll;
 
     public RunWatcher(TenantStore store)
     {
-        _store = store;
-        store.Committed += transaction =>
-            Release(transaction.Runs.Select(run => (run.Id, run.State.Phase == RunPhase.Ended ? Ended : run.State.Sequence)));
+        _poll = new(store.Database, runs => store.Database.QueryAsync(
+            Look,
+            [Array.ConvertAll(runs, run => run.Group), Array.ConvertAll(runs, run => run.Key), Waiter.Ended],
+            row => row.GetInt64(0),
+            CancellationToken.None));
+        store.Committed += OnCommitted;
     }
 
     /// <summary>Calls <paramref name="read"/> until it gives something: now, and whenever the run may have ended or passed an entry.</summary>
@@ -33,129 +31,28 @@ internal sealed class RunWatcher
     {
         while (true)
         {
-            // Registered before reading, so that an end between the two is not missed.
-            var waiter = Register(run, after);
-            try
+            using var waiter = _poll.Watch(run, after < int.MaxValue, after);
+            if (await read() is { } result)
             {
-                if (await read() is { } result)
-                {
-                    return result;
-                }
+                return result;
+            }
 
-                await waiter.Task.WaitAsync(cancellation);
-            }
-            finally
-            {
-                Unregister(run, waiter);
-            }
+            await waiter.Task.WaitAsync(cancellation);
         }
     }
 
-    private Waiter Register(Guid run, int after)
+    private void OnCommitted(RunTransaction transaction)
     {
-        var waiter = new Waiter(after);
-        lock (_lock)
+        foreach (var run in transaction.Runs)
         {
-            (_waiting.GetValueOrDefault(run) ?? (_waiting[run] = [])).Add(waiter);
-            if (_pause > LongestPause && _isPolling)
+            if (run.State.Phase == RunPhase.Ended)
             {
-                _joined.Set();
+                _poll.End(run.Id);
             }
-
-            _pause = FirstPause;
-            if (!_isPolling)
+            else
             {
-                _isPolling = true;
-                ThreadPool.UnsafeQueueUserWorkItem(static watcher => _ = watcher.PollAsync(), this, preferLocal: false);
+                _poll.Notify(run.Id, true, run.State.Sequence);
             }
         }
-
-        return waiter;
-    }
-
-    private void Unregister(Guid run, Waiter waiter)
-    {
-        lock (_lock)
-        {
-            if (_waiting.TryGetValue(run, out var waiters) && waiters.Remove(waiter) && waiters.Count == 0)
-            {
-                _waiting.Remove(run);
-            }
-        }
-    }
-
-    private void Release(IEnumerable<(Guid Run, long Sequence)> runs)
-    {
-        lock (_lock)
-        {
-            foreach (var (run, sequence) in _waiting.Count == 0 ? [] : runs)
-            {
-                _waiting.GetValueOrDefault(run)?.ForEach(waiter => _ = sequence > waiter.After && waiter.TrySetResult());
-            }
-        }
-    }
-
-    private async Task PollAsync()
-    {
-        while (true)
-        {
-            await PauseAsync();
-            Guid[] runs;
-            bool[] followed;
-            lock (_lock)
-            {
-                (runs, followed) = ([.. _waiting.Keys], [.. _waiting.Values.Select(waiters => waiters.Exists(each => each.After < int.MaxValue))]);
-                _isPolling = runs.Length > 0;
-                if (!_isPolling)
-                {
-                    return;
-                }
-            }
-
-            try
-            {
-                Release(await _store.Database.QueryAsync(
-                    """
-                    SELECT k, CASE WHEN NOT EXISTS (SELECT FROM delphi.runs WHERE id = k AND ended_at IS NULL OFFSET 0) THEN $3
-                      WHEN followed THEN (SELECT coalesce(max(sequence), 0) FROM delphi.history WHERE run_id = k) ELSE 0 END
-                    FROM unnest($1, $2) u (k, followed)
-                    """,
-                    [runs, followed, Ended],
-                    row => (row.GetGuid(0), row.GetInt64(1)),
-                    CancellationToken.None));
-            }
-            catch (DelphiUnavailableException)
-            {
-                // The runs outlast an outage, so those who wait for them do too.
-            }
-            catch (Exception)
-            {
-                // Each caller's own read will meet the error and report it.
-                Release(runs.Select(run => (run, Ended)));
-            }
-        }
-    }
-
-    // A look that costs a new connection is made less often, and waits its turn behind those who have work to do.
-    private async Task PauseAsync()
-    {
-        var pause = _pause;
-        await (pause > LongestPause ? _joined.WaitAsync(pause).AsTask() : Task.Delay(pause));
-        var (growth, longest) = _store.Database.IsCrowdedOut ? (4, LongestCrowdedPause) : (1.5, LongestPause);
-        lock (_lock)
-        {
-            _pause = _pause * growth < longest ? _pause * growth : longest;
-            if (_waiting.Count == 0)
-            {
-                return;
-            }
-        }
-
-        await _store.Database.AdmitAsync(CancellationToken.None);
-    }
-
-    private sealed class Waiter(int after) : TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)
-    {
-        public int After => after;
     }
 }

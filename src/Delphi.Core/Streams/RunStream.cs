@@ -9,11 +9,19 @@ public static class RunStreams
     /// <typeparam name="T">The values' type.</typeparam>
     /// <param name="run">The run.</param>
     /// <param name="name">The stream's name.</param>
-    public static RunStream<T> Stream<T>(this RunHandle run, string name) =>
-        new(run.Id, name, run.Client.Serializer, async cancellation => (await run.TenantAsync(cancellation)).Store, writer: null)
+    public static RunStream<T> Stream<T>(this RunHandle run, string name)
+    {
+        // A buffered run is waited for only once, since that may cost a query.
+        var isStored = false;
+        return new(run.Id, name, run.Client.Serializer, StoreAsync, writer: null) { Redaction = run.Client.Redaction };
+
+        async ValueTask<TenantStore> StoreAsync(CancellationToken cancellation)
         {
-            Redaction = run.Client.Redaction,
-        };
+            var tenant = await (isStored ? run.Client.TenantAsync(cancellation) : run.TenantAsync(cancellation));
+            isStored = true;
+            return tenant.Store;
+        }
+    }
 
     /// <summary>One of the step's own run's streams. An attempt that has lost its lease can write nothing to it.</summary>
     /// <typeparam name="T">The values' type.</typeparam>
@@ -39,13 +47,13 @@ internal interface IStreamRelay
 [System.Diagnostics.CodeAnalysis.SuppressMessage("Naming", "CA1711", Justification = "Stream is the feature's name.")]
 public sealed class RunStream<T>
 {
-    private const int LongestPage = 1000;
+    private const int LongestPage = StreamReading.LongestPage;
 
-    private static readonly Backoff FollowPace = Backoff.Exponential(TimeSpan.FromMilliseconds(20), 1.5, TimeSpan.FromMilliseconds(500));
+    private static readonly TimeSpan BetweenTenantChecks = TimeSpan.FromSeconds(5);
 
     private readonly Guid _run;
     private readonly string _subject;
-    private readonly StreamTable _table;
+    private readonly string _name;
     private readonly PayloadSerializer _serializer;
     private readonly Func<CancellationToken, ValueTask<TenantStore>> _store;
     private readonly StepContext? _writer;
@@ -54,7 +62,7 @@ public sealed class RunStream<T>
         Guid run, string name, PayloadSerializer serializer, Func<CancellationToken, ValueTask<TenantStore>> store, StepContext? writer)
     {
         serializer.Limits.CheckName("The stream's name", name);
-        (_run, _subject, _table, _serializer, _store, _writer) = (run, $"An item of the stream '{name}'", new(run, name), serializer, store, writer);
+        (_run, _subject, _name, _serializer, _store, _writer) = (run, $"An item of the stream '{name}'", name, serializer, store, writer);
     }
 
     internal Redaction Redaction { get; init; } = Redaction.None;
@@ -82,15 +90,8 @@ public sealed class RunStream<T>
     /// <param name="cancellationToken">Stops the waiting.</param>
     public async Task<StreamPage<T>> ReadAsync(long from = 0, int limit = LongestPage, CancellationToken cancellationToken = default)
     {
-        if (from is < 0 or > long.MaxValue - LongestPage || limit is < 1 or > LongestPage)
-        {
-            throw new DelphiValidationException(
-                $"The offset must not be negative, and the limit must be from 1 to 1,000; they are {from} and {limit}.");
-        }
-
-        var (rows, ended) = await _table.ReadAsync(await _store(cancellationToken), from, limit, cancellationToken);
-        var items = rows.ConvertAll(row => new StreamItem<T>(row, _serializer.Read<T>(Redaction.Json(row.Value), _subject)));
-        return new(items, from + rows.Count, ended);
+        Check(from, limit);
+        return PageOf(await TenantStreams.Of(await _store(cancellationToken)).Reading.ReadAsync(_run, _name, from, limit, cancellationToken), from);
     }
 
     /// <summary>Gives each item as it is written, until the stream is closed or the run ends. It holds no connection while it waits.</summary>
@@ -98,42 +99,53 @@ public sealed class RunStream<T>
     /// <param name="cancellationToken">Stops the following.</param>
     public async IAsyncEnumerable<StreamItem<T>> FollowAsync(long from = 0, [EnumeratorCancellation] CancellationToken cancellationToken = default)
     {
-        var (store, written, emptyReads) = (await _store(cancellationToken), new WakeSignal(), 0);
-        store.Committed += OnCommitted;
-        try
+        Check(from, LongestPage);
+        for (var hasEnded = false; !hasEnded;)
         {
-            while (true)
+            var page = PageOf(await WaitForRowsAsync(from, cancellationToken), from);
+            foreach (var item in page.Items)
             {
-                var page = await ReadAsync(from, LongestPage, cancellationToken);
-                foreach (var item in page.Items)
-                {
-                    yield return item;
-                }
-
-                if (page.Ended)
-                {
-                    yield break;
-                }
-
-                (from, emptyReads) = (page.Next, page.Items.Count > 0 ? 0 : Math.Min(emptyReads + 1, 100));
-                if (emptyReads > 0)
-                {
-                    await written.WaitAsync(FollowPace.Before(emptyReads, Random.Shared.NextDouble()), cancellationToken);
-                }
+                yield return item;
             }
-        }
-        finally
-        {
-            store.Committed -= OnCommitted;
-        }
 
-        // Writes in this process are heard at once; those of others are found by asking.
-        void OnCommitted(RunTransaction transaction)
+            (from, hasEnded) = (page.Next, page.Ended);
+        }
+    }
+
+    private static void Check(long from, int limit)
+    {
+        if (from is < 0 or > long.MaxValue - LongestPage || limit is < 1 or > LongestPage)
         {
-            if (transaction.Runs.Any(run => run.Id == _run))
+            throw new DelphiValidationException(
+                $"The offset must not be negative, and the limit must be from 1 to 1,000; they are {from} and {limit}.");
+        }
+    }
+
+    private StreamPage<T> PageOf(StreamRows read, long from) => new(
+        read.Rows.ConvertAll(row => new StreamItem<T>(row, _serializer.Read<T>(Redaction.Json(row.Value), _subject))),
+        from + read.Rows.Count,
+        read.Ended);
+
+    private async Task<StreamRows> WaitForRowsAsync(long from, CancellationToken cancellation)
+    {
+        while (true)
+        {
+            var store = await _store(cancellation);
+            var reading = TenantStreams.Of(store).Reading;
+            using var waiter = reading.Watch(_run, _name, from);
+            var read = await reading.ReadSharedAsync(_run, _name, from, cancellation);
+            if (read.Ended || read.Rows.Count > 0)
             {
-                written.Set();
+                return read;
             }
+
+            // The poll cannot tell that the tenant has been suspended, removed or moved.
+            do
+            {
+                await waiter.Task.WaitAsync(BetweenTenantChecks, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                cancellation.ThrowIfCancellationRequested();
+            }
+            while (!waiter.Task.IsCompleted && await _store(cancellation) == store);
         }
     }
 
@@ -141,10 +153,10 @@ public sealed class RunStream<T>
     {
         if (_writer is IStreamRelay relay)
         {
-            return await relay.AppendAsync(_table.Name, values, cancellation) ?? throw _writer.Stop();
+            return await relay.AppendAsync(_name, values, cancellation) ?? throw _writer.Stop();
         }
 
-        var (store, holder) = (await _store(cancellation), (_writer as AttemptContext)?.Holder);
-        return await _table.AppendAsync(store, values, holder, store.Database.ClientPatience(cancellation)) ?? throw _writer!.Stop();
+        var write = new StreamWrite(_run, _name, values, (_writer as AttemptContext)?.Holder);
+        return await TenantStreams.Of(await _store(cancellation)).Appender.AppendAsync(write, cancellation) ?? throw _writer!.Stop();
     }
 }
