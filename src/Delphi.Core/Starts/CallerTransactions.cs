@@ -30,13 +30,23 @@ internal sealed class CallerTransactions(TenantStore store, Action onCommitted)
         await theirs.SaveAsync(Savepoint, cancellation);
         try
         {
-            var transaction = new RunTransaction(store, connection, flush);
-            var id = await transaction.JoinAsync();
-            var result = await body(transaction);
-            await transaction.WriteAsync(store.Database.ClientPatience(cancellation));
-            await theirs.ReleaseAsync(Savepoint, CancellationToken.None);
-            Watch(id);
-            return result;
+            while (true)
+            {
+                try
+                {
+                    var transaction = new RunTransaction(store, connection, flush);
+                    var id = await transaction.JoinAsync();
+                    var result = await body(transaction);
+                    await transaction.WriteAsync(store.Database.ClientPatience(cancellation));
+                    await theirs.ReleaseAsync(Savepoint, CancellationToken.None);
+                    Watch(id);
+                    return result;
+                }
+                catch (KeyHeldException held)
+                {
+                    await WaitForKeyAsync(theirs, held.Key, cancellation);
+                }
+            }
         }
         catch when (connection.State == System.Data.ConnectionState.Open)
         {
@@ -57,6 +67,20 @@ internal sealed class CallerTransactions(TenantStore store, Action onCommitted)
         {
             throw new DelphiValidationException("The transaction has already ended.");
         }
+    }
+
+    // On the caller's own connection, so that Postgres sees a deadlock between two callers and their own timeouts apply.
+    private async Task WaitForKeyAsync(NpgsqlTransaction theirs, string key, CancellationToken cancellation)
+    {
+        const string Sql = "INSERT INTO delphi.start_keys (tenant, key_hash, run_id) VALUES ($1, $2, gen_random_uuid()) ON CONFLICT DO NOTHING";
+        await theirs.RollbackAsync(Savepoint, CancellationToken.None);
+        await using var command = new NpgsqlCommand(Sql, theirs.Connection)
+        {
+            CommandTimeout = 0,
+            Parameters = { new() { Value = store.Tenant }, new() { Value = StorableText.Hash(key) } },
+        };
+        await command.ExecuteNonQueryAsync(cancellation);
+        await theirs.RollbackAsync(Savepoint, CancellationToken.None);
     }
 
     private void Watch(string transaction)

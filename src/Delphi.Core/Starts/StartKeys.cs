@@ -5,25 +5,25 @@ namespace Delphi;
 /// <summary>Gives each idempotency key to the first run that asks for it.</summary>
 internal static class StartKeys
 {
+    // Each costs a shared batch a millisecond.
+    private const int MostHeldInBatch = 25;
+
     /// <summary>Stores those of <paramref name="runs"/> whose key is free, and returns for each the id of the run that has its key.</summary>
+    /// <exception cref="KeyHeldException">An open transaction holds one of the keys.</exception>
     public static async Task<IReadOnlyList<Guid>> StartAsync(RunTransaction transaction, IReadOnlyList<NewRun> runs)
     {
-        var owners = runs.Select(run => run.Id).ToArray();
-        var keyed = Enumerable.Range(0, runs.Count).Where(index => runs[index].IdempotencyKey is not null).ToArray();
-        await transaction.ReadAsync(keyed.Length == 0 ? [] : Take(transaction.Tenant, runs, keyed, owners));
-        foreach (var run in runs.Where((run, index) => run.Id == owners[index]))
-        {
-            transaction.Start(run);
-        }
+        var owners = await StartAsync(transaction, runs, mostHeld: 1);
 
-        // A repeat writes nothing, and the first start may be on the primary alone.
-        if (transaction.Runs.Count == 0 && keyed.Length > 0)
-        {
-            transaction.Write(CommitWatch.AwaitStandby);
-        }
-
-        return owners;
+        // Keys are tried in the order of their hashes, and those after the first that is held are left untried.
+        var held = runs.Where((_, index) => owners[index] is null).Select(run => run.IdempotencyKey!);
+        return held.MinBy(key => Convert.ToHexString(StorableText.Hash(key)), StringComparer.Ordinal) is { } first
+            ? throw new KeyHeldException(first)
+            : Array.ConvertAll(owners, owner => owner!.Value);
     }
+
+    /// <summary>The same for starts that have nothing to do with each other. One whose key may be held gets null.</summary>
+    public static async Task<IReadOnlyList<Guid?>> StartEachAsync(RunTransaction transaction, IReadOnlyList<NewRun> runs) =>
+        await StartAsync(transaction, runs, MostHeldInBatch);
 
     public static Statement ReadFirsts(Guid[] owners, Action<(Guid Id, string Workflow, string Input)> onRun) => Statement.Query(
         "SELECT id, workflow, input FROM delphi.runs WHERE id = ANY ($1)",
@@ -42,30 +42,35 @@ internal static class StartKeys
         }
     }
 
-    // Keys are inserted in order, so that two batches cannot deadlock over them.
-    private static Statement[] Take(string tenant, IReadOnlyList<NewRun> runs, int[] keyed, Guid[] owners)
+    private static async Task<Guid?[]> StartAsync(RunTransaction transaction, IReadOnlyList<NewRun> runs, int mostHeld)
+    {
+        var owners = runs.Select(run => (Guid?)run.Id).ToArray();
+        var keyed = Enumerable.Range(0, runs.Count).Where(index => runs[index].IdempotencyKey is not null).ToArray();
+        await transaction.ReadAsync(keyed.Length == 0 ? [] : [Take(transaction.Tenant, runs, keyed, owners, mostHeld)]);
+        foreach (var run in runs.Where((run, index) => run.Id == owners[index]))
+        {
+            transaction.Start(run);
+        }
+
+        // A repeat writes nothing, and the first start may be on the primary alone.
+        if (transaction.Runs.Count == 0 && keyed.Length > 0)
+        {
+            transaction.Write(CommitWatch.AwaitStandby);
+        }
+
+        return owners;
+    }
+
+    private static Statement Take(string tenant, IReadOnlyList<NewRun> runs, int[] keyed, Guid?[] owners, int mostHeld)
     {
         var hashes = Array.ConvertAll(keyed, index => StorableText.Hash(runs[index].IdempotencyKey!));
         var next = 0;
-        return
-        [
-            Statement.Command(
-                """
-                INSERT INTO delphi.start_keys (tenant, key_hash, run_id)
-                SELECT $1, key_hash, run_id FROM unnest($2, $3) WITH ORDINALITY k (key_hash, run_id, position) ORDER BY key_hash, position
-                ON CONFLICT DO NOTHING
-                """,
-                tenant, hashes, Array.ConvertAll(keyed, index => runs[index].Id)),
-            Statement.Query(
-                """
-                SELECT (SELECT run_id FROM delphi.start_keys WHERE tenant = $1 AND key_hash = k.key_hash)
-                FROM unnest($2) WITH ORDINALITY k (key_hash, position) ORDER BY position
-                """,
-                [tenant, hashes],
+        return Statement.Query(
+            "SELECT * FROM delphi.take_start_keys($1, $2, $3, $4)",
+            [tenant, hashes, Array.ConvertAll(keyed, index => runs[index].Id), mostHeld],
 
-                // The key's run was purged between the two statements. The empty id finds no run, so the start is tried again.
-                row => owners[keyed[next++]] = row.GetFieldValue<Guid?>(0) ?? Guid.Empty),
-        ];
+            // The key's run may have just been purged. The empty id finds no run, so the start is tried again.
+            row => owners[keyed[next++]] = row.GetBoolean(1) ? null : row.GetFieldValue<Guid?>(0) ?? Guid.Empty);
     }
 
     // Compared as the workflow reads them, so that spacing, order and the case of names do not count.

@@ -10,12 +10,13 @@ internal sealed class Starter
     private readonly PayloadSerializer _serializer;
     private readonly StartBuffer _buffer;
     private readonly CallerTransactions _callers;
-    private readonly Batcher<(NewRun Run, Flush Flush), Guid> _batcher;
+    private readonly Batcher<(NewRun Run, Flush Flush), Guid?> _batcher;
+    private readonly HeldKeys _heldKeys;
 
     public Starter(TenantStore store, PayloadSerializer serializer, StartBuffer buffer, Action onCallerCommitted)
     {
         (_store, _serializer, _buffer, _callers) = (store, serializer, buffer, new(store, onCallerCommitted));
-        _batcher = new(WriteBatchAsync, start => start.Run.Input.Length);
+        (_batcher, _heldKeys) = (new(WriteBatchAsync, start => start.Run.Input.Length), HeldKeys.Of(store));
     }
 
     public async Task<Guid> StartAsync(NewRun run, LiveWorkflow workflow, StartOptions? options, CancellationToken cancellation)
@@ -31,10 +32,14 @@ internal sealed class Starter
             return run.Id;
         }
 
-        while (true)
+        // A key that is known to be held would only slow the batch down.
+        for (var isHeld = run.IdempotencyKey is { } key && _heldKeys.IsAwaited(key); ; isHeld = false)
         {
-            var owner = await _batcher.SubmitAsync((run, flush), cancellation);
-            if (owner == run.Id || await IsRepeatOfAsync(owner, run, workflow, cancellation))
+            if (isHeld || await _batcher.SubmitAsync((run, flush), cancellation) is not { } owner)
+            {
+                await _heldKeys.WaitAsync(run.IdempotencyKey!, cancellation);
+            }
+            else if (owner == run.Id || await IsRepeatOfAsync(owner, run, workflow, cancellation))
             {
                 return owner;
             }
@@ -109,8 +114,8 @@ internal sealed class Starter
     }
 
     // The batch is as durable as its most demanding start.
-    private Task<IReadOnlyList<Guid>> WriteBatchAsync(IReadOnlyList<(NewRun Run, Flush Flush)> starts) => _store.TransactAsync(
-        transaction => StartKeys.StartAsync(transaction, [.. starts.Select(start => start.Run)]),
+    private Task<IReadOnlyList<Guid?>> WriteBatchAsync(IReadOnlyList<(NewRun Run, Flush Flush)> starts) => _store.TransactAsync(
+        transaction => StartKeys.StartEachAsync(transaction, [.. starts.Select(start => start.Run)]),
         _store.Database.ClientPatience(CancellationToken.None),
         starts.Min(start => start.Flush));
 }

@@ -50,6 +50,11 @@ internal sealed class TenantStore(string tenant, Database database, StoreSetting
                 result = await body(transaction);
                 await transaction.CommitAsync(patience);
             }
+            catch (BlockedException blocked)
+            {
+                await blocked.WaitAsync(this, patience.Cancellation);
+                continue;
+            }
             catch (Exception error) when (patience.WaitsOut(error))
             {
                 if (transaction is null || !await WasCommittedAsync(transaction, error, patience))
