@@ -65,6 +65,7 @@ internal sealed class DeclaredSchedules : IDeclarations
         {
             var (cron, input, options) = declaration;
             var spec = ScheduleSpec.Create(options.Id ?? workflow.Name, workflow, cron, input, workflow.InputType, options, serializer);
+            workflow.ReadValidInput(spec.Input);
             var hash = StorableText.ShortHash($"{spec.Id}/{spec.Workflow}/{spec.Cron}/{spec.Timezone}/{spec.Missed}/{spec.Overlap}/{spec.Input}");
             return new(spec, options, hash);
         }

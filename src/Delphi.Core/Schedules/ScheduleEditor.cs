@@ -1,3 +1,5 @@
+using System.Text.Json;
+
 namespace Delphi;
 
 /// <summary>Changes one stored schedule at a time.</summary>
@@ -5,14 +7,25 @@ internal sealed class ScheduleEditor(Firings firings, DeclaredSchedules declared
 {
     public static DelphiNotFoundException NotFound(string id) => new($"There is no schedule '{id}'.");
 
-    public Task<ScheduleDetails> SetAsync(DelphiClient client, ScheduleSpec spec, bool runOnInit, CancellationToken cancellation) =>
-        EditAsync(client, spec.Id, async (transaction, stored) =>
+    /// <summary>Creates or replaces a schedule. Where the input is still redacted, the stored value is kept.</summary>
+    public Task<ScheduleDetails> SetAsync(
+        DelphiClient client, LiveWorkflow workflow, ScheduleSpec spec, bool runOnInit, CancellationToken cancellation)
+    {
+        var isRedacted = RedactedInput.MayBeRedacted(spec.Input);
+        if (!isRedacted)
+        {
+            workflow.ReadValidInput(spec.Input);
+        }
+
+        return EditAsync(client, spec.Id, async (transaction, stored) =>
         {
             RefuseIfDeclaredHere(transaction.Tenant, spec.Id, stored);
-            var row = await firings.SetAsync(transaction, stored, spec, runOnInit) with { DeclaredBy = null, Declaration = null };
+            var whole = isRedacted ? Restore(client, workflow, spec, stored?.Spec) : spec;
+            var row = await firings.SetAsync(transaction, stored, whole, runOnInit) with { DeclaredBy = null, Declaration = null };
             row.Save(transaction);
             return row;
         }, cancellation);
+    }
 
     /// <summary>A resumed schedule counts from now: what it missed while paused stays missed.</summary>
     public static Task<ScheduleDetails> SetPausedAsync(DelphiClient client, string id, bool paused, CancellationToken cancellation) =>
@@ -36,6 +49,32 @@ internal sealed class ScheduleEditor(Firings firings, DeclaredSchedules declared
                 "DELETE FROM delphi.schedules WHERE tenant = $1 AND id_hash = $2", transaction.Tenant, StorableText.Hash(id)));
             return Task.FromResult(removed);
         }, cancellation);
+    }
+
+    // Nothing is kept for another workflow, which might show it.
+    private static ScheduleSpec Restore(DelphiClient client, LiveWorkflow workflow, ScheduleSpec sent, ScheduleSpec? stored)
+    {
+        Redaction[] redactions = [client.Catalog.RedactionOf(sent.Workflow), client.Catalog.RedactionOf((stored ?? sent).Workflow)];
+        var kept = stored?.Workflow == sent.Workflow ? stored.Input : null;
+        var restored = new RedactedInput(redactions, workflow.InputSubject).Restore(sent.Input, kept);
+        var input = client.Serializer.Write(PayloadSerializer.Parse(restored), typeof(JsonElement), workflow.InputSubject);
+        try
+        {
+            workflow.ReadValidInput(input);
+            return sent with { Input = input };
+        }
+        catch (DelphiValidationException error) when (error.Errors.Count > 0)
+        {
+            throw new DelphiValidationException(
+                workflow.InputSubject, [.. error.Errors.SelectMany(field => field.Value, (field, problem) => (field.Key, Hide(problem)))]);
+        }
+        catch (Exception error)
+        {
+            throw RedactedException.InPlaceOf(error, Hide);
+        }
+
+        // A validator may quote what the caller was not shown.
+        string Hide(string text) => redactions[0].Text(text, [input]);
     }
 
     private static async Task<ScheduleDetails> EditAsync(

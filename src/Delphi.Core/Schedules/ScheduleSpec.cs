@@ -3,6 +3,7 @@ namespace Delphi;
 /// <summary>What a schedule is to do, checked and ready to store.</summary>
 internal sealed record ScheduleSpec(string Id, string Workflow, string Cron, string Timezone, string Input, MissedFirings Missed, Overlap Overlap)
 {
+    /// <summary>Checks all but the input's meaning, which is left to the caller since parts of it may have to come from a stored schedule.</summary>
     /// <exception cref="DelphiValidationException">Something is wrong, so that the schedule could never start a run.</exception>
     public static ScheduleSpec Create(
         string id, LiveWorkflow workflow, string cron, object? input, Type inputType, ScheduleOptions options, PayloadSerializer serializer)
@@ -25,7 +26,6 @@ internal sealed record ScheduleSpec(string Id, string Workflow, string Cron, str
         }
 
         var json = serializer.Write(input, inputType, workflow.InputSubject);
-        workflow.ReadValidInput(json);
         return new(id, workflow.Name, cron, parsed.Timezone, json, options.Missed, options.Overlap);
     }
 }

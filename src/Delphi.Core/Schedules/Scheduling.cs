@@ -115,7 +115,7 @@ public static class Scheduling
         }
 
         var spec = ScheduleSpec.Create(id, workflow, cron, input, typeof(TInput), options, client.Serializer);
-        return await client.Services.GetRequiredService<ScheduleEditor>().SetAsync(client, spec, options.RunOnInit, cancellation);
+        return await client.Services.GetRequiredService<ScheduleEditor>().SetAsync(client, workflow, spec, options.RunOnInit, cancellation);
     }
 
     private static async Task<List<ScheduleDetails>> ReadAsync(DelphiClient client, string condition, object? value, CancellationToken cancellation)
