@@ -16,6 +16,9 @@ internal sealed record DrainSummary(string TenantId, string Result, int Attempts
 internal sealed class Drainer(
     TenantDirectory tenants,
     WakeIndex index,
+    DrainReports reports,
+    IDeclarations declarations,
+    DrainSyncPolicy sync,
     WorkerTools tools,
     DispatchOptions options,
     TenantOptions tenantOptions,
@@ -199,13 +202,14 @@ internal sealed class Drainer(
     private async Task ReportAsync(Tenant tenant, WorkerPair worker)
     {
         var patience = new Patience(ReportPatience, CancellationToken.None);
+        await sync.TakePartNowAndThenAsync(patience);
 
         // The place is checked after the version is read: a move before that is seen here, and one after it changes the version.
         if (await index.VersionAsync(tenant.Id, patience) is { } version
             && await tenants.IsStillInPlaceAsync(tenant)
-            && await Epochs.EndAsync(tenant.Store, worker.Lacking, tools.Duties, patience) is { } due)
+            && await Epochs.EndAsync(tenant.Store, worker.Lacking, tools.Duties, declarations, patience) is { Due: var due } report)
         {
-            await index.ReportAsync(tenant.Id, version, due, patience);
+            await reports.WriteAsync(tenant.Id, version, report, patience);
 
             // The worker leaves without a last look at the schedules, and one may be about to fire.
             if (due.Cron > TimeSpan.Zero && due.Cron <= options.Linger)

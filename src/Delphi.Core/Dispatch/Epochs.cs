@@ -12,11 +12,13 @@ internal static class Epochs
         """;
 
     /// <summary>Ends the tenant's epoch and says when it is next due. Null if a writer is at work, whose mark must then stand.</summary>
-    public static Task<NextDue?> EndAsync(TenantStore store, long[] lacking, IEnumerable<IDuty> duties, Patience patience) =>
+    public static Task<DrainReport?> EndAsync(
+        TenantStore store, long[] lacking, IEnumerable<IDuty> duties, IDeclarations declarations, Patience patience) =>
         store.Database.RepeatAsync(
             async connection =>
             {
                 var (hasEnded, now, lanes, cron) = (false, default(DateTime), Array.Empty<DateTime?>(), (DateTime?)null);
+                var (isSynced, pending) = (false, default(PendingDuties));
                 var floors = Array.ConvertAll(LaneWatch.Lanes, _ => DateTime.UnixEpoch);
                 await using var transaction = await connection.BeginTransactionAsync(System.Data.IsolationLevel.ReadCommitted);
                 await Statement.RunAsync(connection,
@@ -28,11 +30,25 @@ internal static class Epochs
                         [store.Tenant, Array.ConvertAll(LaneWatch.Lanes, lane => (short)lane), floors, lacking],
                         row => (lanes, now) = (row.GetFieldValue<DateTime?[]>(0), row.GetDateTime(1))),
                     .. duties.Select(duty => duty.NextDue(store.Tenant, due => cron = Instants.Earliest(cron, due))).OfType<Statement>(),
+                    Statement.Query(
+                        "SELECT * FROM delphi.pending_duties($1)",
+                        [store.Tenant],
+                        row => pending = new(row.GetInt64(0), row.GetFieldValue<DateTime?>(1), row.GetFieldValue<DateTime?>(2))),
+                    declarations.AreSynced(store.Tenant, answer => isSynced = answer),
                     Statement.Command("COMMIT"),
                 ]);
-                return hasEnded
-                    ? new NextDue(lanes[1..].Min() - now, lanes[(int)Lane.Timeouts] - now, cron - now) { LeavesStranded = lacking.Length > 0 }
-                    : null;
+                var due = new NextDue(lanes[1..].Min() - now, lanes[(int)Lane.Timeouts] - now, cron - now) { LeavesStranded = lacking.Length > 0 };
+                return !hasEnded ? null : new DrainReport(due, isSynced)
+                {
+                    AnyCron = pending.NextAt - now,
+                    Overdue = now - pending.OverdueSince,
+                    StrandedWork = lacking.Length + pending.Overdue == 0 ? null : lacking.Aggregate(pending.Overdue, Mix),
+                };
             },
             patience);
+
+    // A sum, so that the order does not count.
+    private static long Mix(long hash, long needs) => unchecked(hash + needs);
+
+    private readonly record struct PendingDuties(long Overdue, DateTime? OverdueSince, DateTime? NextAt);
 }

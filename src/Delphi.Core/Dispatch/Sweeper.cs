@@ -13,8 +13,8 @@ internal enum Sweep
 
 /// <summary>One tick of a timer: it dispatches the tenants that are due. It keeps nothing between ticks, and opens no tenant's database.</summary>
 internal sealed class Sweeper(
-    PlatformDatabase platform, HintSender hints, IDeclarations declarations, TenantEnrolment enrolment, TimerLog log, IMeterFactory meters,
-    ILogger<Sweeper> logger)
+    PlatformDatabase platform, HintSender hints, IDeclarations declarations, CodeVersion code, DrainSyncPolicy sync, TenantEnrolment enrolment,
+    TimerLog log, IMeterFactory meters, ILogger<Sweeper> logger)
 {
     private const int PageSize = 500;
 
@@ -37,7 +37,7 @@ internal sealed class Sweeper(
         else if (sweep == Sweep.Cron)
         {
             await enrolment.EnrolNowAndThenAsync(cancellation);
-            count += await DispatchOutOfDateAsync(cancellation);
+            count += await DispatchForDeployAsync(cancellation);
         }
 
         await log.NoteAsync(sweep, cancellation);
@@ -74,18 +74,17 @@ internal sealed class Sweeper(
         return count;
     }
 
-    // Two ranges rather than <>, which no index can serve. A failing tenant is woken by its backoff instead.
-    private async Task<int> DispatchOutOfDateAsync(CancellationToken cancellation) => await DispatchAsync(
-        await platform.Database.QueryAsync(
-            """
-            (SELECT tenant FROM delphi.wake_index WHERE declarations < $1 AND failures = 0 AND NOT suspended ORDER BY declarations LIMIT $2)
-            UNION ALL
-            (SELECT tenant FROM delphi.wake_index WHERE declarations > $1 AND failures = 0 AND NOT suspended ORDER BY declarations LIMIT $2)
-            """,
-            [declarations.Hash, MostUnhurried / 2],
-            row => row.GetString(0),
-            cancellation),
-        cancellation);
+    // Those whose declared schedules are out of date, and those that other code has left work in.
+    private async Task<int> DispatchForDeployAsync(CancellationToken cancellation)
+    {
+        var found = await platform.Database.QueryAsync(
+            "SELECT * FROM delphi.tenants_for_deploy($1, $2::bigint, $3, $4)",
+            [declarations.Application, await sync.LeadsAsync(cancellation) ? declarations.Hash : null, code.Hash, MostUnhurried],
+            row => (Tenant: row.GetString(0), NeedsSync: row.GetBoolean(1)),
+            cancellation);
+        var yields = found.Exists(each => each.NeedsSync) && await sync.YieldsAsync(differing: null, cancellation);
+        return await DispatchAsync([.. found.Where(each => !(each.NeedsSync && yields)).Select(each => each.Tenant).Distinct()], cancellation);
+    }
 
     private async Task<int> DispatchAsync(List<string> tenants, CancellationToken cancellation)
     {

@@ -14,8 +14,8 @@ internal sealed class TimerLog(PlatformDatabase platform)
         {
             await platform.Database.ExecuteAsync(
                 """
-                INSERT INTO delphi.chores (name, done_at) VALUES ('timer_' || $1, delphi.platform_now())
-                ON CONFLICT (name) DO UPDATE SET done_at = excluded.done_at
+                INSERT INTO delphi.chores (name, done_at, own_at) VALUES ('timer_' || $1, delphi.platform_now(), delphi.platform_now())
+                ON CONFLICT (name) DO UPDATE SET done_at = excluded.done_at, own_at = excluded.own_at
                 """,
                 [NameOf(sweep)],
                 cancellation);

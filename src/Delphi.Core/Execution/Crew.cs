@@ -39,6 +39,9 @@ internal sealed class Crew
         }
     }
 
+    /// <summary>Makes the workers of other processes look.</summary>
+    public void CallOthers() => _announcer.Announce(_store.Tenant);
+
     /// <summary>Works to the end of a shift. The workers can be nudged from the moment this returns its task.</summary>
     public async Task<WorkerPair> WorkAsync(WorkerTools tools, Shift shift)
     {

@@ -8,6 +8,9 @@ internal interface IDuty
 
     /// <summary>Asks when an idle tenant must be woken for this duty. Null if the duty can wait until it is woken anyway.</summary>
     Statement? NextDue(string tenant, Action<DateTime?> onDue);
+
+    /// <summary>Is told that the worker is leaving the tenant. Nothing may depend on it, since it is given little time and can fail.</summary>
+    Task LeaveAsync(TenantStore store) => Task.CompletedTask;
 }
 
 /// <summary>What the code declares for every tenant, such as schedules. A duty brings each tenant up to date with it.</summary>
@@ -15,6 +18,12 @@ internal interface IDeclarations
 {
     /// <summary>Changes whenever the declarations do; 0 if there are none.</summary>
     long Hash { get; }
+
+    /// <summary>Whose they are. Applications that share a database leave each other's alone.</summary>
+    string Application { get; }
+
+    /// <summary>Asks whether a tenant is up to date with them.</summary>
+    Statement AreSynced(string tenant, Action<bool> onAnswer);
 }
 
 /// <summary>Performs a tenant's duties beside a worker, for as long as the worker stays.</summary>
@@ -22,6 +31,7 @@ internal sealed class DutyLoop(TenantStore store, WorkerTools tools, Shift shift
 {
     private static readonly TimeSpan AfterFailure = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan BetweenNudges = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan LongestLeave = TimeSpan.FromSeconds(1);
 
     private readonly WakeSignal _nudged = new();
     private volatile bool _needsWorker = tools.Duties.Any();
@@ -46,6 +56,9 @@ internal sealed class DutyLoop(TenantStore store, WorkerTools tools, Shift shift
             // Asked again, since the tenant may have lost its connection meanwhile.
             await _nudged.WaitAsync(WaitAfter(next, failed) - pause, cancellation);
         }
+
+        await Task.WhenAll(tools.Duties.Select(duty => duty.LeaveAsync(store)))
+            .WaitAsync(LongestLeave, CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     private TimeSpan WaitAfter(TimeSpan? next, bool failed)

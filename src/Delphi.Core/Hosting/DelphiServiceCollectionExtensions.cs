@@ -90,6 +90,7 @@ public static class DelphiServiceCollectionExtensions
         services.AddSingleton<DeclaredSchedules>();
         services.AddSingleton<IDeclarations>(provider => provider.GetRequiredService<DeclaredSchedules>());
         services.AddSingleton<ScheduleEditor>();
+        services.AddSingleton<ISyncPolicy, WorkerSyncPolicy>();
         services.AddSingleton<IDuty, Scheduler>();
         services.AddSingleton<TriggerTable>();
         services.AddSingleton<EventProcessor>();

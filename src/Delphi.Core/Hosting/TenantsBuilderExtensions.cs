@@ -61,6 +61,11 @@ public static class TenantsBuilderExtensions
         services.AddSingleton<IValidateOptions<DelphiOptions>, DispatchValidator>();
         services.AddSingleton<WakeIndex>();
         services.AddSingleton<IWakeMarker>(provider => provider.GetRequiredService<WakeIndex>());
+        services.AddSingleton(provider => provider.Settings().Timers);
+        services.AddSingleton<DrainSyncPolicy>();
+        services.Replace(ServiceDescriptor.Singleton<ISyncPolicy>(provider => provider.GetRequiredService<DrainSyncPolicy>()));
+        services.AddSingleton<CodeVersion>();
+        services.AddSingleton<DrainReports>();
         services.AddSingleton<Drainer>();
         services.AddSingleton<HintSender>();
         services.AddSingleton<TenantEnrolment>();

@@ -34,8 +34,10 @@ internal sealed class DeclaredSchedules : IDeclarations
 
     public long Hash { get; }
 
-    /// <summary>What the stored declarations' hashes come to when they are up to date.</summary>
-    public long HashFor(string tenant) => For(tenant).Aggregate(0L, (hash, each) => hash ^ each.Hash);
+    public Statement AreSynced(string tenant, Action<bool> onAnswer) => Statement.Query(
+        "SELECT coalesce(bit_xor(declaration), 0) = $3 FROM delphi.schedules WHERE tenant = $1 AND declared_by = $2 AND NOT retired",
+        [tenant, Application, For(tenant).Aggregate(0L, (hash, each) => hash ^ each.Hash)],
+        row => onAnswer(row.GetBoolean(0)));
 
     public bool Has(string tenant, string id) => For(tenant).Any(each => each.Spec.Id == id);
 

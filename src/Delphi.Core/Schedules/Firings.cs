@@ -10,7 +10,9 @@ internal sealed class Firings(WorkflowCatalog catalog)
     /// <summary>Creates or edits a schedule. Its timing starts over only if that is what was edited.</summary>
     public async Task<ScheduleRow> SetAsync(RunTransaction transaction, ScheduleRow? stored, ScheduleSpec spec, bool runOnInit)
     {
-        var keepsTiming = stored is { Retired: false } && (stored.Spec.Cron, stored.Spec.Timezone) == (spec.Cron, spec.Timezone);
+        // Another release may have retired it for a moment, just as it came due.
+        var isRecent = stored is { Retired: false } || transaction.Now - stored?.NextAt <= MissedAfter;
+        var keepsTiming = isRecent && (stored!.Spec.Cron, stored.Spec.Timezone) == (spec.Cron, spec.Timezone);
         var row = (stored ?? new(spec)) with
         {
             Spec = spec,

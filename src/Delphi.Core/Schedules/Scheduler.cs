@@ -1,56 +1,63 @@
 using System.Collections.Immutable;
-using System.Runtime.CompilerServices;
 
 namespace Delphi;
 
 /// <summary>Keeps a tenant's declared schedules up to date, and fires those that are due.</summary>
-internal sealed class Scheduler(WorkflowCatalog catalog, DeclaredSchedules declared, Firings firings) : IDuty
+internal sealed class Scheduler(WorkflowCatalog catalog, DeclaredSchedules declared, Firings firings, ISyncPolicy policy) : IDuty
 {
     private const int MostInTransaction = 100;
 
     // A schedule whose workflow or time zone this process lacks is left for one that has it.
     private const string Fireable = "tenant = $1 AND NOT paused AND NOT retired AND workflow = ANY ($2) AND timezone <> ALL ($3)";
 
-    private const string Look = $"""
-        SELECT delphi.now(), (SELECT next_at FROM delphi.schedules WHERE {Fireable} ORDER BY next_at LIMIT 1),
-          (SELECT coalesce(bit_xor(declaration), 0) <> $5 FROM delphi.schedules WHERE tenant = $1 AND declared_by = $4 AND NOT retired)
-        """;
+    private const string Next = $"SELECT (SELECT next_at FROM delphi.schedules WHERE {Fireable} ORDER BY next_at LIMIT 1), delphi.now()";
 
     private readonly string[] _workflows = [.. catalog.Latest.Select(workflow => workflow.Name)];
-    private readonly ConditionalWeakTable<TenantStore, object> _syncedOnce = [];
     private ImmutableHashSet<string> _unknownZones = [];
 
     public async Task<TimeSpan?> PerformAsync(TenantStore store, CancellationToken cancellation)
     {
-        var (untilNext, isOutOfDate) = await LookAsync(store, cancellation);
+        var (untilNext, isSynced, now) = await LookAsync(store, cancellation);
+        await policy.SyncIfDueAsync(store, !isSynced, now, SyncAsync, cancellation);
+        if (untilNext <= TimeSpan.Zero)
+        {
+            // If none could be had, somebody else is firing them.
+            untilNext = await store.TransactAsync(FireDueAsync, store.Database.ClientPatience(cancellation)) == 0
+                ? TimeSpan.FromMilliseconds(50)
+                : (await LookAsync(store, cancellation)).UntilNext;
+        }
 
-        // A standing worker syncs only as it starts, so that during a deploy the old code does not keep undoing the new.
-        if (isOutOfDate && (store.IsMarked || !_syncedOnce.TryGetValue(store, out _)))
+        return new[] { untilNext, policy.AskAgainIn }.Min();
+
+        async Task SyncAsync()
         {
             await store.TransactAsync(declared.SyncAsync, store.Database.ClientPatience(cancellation));
-            (untilNext, _) = await LookAsync(store, cancellation);
+            (untilNext, _, _) = await LookAsync(store, cancellation);
         }
-
-        _syncedOnce.AddOrUpdate(store, store);
-        if (!(untilNext <= TimeSpan.Zero))
-        {
-            return untilNext;
-        }
-
-        // If none could be had, somebody else is firing them.
-        return await store.TransactAsync(FireDueAsync, store.Database.ClientPatience(cancellation)) == 0
-            ? TimeSpan.FromMilliseconds(50)
-            : (await LookAsync(store, cancellation)).UntilNext;
     }
 
     public Statement NextDue(string tenant, Action<DateTime?> onDue) =>
-        Statement.Query(Look, Values(tenant), row => onDue(row.GetBoolean(2) ? row.GetDateTime(0) : row.GetFieldValue<DateTime?>(1)));
+        Statement.Query(Next, Values(tenant), row => onDue(row.GetFieldValue<DateTime?>(0)));
 
-    private object[] Values(string tenant) => [tenant, _workflows, _unknownZones.ToArray(), declared.Application, declared.HashFor(tenant)];
+    public Task LeaveAsync(TenantStore store) => policy.LeaveAsync(store);
 
-    private async Task<(TimeSpan? UntilNext, bool IsOutOfDate)> LookAsync(TenantStore store, CancellationToken cancellation) =>
-        (await store.Database.QueryAsync(
-            Look, Values(store.Tenant), row => (row.GetFieldValue<DateTime?>(1) - row.GetDateTime(0), row.GetBoolean(2)), cancellation))[0];
+    private object[] Values(string tenant) => [tenant, _workflows, _unknownZones.ToArray()];
+
+    private Task<(TimeSpan? UntilNext, bool IsSynced, DateTime Now)> LookAsync(TenantStore store, CancellationToken cancellation) =>
+        store.Database.RepeatAsync(
+            async connection =>
+            {
+                var (next, now, isSynced) = ((DateTime?)null, default(DateTime), false);
+                await Statement.RunAsync(
+                    connection,
+                    [
+                        declared.AreSynced(store.Tenant, answer => isSynced = answer),
+                        Statement.Query(Next, Values(store.Tenant), row => (next, now) = (row.GetFieldValue<DateTime?>(0), row.GetDateTime(1))),
+                    ],
+                    cancellation);
+                return (next - now, isSynced, now);
+            },
+            store.Database.ClientPatience(cancellation));
 
     private async Task<int> FireDueAsync(RunTransaction transaction)
     {
