@@ -157,6 +157,10 @@ public sealed class RunStream<T>
         }
 
         var write = new StreamWrite(_run, _name, values, (_writer as AttemptContext)?.Holder);
-        return await TenantStreams.Of(await _store(cancellation)).Appender.AppendAsync(write, cancellation) ?? throw _writer!.Stop();
+        var appender = TenantStreams.Of(await _store(cancellation)).Appender;
+        var appending = _writer is null
+            ? appender.AppendAsync(write, cancellation)
+            : appender.AppendForStepAsync(write, _writer.CancellationToken, cancellation);
+        return await appending ?? throw _writer!.Stop();
     }
 }

@@ -39,6 +39,23 @@ internal sealed class StreamAppender
         var result => result.Offset,
     };
 
+    /// <summary>The same for a step, which must not fail for an outage, and waits until it is over or the attempt is cancelled.</summary>
+    public async Task<long?> AppendForStepAsync(StreamWrite write, CancellationToken attempt, CancellationToken cancellation)
+    {
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(attempt, cancellation);
+        for (Patience? patience = null; ; write = write with { RepeatsFrom = 0 })
+        {
+            try
+            {
+                return await AppendAsync(write, cancellation);
+            }
+            catch (Exception error) when (error is DelphiUnavailableException || error.IsOutage())
+            {
+                await _store.Database.WaitToRetryAsync(error, patience ??= new(limit: null, either.Token), consequence: "");
+            }
+        }
+    }
+
     private static Statement Lock(IReadOnlyList<StreamWrite> writes, List<Found> found) => Statement.Query(
         "SELECT * FROM delphi.lock_streams($1, $2, $3, $4, $5, $6)",
         [
@@ -83,6 +100,8 @@ internal sealed class StreamAppender
     {
         if (items is not [var first, ..])
         {
+            // A repeat writes nothing, and the first write may be on the primary alone.
+            transaction.Write(CommitWatch.AwaitStandby);
             return;
         }
 

@@ -129,6 +129,27 @@ public sealed class StreamTests
     }
 
     [Fact]
+    public async Task A_steps_write_waits_out_an_outage_and_is_stored_once()
+    {
+        var gate = new Gate();
+        var flow = new Flow<int, long>(n => n.Then(
+            "talk", async (value, step) => await step.Stream<string>("log").WriteAsync(await gate.PassAsync("unanswered")), step => step.Retry(0)));
+        await using var proxy = await TcpProxy.StartAsync(await TestPostgres.CreateDatabaseAsync());
+        await using var engine = await Engine.StartAsync([flow], proxy.ConnectionString, options => options.Database.OutageTolerance = TimeSpan.Zero);
+        var run = await engine.StartRunAsync(flow, 0);
+        await gate.UntilArrivalsAsync();
+
+        var cut = proxy.CutBeforeReply("unanswered");
+        proxy.CutAll();
+        gate.Open();
+        await cut.WaitAsync(RunWaits.Patience);
+
+        await using var reader = await Engine.StartAsync([], engine.Database, EngineProbes.ClientOnly);
+        Assert.Equal(RunStatus.Completed, (await reader.Client.GetRun(run.Id).UntilAsync(details => details.EndedAt is not null, "its end")).Status);
+        Assert.Single(await FollowAsync(reader.Client.GetRun(run.Id).Stream<string>("log")));
+    }
+
+    [Fact]
     public async Task Bad_requests_are_refused_and_store_nothing()
     {
         await using var engine = await Engine.StartAsync([_waits], configure: options => options.Limits.MaxPayloadBytes = 100);
