@@ -7,14 +7,18 @@ public sealed partial class Node<T>
 {
     /// <summary>Waits durably, holding no slot, and then passes this value on.</summary>
     /// <param name="name">The step's name.</param>
-    /// <param name="duration">How long to wait.</param>
-    public Node<T> Sleep(string name, TimeSpan duration) => Sleep(name, _ => duration);
+    /// <param name="duration">How long to wait. It cannot be <see cref="Timeout.InfiniteTimeSpan"/>.</param>
+    public Node<T> Sleep(string name, TimeSpan duration) => duration == Timeout.InfiniteTimeSpan
+        ? throw new ArgumentOutOfRangeException(nameof(duration), EndlessSleep(name))
+        : Sleep(name, _ => duration);
 
     /// <summary>Waits durably for a time computed from this value, and then passes the value on.</summary>
     /// <param name="name">The step's name.</param>
-    /// <param name="duration">Computes how long to wait.</param>
-    public Node<T> Sleep(string name, Func<T, TimeSpan> duration) =>
-        After(Add<object?>(StepOptions.Describe(name, NodeKind.Sleep), NodeCode.Of(duration)));
+    /// <param name="duration">Computes how long to wait. <see cref="Timeout.InfiniteTimeSpan"/> fails the step.</param>
+    public Node<T> Sleep(string name, Func<T, TimeSpan> duration) => After(Add<object?>(
+        StepOptions.Describe(name, NodeKind.Sleep),
+        NodeCode.Of<T, TimeSpan>(value =>
+            duration(value) is var time && time != Timeout.InfiniteTimeSpan ? time : throw new NonRetryableException(EndlessSleep(name)))));
 
     /// <summary>Waits durably until an instant, by the database's clock, and then passes this value on.</summary>
     /// <param name="name">The step's name.</param>
@@ -72,6 +76,10 @@ public sealed partial class Node<T>
         var node = AddSignalWait(name, NodeKind.FirstSignal, signals, StepOptions.Positive(timeout));
         return Graph.UnlessSkipped(node, Received(node, signals));
     }
+
+    // It is -1 ms, which would otherwise be a time that has already passed.
+    private static string EndlessSleep(string name) =>
+        $"The sleep '{name}' was given Timeout.InfiniteTimeSpan, but a sleep must end. To wait without a limit, use WaitFor with a signal.";
 
     private int AddQuestion<TAnswer>(string name, Func<T, string> prompt, TimeSpan? timeout) =>
         Graph.Add(

@@ -1,4 +1,5 @@
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
 
 namespace Delphi;
 
@@ -39,8 +40,19 @@ internal static class StepClass<TStep, TInput, TOutput>
 
         // The scope disposes only what it made.
         var created = Factory.Value(context.Services, null);
-        await using var disposedAsync = created as IAsyncDisposable;
-        using var disposed = disposedAsync is null ? created as IDisposable : null;
-        return await use(created);
+
+        // An attempt that is abandoned may have no scope left by the time that it ends.
+        var logger = created is IAsyncDisposable or IDisposable ? context.Services.GetRequiredService<ILogger<TStep>>() : null;
+        try
+        {
+            return await use(created);
+        }
+        finally
+        {
+            if (logger is not null)
+            {
+                await StepDisposal.DisposeAsync(created, context, logger);
+            }
+        }
     }
 }

@@ -23,6 +23,7 @@ public sealed class BadDefinitionTests
         ["a node that escapes its branch"] = Case(Escape, "inside 'big'", "Use what the branch"),
         ["negative retries"] = Case(n => n.Then("a", x => x, step => step.Retry(-1)), "'a'", "retries", "-1"),
         ["a zero timeout"] = Case(n => n.Then("a", x => x, step => step.Timeout(TimeSpan.Zero)), "'a'", "timeout"),
+        ["an endless sleep"] = Case(n => n.Sleep("nap", Timeout.InfiniteTimeSpan), "'nap'", "InfiniteTimeSpan", "WaitFor"),
         ["a shrinking backoff"] = Case(n => n.Then("a", x => x, step => step.Retry(1, Backoff.Exponential(multiplier: 0.5))), "'a'", "multiplier"),
         ["too many passes"] = Case(n => n.Loop("again", x => x, _ => true, 101), "'again'", "MaxLoopPasses"),
         ["no concurrency"] = Case(n => n.ForEach(x => new[] { x }, 0).Then<Plain, int>().Map(all => all.Count), "concurrency"),
