@@ -46,6 +46,10 @@ public sealed class ReceivedSignal
     {
         var name = stored.GetProperty("name").GetString()!;
         var type = signals.FirstOrDefault(signal => signal.Name == name)?.DataType ?? typeof(JsonElement);
-        return new(name, serializer.Read(stored.GetProperty("data").GetRawText(), type, $"The signal '{name}'"));
+        var (data, subject) = (stored.GetProperty("data").GetRawText(), $"The signal '{name}'");
+
+        // The data's mark stands before the closing brace.
+        var isOwn = AppMark.IsOn(stored.GetRawText().AsSpan(..^1));
+        return new(name, isOwn ? serializer.ReadOwn(data, type, subject) : serializer.Read(data, type, subject));
     }
 }

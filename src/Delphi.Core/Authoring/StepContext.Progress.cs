@@ -59,7 +59,7 @@ public abstract partial class StepContext
     /// <summary>The progress that this or an earlier attempt last stored, if any.</summary>
     /// <typeparam name="T">The type of the progress.</typeparam>
     public async Task<Maybe<T>> GetHeartbeatAsync<T>() => (_heartbeat ??= await LoadProgressAsync(checkpoint: null)) is { } json
-        ? new(Serializer.Read<T>(json, $"The heartbeat of '{StepName}'"))
+        ? new(Serializer.ReadOwn<T>(json, $"The heartbeat of '{StepName}'"))
         : default;
 
     /// <summary>Computes a value and records it, so that a later attempt gets the recorded value instead. It counts as a heartbeat.</summary>
@@ -76,7 +76,7 @@ public abstract partial class StepContext
             await RecordAsync(InPart(name), json = Serializer.Write(await compute(), typeof(T), subject));
         }
 
-        return Serializer.Read<T>(json, subject);
+        return Serializer.ReadOwn<T>(json, subject);
     }
 
     /// <summary>Stores a checkpoint, or the heartbeat if <paramref name="checkpoint"/> is null. False if the attempt must stop.</summary>

@@ -23,7 +23,7 @@ internal sealed class NodeRunner(WorkflowCatalog catalog, PayloadSerializer seri
                 return () => RollBackAsync(context, live.Code, PayloadSerializer.Parse(undo));
             case WorkKind.Item:
                 var item = await context.LoadAsync(new PayloadKey(work.Node, PayloadKind.ItemInput, work.Item));
-                return () => RunStepAsync(context, live.Code, serializer.Read(item, live.Code.Input, $"An item of '{node.Name}'"));
+                return () => RunStepAsync(context, live.Code, serializer.ReadOwn(item, live.Code.Input, $"An item of '{node.Name}'"));
             case WorkKind.Resume when node.Kind == NodeKind.FanOut:
                 var items = Enumerable.Range(0, context.Current.Claim.Run.State.FanOuts![work.Node].Total);
                 var results = await context.LoadAsync([.. items.Select(index => new PayloadKey(work.Node, PayloadKind.ItemOutput, index))]);
@@ -32,7 +32,7 @@ internal sealed class NodeRunner(WorkflowCatalog catalog, PayloadSerializer seri
                 var data = await context.LoadAsync(PayloadKey.Signal(work.Item));
                 return () => TakeSignalAsync(context, live.Code, data);
             default:
-                var upstream = await Upstream.LoadAsync(context, live.Reads);
+                var upstream = await Upstream.LoadAsync(context, catalog, live.Reads);
                 return () => node.Kind switch
                 {
                     NodeKind.FanOut => Task.FromResult<Outcome>(Spread(node, live.Code, (IEnumerable?)live.Map(upstream))),
@@ -71,8 +71,8 @@ internal sealed class NodeRunner(WorkflowCatalog catalog, PayloadSerializer seri
     private async Task<Outcome> RollBackAsync(AttemptContext context, NodeCode code, JsonElement undo)
     {
         context.Item = undo.GetProperty("item") is { ValueKind: JsonValueKind.Number } item ? item.GetInt32() : null;
-        var input = serializer.Read(undo.GetProperty("input").GetRawText(), code.Input, $"The input of '{context.StepName}'");
-        var output = serializer.Read(undo.GetProperty("output").GetRawText(), code.Output, $"The output of '{context.StepName}'");
+        var input = serializer.ReadOwn(undo.GetProperty("input").GetRawText(), code.Input, $"The input of '{context.StepName}'");
+        var output = serializer.ReadOwn(undo.GetProperty("output").GetRawText(), code.Output, $"The output of '{context.StepName}'");
         await code.Rollback!(input, output, context);
         StepDeferredException.ThrowIfAsked(context);
         return Done;
@@ -82,7 +82,8 @@ internal sealed class NodeRunner(WorkflowCatalog catalog, PayloadSerializer seri
     {
         var claim = context.Current.Claim;
         var name = claim.Run.State.Inbox!.Find(signal => signal.Number == claim.Work.Item)!.Name;
-        var data = serializer.ReadValid(json, claim.Binding.Workflow!.Signals.GetValueOrDefault(name, typeof(JsonElement)), $"The signal '{name}'");
+        var type = claim.Binding.Workflow!.Signals.GetValueOrDefault(name, typeof(JsonElement));
+        var data = serializer.ReadStoredValid(json, type, $"The signal '{name}'");
         return context.Current.Node.Kind switch
         {
             NodeKind.SignalHandler => await RunStepAsync(context, code, data),

@@ -19,6 +19,9 @@ public sealed class DelphiOptions
     /// <summary>If true, this process starts and operates runs but executes none.</summary>
     public bool ClientOnly { get; set; }
 
+    /// <summary>If true, a type or a value that would not arrive as it was written is refused. Otherwise it gets a warning in the log.</summary>
+    public bool StrictValues { get; set; }
+
     /// <summary>How steps are claimed and run.</summary>
     public LocalWorkerOptions Worker { get; } = new();
 

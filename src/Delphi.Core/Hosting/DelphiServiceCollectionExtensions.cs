@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
 using Npgsql;
 
@@ -41,7 +42,7 @@ public static class DelphiServiceCollectionExtensions
         AddSettings(services);
         AddEngine(services);
         AddDuties(services);
-        services.AddHostedService<StartupCheck>();
+        services.AddHostedService<StartupCheck>().AddHostedService<StoredTypesCheck>();
         services.AddSingleton<IHostingMode, SingleTenantMode>();
         services.AddHostedService<EngineService>();
 
@@ -62,7 +63,11 @@ public static class DelphiServiceCollectionExtensions
         services.AddSingleton(provider => provider.Settings().Buffer);
         services.AddSingleton(provider => provider.Settings().Events);
         services.AddSingleton(provider => new RateLimits(provider.Settings().RateLimits));
-        services.AddSingleton(provider => new PayloadSerializer(provider.Settings().Json, provider.Settings().Limits));
+        services.AddSingleton(provider => new PayloadSerializer(
+            provider.Settings().Json,
+            provider.Settings().Limits,
+            provider.Settings().StrictValues ? $"{DelphiOptions.Section}:{nameof(DelphiOptions.StrictValues)}" : null,
+            provider.GetRequiredService<ILogger<PayloadSerializer>>()));
     }
 
     private static void AddEngine(IServiceCollection services)

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
 
 namespace Delphi;
@@ -29,7 +30,7 @@ public static class RemoteWorkerServiceCollectionExtensions
         services.AddSingleton(provider =>
         {
             var options = provider.GetRequiredService<RemoteWorkerOptions>();
-            return new PayloadSerializer(options.Json, options.Limits);
+            return new PayloadSerializer(options.Json, options.Limits, logger: provider.GetRequiredService<ILogger<PayloadSerializer>>());
         });
         services.AddSingleton<WorkflowCatalog>().AddSingleton<WorkerConnection>().AddSingleton<RemoteTaskRunner>().AddHostedService<RemoteWorker>();
 

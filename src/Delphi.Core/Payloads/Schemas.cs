@@ -34,6 +34,10 @@ internal sealed class Schemas(JsonSerializerOptions options)
     {
         // The schema "true" means the same as an empty one, and fewer tools can read it.
         var whole = schema as JsonObject ?? [];
+        if (TextConverters.All.Contains(context.TypeInfo.Converter) && context.PropertyInfo?.CustomConverter is null)
+        {
+            whole["type"] = context.PropertyInfo?.IsGetNullable == true ? new JsonArray("string", "null") : "string";
+        }
 
         // The exporter requires every constructor parameter without a default, even those that reading lets be left out.
         if (whole["required"] is JsonArray required)

@@ -3,7 +3,7 @@ using System.Text.Json;
 namespace Delphi;
 
 /// <summary>Works out what a remote step is given. Mappings run here, so a worker sees its step's input and nothing else of the run.</summary>
-internal sealed class TaskInputs(CodeBinder binder, PayloadSerializer serializer)
+internal sealed class TaskInputs(CodeBinder binder, WorkflowCatalog catalog, PayloadSerializer serializer)
 {
     /// <summary>Where an item is kept, or the input that a step's rollback will need.</summary>
     public static PayloadKey KeyOf(Work work) => new(work.Node, PayloadKind.ItemInput, work.Item);
@@ -74,7 +74,7 @@ internal sealed class TaskInputs(CodeBinder binder, PayloadSerializer serializer
         {
             var subject = $"The input of '{live.Spec.Name}'";
             return work.Kind == WorkKind.Run
-                ? serializer.Write(live.Map(new Upstream(run, work, serializer, live.Reads, values)), live.Code.Input, subject)
+                ? serializer.Write(live.Map(new Upstream(run, work, serializer, catalog, live.Reads, values)), live.Code.Input, subject)
                 : values[0] ?? throw new InvalidDataException($"{subject} is not stored.");
         }
         catch (Exception error)

@@ -1,0 +1,28 @@
+namespace Delphi;
+
+/// <summary>Tells the outputs that the app's own code writes from those that pass on an answer or a signal, which may come from outside.</summary>
+internal static class OutputAuthors
+{
+    public static bool WritesOutputOf(this WorkflowCatalog catalog, Definition definition, int node)
+    {
+        // A child's output is its own result's, and a workflow may be its own child.
+        for (var depth = 0; depth <= catalog.All.Count; depth++)
+        {
+            var spec = definition.Nodes[node];
+            if (spec.Kind != NodeKind.Child)
+            {
+                return spec.Kind is not (NodeKind.Human or NodeKind.Signal or NodeKind.FirstSignal);
+            }
+
+            if (catalog.Serving(definition)?.Find(spec.Name)?.Code.ChildWorkflow is not { } child)
+            {
+                break;
+            }
+
+            definition = catalog.Get(child).Definition;
+            node = definition.Result;
+        }
+
+        return false;
+    }
+}
