@@ -26,7 +26,7 @@ public static class ClaudeCodeSteps
     private static async Task<ClaudeCodeResult<T>> RunAsync<T>(
         StepContext context, string prompt, ClaudeCodeOptions options, string[] arguments, ObjectSchema<T>? schema)
     {
-        await using var relay = new TextRelay(context, options.Stream);
+        await using var relay = new TextRelay(context, options.Stream, typeof(T));
         var output = new ClaudeCodeOutput(relay.Add);
         (int ExitCode, string Complaint) end;
         (long Tokens, decimal Cost) used;

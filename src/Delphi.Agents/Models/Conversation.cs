@@ -84,7 +84,7 @@ internal sealed class Conversation<T>
             (chat.Tools ??= []).Add(AIFunctionFactory.CreateDeclaration(skill.Name, skill.Description, skill.InputSchema));
         }
 
-        return ToJson(await ModelTurn.TakeAsync(_context, _options, [.. _messages], chat));
+        return ToJson(await ModelTurn.TakeAsync<T>(_context, _options, [.. _messages], chat));
     }
 
     private async Task CallAllAsync(List<FunctionCallContent> calls, int turn)

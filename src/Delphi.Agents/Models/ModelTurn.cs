@@ -9,13 +9,14 @@ internal static class ModelTurn
     private const string Unreadable = "delphi.unreadableArguments";
 
     /// <summary>Gives the reply, unless it is one that must not be recorded.</summary>
-    public static async Task<IList<ChatMessage>> TakeAsync(StepContext context, ModelOptions options, List<ChatMessage> messages, ChatOptions chat)
+    public static async Task<IList<ChatMessage>> TakeAsync<T>(
+        StepContext context, ModelOptions options, List<ChatMessage> messages, ChatOptions chat)
     {
         var client = ClientFor(context.Services, options.ClientKey);
         List<ChatResponseUpdate> updates = [];
         var usage = new StreamedUsage();
         context.CancellationToken.ThrowIfCancellationRequested();
-        await using (var relay = new TextRelay(context, options.Stream))
+        await using (var relay = new TextRelay(context, options.Stream, typeof(T)))
         {
             await foreach (var update in client.GetStreamingResponseAsync(messages, chat, context.CancellationToken))
             {

@@ -6,25 +6,38 @@ namespace Delphi;
 internal sealed class TextRelay : IAsyncDisposable
 {
     private readonly Channel<string> _pending = Channel.CreateUnbounded<string>(new() { SingleReader = true });
+    private readonly TextRedactor _redactor;
     private readonly Task _writing;
 
     /// <summary>Drops everything if <paramref name="stream"/> is null.</summary>
-    public TextRelay(StepContext context, string? stream) =>
+    public TextRelay(StepContext context, string? stream, Type answer)
+    {
+        _redactor = new(stream is null ? [] : context.SensitiveValues(), context.Serializer.SensitiveNames.RedactionOf(answer));
         _writing = stream is null ? Task.CompletedTask : WriteAsync(context.Stream<string>(stream), context.CancellationToken);
+    }
 
     public void Add(string? text)
     {
         if (!string.IsNullOrEmpty(text) && !_writing.IsCompleted)
         {
-            _pending.Writer.TryWrite(text);
+            Pass(_redactor.Add(text));
         }
     }
 
     /// <summary>Waits until all has been written.</summary>
     public async ValueTask DisposeAsync()
     {
+        Pass(_redactor.Finish());
         _pending.Writer.TryComplete();
         await _writing;
+    }
+
+    private void Pass(string text)
+    {
+        if (text.Length > 0)
+        {
+            _pending.Writer.TryWrite(text);
+        }
     }
 
     private async Task WriteAsync(RunStream<string> stream, CancellationToken cancellation)

@@ -45,6 +45,9 @@ internal sealed class AccessWatch
             {
                 watched.Settle(watched.Tenant.Store.Database == tenant.Store.Database && (watched.KeyId is not { } key || good.Contains(key)));
             }
+
+            // A stream may outlast a deploy that marks more fields.
+            await tenant.Store.Definitions.SensitiveFields.RefreshAsync(tenant.Store.Database, timeout.Token);
         }
         catch (Exception error) when (error is DelphiNotFoundException or DelphiConflictException)
         {

@@ -30,6 +30,7 @@ internal static class ActionRoutes
             throw new DelphiValidationException("The request", [("$.result", "Give a result if the action was done, and none if it was not.")]);
         }
 
+        call.Client.RefuseMasks(resolution.Result);
         await (resolution.Done
             ? call.Client.ResolveActionAsDoneAsync(id, resolution.Result, call.Aborted)
             : call.Client.ResolveActionAsNotDoneAsync(id, call.Aborted));

@@ -40,6 +40,7 @@ internal static class EventRoutes
             EntityKey = sent.EntityKey,
             Sequence = sent.Sequence,
         };
+        call.Client.RefuseMasks(sent.Payload);
         await call.ReplyAsync(await call.Client.PublishAsync(sent.Type, sent.Payload, options, call.Aborted));
     }
 

@@ -25,6 +25,14 @@ internal sealed class ApiCall(HttpContext context, DelphiClient root, Caller cal
     /// <summary>The run in the path.</summary>
     public RunHandle<JsonElement> Run => Client.GetRun(Id("run"));
 
+    /// <summary>One of the run's streams, ready to be read.</summary>
+    public async Task<RunStream<JsonElement>> OpenStreamAsync(string name)
+    {
+        var stream = Run.Stream<JsonElement>(name);
+        await Client.LoadSensitiveFieldsAsync(Aborted);
+        return stream;
+    }
+
     /// <summary>Every response that may stay open needs this, since its caller was checked only at its start.</summary>
     public ValueTask<AccessWatch.Watched> WatchAccessAsync() => watch.BeginAsync(Client, caller, Aborted);
 

@@ -1,5 +1,3 @@
-using System.Text.Json;
-
 namespace Delphi;
 
 /// <summary>Sends a stream's items as they are written.</summary>
@@ -7,7 +5,7 @@ internal static class StreamEventStream
 {
     public static async Task WriteAsync(ApiCall call)
     {
-        var stream = call.Run.Stream<JsonElement>(call.Route("name"));
+        var stream = await call.OpenStreamAsync(call.Route("name"));
         var next = (EventWriter.LastIdOf(call) + 1) ?? call.Query("from").Whole("from") ?? 0;
 
         // Refuses an unknown run while a status can still be sent.

@@ -15,7 +15,8 @@ internal static class StreamRoutes
         api.Map(HttpMethods.Get, Stream, Access.Read, async call =>
         {
             var query = call.Query();
-            await call.ReplyAsync(await StreamOf(call).ReadAsync(query.Whole("from") ?? 0, query.Integer("limit") ?? 1000, call.Aborted));
+            var stream = await call.OpenStreamAsync(call.Route("name"));
+            await call.ReplyAsync(await stream.ReadAsync(query.Whole("from") ?? 0, query.Integer("limit") ?? 1000, call.Aborted));
         }).Does("Read what a stream has now").Query("from", "limit").Gives<StreamPage<JsonElement>>();
         api.Map(HttpMethods.Get, Stream + "/events", Access.Read, StreamEventStream.WriteAsync)
             .Does("Follow a stream until it ends").Query("from").GivesEvents();

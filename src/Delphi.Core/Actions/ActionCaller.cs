@@ -37,12 +37,12 @@ internal sealed class ActionCaller<T>(
             {
                 if (result is not null)
                 {
-                    return context.Serializer.Read<T>(result, Subject);
+                    return context.Serializer.Read<T>(context.NoteHeld(result), Subject);
                 }
             }
             catch (DelphiValidationException error) when (result != unreadable)
             {
-                (unreadable, doubt) = (result, StorableText.Clean(error.Message, AttemptRunner.LongestError / 2));
+                (unreadable, doubt) = (result, StorableText.Clean(context.Redact(error.Message), AttemptRunner.LongestError / 2));
             }
         }
     }

@@ -55,7 +55,7 @@ internal sealed class LiveWorkflow
 
         (Instance, InputType, Settings, Nodes, Signals, _serializer) = (instance, inputType, settings, graph.Nodes, graph.Signals, graph.Serializer);
         var sensitive = _serializer.SensitiveNames.Within(
-            [inputType, .. Signals.Values, .. Nodes.SelectMany(node => new[] { node.Code.Input, node.Code.Output })]);
+            [inputType, .. Signals.Values, .. Nodes.SelectMany(node => new[] { node.Code.Input, StoredTypeOf(node) })]);
         Definition = new(settings.Name, settings.Version, [.. Nodes.Select(node => node.Spec)], result, sensitive is [] ? null : sensitive);
     }
 
@@ -75,6 +75,16 @@ internal sealed class LiveWorkflow
 
     public string InputSubject => field ??= $"The input of '{Name}'";
 
+    /// <summary>The type of the run's input, and of what each step stores as its output.</summary>
+    public IEnumerable<(string Step, Type Type)> StoredTypes =>
+        Nodes.Select(node => (node.Spec.Name, StoredTypeOf(node))).Prepend((IUpstream.RunInput, InputType));
+
+    /// <summary>What all the process's workflows mark as sensitive. The catalog sets it.</summary>
+    public Lazy<SensitiveFieldSurvey> Survey { get; set; } = null!;
+
+    /// <summary>For the stored values that its steps are given.</summary>
+    public Redaction RedactionOfGiven => Survey.Value.RedactionOfGiven(this);
+
     public LiveNode? Find(string step) => Definition.IndexOf(step) is { } index ? Nodes[index] : null;
 
     /// <summary>Reads an input as its steps will, and applies every check that the workflow has for it.</summary>
@@ -83,5 +93,21 @@ internal sealed class LiveWorkflow
         var input = _serializer.ReadSent(json, InputType, InputSubject);
         List<(string, string)> problems = [.. Settings.Validators.SelectMany(validator => validator(input)).Select(problem => ("$", problem))];
         return problems.Count == 0 ? input : throw new DelphiValidationException(InputSubject, problems);
+    }
+
+    // The code of a child's step only makes the child's input, and that of a wait takes its signals as objects.
+    private Type StoredTypeOf(LiveNode node)
+    {
+        for (var child = node.Code.ChildWorkflow; child is not null; child = child.BaseType)
+        {
+            if (child.IsGenericType && child.GetGenericTypeDefinition() == typeof(Workflow<,>))
+            {
+                return child.GenericTypeArguments[1];
+            }
+        }
+
+        return node.Spec.Kind is NodeKind.Signal or NodeKind.FirstSignal && node.Spec.Signals!.Select(name => Signals[name]).ToList() is var types
+            ? types.Find(SensitiveNames.IsUntyped) ?? types[0]
+            : node.Code.Output;
     }
 }

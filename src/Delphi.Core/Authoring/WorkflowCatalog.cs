@@ -7,7 +7,7 @@ internal sealed class WorkflowCatalog
     private readonly Dictionary<Type, LiveWorkflow> _byClass = [];
     private readonly Dictionary<Workflow, LiveWorkflow> _byInstance = [];
     private readonly Dictionary<string, LiveWorkflow> _latest;
-    private readonly Lazy<Redaction> _anywhere;
+    private readonly Lazy<SensitiveFieldSurvey> _survey;
 
     public WorkflowCatalog(IEnumerable<Workflow> workflows, PayloadSerializer serializer)
     {
@@ -26,11 +26,12 @@ internal sealed class WorkflowCatalog
         }
 
         _latest = All.GroupBy(workflow => workflow.Name).ToDictionary(group => group.Key, group => group.MaxBy(w => w.Settings.Version)!);
-        _anywhere = new(() => new(
-        [
-            .. All.SelectMany(workflow => workflow.Definition.Sensitive),
-            .. serializer.SensitiveNames.Anywhere(All.Select(workflow => workflow.Instance.GetType().Assembly)),
-        ]));
+        _survey = new(() => new(All, serializer.SensitiveNames));
+        foreach (var workflow in All)
+        {
+            workflow.Survey = _survey;
+        }
+
         CheckChildren();
     }
 
@@ -40,13 +41,12 @@ internal sealed class WorkflowCatalog
     public IReadOnlyCollection<LiveWorkflow> Latest => _latest.Values;
 
     /// <summary>For payloads whose types no graph shows: those of streams, events and actions.</summary>
-    public Redaction RedactionAnywhere => _anywhere.Value;
+    public Redaction RedactionAnywhere => SensitiveFields.RedactionAnywhere;
 
-    /// <summary>Hides what the run's own definition marks, and what has been marked since.</summary>
-    public Redaction RedactionOf(Definition definition) => RedactionOf(definition.Workflow, definition.Sensitive);
+    public SensitiveFields SensitiveFields => _survey.Value.Fields;
 
-    public Redaction RedactionOf(string workflow, params string[] alsoHidden) =>
-        new(All.Where(live => live.Name == workflow).SelectMany(live => live.Definition.Sensitive).Concat(alsoHidden));
+    /// <summary>For the workflow's input.</summary>
+    public Redaction RedactionOf(string workflow) => new(SensitiveFields.In(workflow, IUpstream.RunInput));
 
     public LiveWorkflow Get(Type workflow) =>
         _byClass.GetValueOrDefault(workflow)

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text.Json;
 using Microsoft.Extensions.DependencyInjection;
 
@@ -8,6 +9,7 @@ public sealed class DelphiClient
 {
     private readonly ITenantDirectory _tenants;
     private readonly string? _tenantId;
+    private SensitiveFieldStore? _sensitiveFields;
 
     internal DelphiClient(IServiceProvider services)
     {
@@ -36,8 +38,9 @@ public sealed class DelphiClient
     /// <summary>Whether what it reads is for somebody outside the process, who may not see sensitive fields.</summary>
     internal bool Redacts { get; private init; }
 
-    /// <summary>What to hide in payloads that belong to no one workflow.</summary>
-    internal Redaction Redaction => Redacts ? Catalog.RedactionAnywhere : Redaction.None;
+    /// <summary>What to hide in payloads that belong to no one workflow. <see cref="LoadSensitiveFieldsAsync"/> must come first.</summary>
+    internal Redaction Redaction => !Redacts ? Redaction.None : new(() =>
+        (_sensitiveFields ?? throw new InvalidOperationException("The tenant's sensitive fields have not been read.")).Anywhere);
 
     /// <summary>A client for another tenant. The tenant is looked up when it is first used.</summary>
     /// <param name="tenantId">The tenant.</param>
@@ -92,11 +95,34 @@ public sealed class DelphiClient
 
     internal ValueTask<Tenant> TenantAsync(CancellationToken cancellation) => _tenants.GetAsync(TenantId, cancellation);
 
+    /// <summary>Learns what other processes mark as sensitive, since this one may lack their code.</summary>
+    internal async Task LoadSensitiveFieldsAsync(CancellationToken cancellation)
+    {
+        var store = (await TenantAsync(cancellation)).Store;
+        await store.Definitions.SensitiveFields.RefreshAsync(store.Database, cancellation);
+        _sensitiveFields = store.Definitions.SensitiveFields;
+    }
+
+    /// <summary>Refuses what an outsider read redacted and sends back.</summary>
+    internal void RefuseMasks<T>(T sent, string? workflow = null)
+    {
+        if (Redacts && sent is JsonElement { ValueKind: not JsonValueKind.Undefined } json
+            && JsonMarshal.GetRawUtf8Value(json).IndexOf("redacted"u8) >= 0)
+        {
+            (workflow is null ? Catalog.RedactionAnywhere : Catalog.RedactionOf(workflow)).RefuseMasks(json.GetRawText());
+        }
+    }
+
     /// <summary>Runs a query whose first parameter is the tenant, and whose others are <paramref name="values"/>.</summary>
     internal async Task<List<T>> QueryAsync<T>(string sql, object?[] values, Func<Npgsql.NpgsqlDataReader, T> map, CancellationToken cancellation)
     {
         var rows = await (await TenantAsync(cancellation)).Store.Database.QueryAsync(sql, [TenantId, .. values], map, cancellation);
-        rows.ForEach(row => (row as IRedactable)?.Redact(Redaction));
+        if (Redacts && rows is [IRedactable, ..])
+        {
+            await LoadSensitiveFieldsAsync(cancellation);
+            rows.ForEach(row => (row as IRedactable)?.Redact(Redaction));
+        }
+
         return rows;
     }
 
@@ -105,6 +131,7 @@ public sealed class DelphiClient
     {
         var tenant = await TenantAsync(cancellation);
         using var span = Traces.BeginStart(tenant.Id, workflow.Name);
+        RefuseMasks(input, workflow.Name);
         var run = StartRequests.Prepare(workflow, input, typeof(TInput), options, Serializer);
         var id = await tenant.Starter.StartAsync(run, workflow, options, cancellation);
         span?.SetTag("delphi.run", id.ToString());

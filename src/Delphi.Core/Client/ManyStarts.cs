@@ -65,6 +65,7 @@ public static class ManyStarts
         {
             try
             {
+                client.RefuseMasks(item.Input, workflow.Name);
                 var own = item.IdempotencyKey is null ? options : (options ?? new()) with { IdempotencyKey = item.IdempotencyKey };
                 return StartRequests.Prepare(workflow, item.Input, typeof(TInput), own, client.Serializer);
             }

@@ -21,7 +21,7 @@ public abstract class RunHandle
     /// <summary>Reads the run's status, output and steps.</summary>
     /// <param name="cancellationToken">Stops the waiting.</param>
     public async Task<RunDetails> GetAsync(CancellationToken cancellationToken = default) =>
-        await (await TenantAsync(cancellationToken)).Reader.GetAsync(Id, Client.Redacts ? Client.Catalog : null, cancellationToken);
+        await (await TenantAsync(cancellationToken)).Reader.GetAsync(Id, Client.Redacts, cancellationToken);
 
     /// <summary>Reads the run's history, oldest first.</summary>
     /// <param name="after">The number of the last entry already read.</param>
@@ -94,6 +94,7 @@ public abstract class RunHandle
             Serializer.Limits.CheckKey("The idempotency key", idempotencyKey);
         }
 
+        Client.RefuseMasks(data);
         var json = Serializer.Write(data, typeof(T), $"The signal '{signal.Name}'");
         await (await TenantAsync(cancellationToken)).Operations.SignalAsync(Id, signal.Name, json, idempotencyKey, Client.Actor, cancellationToken);
     }
@@ -107,6 +108,7 @@ public abstract class RunHandle
     public async Task AnswerAsync<T>(string step, T answer, CancellationToken cancellationToken = default)
     {
         Serializer.Limits.CheckName("The step's name", step);
+        Client.RefuseMasks(answer);
         var json = Serializer.Write(answer, typeof(T), $"The answer to '{step}'");
         await (await TenantAsync(cancellationToken)).Operations.AnswerAsync(Id, step, json, Client.Actor, cancellationToken);
     }

@@ -13,6 +13,7 @@ internal sealed class TenantFactory(
     public Tenant Create(string id, Database database, IWorkAnnouncer announcer, IWakeMarker? marker)
     {
         var store = new TenantStore(id, database, new(options.Lease, serializer.Limits, _definitions, marker));
+        store.Definitions.SensitiveFields = new(id, () => catalog.SensitiveFields);
         store.Committed += metrics.NoteCommitted;
         return new(store, announcer, catalog, serializer, buffer);
     }

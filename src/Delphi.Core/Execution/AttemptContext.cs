@@ -71,7 +71,10 @@ internal sealed class AttemptContext : StepContext, IAsyncDisposable
 
     private protected override string WorkKey => field ??= Current.Claim.Run.State.KeyOf(RunId, Current.Work);
 
-    private string[] Sensitive => (Current.Claim.Binding.Workflow?.Definition ?? Current.Claim.Run.Definition).Sensitive;
+    private protected override Redaction RedactionAnywhere =>
+        Current.Claim.Binding.Workflow?.Survey.Value.Fields.RedactionAnywhere ?? Redaction.None;
+
+    private Redaction RedactionOfGiven => Current.Claim.Binding.Workflow?.RedactionOfGiven ?? new(Current.Claim.Run.Definition.Sensitive);
 
     /// <summary>Called as the user's code is about to run. A timeout before that is not the step's fault, and spends no attempt.</summary>
     public void Begin()
@@ -83,7 +86,7 @@ internal sealed class AttemptContext : StepContext, IAsyncDisposable
     internal override async Task<bool> StoreProgressAsync(string? checkpoint, string json, Usage usage)
     {
         var (sent, work) = (Stopwatch.GetTimestamp(), Current.Work);
-        var heartbeat = new RunEvent.Heartbeat(work.Id, work.Lease, json, usage, checkpoint is null ? null : KeyOf(checkpoint));
+        var heartbeat = new RunEvent.Heartbeat(work.Id, work.Lease, NoteHeld(json), usage, checkpoint is null ? null : KeyOf(checkpoint));
         var mayGoOn = await _storage.Progress.StoreAsync(RunId, heartbeat, CancellationToken);
 
         // A heartbeat helps only a step that reads it.
@@ -98,7 +101,7 @@ internal sealed class AttemptContext : StepContext, IAsyncDisposable
 
     internal override async Task<string?> LoadProgressAsync(string? checkpoint)
     {
-        var json = checkpoint is null && !Current.Work.HasHeartbeat ? null : (await LoadAsync([KeyOf(checkpoint)]))[0];
+        var json = checkpoint is null && !Current.Work.HasHeartbeat ? null : NoteHeld((await LoadAsync([KeyOf(checkpoint)]))[0]);
         _resumedFrom = checkpoint is null ? json ?? "" : _resumedFrom;
         return json;
     }
@@ -130,7 +133,7 @@ internal sealed class AttemptContext : StepContext, IAsyncDisposable
         return Keep(atHand);
     }
 
-    internal override string Redact(string text) => new Redaction(Sensitive).Text(text, _loaded.Push(Current.Claim.Run.Input));
+    internal override string Redact(string text) => Redaction.Without(text, SensitiveValues());
 
     public ValueTask DisposeAsync()
     {
@@ -139,12 +142,14 @@ internal sealed class AttemptContext : StepContext, IAsyncDisposable
         return _scope.IsValueCreated ? _scope.Value.DisposeAsync() : default;
     }
 
+    private protected override IEnumerable<string> GivenValues() => RedactionOfGiven.ValuesIn(_loaded.Push(Current.Claim.Run.Input));
+
     private static TimeSpan Clamp(TimeSpan time) =>
         time > LongestTimer ? Timeout.InfiniteTimeSpan : TimeSpan.FromTicks(Math.Max(time.Ticks, 0));
 
     private IReadOnlyList<string?> Keep(IReadOnlyList<string?> payloads)
     {
-        foreach (var payload in Sensitive.Length > 0 ? payloads : [])
+        foreach (var payload in RedactionOfGiven.HidesNothing ? [] : payloads)
         {
             ImmutableInterlocked.Push(ref _loaded, payload);
         }

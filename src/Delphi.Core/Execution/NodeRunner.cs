@@ -37,7 +37,8 @@ internal sealed class NodeRunner(WorkflowCatalog catalog, PayloadSerializer seri
                 {
                     NodeKind.FanOut => Task.FromResult<Outcome>(Spread(node, live.Code, (IEnumerable?)live.Map(upstream))),
                     NodeKind.Child => Task.FromResult(StartChild(context.Current.Claim, live.Code, live.Map(upstream))),
-                    NodeKind.Sleep or NodeKind.Human or NodeKind.LoopEnd or NodeKind.Branch => SteerAsync(context, live.Code, live.Map(upstream)),
+                    NodeKind.Sleep or NodeKind.Human or NodeKind.LoopEnd or NodeKind.Branch =>
+                        SteerAsync(context, live.Code, context.MappedInput = live.Map(upstream)),
                     _ => RunStepAsync(context, live.Code, live.Map(upstream)),
                 };
         }
@@ -47,7 +48,7 @@ internal sealed class NodeRunner(WorkflowCatalog catalog, PayloadSerializer seri
     {
         // Written first: the step may change its input, and one that cannot be stored must not be acted on.
         var forRollback = context.Current.Node.HasRollback ? serializer.Write(input, code.Input, $"The input of '{context.StepName}'") : null;
-        var output = await code.Run(input, context);
+        var output = await code.Run(context.MappedInput = input, context);
         StepDeferredException.ThrowIfAsked(context);
         return new Outcome.Completed(WriteOutput(context, code, output), forRollback);
     }

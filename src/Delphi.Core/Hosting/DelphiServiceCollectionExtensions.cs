@@ -102,6 +102,7 @@ public static class DelphiServiceCollectionExtensions
         services.AddSingleton<IDuty, EventRetries>();
         services.AddSingleton<IDuty, VacuumWatch>();
         services.AddSingleton<IDuty, QueueWatch>();
+        services.AddSingleton<IDuty, SensitiveFieldSaver>();
         services.AddSingleton(provider => new Purger(provider.Settings().Retention));
         services.AddSingleton<IDuty>(provider => provider.GetRequiredService<Purger>());
     }

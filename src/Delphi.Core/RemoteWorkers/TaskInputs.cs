@@ -49,7 +49,7 @@ internal sealed class TaskInputs(CodeBinder binder, WorkflowCatalog catalog, Pay
     /// <summary>Takes a task's sensitive values out of what its worker says, since one in another language does not know which they are.</summary>
     public async Task<Func<string, string>> RedactorAsync(RunTransaction transaction, LockedRun run, Work? work)
     {
-        var redaction = new Redaction(run.Definition.Sensitive);
+        var redaction = (work is null ? null : binder.Bind(run.Definition, work).Workflow?.RedactionOfGiven) ?? new(run.Definition.Sensitive);
         var given = work is not null && NodeOf(run.Definition, work) is { } live ? KeysOf(run, work, live) : [];
         var values = redaction.HidesNothing ? [] : await LoadAsync(transaction, run, [.. given.Union([PayloadKey.RunInput])]);
         return text => redaction.Text(text, values);
@@ -79,7 +79,7 @@ internal sealed class TaskInputs(CodeBinder binder, WorkflowCatalog catalog, Pay
         }
         catch (Exception error)
         {
-            var redaction = new Redaction(binder.Bind(run.Definition, work).Workflow!.Definition.Sensitive);
+            var redaction = binder.Bind(run.Definition, work).Workflow!.RedactionOfGiven;
             var shown = RedactedException.InPlaceOf(error, text => redaction.Text(text, values));
             throw new MappingException(AttemptRunner.Describe(shown, AttemptRunner.MayRetry(error)));
         }

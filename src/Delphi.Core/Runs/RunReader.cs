@@ -11,13 +11,13 @@ internal sealed class RunReader(TenantStore store)
 {
     private const int MostNews = 1000;
 
-    /// <summary>Hides sensitive fields if it is given a catalog to find them by.</summary>
-    public Task<RunDetails> GetAsync(Guid id, WorkflowCatalog? redacting, CancellationToken cancellation) => store.Database.RepeatAsync(
+    public Task<RunDetails> GetAsync(Guid id, bool redacts, CancellationToken cancellation) => store.Database.RepeatAsync(
         async connection =>
         {
             (SummaryRow Summary, long Definition, string Input)? found = null;
             Dictionary<PayloadKey, string> payloads = [];
             Usage? spent = null;
+            var sensitive = store.Definitions.SensitiveFields;
 
             // One snapshot, so that the steps' values match their statuses.
             await using var snapshot = await connection.BeginTransactionAsync(IsolationLevel.RepeatableRead, cancellation);
@@ -33,12 +33,13 @@ internal sealed class RunReader(TenantStore store)
                         [id, store.Tenant, (short)PayloadKind.Prompt],
                         row => payloads[new(row.GetInt16(0), (PayloadKind)row.GetInt16(1))] = row.GetString(2)),
                     SpendingTable.Read(id, usage => spent = usage),
+                    .. redacts ? [sensitive.Refresh()] : (Statement[])[],
                     Statement.Command("COMMIT"),
                 ],
                 cancellation);
             var run = found ?? throw DelphiNotFoundException.Run(id);
             var definition = await store.Definitions.GetAsync(run.Definition, connection);
-            return Describe(run.Summary, definition, run.Input, payloads, spent, redacting?.RedactionOf(definition) ?? Redaction.None);
+            return Describe(run.Summary, definition, run.Input, payloads, spent, step => redacts ? sensitive.In(definition, step) : Redaction.None);
         },
         store.Database.ClientPatience(cancellation));
 
@@ -121,21 +122,27 @@ internal sealed class RunReader(TenantStore store)
         });
 
     private static RunDetails Describe(
-        SummaryRow run, Definition definition, string input, Dictionary<PayloadKey, string> payloads, Usage? spent, Redaction redaction)
+        SummaryRow run,
+        Definition definition,
+        string input,
+        Dictionary<PayloadKey, string> payloads,
+        Usage? spent,
+        Func<string, Redaction> redactionOf)
     {
         var state = run.State;
         var waits = state.Work.Where(work => work.Kind is not (WorkKind.Item or WorkKind.Rollback) && !work.IsLeased).ToLookup(work => work.Node);
         return new(run)
         {
             Version = definition.Version,
-            Input = PayloadSerializer.Parse(redaction.Json(input)),
+            Input = PayloadSerializer.Parse(redactionOf(IUpstream.RunInput).Json(input)),
             Output = state.Status == RunStatus.Completed ? OutputOf(definition.Result) : null,
             Budget = state.Budgets?.Find(grant => grant.Run == run.Id)?.Limits,
             Usage = spent ?? state.Used,
             Steps = [.. Enumerable.Range(0, state.Steps.Length).Where(IsShown).Select(Step)],
         };
 
-        JsonElement? OutputOf(int node) => payloads.TryGetValue(PayloadKey.OutputOf(node), out var json) ? Json(redaction.Json(json)) : null;
+        JsonElement? OutputOf(int node) =>
+            payloads.TryGetValue(PayloadKey.OutputOf(node), out var json) ? Json(redactionOf(definition.Nodes[node].Name).Json(json)) : null;
 
         // Nodes that the user did not wire appear only when they have something to say.
         bool IsShown(int node) => definition.Nodes[node] switch

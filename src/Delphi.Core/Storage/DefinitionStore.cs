@@ -12,6 +12,8 @@ internal sealed class DefinitionStore(string tenant, IReadOnlyDictionary<long, D
     private readonly ConcurrentDictionary<long, Definition> _read = new();
     private readonly ConcurrentDictionary<long, long> _savedAt = new();
 
+    public SensitiveFieldStore SensitiveFields { get; set; } = new(tenant, () => new([], []));
+
     public Definition? Cached(long id) => live.GetValueOrDefault(id) ?? _read.GetValueOrDefault(id);
 
     public async ValueTask<Definition> GetAsync(long id, NpgsqlConnection connection)
@@ -30,9 +32,15 @@ internal sealed class DefinitionStore(string tenant, IReadOnlyDictionary<long, D
 
     public bool IsSaved(Definition definition) => _savedAt.TryGetValue(definition.Id, out var at) && Environment.TickCount64 - at < ResaveAfterMs;
 
+    /// <summary>The process's sensitive fields go with it, so that they are never stored later than a run.</summary>
     public Statement Save(Definition definition) => Statement.Command(
-        "INSERT INTO delphi.definitions (tenant, id, workflow, version, snapshot) VALUES ($1, $2, $3, $4, $5) ON CONFLICT DO NOTHING",
-        tenant, definition.Id, definition.Workflow, definition.Version, definition.Json);
+        """
+        WITH fields AS (
+          INSERT INTO delphi.sensitive_fields (tenant, id, fields) SELECT $1, $6, $7 WHERE $7 <> '' ON CONFLICT DO NOTHING)
+        INSERT INTO delphi.definitions (tenant, id, workflow, version, snapshot) VALUES ($1, $2, $3, $4, $5) ON CONFLICT DO NOTHING
+        """,
+        tenant, definition.Id, definition.Workflow, definition.Version, definition.Json,
+        SensitiveFields.Own?.Id ?? 0, SensitiveFields.Own?.Json ?? "");
 
     public async Task EnsureSavedAsync(Definition definition, Database database, CancellationToken cancellation)
     {
@@ -49,5 +57,9 @@ internal sealed class DefinitionStore(string tenant, IReadOnlyDictionary<long, D
         }
     }
 
-    public void NoteSaved(Definition definition) => _savedAt[definition.Id] = Environment.TickCount64;
+    public void NoteSaved(Definition definition)
+    {
+        _savedAt[definition.Id] = Environment.TickCount64;
+        SensitiveFields.NoteSaved();
+    }
 }

@@ -32,7 +32,8 @@ internal sealed class RemoteStepContext : StepContext, IActionLedger, IStreamRel
     /// <summary>The error to report, if a timeout is what cancelled the attempt.</summary>
     public string? TimedOut => Volatile.Read(ref _timedOut);
 
-    public required Redaction Redaction { get; init; }
+    /// <summary>Null if this worker lacks the step.</summary>
+    public required LiveWorkflow? Workflow { get; init; }
 
     public override string TenantId => _task.TenantId;
 
@@ -58,6 +59,8 @@ internal sealed class RemoteStepContext : StepContext, IActionLedger, IStreamRel
         throw new NonRetryableException($"The step '{StepName}' is on a remote worker, which has no database.");
 
     internal override PayloadSerializer Serializer { get; }
+
+    private protected override Redaction RedactionAnywhere => Workflow?.Survey.Value.Fields.RedactionAnywhere ?? Redaction.None;
 
     private protected override string WorkKey => _task.IdempotencyKey;
 
@@ -87,7 +90,7 @@ internal sealed class RemoteStepContext : StepContext, IActionLedger, IStreamRel
     internal override async Task<bool> StoreProgressAsync(string? checkpoint, string json, Usage usage)
     {
         var (sent, total) = (Stopwatch.GetTimestamp(), TotalUsage);
-        var progress = new TaskProgress(PayloadSerializer.Parse(json), checkpoint, total.Tokens, total.Cost);
+        var progress = new TaskProgress(PayloadSerializer.Parse(NoteHeld(json)), checkpoint, total.Tokens, total.Cost);
         var accepted = await CallAsync<Accepted>("progress", progress, CancellationToken);
         _silence?.Change(Clamp(_task.HeartbeatTimeoutSeconds!.Value - Stopwatch.GetElapsedTime(sent).TotalSeconds), Timeout.InfiniteTimeSpan);
         return accepted.GoOn;
@@ -95,17 +98,21 @@ internal sealed class RemoteStepContext : StepContext, IActionLedger, IStreamRel
 
     internal override async Task<string?> LoadProgressAsync(string? checkpoint) =>
         await CallAsync<StoredProgress>("progress/read", new ProgressQuery(checkpoint), CancellationToken) is { Found: true } stored
-            ? stored.Value.GetRawText()
+            ? NoteHeld(stored.Value.GetRawText())
             : null;
 
-    internal override string Redact(string text) =>
-        Redaction.Text(text, [_task.Input.GetRawText(), _task.IsRollback ? _task.Output.GetRawText() : null]);
+    internal override string Redact(string text) => Redaction.Without(text, SensitiveValues());
 
     internal override OperationCanceledException Stop()
     {
         _ = _cancellation.CancelAsync();
         return new("The attempt has lost its lease, or its run is stopping.", CancellationToken);
     }
+
+    // The input is typed by the step, whatever its mapping read.
+    private protected override IEnumerable<string> GivenValues() =>
+        (Workflow?.Find(StepName) is { } node && SensitiveNames.IsUntyped(node.Code.Input) ? RedactionAnywhere : Workflow?.RedactionOfGiven)
+            ?.ValuesIn([_task.Input.GetRawText(), _task.IsRollback ? _task.Output.GetRawText() : null]) ?? [];
 
     private static TimeSpan Clamp(double seconds) =>
         seconds > LongestTimer.TotalSeconds ? Timeout.InfiniteTimeSpan : TimeSpan.FromSeconds(Math.Max(seconds, 0));

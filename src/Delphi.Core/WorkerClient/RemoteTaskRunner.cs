@@ -13,11 +13,11 @@ internal sealed class RemoteTaskRunner(
     private static readonly TimeSpan CancellationGrace = TimeSpan.FromSeconds(5);
 
     // Those without labels too, since a run keeps the labels that a step had when the run began.
-    private readonly Dictionary<KnownStep, (NodeCode Code, string[] Sensitive)> _steps = (
+    private readonly Dictionary<KnownStep, (NodeCode Code, LiveWorkflow Workflow)> _steps = (
         from workflow in catalog.All
         from node in workflow.Nodes
         let step = new KnownStep(workflow.Name, workflow.Settings.Version, node.Spec.Name)
-        select (step, (node.Code, workflow.Definition.Sensitive))).ToDictionary();
+        select (step, (node.Code, workflow))).ToDictionary();
 
     public KnownStep[] Steps => field ??= [.. _steps.Keys];
 
@@ -68,7 +68,7 @@ internal sealed class RemoteTaskRunner(
     private async Task<TaskResult> AttemptAsync(RemoteTask task, CancellationTokenSource cancellation)
     {
         var scope = scopes.CreateAsyncScope();
-        using var context = new RemoteStepContext(task, server, serializer, scope.ServiceProvider, cancellation) { Redaction = RedactionOf(task) };
+        using var context = new RemoteStepContext(task, server, serializer, scope.ServiceProvider, cancellation) { Workflow = WorkflowOf(task) };
         Traces.Enter(Traces.Parse(task.TraceParent)!);
         using var logScope = logger.BeginScope(LogScopeOf(task));
         using var span = Traces.BeginStep(task.TenantId, task.Workflow, task.RunId, task.Step, task.Attempt, task.TraceParent);
@@ -95,7 +95,7 @@ internal sealed class RemoteTaskRunner(
         return result with { Tokens = total.Tokens, Cost = total.Cost };
     }
 
-    private Redaction RedactionOf(RemoteTask task) => new(_steps.GetValueOrDefault(new(task.Workflow, task.Version, task.Step)).Sensitive ?? []);
+    private LiveWorkflow? WorkflowOf(RemoteTask task) => _steps.GetValueOrDefault(new(task.Workflow, task.Version, task.Step)).Workflow;
 
     private async Task<JsonElement> RunStepAsync(RemoteTask task, StepContext context, AsyncServiceScope scope)
     {

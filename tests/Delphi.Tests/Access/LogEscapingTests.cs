@@ -16,7 +16,8 @@ public sealed class LogEscapingTests
     [InlineData(true)]
     public async Task Control_characters_in_a_steps_error_are_escaped(bool isInner)
     {
-        var flow = Throwing(isInner ? new AggregateException("Outer", new IOException("Middle", new FormatException(Raw))) : new FormatException(Raw));
+        var error = new FormatException(Raw);
+        var flow = Throwing(isInner ? new AggregateException("Outer", new IOException("Middle", error)) : error);
         await using var engine = await Engine.StartAsync(flow);
 
         await (await engine.StartRunAsync(flow, 0)).FailureAsync();
@@ -83,7 +84,8 @@ public sealed class LogEscapingTests
         var loggers =
             from assembly in (Assembly[])[typeof(DelphiClient).Assembly, typeof(RedisLink).Assembly, typeof(ApiRoutes).Assembly]
             from type in assembly.GetTypes()
-            from parameter in type.GetConstructors(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic).SelectMany(c => c.GetParameters())
+            from constructor in type.GetConstructors(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic)
+            from parameter in constructor.GetParameters()
             where parameter.ParameterType is { IsConstructedGenericType: true, ContainsGenericParameters: false } asked
                 && asked.GetGenericTypeDefinition() == typeof(ILogger<>)
             select parameter.ParameterType;

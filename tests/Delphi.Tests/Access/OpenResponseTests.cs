@@ -131,7 +131,8 @@ public sealed class OpenResponseTests
         {
             delphi.Configure(options => (options.Policies.Reader, options.Policies.AskAgainAfter) = ("member", TimeSpan.Zero));
             delphi.Services.AddAuthenticationCore(options => options.AddScheme<TimedSignIn>("timed", null)).AddWebEncoders();
-            delphi.Services.AddAuthorizationBuilder().AddPolicy("member", policy => policy.RequireAuthenticatedUser().RequireAssertion(_ => isMember()));
+            delphi.Services.AddAuthorizationBuilder()
+                .AddPolicy("member", policy => policy.RequireAuthenticatedUser().RequireAssertion(_ => isMember()));
         });
         await api.AddTenantAsync("acme");
         return api;
@@ -141,9 +142,12 @@ public sealed class OpenResponseTests
     private sealed class TimedSignIn(IOptionsMonitor<AuthenticationSchemeOptions> options, ILoggerFactory logs, UrlEncoder encoder)
         : AuthenticationHandler<AuthenticationSchemeOptions>(options, logs, encoder)
     {
-        protected override Task<AuthenticateResult> HandleAuthenticateAsync() => Task.FromResult(int.TryParse(Gatekeeper.BearerOf(Request), out var seconds)
-            ? AuthenticateResult.Success(new(
-                new(new ClaimsIdentity([new(ClaimTypes.Name, "ann")], "timed")), new() { ExpiresUtc = DateTimeOffset.UtcNow.AddSeconds(seconds) }, "timed"))
-            : AuthenticateResult.NoResult());
+        protected override Task<AuthenticateResult> HandleAuthenticateAsync()
+        {
+            var user = new ClaimsPrincipal(new ClaimsIdentity([new(ClaimTypes.Name, "ann")], "timed"));
+            return Task.FromResult(int.TryParse(Gatekeeper.BearerOf(Request), out var seconds)
+                ? AuthenticateResult.Success(new(user, new() { ExpiresUtc = DateTimeOffset.UtcNow.AddSeconds(seconds) }, "timed"))
+                : AuthenticateResult.NoResult());
+        }
     }
 }

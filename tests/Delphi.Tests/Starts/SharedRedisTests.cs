@@ -174,7 +174,7 @@ public sealed class SharedRedisTests(SharedRedisTests.SecondServer second) : ICl
         }
     }
 
-    /// <summary>Waits until a deployment has taken over what has lain in Redis as long as our start, by leaving it a later one of release 1's.</summary>
+    /// <summary>Gives a deployment the time to take our start, by waiting until it has taken a later one that release 1 abandoned.</summary>
     private async Task OutwaitAsync(Engine other)
     {
         var (id, definition) = (RunIds.Next(), other.Services.GetRequiredService<WorkflowCatalog>().Get(_flow).Definition);
@@ -185,7 +185,7 @@ public sealed class SharedRedisTests(SharedRedisTests.SecondServer second) : ICl
         _ = claim.StreamCreateConsumerGroupAsync(FirstReleaseStream, "writers", StreamPosition.Beginning);
         _ = claim.StreamReadGroupAsync(FirstReleaseStream, "writers", "any", StreamPosition.NewMessages);
         await claim.ExecuteAsync();
-        await Wait.UntilAsync(async () => await Sql.ScalarAsync<long>(other.Database, $"{Count} WHERE id = $1", id) > 0, "the other deployment to take a start over");
+        await Wait.UntilAsync(async () => await Sql.ScalarAsync<long>(other.Database, $"{Count} WHERE id = $1", id) > 0, "the later start");
     }
 
     private Task<Engine> StartAsync(string database, Action<DelphiOptions>? configure = null) =>

@@ -1,3 +1,5 @@
+using System.Text.Json;
+
 namespace Delphi.Dashboard.Lists;
 
 /// <summary>What the forms on the lists do.</summary>
@@ -38,7 +40,7 @@ internal static class ListCommands
             var id = visit.Call.Id("action");
             await (form.Required("outcome") switch
             {
-                "done" => visit.Client.ResolveActionAsDoneAsync(id, form.Json("result"), visit.Aborted),
+                "done" => visit.Client.ResolveActionAsDoneAsync(id, Unmasked(visit, form.Json("result")), visit.Aborted),
                 "not-done" => visit.Client.ResolveActionAsNotDoneAsync(id, visit.Aborted),
                 _ => throw new DelphiValidationException("The outcome must be done or not-done."),
             });
@@ -49,6 +51,12 @@ internal static class ListCommands
             await visit.Client.RevokeWorkerAsync(visit.Call.Id("worker"), visit.Aborted);
             return new(visit.Link("/workers"), "The worker is revoked.");
         });
+    }
+
+    private static JsonElement Unmasked(Visit visit, JsonElement sent)
+    {
+        visit.Client.RefuseMasks(sent);
+        return sent;
     }
 
     private static async Task<Guid[]> ChooseAsync(Visit visit, PostedForm form, RunStatus[] eligible)
