@@ -10,16 +10,19 @@ internal static class Bank
 
     public static void AddBank(this DelphiBuilder delphi, IConfiguration settings)
     {
-        var release = settings.GetValue<int>("Bank:Release");
-        var outside = new Outside(new(settings["Bank:Outside"]!), settings.GetValue<int>("Bank:Worker"));
+        var (latest, outside) = (settings.GetValue<int>("Bank:Version"), OutsideOf(settings));
         delphi.Services.AddSingleton(outside).AddScoped<Bait>();
-        delphi.AddRedis(settings.GetConnectionString("Redis")!).AddWorkflow(new Payment(outside, release))
-            .AddWorkflow<Quote>().AddWorkflow<Move>().AddWorkflow<Transfer>().AddWorkflow<Escrow>().AddWorkflow<Interest>();
-        foreach (var version in Enumerable.Range(1, release))
+        delphi.AddRedis(settings.GetConnectionString("Redis")!).AddWorkflow(new Payment(outside, latest))
+            .AddWorkflow(new Subscription(outside)).AddWorkflow(new Payroll(outside)).AddWorkflow(new Wire(outside))
+            .AddWorkflow<Quote>().AddWorkflow<Move>().AddWorkflow<Transfer>().AddWorkflow<Escrow>().AddWorkflow<Interest>()
+            .AddWorkflow<Statement>().AddWorkflow<Loan>().AddWorkflow<Valuation>().AddWorkflow<Audit>();
+        foreach (var version in Enumerable.Range(1, latest))
         {
             delphi.AddWorkflow(new StandingOrder(version));
         }
     }
+
+    public static void AddBank(this RemoteWorkerBuilder worker, IConfiguration settings) => worker.AddWorkflow(new Wire(OutsideOf(settings)));
 
     public static void Persistent(StepOptions step) => step.Retry(Retries);
 
@@ -45,5 +48,16 @@ internal static class Bank
             var entry = await Ledger.PostAsync(step, order.Id, "credit", order.To, order.Amount);
             return order.Fails ? throw new NonRetryableException("The payee's account is closed.") : entry;
         },
-        Transactional);
+        Transactional,
+        rollback: (order, _, step) => Ledger.PostAsync(step, order.Id, "undo", order.To, -order.Amount));
+
+    /// <summary>Pays the provider, and has the money refunded if the run fails.</summary>
+    public static Node<long> Pay(this Node<Order> orders, Outside outside, Action<StepOptions> configure) =>
+        orders.Then("pay", outside.PayAsync, configure, rollback: outside.RefundAsync);
+
+    /// <summary>The last step of an order that has paid the provider. It gives the receipt.</summary>
+    public static Node<long> Confirm(this Node<(Order Order, long Receipt)> paid) =>
+        paid.Then("confirm", both => both.Order.Fails ? throw new NonRetryableException("The goods are gone.") : both.Receipt, Persistent);
+
+    private static Outside OutsideOf(IConfiguration settings) => new(new(settings["Bank:Outside"]!), settings.GetValue<int>("Bank:Worker"));
 }

@@ -13,6 +13,17 @@ internal enum Doubt
     Operator,
 }
 
+internal enum Mishap
+{
+    None,
+
+    /// <summary>The provider takes a payment and does not reply, and the step gives up.</summary>
+    ReplyLost,
+
+    /// <summary>A subscription's last step fails after its child has paid.</summary>
+    DeliveryFails,
+}
+
 /// <summary>The input of every workflow but the scheduled one.</summary>
 internal sealed record Order(long Id, int From, int To, long Amount)
 {
@@ -24,7 +35,21 @@ internal sealed record Order(long Id, int From, int To, long Amount)
 
     public Doubt Doubt { get; init; }
 
+    /// <summary>How long a standing order sleeps, or the provider takes to reply.</summary>
     public int SleepMs { get; init; }
+
+    /// <summary>What makes its run fail once, so that an operator must retry it.</summary>
+    public Mishap Mishap { get; init; }
+
+    /// <summary>Into how many items a payroll is split, or how many lines a statement has.</summary>
+    public int Parts { get; init; }
+
+    /// <summary>A payroll's items, which add up to its amount.</summary>
+    public IEnumerable<Order> Split() =>
+        Enumerable.Range(0, Parts).Select(part => this with { Amount = (Amount / Parts) + (part == 0 ? Amount % Parts : 0) });
+
+    /// <summary>One number for a list of receipts. That of a single receipt is the receipt.</summary>
+    public static long Digest(IEnumerable<long> receipts) => receipts.Aggregate((digest, receipt) => unchecked((digest * 1_000_003) + receipt));
 
     /// <summary>The order that a firing stands for. Its id is the negative of the firing's Unix time.</summary>
     public static Order OfFiring(long second) => new(-second, From: (int)(second % 500), To: 500 + (int)(second % 500), Amount: 1);

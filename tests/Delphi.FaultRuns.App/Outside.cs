@@ -10,21 +10,49 @@ internal sealed class Outside(Uri address, int worker)
     private static readonly HttpClient Http = new(new SocketsHttpHandler { UseProxy = false }) { Timeout = Timeout.InfiniteTimeSpan };
 
     /// <summary>Gives the provider's receipt.</summary>
-    public Task<long> CallProviderAsync(StepContext step, Order order, string kind)
+    public Task<long> PayAsync(Order order, StepContext step) => CallProviderAsync(step, order, "pay");
+
+    public Task RefundAsync(Order order, long receipt, StepContext step) => CallProviderAsync(step, order, "refund", receipt);
+
+    /// <summary>False the first time that an order's delivery is tried.</summary>
+    public async Task<bool> TryDeliverAsync(Order order) => (await PostAsync($"provider/deliveries/{order.Id}")).HasValue;
+
+    public Task ReportAsync(long order, string point) => PostAsync($"baits/{order}/{point}?worker={worker}");
+
+    private async Task<long> CallProviderAsync(StepContext step, Order order, string kind, long refunds = 0)
     {
-        var began = Stopwatch.GetTimestamp();
+        var (began, isReplyLost) = (Stopwatch.GetTimestamp(), false);
         ActionOptions<long> options = order.Doubt switch
         {
             Doubt.Repeat => new() { WhenUnknown = UnknownOutcome.Repeat },
             Doubt.Reconcile => new() { Reconcile = call => PostAsync($"provider/inquiries/{call.IdempotencyKey}?began={began}") },
             _ => new(),
         };
-        var query = $"order={order.Id}&kind={kind}&amount={order.Amount}&honoursKey={order.Doubt == Doubt.Repeat}&began={began}";
-        return step.CallAsync(
-            $"{order.Doubt}", kind, async call => (await PostAsync($"provider/calls/{call.IdempotencyKey}?{query}")).Value, options);
-    }
+        var query = $"order={order.Id}&run={step.RunId}&part={step.ItemIndex ?? 0}&amount={order.Amount}&worker={worker}&began={began}" +
+            $"&honoursKey={order.Doubt == Doubt.Repeat}&losesReply={order.Mishap == Mishap.ReplyLost}&delayMs={order.SleepMs}" +
+            $"&kind={kind}&refunds={refunds}";
+        try
+        {
+            return await step.CallAsync($"{order.Doubt}", kind, CallAsync, options);
+        }
+        catch (Exception error) when (isReplyLost && error is not OperationCanceledException)
+        {
+            throw new NonRetryableException("The provider did not reply.");
+        }
 
-    public Task ReportAsync(long order, string point) => PostAsync($"baits/{order}/{point}?worker={worker}");
+        async Task<long> CallAsync(ActionCall call)
+        {
+            try
+            {
+                return (await PostAsync($"provider/calls/{call.IdempotencyKey}?{query}")).Value;
+            }
+            catch (HttpRequestException error) when (error.StatusCode == HttpStatusCode.GatewayTimeout)
+            {
+                isReplyLost = true;
+                throw;
+            }
+        }
+    }
 
     private async Task<Maybe<long>> PostAsync(string path)
     {

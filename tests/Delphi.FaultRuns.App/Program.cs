@@ -1,37 +1,52 @@
-// The bank that fault runs break: a Functions app, or with the argument "Library" or "Tenants" an ordinary web host.
+// The bank that fault runs break: a Functions app, or by its argument an ordinary web host ("Library", "Tenants") or a remote worker ("Remote").
+// It is also built against release 1, so it uses only that release's API.
 using System.Diagnostics;
 using Delphi;
 using Delphi.FaultRuns;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Azure.Functions.Worker.Builder;
 using Microsoft.Extensions.Configuration;
+using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 
-if (args is not [("Library" or "Tenants") and var mode])
+if (args is ["Remote"])
+{
+    var remote = Host.CreateApplicationBuilder();
+    remote.Services.AddDelphiWorker().AddBank(remote.Configuration);
+    await ServeAsync(remote.Build(), () => remote.Configuration["DelphiWorker:Url"]!);
+}
+else if (args is [("Library" or "Tenants") and var mode])
+{
+    var builder = WebApplication.CreateSlimBuilder();
+    var delphi = builder.Services.AddDelphi(builder.Configuration.GetConnectionString("Platform")!);
+    (mode == "Tenants" ? delphi.AddTenants() : delphi).AddBank(builder.Configuration);
+    var app = builder.Build();
+    app.MapDelphi();
+    await ServeAsync(app, app.Urls.Single);
+}
+else
 {
     var functions = FunctionsApplication.CreateBuilder(args);
     functions.AddDelphi().AddBank(functions.Configuration);
     await functions.Build().RunAsync();
-    return;
 }
 
-var builder = WebApplication.CreateSlimBuilder();
-var delphi = builder.Services.AddDelphi(builder.Configuration.GetConnectionString("Platform")!);
-(mode == "Tenants" ? delphi.AddTenants() : delphi).AddBank(builder.Configuration);
-var app = builder.Build();
-app.MapDelphi();
-await app.StartAsync();
-Console.WriteLine($"Serving {app.Urls.Single()}");
-
-// A line of input asks it to stop. The end of its input means that whoever started it has gone.
-new Thread(() =>
+static async Task ServeAsync(IHost host, Func<string> address)
 {
-    while (Console.ReadLine() is not null)
-    {
-        app.Lifetime.StopApplication();
-    }
+    await host.StartAsync();
+    Console.WriteLine($"Serving {address()}");
 
-    Process.GetCurrentProcess().Kill();
-})
-{ IsBackground = true }.Start();
-await app.WaitForShutdownAsync();
+    // A line of input asks it to stop. The end of its input means that whoever started it has gone.
+    var lifetime = host.Services.GetRequiredService<IHostApplicationLifetime>();
+    new Thread(() =>
+    {
+        while (Console.ReadLine() is not null)
+        {
+            lifetime.StopApplication();
+        }
+
+        Process.GetCurrentProcess().Kill();
+    })
+    { IsBackground = true }.Start();
+    await host.WaitForShutdownAsync();
+}

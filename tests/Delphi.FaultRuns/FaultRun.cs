@@ -10,24 +10,18 @@ internal static class FaultRun
         var (report, clock) = (new Report(plan), Stopwatch.StartNew());
         await using var world = await World.StartAsync(plan, report);
         say($"{plan}: the workers' logs go to {world.Fleet.LogFolder}");
-        var customers = new Customers(world, new(plan.Seed));
+        var operators = new Operators(world);
+        var customers = new Customers(world, operators, new(plan.Seed));
         await customers.OpenSchedulesAsync();
-        await Saboteur.ApplyAsync(world, plan.Sabotage);
-        await world.Server.CheckpointAsync();
+        await Saboteur.BeforeAsync(world);
 
-        await using (var desk = new OperatorDesk(world))
+        await using (new Routine(new ReconciliationDesk(world).ResolveAsync))
+        await using (new Routine(new ConnectionCheck(world).SampleAsync))
         {
-            try
-            {
-                await BreakAsync(world, customers, line => say($"{plan} {clock.Elapsed:hh\\:mm\\:ss} {line}"));
-            }
-            catch (TimeoutException error)
-            {
-                // What the checker finds will help to say why.
-                report.Broken(Promise.WorkGoesOn, error.ToString());
-            }
-
-            await world.Fleet.FinishUpgradeAsync();
+            await NoteTimeoutAsync(report, BreakAsync(world, customers, line => say($"{plan} {clock.Elapsed:hh\\:mm\\:ss} {line}")));
+            await world.Fleet.FinishDeployAsync();
+            await NoteTimeoutAsync(report, customers.FinishAsync());
+            await NoteTimeoutAsync(report, operators.FinishAsync());
 
             // A buffered start that a dead worker left in Redis must not turn up in the middle of the check.
             await world.Redis.RestartAsync();
@@ -35,9 +29,24 @@ internal static class FaultRun
             await Backlog.UntilAtMostAsync(world, 0);
         }
 
+        await Saboteur.AfterAsync(world);
         await new Checker(world, customers).CheckAsync();
+        Coverage.Check(plan, report);
         report.Count("seconds", (long)clock.Elapsed.TotalSeconds);
         return report;
+    }
+
+    // What the checker finds will help to say why.
+    private static async Task NoteTimeoutAsync(Report report, Task work)
+    {
+        try
+        {
+            await work;
+        }
+        catch (TimeoutException error)
+        {
+            report.Broken(Promise.WorkGoesOn, error.ToString());
+        }
     }
 
     private static async Task BreakAsync(World world, Customers customers, Action<string> say)
@@ -46,6 +55,13 @@ internal static class FaultRun
         var injector = new Injector(world, customers);
         var rounds = FaultDeck.Deal(plan, random);
         var clock = Stopwatch.StartNew();
+        if (plan.Fleet == FleetKind.Upgrade)
+        {
+            await customers.HoldEscrowAsync();
+        }
+
+        // The first burst meets the statistics of empty tables.
+        await injector.InjectAsync(Fault.TablesAnalyzed, new(random.Next()));
         foreach (var (index, faults) in rounds.Index().TakeWhile(_ => !(clock.Elapsed > plan.TimeLimit)))
         {
             var size = (int)(((index + 1L) * plan.Runs / rounds.Count) - ((long)index * plan.Runs / rounds.Count));

@@ -10,6 +10,12 @@ internal enum FleetKind
 
     /// <summary>Functions workers, each behind a test host, whose hints are direct.</summary>
     Functions,
+
+    /// <summary>Like <see cref="Tenants"/>, with more busy databases than a process has connections.</summary>
+    Crowded,
+
+    /// <summary>Like <see cref="Tenants"/>, but it begins on release 1 of Delphi and is upgraded process by process.</summary>
+    Upgrade,
 }
 
 /// <summary>One fault run. The seed fixes its orders and its faults, but not how processes interleave.</summary>
@@ -22,10 +28,27 @@ internal sealed record Plan(FleetKind Fleet, int Seed, int Runs, int Faults)
     /// <summary>After this, no more orders are placed and no more faults begin.</summary>
     public TimeSpan? TimeLimit { get; init; }
 
-    /// <summary>The kinds of fault. Each comes once before any comes again. A host with one tenant sends no hints.</summary>
-    public Fault[] Kinds { get => field ?? Array.FindAll(Enum.GetValues<Fault>(), kind => HasTenants || kind != Fault.HintsDropped); init; }
+    /// <summary>The kinds of fault. Each comes once before any comes again.</summary>
+    public Fault[] Kinds { get => field ?? Array.FindAll(Enum.GetValues<Fault>(), Suits); init; }
 
     public bool HasTenants => Fleet != FleetKind.Library;
 
+    public bool BeginsOnRelease1 => Fleet == FleetKind.Upgrade || Sabotage == FaultRuns.Sabotage.Release1;
+
+    /// <summary>Each worker's budget of connections.</summary>
+    public int Connections => Fleet == FleetKind.Crowded ? 5 : 10;
+
     public override string ToString() => $"{Fleet}-{Seed}{(Sabotage is null ? "" : $"-{Sabotage}")}";
+
+    private bool Suits(Fault fault) => fault switch
+    {
+        Fault.HintsDropped => HasTenants,
+
+        // Release 1 is known to fail under these.
+        Fault.LoginsRefused or Fault.StandbyAway or Fault.FailoverToLaggingStandby => Fleet != FleetKind.Upgrade,
+
+        // The deck adds one for each process that needs it.
+        Fault.DelphiUpgraded => false,
+        _ => true,
+    };
 }

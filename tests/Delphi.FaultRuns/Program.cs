@@ -1,17 +1,19 @@
 using System.Globalization;
 using Delphi.FaultRuns;
+using Delphi.FunctionsHost;
 
 const string Usage = """
     Breaks a bank that runs on Delphi, and checks that nothing was lost. Exits with 1 if something was.
-      --fleet Library|Tenants|Functions   Only this kind of worker; by default each in turn
-      --runs N                            Orders for each fleet; 34000 by default
-      --faults N                          Faults for each fleet; 68 by default
-      --minutes N                         Goes on to the check after this long, whatever is left; no limit by default
-      --seed N                            Fixes the orders and the faults; random by default
-      --sabotage Fencing|Mark             Breaks the engine on purpose, so that the check must fail
+      --fleet NAME      Only Library, Tenants, Functions, Crowded or Upgrade; by default each in turn
+      --runs N          Orders for each fleet; 20000 by default. Under about 500, some of what must be tried may not be
+      --faults N        Faults for each fleet; 56 by default
+      --workers N       Processes in each fleet; 3 by default
+      --minutes N       Goes on to the check after this long, whatever is left; no limit by default
+      --seed N          Fixes the orders and the faults; random by default
+      --sabotage NAME   Fencing, Mark, Records or Release1: breaks the engine on purpose, so that the check must fail
     """;
 
-var plan = new Plan(FleetKind.Library, Seed: Random.Shared.Next(), Runs: 34_000, Faults: 68);
+var plan = new Plan(FleetKind.Library, Seed: Random.Shared.Next(), Runs: 20_000, Faults: 56);
 var fleets = Enum.GetValues<FleetKind>();
 foreach (var option in args.Chunk(2))
 {
@@ -28,6 +30,9 @@ foreach (var option in args.Chunk(2))
             break;
         case ["--faults", var text] when Number(text) is > 0 and var faults:
             plan = plan with { Faults = faults };
+            break;
+        case ["--workers", var text] when Number(text) is > 1 and var workers:
+            plan = plan with { Workers = workers };
             break;
         case ["--minutes", var text] when Number(text) is > 0 and var minutes:
             plan = plan with { TimeLimit = TimeSpan.FromMinutes(minutes) };
@@ -48,11 +53,19 @@ if (plan.Sabotage == Sabotage.Mark && fleets.Contains(FleetKind.Library))
 }
 
 var isSound = true;
-foreach (var fleet in fleets)
+try
 {
-    var report = await FaultRun.RunAsync(plan with { Fleet = fleet }, Console.Error.WriteLine);
-    Console.WriteLine(report);
-    isSound &= report.Violations.Count == 0;
+    foreach (var fleet in fleets)
+    {
+        var report = await FaultRun.RunAsync(plan with { Fleet = fleet }, Console.Error.WriteLine);
+        Console.WriteLine(report);
+        isSound &= report.Violations.Count == 0;
+    }
+}
+catch (ReleaseUnavailableException error)
+{
+    Console.Error.WriteLine(error.Message);
+    return 2;
 }
 
 return isSound ? 0 : 1;

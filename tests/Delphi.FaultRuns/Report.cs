@@ -15,6 +15,17 @@ internal enum Promise
     HistoriesAreLegal,
     WakeIndexIsNeverLate,
     WorkGoesOn,
+    OperationsTakeEffect,
+    EventsTakeEffectOnce,
+    StreamsAreWhole,
+    BudgetsAreExact,
+    LabelledStepsRunRemotely,
+    RefusedLoginsSpendNoAttempt,
+    UnconfirmedCommitsAreNotAcknowledged,
+    ConnectionsStayWithinBudget,
+
+    /// <summary>The run's own promise: all that it is meant to try happened at least once.</summary>
+    EverythingWasTried,
 }
 
 internal sealed record Violation(Promise Promise, string Detail);
@@ -36,7 +47,8 @@ internal sealed class Report(Plan plan)
     public override string ToString() => string.Join('\n',
     [
         $"{plan}: {_violations.Count} violations",
-        .. _figures.OrderBy(figure => figure.Key, StringComparer.Ordinal).Select(figure => $"{figure.Value,10:N0} {figure.Key}"),
+        .. _figures.Where(figure => figure.Value != 0).OrderBy(figure => figure.Key, StringComparer.Ordinal)
+            .Select(figure => $"{figure.Value,10:N0} {figure.Key}"),
         .. _violations.GroupBy(violation => violation.Promise, violation => $"    {violation.Detail}")
             .SelectMany(broken => broken.Take(5).Prepend($"  {broken.Key} is broken {broken.Count()} times:")),
     ]);

@@ -5,7 +5,7 @@ namespace Delphi.FaultRuns;
 /// <summary>Holds the databases and the provider to the customers' book.</summary>
 internal sealed class Checker(World world, Customers customers)
 {
-    private readonly ILookup<long, Effect> _effects = world.Provider.Effects.ToLookup(effect => effect.Order);
+    private readonly ILookup<long, Effect> _effects = world.Provider.Effects.ToLookup(effect => effect.Call.Order);
 
     private Report Report => world.Report;
 
@@ -16,6 +16,8 @@ internal sealed class Checker(World world, Customers customers)
             throw new InvalidOperationException($"Worker {dead.Number} has exited by itself. See {world.Fleet.LogFolder}.");
         }
 
+        world.RemoteWorker.ThrowIfExited();
+        List<(string Database, StoredRun Run)> all = [];
         foreach (var tenant in world.Tenants)
         {
             if (await Backlog.IsForgottenAsync(world, tenant))
@@ -24,12 +26,26 @@ internal sealed class Checker(World world, Customers customers)
             }
 
             var evidence = await Evidence.ReadAsync(world.Server, tenant);
-            evidence.Runs.ForEach(CheckHistory);
+            var byId = evidence.Runs.ToDictionary(run => run.Id);
+            evidence.Runs.ForEach(run => CheckHistory(run, run.ForkedFrom is { } source ? byId[source] : null));
+            all.AddRange(evidence.Runs.Select(run => (tenant.Database, run)));
             Placed[] book = [.. customers.Book.Where(placed => placed.Tenant == tenant), .. FiringsOf(tenant)];
             CheckBalances(tenant, evidence, CheckOrders(tenant, book, evidence));
         }
 
-        Report.Count("provider: effects", _effects.Sum(order => order.Count()));
+        Report.Count(Coverage.Effects, _effects.Sum(order => order.Count()));
+        new ConnectionCheck(world).CountCrowdedSeconds(all);
+    }
+
+    private static Dictionary<int, Mark> KeptBy(StoredRun fork, StoredRun source)
+    {
+        var (rules, forked) = (new HistoryRules(source.Definition), fork.History[0]);
+        foreach (var past in source.History.TakeWhile(past => past.At <= forked.At))
+        {
+            rules.Add(past.Entry);
+        }
+
+        return rules.KeptByFork(source.Definition.IndexOf(forked.Entry.Step!)!.Value);
     }
 
     private IEnumerable<Placed> FiringsOf(BankTenant tenant) => customers.Firings.TryGetValue(tenant.Id, out var span)
@@ -37,16 +53,24 @@ internal sealed class Checker(World world, Customers customers)
             .Select(second => new Placed(tenant, "interest", Order.OfFiring(second), StartKind.Keyed))
         : [];
 
-    private void CheckHistory(StoredRun run)
+    private void CheckHistory(StoredRun run, StoredRun? source)
     {
         Report.Count("runs");
         Report.Count($"runs: {run.Definition.Workflow}");
-        Report.Count("rollbacks", run.Entries("rollback_completed").Count());
+        Report.Count(Coverage.Rollbacks, run.Entries("rollback_completed").Count());
         var expired = run.History.Count(past => past.Entry.Detail?.StartsWith("Its lease expired", StringComparison.Ordinal) == true);
-        Report.Count("attempts whose lease expired", expired);
+        Report.Count(Coverage.LeasesExpired, expired);
+        foreach (var (_, _, entry) in run.History.Where(past => past.Entry.Type.Split('_')[^1] is "retrying" or "failed"))
+        {
+            if (entry.Detail?.Contains("28P01", StringComparison.Ordinal) == true)
+            {
+                Report.Broken(Promise.RefusedLoginsSpendNoAttempt, $"Run {run.Id}, {entry.Type} {entry.Step} {entry.Attempt}: {entry.Detail}");
+            }
+        }
+
         try
         {
-            HistoryRules.Check(run.Definition, run.History.Select(happening => (happening.Sequence, happening.Entry)));
+            HistoryRules.Check(run.Definition, run.History.Select(past => (past.Sequence, past.Entry)), source is null ? null : KeptBy(run, source));
         }
         catch (InvalidOperationException error)
         {
@@ -54,7 +78,7 @@ internal sealed class Checker(World world, Customers customers)
         }
     }
 
-    /// <summary>Gives the orders that have a run.</summary>
+    /// <summary>Gives each order once for each time that its money was to move.</summary>
     private List<Placed> CheckOrders(BankTenant tenant, Placed[] book, Evidence evidence)
     {
         var (runs, ledger) = (evidence.Runs.ToLookup(run => run.Order), evidence.Ledger.ToLookup(entry => entry.Order));
@@ -63,12 +87,19 @@ internal sealed class Checker(World world, Customers customers)
             Report.Broken(stray < 0 ? Promise.FiringsHappenOnce : Promise.WritesHappenOnce, $"{tenant.Id} has order {stray}, which nobody placed.");
         }
 
+        List<Placed> due = [];
         foreach (var placed in book)
         {
-            new OrderCheck(placed, [.. runs[placed.Order.Id]], [.. ledger[placed.Order.Id]], [.. _effects[placed.Order.Id]], Report).Run();
+            var order = new OrderFile(placed, [.. runs[placed.Order.Id]], [.. ledger[placed.Order.Id]], [.. _effects[placed.Order.Id]], Report);
+            due.AddRange(Enumerable.Repeat(placed, new OrderCheck(order).Run()));
+            if (order.Runs.Count > 0)
+            {
+                new OperationCheck(order).Run();
+                new FeatureCheck(order, evidence, customers.Followers).Run();
+            }
         }
 
-        return [.. book.Where(placed => runs.Contains(placed.Order.Id))];
+        return due;
     }
 
     private void CheckBalances(BankTenant tenant, Evidence evidence, List<Placed> started)
@@ -80,7 +111,8 @@ internal sealed class Checker(World world, Customers customers)
         }
 
         // Accounts open at nothing, so they must have lost exactly what the provider has gained.
-        var paidOut = started.SelectMany(placed => _effects[placed.Order.Id]).Sum(effect => effect.Kind == "pay" ? effect.Amount : -effect.Amount);
+        var paidOut = started.Distinct().SelectMany(placed => _effects[placed.Order.Id], (_, effect) => effect.Call)
+            .Sum(call => call.Kind == "pay" ? call.Amount : -call.Amount);
         if (evidence.Balances.Values.Sum() is var sum && sum + paidOut != 0)
         {
             Report.Broken(Promise.BalancesAddUp, $"{tenant.Id}'s accounts hold {sum} in all, and the provider has {paidOut}.");

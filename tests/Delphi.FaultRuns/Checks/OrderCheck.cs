@@ -1,111 +1,174 @@
 namespace Delphi.FaultRuns;
 
-/// <summary>Holds all that one order left behind to what its customer was promised.</summary>
-internal sealed class OrderCheck(Placed placed, List<StoredRun> runs, List<LedgerEntry> ledger, List<Effect> effects, Report report)
+/// <summary>Holds an order's runs, ledger entries and payments to what its customer was promised.</summary>
+internal sealed class OrderCheck(OrderFile file)
 {
-    private readonly Order _order = placed.Order;
+    private readonly Placed _placed = file.Placed;
+    private readonly Order _order = file.Order;
 
-    private bool IsFiring => placed.Workflow == "interest";
+    private bool IsFiring => _placed.Workflow == "interest";
 
-    private bool IsPayment => placed.Workflow == "payment";
+    // An operator's cancellations and retries add rollbacks and repeats, which must cancel out.
+    private bool IsOperated => _placed.Intervention is not null;
+
+    private Promise Once => IsFiring ? Promise.FiringsHappenOnce : Promise.ResultsAreRecordedOnce;
+
+    public static bool PaysProvider(string workflow) => workflow is "payment" or "subscription" or "payroll" or "wire";
 
     public static (string Kind, int Account, long Amount)[] EntriesDue(Placed placed) => placed switch
     {
-        { Workflow: "quote" } => [],
+        { Workflow: "quote" or "statement" or "audit" } => [],
         { Order: { Fails: true } order } => [("debit", order.From, -order.Amount), ("undo", order.From, order.Amount)],
-        { Workflow: "payment", Order: var order } => [("debit", order.From, -order.Amount)],
+        { Order: var order } when PaysProvider(placed.Workflow) => [("debit", order.From, -order.Amount)],
         { Order: var order } => [("debit", order.From, -order.Amount), ("credit", order.To, order.Amount)],
     };
 
-    public void Run()
+    /// <summary>Gives how often the order's money was to move: once, and once more for each fork that runs those steps again.</summary>
+    public int Run()
     {
-        if (runs.Count == 0)
+        if (file.Runs.Count == 0)
         {
             CheckMissing();
-            return;
+            return 0;
         }
 
-        var run = runs.Find(run => run.Parent is null) ?? runs[0];
-        var once = IsFiring ? Promise.FiringsHappenOnce : Promise.ResultsAreRecordedOnce;
-        Expect(once, "its runs", runs.Count, placed.Workflow == "standing_order" ? 2 : 1);
-        Expect(once, "its run", run.Id, placed.Run ?? run.Id);
-        runs.ForEach(CheckEnding);
-        CheckLedger();
-        CheckWaits(run);
-        Expect(Promise.EffectsHappenOnce, "its payments", effects.Count(effect => effect.Kind == "pay"), IsPayment ? 1 : 0);
-        Expect(Promise.RollbacksHappenOnce, "its refunds", effects.Count(effect => effect.Kind == "refund"), IsPayment && _order.Fails ? 1 : 0);
-
-        // Every attempt makes a result of its own, so this tells whether the one that was recorded is the one that took effect.
-        var result = placed.Workflow switch
+        var root = file.Root;
+        file.Expect(Once, "its run", root.Id, _placed.Run ?? root.Id);
+        file.Expect(Once, "the runs started for it", file.Runs.Count(run => run is { Parent: null, ForkedFrom: null }), 1);
+        file.Runs.ForEach(CheckEnding);
+        CheckAttempts();
+        CheckWaits(root);
+        var moving = file.Forks.Where(fork => _order.Fails || fork.History[0].Entry.Step is not ("confirm" or "deliver")).Prepend(root).ToList();
+        foreach (var run in file.Forks.Prepend(root))
         {
-            "quote" => run.Entries("step_completed").Aggregate((long?)_order.Amount, (value, past) => (value * 1000) + past.Entry.Attempt),
-            "payment" => effects.Find(effect => effect.Kind == "pay")?.Receipt,
-            _ => ledger.Find(entry => entry.Kind == "credit")?.Id,
-        };
-        Expect(Promise.ResultsAreRecordedOnce, "its result", run.Output ?? "", _order.Fails ? "" : $"{result}");
+            CheckMoney(run, moves: moving.Contains(run));
+        }
+
+        return moving.Count;
     }
 
     private void CheckMissing()
     {
-        Expect(Promise.WritesHappenOnce, "its writes and effects without a run", ledger.Count + effects.Count, 0);
-        if (IsFiring || placed is { Run: not null, Kind: not StartKind.Buffered })
+        file.Expect(Promise.WritesHappenOnce, "its writes and effects without a run", file.Ledger.Count + file.Effects.Count, 0);
+        if (IsFiring || _placed is { Run: not null, Kind: not StartKind.Buffered })
         {
-            Broken(IsFiring ? Promise.FiringsHappenOnce : Promise.AcceptedStartsEnd, "it has no run");
+            file.Broken(IsFiring ? Promise.FiringsHappenOnce : Promise.AcceptedStartsEnd, "it has no run");
         }
         else
         {
-            report.Count(placed.Run is null ? "starts not answered, and not made" : "buffered starts answered, and lost");
+            file.Report.Count(_placed.Run is null ? "starts not answered, and not made" : "buffered starts answered, and lost");
         }
     }
 
     private void CheckEnding(StoredRun run)
     {
-        var (status, entry) = _order.Fails ? ("FAILED", "run_failed") : ("COMPLETED", "run_completed");
-        Expect(Promise.AcceptedStartsEnd, $"the status of {run.Id}", run.Status, status);
-        Expect(Promise.ResultsAreRecordedOnce, $"its entries {entry}", run.Entries(entry).Count(), 1);
-        string[] undone = !_order.Fails ? [] : IsPayment ? ["pay", "debit"] : ["debit"];
-        Expect(Promise.RollbacksHappenOnce, "its rollbacks", Spell(run.Entries("rollback_completed").Select(past => past.Entry.Step)), Spell(undone));
+        var status = _placed.Workflow == "audit" ? (run.Status == "CANCELLED" ? "CANCELLED" : "FAILED") : _order.Fails ? "FAILED" : "COMPLETED";
+        file.Expect(Promise.AcceptedStartsEnd, $"the status of {run.Id}", run.Status, status);
+        file.Expect(Promise.ResultsAreRecordedOnce, "its completions", run.Entries("run_completed").Count(), status == "COMPLETED" ? 1 : 0);
+        if (IsOperated)
+        {
+            return;
+        }
+
+        file.Expect(Promise.ResultsAreRecordedOnce, "its failures", run.Entries("run_failed").Count(), _order.Fails ? 1 : 0);
+        string[] undone = run.Definition.Workflow switch
+        {
+            _ when !_order.Fails => [],
+            "valuation" => [],
+            "subscription" => ["reserve"],
+            var workflow => [.. Enumerable.Repeat("pay", PaysProvider(workflow) ? _order.Parts : 0), "debit"],
+        };
+        file.ExpectAll(Promise.RollbacksHappenOnce, "its rollbacks", run.Entries("rollback_completed").Select(past => past.Entry.Step), undone);
     }
 
-    private void CheckLedger()
+    // The attempts that wrote to the ledger are exactly those that history has as completed.
+    private void CheckAttempts()
     {
-        var written = ledger.OrderBy(entry => entry.Id).Select(entry => (entry.Kind, entry.Account, entry.Amount));
-        Expect(Promise.WritesHappenOnce, "its ledger", Spell(written), Spell(EntriesDue(placed)));
-        foreach (var entry in ledger)
+        foreach (var written in file.Ledger.GroupBy(entry => (entry.Run, entry.Step, entry.Kind), entry => (int?)entry.Attempt))
         {
-            var recorded = runs.Find(run => run.Id == entry.Run)?.Entries(entry.Kind == "undo" ? "rollback_completed" : "step_completed", entry.Step);
-            Expect(
-                Promise.ResultsAreRecordedOnce,
-                $"the attempts recorded for its {entry.Kind}",
-                Spell(recorded?.Select(past => past.Entry.Attempt) ?? []),
-                Spell([entry.Attempt]));
+            var (id, step, kind) = written.Key;
+            var recorded = file.Runs.Find(run => run.Id == id)?.Entries(kind == "undo" ? "rollback_completed" : "step_completed", step) ?? [];
+            file.ExpectAll(Promise.ResultsAreRecordedOnce, $"the attempts at its {kind}", recorded.Select(past => past.Entry.Attempt), written);
         }
     }
 
     private void CheckWaits(StoredRun run)
     {
-        Expect(Promise.ResultsAreRecordedOnce, "its signals", run.Entries("signal_received").Count(), placed.Workflow == "escrow" ? 1 : 0);
+        file.Expect(Promise.ResultsAreRecordedOnce, "its signals", run.Entries("signal_received").Count(), _placed.Workflow == "escrow" ? 1 : 0);
         var slept = run.Entries("step_completed", "sleep").FirstOrDefault()?.At - run.Entries("step_sleeping").FirstOrDefault()?.At;
         if (slept < TimeSpan.FromMilliseconds(_order.SleepMs))
         {
-            Broken(Promise.HistoriesAreLegal, $"it slept for {slept}, not {_order.SleepMs} ms");
+            file.Broken(Promise.HistoriesAreLegal, $"it slept for {slept}, not {_order.SleepMs} ms");
         }
     }
 
-    private static string Spell<T>(IEnumerable<T> items) => $"[{string.Join(", ", items)}]";
-
-    private void Expect<T>(Promise promise, string what, T found, T due)
+    // For the customer's run or a fork, together with its children.
+    private void CheckMoney(StoredRun run, bool moves)
     {
-        if (!EqualityComparer<T>.Default.Equals(found, due))
+        List<StoredRun> family = [run, .. file.ChildrenOf(run)];
+        var hasChild = moves && _placed.Workflow is "standing_order" or "subscription" or "loan";
+        file.Expect(Once, $"the children of {run.Id}", family.Count - 1, hasChild ? 1 : 0);
+        var ledger = file.Ledger.FindAll(entry => family.Exists(member => member.Id == entry.Run));
+        CheckLedger(ledger, moves ? EntriesDue(_placed) : []);
+        var receipts = CheckPayments(family, isPaid: moves && PaysProvider(_placed.Workflow) && !_order.Fails);
+
+        // Every attempt makes a result of its own, so this tells whether the one that was recorded is the one that took effect.
+        var result = _placed.Workflow switch
         {
-            Broken(promise, $"{what}: {found}, not {due}");
+            _ when _order.Fails => "",
+            _ when !moves => file.Root.Output,
+            "audit" => "",
+            "statement" => run.Output,
+            "quote" => $"{run.Entries("step_completed").Aggregate((long?)_order.Amount, (value, past) => (value * 1000) + past.Entry.Attempt)}",
+            _ when receipts.Count > 0 => $"{Order.Digest(receipts)}",
+            _ => $"{ledger.FindLast(entry => entry.Kind == "credit")?.Id}",
+        };
+        file.Expect(Promise.ResultsAreRecordedOnce, $"the result of {run.Id}", run.Output ?? "", result);
+    }
+
+    private void CheckLedger(List<LedgerEntry> ledger, (string Kind, int Account, long Amount)[] due)
+    {
+        var written = ledger.Select(entry => (entry.Kind, entry.Account, entry.Amount));
+        file.ExpectAll(Promise.WritesHappenOnce, "its ledger", IsOperated ? Standing(written) : written, IsOperated ? Standing(due) : due);
+
+        // Each undo takes back the entry before it.
+        static List<(string Kind, int Account, long Amount)> Standing(IEnumerable<(string Kind, int Account, long Amount)> entries)
+        {
+            List<(string Kind, int Account, long Amount)> standing = [];
+            foreach (var entry in entries)
+            {
+                if (entry.Kind == "undo" && standing is [.., var last] && (last.Account, last.Amount) == (entry.Account, -entry.Amount))
+                {
+                    standing.RemoveAt(standing.Count - 1);
+                }
+                else
+                {
+                    standing.Add(entry);
+                }
+            }
+
+            return standing;
         }
     }
 
-    private void Broken(Promise promise, string how)
+    /// <summary>Gives the receipts of the payments that were not refunded, part by part.</summary>
+    private List<long> CheckPayments(List<StoredRun> family, bool isPaid)
     {
-        var story = runs.SelectMany(run => run.History).Select(past => past.Entry).TakeLast(12)
-            .Select(entry => $"{entry.Type} {entry.Step} {entry.Attempt} {entry.Detail?.Split('\n')[0]}".TrimEnd());
-        report.Broken(promise, $"{placed.Tenant.Id}'s {placed.Workflow} {_order.Id} ({placed.Kind}): {how}. Its history ends {Spell(story)}");
+        var effects = file.Effects.Where(effect => family.Exists(member => member.Id == effect.Call.Run)).ToLookup(effect => effect.Call.Kind);
+        var refunded = effects["refund"].Select(refund => refund.Call.Refunds).ToList();
+        var kept = effects["pay"].Where(payment => !refunded.Contains(payment.Receipt)).OrderBy(payment => payment.Call.Part).ToList();
+        file.ExpectAll(
+            Promise.EffectsHappenOnce,
+            "the parts and amounts that the provider has kept",
+            kept.Select(payment => (payment.Call.Part, payment.Call.Amount)),
+            isPaid ? _order.Split().Select((part, index) => (index, part.Amount)) : []);
+        file.Expect(Promise.EffectsHappenOnce, "its payments", effects["pay"].Count(), Recorded("step_completed"));
+        file.Expect(Promise.RollbacksHappenOnce, "its refunds", refunded.Count, Recorded("rollback_completed"));
+        file.Expect(Promise.RollbacksHappenOnce, "the payments that its refunds gave back", effects["pay"].Count() - kept.Count, refunded.Count);
+        return kept.ConvertAll(payment => payment.Receipt);
+
+        // A fan-out has an entry for each item, and one for them all.
+        int Recorded(string type) =>
+            family.SelectMany(run => run.Entries(type, "pay")).Count(past => _placed.Workflow != "payroll" || past.Entry.Item is not null);
     }
 }

@@ -4,14 +4,21 @@ internal enum Fault
 {
     WorkerKilled,
     WorkerFrozen,
+    RemoteWorkerKilled,
     CodeUpgraded,
+    DelphiUpgraded,
     HintsDropped,
+    LoginsRefused,
+    StandbyAway,
+    Failover,
+    FailoverToLaggingStandby,
 
     // These may also strike during another.
     PostgresCrashed,
     ConnectionsCut,
     CommitUnanswered,
     RedisEmptied,
+    TablesAnalyzed,
 }
 
 internal static class FaultDeck
@@ -38,6 +45,13 @@ internal static class FaultDeck
             {
                 rounds.Add([fault]);
             }
+        }
+
+        // One for each worker and one for the remote worker, evenly spread.
+        var (others, upgrades) = (rounds.Count, plan.Fleet == FleetKind.Upgrade ? plan.Workers + 1 : 0);
+        for (var upgrade = upgrades; upgrade > 0; upgrade--)
+        {
+            rounds.Insert(upgrade * others / (upgrades + 1), [Fault.DelphiUpgraded]);
         }
 
         return rounds;

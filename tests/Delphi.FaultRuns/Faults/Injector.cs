@@ -1,14 +1,19 @@
+using Delphi.FunctionsHost;
+
 namespace Delphi.FaultRuns;
 
 /// <summary>Makes a fault happen, and undoes it. A fault is counted only once it is known to have struck.</summary>
 internal sealed class Injector(World world, Customers customers)
 {
-    // Statements of a start, a round, a transactional step, an action, a firing, a mark and a drain's report.
+    // Statements of a start, a round, a transactional step, an action, a firing, a mark, a drain's report, an event and a stream's write.
     private static readonly string[] Markers =
     [
         "delphi.insert_runs", "delphi.update_queue_rows", "INSERT INTO ledger", "UPDATE delphi.actions", "INTO delphi.schedules",
-        "INTO delphi.wake_index", "INTO delphi.epochs",
+        "INTO delphi.wake_index", "INTO delphi.epochs", "INTO delphi.events", "stream_items",
     ];
+
+    private readonly ServerFaults _server = new(world, customers);
+    private readonly StandbyFaults _standby = new(world, customers);
 
     private IReadOnlyList<Seat> Seats => world.Fleet.Seats;
 
@@ -21,9 +26,16 @@ internal sealed class Injector(World world, Customers customers)
         {
             Fault.WorkerKilled => Task.WhenAll(victims.Select(seat => world.Fleet.ReplaceAsync(seat, kill: true, duration))),
             Fault.WorkerFrozen => FreezeAsync(world.BusyTenants[random.Next(world.BusyTenants.Count)]),
-            Fault.CodeUpgraded => world.Fleet.UpgradeOneAsync(),
+            Fault.RemoteWorkerKilled => world.RemoteWorker.KillAsync(duration),
+            Fault.CodeUpgraded => world.Fleet.DeployOneAsync(),
+            Fault.DelphiUpgraded => UpgradeAsync(),
             Fault.HintsDropped => DropHintsAsync(duration),
-            Fault.PostgresCrashed => world.Server.CrashAsync(duration),
+            Fault.LoginsRefused => _server.RefuseLoginsAsync(duration * 2),
+            Fault.StandbyAway => _standby.LeaveAndReturnAsync(duration * 2),
+            Fault.Failover => _standby.FailOverAsync(duration),
+            Fault.FailoverToLaggingStandby => _standby.LeaveAndFailOverAsync(duration * 2),
+            Fault.PostgresCrashed => _server.CrashAsync(duration),
+            Fault.TablesAnalyzed => _server.AnalyzeAsync(random),
             Fault.ConnectionsCut => Task.WhenAll(victims.Select(seat => CutAsync(seat.Proxy, duration * 3))),
             Fault.CommitUnanswered => CutAfterCommitsAsync(),
             _ => EmptyRedisAsync(duration),
@@ -38,6 +50,34 @@ internal sealed class Injector(World world, Customers customers)
         proxy.Refuse = true;
         await Task.Delay(duration);
         proxy.Refuse = false;
+    }
+
+    // The remote worker comes second, so that each release of it meets the other release of the app.
+    private async Task UpgradeAsync()
+    {
+        await (world.Fleet.CurrentWorkers > 0 && !world.RemoteWorker.IsCurrent ? world.RemoteWorker.UpgradeAsync() : world.Fleet.UpgradeOneAsync());
+        if (!world.Fleet.Upgraded.IsCompleted)
+        {
+            await WorkSideBySideAsync();
+        }
+    }
+
+    // The deploy goes on only when each release has done steps for one tenant since now.
+    private async Task WorkSideBySideAsync()
+    {
+        const string Sql = "SELECT engine, count(*) FROM ledger WHERE tenant = $1 AND at > $2 GROUP BY engine";
+        var (tenant, since) = (world.BusyTenants[0], await world.Server.ScalarAsync<DateTime>(Server.Platform, "SELECT now()"));
+        List<(string Engine, long Entries)> written = [];
+        await Wait.UntilAsync(
+            async () =>
+            {
+                await customers.PlaceExtraAsync(tenant, isBait: false);
+                written = await world.Server.QueryAsync(tenant.Database, Sql, row => (row.GetString(0), row.GetInt64(1)), tenant.Id, since);
+                return written.Count == 2;
+            },
+            "both releases to do steps",
+            World.Patience);
+        written.ForEach(each => world.Report.Count(each.Engine == Release1.Version ? Coverage.OldBesideNew : Coverage.NewBesideOld, each.Entries));
     }
 
     // Whoever takes the bait stays frozen, with all else that it holds, until another worker has done the bait's step in its place.

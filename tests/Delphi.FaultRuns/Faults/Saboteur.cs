@@ -4,9 +4,15 @@ internal enum Sabotage
 {
     Fencing,
     Mark,
+
+    /// <summary>What the features have stored is changed before the check.</summary>
+    Records,
+
+    /// <summary>The fleet stays on release 1, and meets what that release is known to get wrong.</summary>
+    Release1,
 }
 
-/// <summary>Breaks the engine from outside, with triggers in the fault run's own databases, to show that the checker can fail.</summary>
+/// <summary>Breaks the engine from outside, in the fault run's own databases, to show that the checker can fail.</summary>
 internal static class Saboteur
 {
     // An attempt's token is the stamp of the transaction that started it. Just before the fence is checked, this gives the run's
@@ -30,15 +36,24 @@ internal static class Saboteur
         WHEN (NEW.version <> OLD.version AND NEW.failures = OLD.failures) EXECUTE FUNCTION unmark()
         """;
 
-    public static async Task ApplyAsync(World world, Sabotage? sabotage)
+    private const string Falsify = $"""
+        DELETE FROM delphi.stream_items WHERE position = 1;
+        UPDATE delphi.spending SET tokens = tokens + 1;
+        UPDATE delphi.events SET status = 'PROCESSED' WHERE status = 'STALE';
+        UPDATE delphi.history SET entries = replace(entries, '{RemoteWorker.Name}', 'someone-else');
+        UPDATE delphi.history SET entries = replace(entries, 'The goods are gone.', '28P01: password authentication failed');
+        UPDATE delphi.runs SET forked_from = NULL
+        """;
+
+    public static Task BeforeAsync(World world) => world.Plan.Sabotage switch
     {
-        if (sabotage == Sabotage.Mark)
-        {
-            await world.Server.ExecuteAsync(Server.Platform, Unmark);
-        }
-        else if (sabotage == Sabotage.Fencing)
-        {
-            await Task.WhenAll(world.Tenants.Select(tenant => tenant.Database).Distinct().Select(name => world.Server.ExecuteAsync(name, Unfence)));
-        }
-    }
+        Sabotage.Mark => world.Server.ExecuteAsync(Server.Platform, Unmark),
+        Sabotage.Fencing => InEachDatabaseAsync(world, Unfence),
+        _ => Task.CompletedTask,
+    };
+
+    public static Task AfterAsync(World world) => world.Plan.Sabotage == Sabotage.Records ? InEachDatabaseAsync(world, Falsify) : Task.CompletedTask;
+
+    private static Task InEachDatabaseAsync(World world, string sql) =>
+        Task.WhenAll(world.TenantDatabases.Select(database => world.Server.ExecuteAsync(database, sql)));
 }

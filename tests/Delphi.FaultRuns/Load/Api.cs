@@ -7,7 +7,10 @@ namespace Delphi.FaultRuns;
 /// <summary>Delphi's HTTP API, on whichever worker is up. Paths begin with the tenant.</summary>
 internal sealed class Api(Fleet fleet, Report report)
 {
-    private static readonly HttpClient Http = new(new SocketsHttpHandler { UseProxy = false }) { Timeout = TimeSpan.FromSeconds(45) };
+    public static readonly HttpClient Http = new(new SocketsHttpHandler { UseProxy = false }) { Timeout = TimeSpan.FromSeconds(45) };
+
+    public static bool IsNoAnswer(Exception error) =>
+        error is HttpRequestException or OperationCanceledException or IOException or System.Net.Sockets.SocketException;
 
     /// <summary>Null if no answer came.</summary>
     public static async Task<HttpResponseMessage?> TrySendAsync(
@@ -31,7 +34,7 @@ internal sealed class Api(Fleet fleet, Report report)
             await (request.Content?.LoadIntoBufferAsync() ?? Task.CompletedTask);
             return await Http.SendAsync(request, completion);
         }
-        catch (Exception error) when (error is HttpRequestException or OperationCanceledException or System.Net.Sockets.SocketException)
+        catch (Exception error) when (IsNoAnswer(error))
         {
             return null;
         }

@@ -9,7 +9,7 @@ internal static class Backlog
     private const string Left = """
         SELECT greatest((SELECT count(*) FROM delphi.queue WHERE tenant = $1), (
           SELECT count(*) FROM delphi.runs
-          WHERE tenant = $1 AND workflow = ANY ('{quote,move,transfer,escrow,payment,standing_order,interest}')
+          WHERE tenant = $1 AND workflow = ANY (ARRAY(SELECT DISTINCT workflow FROM delphi.definitions WHERE tenant = $1))
             AND status = ANY ('{PENDING,DELAYED,RUNNING,WAITING_HUMAN,PAUSED,STOPPING,ROLLING_BACK}')))
         """;
 
@@ -53,15 +53,16 @@ internal static class Backlog
     /// <summary>Whether the tenant was asleep while one and the same row was in its queue, which the wake index must never allow.</summary>
     public static async Task<bool> IsForgottenAsync(World world, BankTenant tenant)
     {
-        const string Rows = "SELECT run_id || ' ' || xmin FROM delphi.queue WHERE tenant = $1";
+        // A remote worker's steps keep no tenant awake.
+        var rows = $"SELECT run_id || ' ' || xmin FROM delphi.queue WHERE tenant = $1 AND lane < {(int)Lane.LabelledHigh}";
         if (!world.Plan.HasTenants || !await IsAsleepAsync(world, tenant))
         {
             return false;
         }
 
-        var before = await world.Server.QueryAsync(tenant.Database, Rows, row => row.GetString(0), tenant.Id);
+        var before = await world.Server.QueryAsync(tenant.Database, rows, row => row.GetString(0), tenant.Id);
         return before.Count > 0
             && await IsAsleepAsync(world, tenant)
-            && before.Intersect(await world.Server.QueryAsync(tenant.Database, Rows, row => row.GetString(0), tenant.Id)).Any();
+            && before.Intersect(await world.Server.QueryAsync(tenant.Database, rows, row => row.GetString(0), tenant.Id)).Any();
     }
 }

@@ -3,39 +3,17 @@ using System.Text.Json;
 
 namespace Delphi.FaultRuns;
 
-internal enum StartKind
-{
-    /// <summary>Committed, and repeated under its idempotency key until it is answered.</summary>
-    Keyed,
-
-    /// <summary>Committed, and sent only once. If it is not answered it may or may not exist.</summary>
-    Unkeyed,
-
-    /// <summary>May be lost although it was answered.</summary>
-    Buffered,
-}
-
-/// <summary>An order as its customer knows it. The run is null if no answer came.</summary>
-internal sealed record Placed(BankTenant Tenant, string Workflow, Order Order, StartKind Kind, Guid? Run = null);
-
-/// <summary>Makes up orders from the seed, places them over HTTP, and keeps the book that the checker holds Delphi to.</summary>
-internal sealed class Customers(World world, Random random)
+/// <summary>Places orders over HTTP, and keeps the book that the checker holds Delphi to.</summary>
+internal sealed class Customers(World world, Operators operators, Random random)
 {
     public const int SecondsBetweenFirings = 3;
 
-    private const int LargestBatch = 30;
-
-    // In turn, so that even a short run has every workflow.
-    private static readonly string[] Mix =
-    [
-        "payment", "quote", "escrow", "quote", "standing_order", "quote", "transfer", "quote", "move", "quote", "quote", "move",
-        .. Enumerable.Repeat("quote", 6),
-    ];
-
     private readonly ConcurrentQueue<Placed> _book = new();
-    private int _batches;
-    private long _lastOrder;
+    private readonly OrderMaker _maker = new(world, random);
     private long _lastExtraOrder = 1_000_000_000;
+    private Placed? _held;
+
+    public StreamFollowers Followers { get; } = new(world);
 
     public IEnumerable<Placed> Book => _book;
 
@@ -67,77 +45,108 @@ internal sealed class Customers(World world, Random random)
         }
     }
 
-    public Task PlaceAsync(int count)
-    {
-        List<Placed[]> batches = [];
-        for (var left = count; left > 0; left -= batches[^1].Length)
-        {
-            batches.Add(NextBatch(Math.Min(left, random.Next(1, Math.Clamp(count / 4, 2, LargestBatch) + 1))));
-        }
-
-        return Parallel.ForEachAsync(batches, new ParallelOptions { MaxDegreeOfParallelism = 4 }, async (batch, _) => await SendAsync(batch));
-    }
+    public Task PlaceAsync(int count) =>
+        Parallel.ForEachAsync(_maker.Make(count), new ParallelOptions { MaxDegreeOfParallelism = 4 }, async (batch, _) => await SendAsync(batch));
 
     /// <summary>Places a transfer for a fault's own use, outside the seeded sequence, and gives its id.</summary>
     public async Task<long> PlaceExtraAsync(BankTenant tenant, bool isBait)
     {
-        var id = Interlocked.Increment(ref _lastExtraOrder);
-        await SendAsync([new(tenant, "transfer", new(id, From: 2, To: 3, Amount: 100) { IsBait = isBait }, StartKind.Keyed)]);
-        return id;
+        var order = NextExtraOrder() with { IsBait = isBait };
+        await SendAsync([new(tenant, "transfer", order, StartKind.Keyed)]);
+        return order.Id;
+    }
+
+    /// <summary>Takes an escrow halfway. It is released when the faults are over, so it lives through them all.</summary>
+    public async Task HoldEscrowAsync()
+    {
+        const string Debited = "SELECT EXISTS (SELECT FROM ledger WHERE order_id = $1)";
+        var (tenant, order) = (world.BusyTenants[0], NextExtraOrder());
+        _held = (await StartAsync([new(tenant, "escrow", order, StartKind.Keyed)]))[0];
+        await Wait.UntilAsync(() => world.Server.ScalarAsync<bool>(tenant.Database, Debited, order.Id), "an escrow's debit", World.Patience);
+    }
+
+    public async Task FinishAsync()
+    {
+        await (_held is null ? Task.CompletedTask : ReleaseAsync(_held));
+        await Followers.FinishAsync();
     }
 
     private static long UnixTime(JsonElement instant) => instant.GetDateTimeOffset().ToUnixTimeSeconds();
 
-    private Placed[] NextBatch(int size)
-    {
-        var tenant = world.BusyTenants[random.Next(world.BusyTenants.Count)];
-        var workflow = Mix[_batches++ % Mix.Length];
-
-        // An escrow's signal needs the id of its run.
-        var kind = random.Next(100) switch
-        {
-            < 3 when workflow != "escrow" => StartKind.Buffered,
-            < 30 when workflow != "escrow" => StartKind.Unkeyed,
-            _ => StartKind.Keyed,
-        };
-        return [.. Enumerable.Range(0, size).Select(_ => new Placed(tenant, workflow, NextOrder(workflow), kind))];
-    }
-
-    private Order NextOrder(string workflow) => new(++_lastOrder, random.Next(World.Accounts), random.Next(World.Accounts), random.Next(1, 1000))
-    {
-        Fails = workflow is "transfer" or "payment" or "escrow" && random.Next(5) == 0,
-        Doubt = (Doubt)random.Next(3),
-        SleepMs = workflow == "standing_order" ? random.Next(1, 2000) : 0,
-    };
+    private Order NextExtraOrder() => new(Interlocked.Increment(ref _lastExtraOrder), From: 2, To: 3, Amount: 100);
 
     private async Task SendAsync(Placed[] batch)
     {
-        var (tenant, workflow, _, kind, _) = batch[0];
-        var path = $"{tenant.Id}/workflows/{workflow}/runs";
-        if (kind == StartKind.Buffered)
+        if (batch[0].Kind is StartKind.Buffered or StartKind.Event)
         {
             foreach (var placed in batch)
             {
-                _book.Enqueue(placed with { Run = (await world.Api.TryAsync(HttpMethod.Post, path, placed.Order))?.GetProperty("runId").GetGuid() });
+                await (placed.Kind == StartKind.Event ? SendByEventsAsync(placed) : SendBufferedAsync(placed));
             }
 
             return;
         }
 
-        path += "/batch?durability=committed";
+        foreach (var (index, placed) in (await StartAsync(batch)).Index())
+        {
+            if (placed.Intervention is { } intervention)
+            {
+                operators.Take(placed, intervention);
+            }
+            else if (placed.Workflow == "escrow")
+            {
+                await ReleaseAsync(placed);
+            }
+            else if (placed.Workflow == "statement" && index == 0)
+            {
+                Followers.Follow(placed.Tenant, placed.Run!.Value);
+            }
+        }
+    }
+
+    private async Task<Placed[]> StartAsync(Placed[] batch)
+    {
+        var (tenant, workflow, _, kind, _) = batch[0];
+        var path = $"{tenant.Id}/workflows/{workflow}/runs/batch?durability=committed";
         var items = batch.Select(one => new { input = one.Order, idempotencyKey = kind == StartKind.Keyed ? $"{one.Order.Id}" : null });
         var reply = kind == StartKind.Keyed
             ? await world.Api.InsistAsync(HttpMethod.Post, path, new { items })
             : await world.Api.TryAsync(HttpMethod.Post, path, new { items });
-        foreach (var (index, placed) in batch.Index())
-        {
-            var run = reply?.GetProperty("runIds")[index].GetGuid();
-            _book.Enqueue(placed with { Run = run });
-            if (workflow == "escrow")
-            {
-                // A repeat may find that the first one has already ended the run.
-                await world.Api.InsistAsync(HttpMethod.Post, $"{tenant.Id}/runs/{run}/signals/release", true, key: "release", mayConflict: true);
-            }
-        }
+        Placed[] started = [.. batch.Select((placed, index) => placed with { Run = reply?.GetProperty("runIds")[index].GetGuid() })];
+        Array.ForEach(started, _book.Enqueue);
+        return started;
+    }
+
+    private async Task SendBufferedAsync(Placed placed)
+    {
+        var reply = await world.Api.TryAsync(HttpMethod.Post, $"{placed.Tenant.Id}/workflows/{placed.Workflow}/runs", placed.Order);
+        _book.Enqueue(placed with { Run = reply?.GetProperty("runId").GetGuid() });
+    }
+
+    // A repeat may find that the first one has already ended the run.
+    private Task<JsonElement> ReleaseAsync(Placed escrow) =>
+        world.Api.InsistAsync(HttpMethod.Post, $"{escrow.Tenant.Id}/runs/{escrow.Run}/signals/release", true, key: "release", mayConflict: true);
+
+    // The last two must start nothing: one is a duplicate, and the other has been overtaken.
+    private async Task SendByEventsAsync(Placed escrow)
+    {
+        var run = (await PublishAsync(escrow, "opened", "escrow.opened", escrow.Order, sequence: 1)).GetProperty("runIds")[0].GetGuid();
+        _book.Enqueue(escrow with { Run = run });
+        await PublishAsync(escrow, "released", "escrow.released", run, sequence: 2);
+        var repeated = await PublishAsync(escrow, "opened", "escrow.opened", escrow.Order, sequence: 1);
+        world.Report.Count(Coverage.DuplicateEvents, repeated.GetProperty("duplicate").GetBoolean() ? 1 : 0);
+        await PublishAsync(escrow, "late", "escrow.opened", escrow.Order, sequence: 1);
+    }
+
+    private async Task<JsonElement> PublishAsync(Placed escrow, string name, string type, object payload, int sequence)
+    {
+        var body = new { type, payload, idempotencyKey = $"{escrow.Order.Id}/{name}", entityKey = $"{escrow.Order.Id}", sequence };
+        JsonElement? receipt = null;
+        await Wait.UntilAsync(
+            async () => (receipt = await world.Api.TryAsync(HttpMethod.Post, $"{escrow.Tenant.Id}/events", body))?.GetProperty("status").GetString()
+                is "PROCESSED" or "STALE",
+            $"the event {body.idempotencyKey} to be taken",
+            World.Patience);
+        return receipt!.Value;
     }
 }

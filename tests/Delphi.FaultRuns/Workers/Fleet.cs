@@ -1,10 +1,9 @@
-using System.Reflection;
 using Delphi.FunctionsHost;
 
 namespace Delphi.FaultRuns;
 
 /// <summary>A place in the fleet, which one process after another fills. It has a proxy of its own in front of Postgres.</summary>
-internal sealed class Seat(int number, TcpProxy proxy, TextWriter log)
+internal sealed class Seat(int number, TcpProxy proxy, TextWriter log, string build)
 {
     public int Number => number;
 
@@ -12,7 +11,11 @@ internal sealed class Seat(int number, TcpProxy proxy, TextWriter log)
 
     public TextWriter Log => log;
 
-    public int Release { get; set; } = 1;
+    /// <summary>The version of the bank's own code.</summary>
+    public int Version { get; set; } = 1;
+
+    /// <summary>The folder of its program, which decides the release of Delphi.</summary>
+    public string Build { get; set; } = build;
 
     public IWorkerProcess? Process { get; set; }
 
@@ -21,20 +24,24 @@ internal sealed class Seat(int number, TcpProxy proxy, TextWriter log)
 }
 
 /// <summary>The worker processes.</summary>
-internal sealed class Fleet(Plan plan) : IAsyncDisposable
+internal sealed class Fleet(Plan plan, BankBuilds builds) : IAsyncDisposable
 {
     public const string Key = "fault-run-administrator-key-0123456789";
 
     public static readonly TimeSpan Lease = TimeSpan.FromSeconds(4);
     public static readonly TimeSpan TimerPeriod = TimeSpan.FromSeconds(1);
 
-    private static readonly string App = Path.Combine(
-        Repository.Root, typeof(Fleet).Assembly.GetCustomAttributes<AssemblyMetadataAttribute>().Single(data => data.Key == "App").Value!);
-
+    private readonly TaskCompletionSource _upgraded = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private volatile Seat[] _seats = [];
     private Dictionary<string, string> _settings = [];
 
     public IReadOnlyList<Seat> Seats => _seats;
+
+    /// <summary>How many workers run today's Delphi.</summary>
+    public int CurrentWorkers => _seats.Count(seat => seat.Build == builds.Current);
+
+    /// <summary>Completes once an <see cref="FleetKind.Upgrade"/> fleet has no process of release 1 left.</summary>
+    public Task Upgraded => plan.Fleet == FleetKind.Upgrade ? _upgraded.Task : Task.CompletedTask;
 
     public string LogFolder { get; } = Directory.CreateDirectory(Path.Combine(Repository.Root, "artifacts", "fault-runs", $"{plan}")).FullName;
 
@@ -51,18 +58,18 @@ internal sealed class Fleet(Plan plan) : IAsyncDisposable
 
             // One tenant has enough slots for a pair of workers. Many must take turns at the connections.
             ["Delphi__Worker__MaxConcurrentSteps"] = plan.HasTenants ? "8" : "64",
-            ["Delphi__Database__MaxConnections"] = "10",
+            ["Delphi__Database__MaxConnections"] = $"{plan.Connections}",
             ["Delphi__Database__IdleTimeout"] = "00:10:00",
             ["Delphi__Worker__Lease"] = $"{Lease}",
             ["Delphi__Worker__MaxPollInterval"] = "00:00:02",
             ["Delphi__Worker__ShutdownGrace"] = "00:00:00.05",
             ["Delphi__Dispatch__Url"] = $"{outside}dispatch",
-            ["Delphi__Dispatch__Hints"] = plan.Fleet == FleetKind.Tenants ? "Redis" : "Direct",
+            ["Delphi__Dispatch__Hints"] = plan.Fleet is FleetKind.Tenants or FleetKind.Upgrade ? "Redis" : "Direct",
             ["Delphi__Dispatch__Budget"] = "00:00:10",
             ["Delphi__Dispatch__Linger"] = "00:00:00.25",
             ["Delphi__Dispatch__MaxDrainsPerTenant"] = "1",
         };
-        if (plan.Fleet == FleetKind.Tenants)
+        if (plan.HasTenants && plan.Fleet != FleetKind.Functions)
         {
             _settings["Delphi__Timers__TimeoutsPeriod"] = $"{TimerPeriod}";
         }
@@ -70,7 +77,7 @@ internal sealed class Fleet(Plan plan) : IAsyncDisposable
         foreach (var number in Enumerable.Range(0, plan.Workers))
         {
             var log = new StreamWriter(Path.Combine(LogFolder, $"worker-{number}.log")) { AutoFlush = true };
-            _seats = [.. _seats, new(number, await TcpProxy.StartAsync(platform), TextWriter.Synchronized(log))];
+            _seats = [.. _seats, new(number, await TcpProxy.StartAsync(platform), TextWriter.Synchronized(log), builds.First)];
         }
 
         await Task.WhenAll(_seats.Select(FillAsync));
@@ -93,19 +100,37 @@ internal sealed class Fleet(Plan plan) : IAsyncDisposable
         await FillAsync(seat);
     }
 
-    /// <summary>Gives the next release to one worker that has the oldest, so that two releases mostly run side by side.</summary>
-    public Task UpgradeOneAsync()
+    /// <summary>Gives the bank's next version to one worker that has the oldest, so that two versions mostly run side by side.</summary>
+    public Task DeployOneAsync()
     {
-        var seat = _seats.MinBy(seat => seat.Release)!;
-        seat.Release++;
+        var seat = _seats.MinBy(seat => seat.Version)!;
+        seat.Version++;
         return ReplaceAsync(seat, kill: false);
     }
 
-    public async Task FinishUpgradeAsync()
+    /// <summary>Replaces one worker of release 1 by one of today's Delphi.</summary>
+    public async Task UpgradeOneAsync()
     {
-        while (_seats.DistinctBy(seat => seat.Release).Count() > 1)
+        var seat = _seats.First(seat => seat.Build != builds.Current);
+        seat.Build = builds.Current;
+        await ReplaceAsync(seat, kill: false);
+        if (CurrentWorkers == _seats.Length)
+        {
+            _upgraded.SetResult();
+        }
+    }
+
+    /// <summary>Brings every worker to the same code, however early the faults ended.</summary>
+    public async Task FinishDeployAsync()
+    {
+        while (!Upgraded.IsCompleted)
         {
             await UpgradeOneAsync();
+        }
+
+        while (_seats.DistinctBy(seat => seat.Version).Count() > 1)
+        {
+            await DeployOneAsync();
         }
     }
 
@@ -129,11 +154,11 @@ internal sealed class Fleet(Plan plan) : IAsyncDisposable
         {
             ["ConnectionStrings__Platform"] = seat.Proxy.ConnectionString,
             ["Bank__Worker"] = $"{seat.Number}",
-            ["Bank__Release"] = $"{seat.Release}",
+            ["Bank__Version"] = $"{seat.Version}",
         };
         seat.Process = await (plan.Fleet == FleetKind.Functions
-            ? FunctionsWorker.StartAsync(App, settings, seat.Log)
-            : WebWorker.StartAsync(App, plan.Fleet, settings, seat.Log));
+            ? FunctionsWorker.StartAsync(seat.Build, settings, seat.Log)
+            : WebWorker.StartAsync(seat.Build, plan.HasTenants ? "Tenants" : "Library", settings, seat.Log));
         seat.Address = seat.Process.Address;
     }
 }

@@ -2,7 +2,7 @@ using System.Diagnostics;
 
 namespace Delphi.FaultRuns;
 
-/// <summary>The bank as an ordinary web host.</summary>
+/// <summary>The bank as an ordinary host: a web app, or a remote worker.</summary>
 internal sealed class WebWorker : IWorkerProcess
 {
     private const string Serving = "Serving ";
@@ -23,9 +23,9 @@ internal sealed class WebWorker : IWorkerProcess
 
     public bool HasExited => _process.HasExited;
 
-    public static async Task<IWorkerProcess> StartAsync(string app, FleetKind kind, Dictionary<string, string> settings, TextWriter log)
+    public static async Task<IWorkerProcess> StartAsync(string app, string mode, Dictionary<string, string> settings, TextWriter log)
     {
-        var command = new ProcessStartInfo("dotnet", ["Delphi.FaultRuns.App.dll", $"{kind}"])
+        var command = new ProcessStartInfo("dotnet", ["Delphi.FaultRuns.App.dll", mode])
         {
             WorkingDirectory = app,
             RedirectStandardInput = true,

@@ -1,10 +1,16 @@
+using System.Collections.Concurrent;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 
 namespace Delphi.FaultRuns;
 
-internal sealed record Effect(long Order, string Kind, long Amount, long Receipt);
+/// <summary>A call to the provider. A refund names the receipt of the payment that it gives back.</summary>
+internal sealed record Call(
+    string Key, long Order, Guid Run, int Part, string Kind, long Amount, long Refunds,
+    int Worker, long Began, bool HonoursKey, bool LosesReply, int DelayMs);
+
+internal sealed record Effect(Call Call, long Receipt);
 
 /// <summary>
 /// A payment provider. Unless told to honour the key, it acts on every call. An inquiry voids the calls of attempts that began
@@ -17,6 +23,8 @@ internal sealed class Provider(Report report)
     private readonly Dictionary<string, long> _receipts = [];
     private readonly Dictionary<string, long> _voidBefore = [];
     private readonly HashSet<string> _called = [];
+    private readonly HashSet<long> _repliesLost = [];
+    private readonly ConcurrentDictionary<long, bool> _deliveriesTried = new();
 
     public IReadOnlyList<Effect> Effects
     {
@@ -31,7 +39,8 @@ internal sealed class Provider(Report report)
 
     public void Map(IEndpointRouteBuilder routes)
     {
-        routes.MapPost("/provider/calls/{key}", Call);
+        routes.MapPost("/provider/calls/{key}", AnswerAsync);
+        routes.MapPost("/provider/deliveries/{order}", (long order) => _deliveriesTried.TryAdd(order, true) ? "" : "1");
         routes.MapPost("/provider/inquiries/{key}", (string key, long began) => $"{Inquire(key, began)}");
     }
 
@@ -46,27 +55,36 @@ internal sealed class Provider(Report report)
         }
     }
 
-    private IResult Call(string key, long order, string kind, long amount, bool honoursKey, long began)
+    private async Task<IResult> AnswerAsync([AsParameters] Call call)
+    {
+        var answer = Take(call);
+        await Task.Delay(call.DelayMs);
+        return answer;
+    }
+
+    private IResult Take(Call call)
     {
         lock (_lock)
         {
             // Of every twenty first calls one is turned down, one fails before it takes effect, and one fails after.
-            var mishap = _called.Add(key) ? order % 20 : -1;
-            if (mishap is 0 or 1 || began < _voidBefore.GetValueOrDefault(key))
+            var mishap = _called.Add(call.Key) ? call.Order % 20 : -1;
+            if (mishap is 0 or 1 || call.Began < _voidBefore.GetValueOrDefault(call.Key))
             {
                 return Results.StatusCode(mishap == 1 ? StatusCodes.Status500InternalServerError : StatusCodes.Status429TooManyRequests);
             }
 
-            if (honoursKey && _receipts.ContainsKey(key))
+            if (call.HonoursKey && _receipts.ContainsKey(call.Key))
             {
                 report.Count("provider: repeated calls known by their key");
             }
             else
             {
-                _effects.Add(new(order, kind, amount, _receipts[key] = _effects.Count + 1));
+                _effects.Add(new(call, _receipts[call.Key] = _effects.Count + 1));
             }
 
-            return mishap == 2 ? Results.StatusCode(StatusCodes.Status500InternalServerError) : Results.Text($"{_receipts[key]}");
+            return call.LosesReply && _repliesLost.Add(call.Order) ? Results.StatusCode(StatusCodes.Status504GatewayTimeout)
+                : mishap == 2 ? Results.StatusCode(StatusCodes.Status500InternalServerError)
+                : Results.Text($"{_receipts[call.Key]}");
         }
     }
 }

@@ -4,49 +4,69 @@ using Npgsql;
 
 namespace Delphi.FaultRuns;
 
-/// <summary>The Postgres that gets crashed, and a way into it that passes no proxy.</summary>
-internal sealed class Server(EmbeddedPostgres postgres) : IAsyncDisposable
+/// <summary>The Postgres that gets broken, and a way into it that passes no proxy. Its settings are the defaults, but during a fault.</summary>
+internal sealed class Server : IAsyncDisposable
 {
     public const string Platform = "postgres";
 
-    private readonly ConcurrentDictionary<string, NpgsqlDataSource> _sources = new();
+    /// <summary>Whom the workers sign in as. It is no superuser.</summary>
+    public const string Role = "bank";
 
-    public string ConnectionString => postgres.ConnectionString;
+    private readonly ConcurrentDictionary<(EmbeddedPostgres, string), NpgsqlDataSource> _sources = new();
+    private readonly SemaphoreSlim _exclusive = new(1, 1);
+    private readonly string _password = $"{Guid.NewGuid():N}";
+    private volatile EmbeddedPostgres _primary;
 
-    // Without synchronous commit a crash really loses each late commit that Delphi did not ask to be flushed.
-    // The kernel outlives these crashes, so fsync would add nothing.
-    public static async Task<Server> StartAsync() => new(await EmbeddedPostgres.StartAsync(new()
+    private Server(EmbeddedPostgres primary) => _primary = primary;
+
+    /// <summary>A failover replaces it.</summary>
+    public EmbeddedPostgres Primary { get => _primary; set => _primary = value; }
+
+    public string WorkersConnectionString => $"{Primary.ConnectionString};Username={Role};Password={_password}";
+
+    public static async Task<Server> StartAsync() => new(await EmbeddedPostgres.StartAsync());
+
+    public Task CreateRoleAsync() =>
+        ExecuteAsync(Platform, $"CREATE ROLE {Role} LOGIN CREATEDB PASSWORD '{_password}'; GRANT CREATE ON DATABASE {Platform} TO {Role}");
+
+    /// <summary>While they are refused, the password that the workers have is the wrong one.</summary>
+    public Task RefuseLoginsAsync(bool refuse) => ExecuteAsync(Platform, $"ALTER ROLE {Role} PASSWORD '{_password}{(refuse ? "-next" : "")}'");
+
+    /// <summary>Runs a fault that stops or reconfigures the server, with settings of its own. Such faults take turns.</summary>
+    public async Task ExclusivelyAsync(Dictionary<string, string> settings, Func<Task> fault)
     {
-        Settings = new Dictionary<string, string>
+        await _exclusive.WaitAsync();
+        try
         {
-            ["synchronous_commit"] = "off",
-            ["wal_writer_delay"] = "2s",
-            ["fsync"] = "off",
-            ["full_page_writes"] = "off",
-            ["max_wal_size"] = "256MB",
-            ["max_connections"] = "300",
-        },
-    }));
+            foreach (var (name, value) in settings)
+            {
+                await SetAsync(name, value);
+            }
 
-    public async Task CrashAsync(TimeSpan downFor)
-    {
-        await postgres.StopAsync(crash: true);
-        await Task.Delay(downFor);
-        await postgres.RestartAsync();
+            await fault();
+        }
+        finally
+        {
+            await ExecuteAsync(Platform, "ALTER SYSTEM RESET ALL");
+            await ExecuteAsync(Platform, "SELECT pg_reload_conf()");
+            _exclusive.Release();
+        }
     }
 
-    /// <summary>Makes all that has been set up outlast a crash.</summary>
-    public Task CheckpointAsync() => ExecuteAsync(Platform, "CHECKPOINT");
+    public async Task SetAsync(string name, string value)
+    {
+        await ExecuteAsync(Platform, $"ALTER SYSTEM SET {name} = '{value}'");
+        await ExecuteAsync(Platform, "SELECT pg_reload_conf()");
+    }
 
     public Task ExecuteAsync(string database, string sql, params object[] values) => QueryAsync(database, sql, _ => 0, values);
 
     public async Task<T> ScalarAsync<T>(string database, string sql, params object[] values) =>
         (await QueryAsync(database, sql, row => row.GetFieldValue<T>(0), values)).Single();
 
-    /// <summary>Waits out a crash.</summary>
+    /// <summary>Waits out a crash or a failover.</summary>
     public async Task<List<T>> QueryAsync<T>(string database, string sql, Func<NpgsqlDataReader, T> map, params object[] values)
     {
-        var source = _sources.GetOrAdd(database, name => NpgsqlDataSource.Create($"{ConnectionString};Database={name};Command Timeout=0"));
         List<T> rows = [];
         await Wait.UntilAsync(TryAsync, $"an answer to {sql}", World.Patience);
         return rows;
@@ -56,7 +76,7 @@ internal sealed class Server(EmbeddedPostgres postgres) : IAsyncDisposable
             try
             {
                 rows.Clear();
-                await using var command = source.CreateCommand(sql);
+                await using var command = _sources.GetOrAdd((Primary, database), Connect).CreateCommand(sql);
                 command.Parameters.AddRange(Array.ConvertAll(values, value => new NpgsqlParameter { Value = value }));
                 await using var reader = await command.ExecuteReaderAsync();
                 while (await reader.ReadAsync())
@@ -80,6 +100,11 @@ internal sealed class Server(EmbeddedPostgres postgres) : IAsyncDisposable
             await source.DisposeAsync();
         }
 
-        await postgres.DisposeAsync();
+        _exclusive.Dispose();
+        await Primary.DisposeAsync();
     }
+
+    // Few connections, since the server allows only the default hundred. What the fault run itself commits must outlast a crash.
+    private static NpgsqlDataSource Connect((EmbeddedPostgres Server, string Database) to) => NpgsqlDataSource.Create(
+        $"{to.Server.ConnectionString};Database={to.Database};Command Timeout=0;Maximum Pool Size=4;Options=-c synchronous_commit=on");
 }

@@ -6,7 +6,7 @@ using Microsoft.AspNetCore.Routing;
 
 namespace Delphi.FaultRuns;
 
-/// <summary>The workers' dispatch address. Like a load balancer it passes each hint to any worker; unlike one, it can swallow them.</summary>
+/// <summary>The fleet's one address. Like a load balancer it passes hints and the remote worker's calls to any worker. It can swallow hints.</summary>
 internal sealed class Switchboard(Fleet fleet, Report report)
 {
     private readonly ConcurrentDictionary<string, int> _open = new();
@@ -14,9 +14,38 @@ internal sealed class Switchboard(Fleet fleet, Report report)
 
     public bool Drops { get => _drops; set => _drops = value; }
 
-    public void Map(IEndpointRouteBuilder routes) => routes.MapPost("/dispatch", PassOnAsync);
+    public void Map(IEndpointRouteBuilder routes)
+    {
+        routes.MapPost("/dispatch", PassOnAsync);
+        routes.MapPost("/api/{**path}", ForwardAsync);
+    }
 
     public bool IsDraining(string tenant) => _open.GetValueOrDefault(tenant) > 0;
+
+    private async Task<IResult> ForwardAsync(HttpRequest call, CancellationToken aborted)
+    {
+        if (fleet.Any() is not { } worker)
+        {
+            return Results.StatusCode(StatusCodes.Status502BadGateway);
+        }
+
+        try
+        {
+            using var body = new StreamReader(call.Body);
+            using var request = new HttpRequestMessage(HttpMethod.Post, new Uri(worker, call.Path.ToUriComponent()));
+            request.Headers.Add("Authorization", $"{call.Headers.Authorization}");
+            request.Content = new StringContent(await body.ReadToEndAsync(aborted));
+            using var response = await Api.Http.SendAsync(request, aborted);
+            var text = await response.Content.ReadAsStringAsync(aborted);
+            return text.Length == 0
+                ? Results.StatusCode((int)response.StatusCode)
+                : Results.Text(text, "application/json", statusCode: (int)response.StatusCode);
+        }
+        catch (Exception error) when (Api.IsNoAnswer(error))
+        {
+            return Results.StatusCode(StatusCodes.Status502BadGateway);
+        }
+    }
 
     private async Task<IResult> PassOnAsync(Hint hint)
     {

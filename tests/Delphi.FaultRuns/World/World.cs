@@ -20,11 +20,13 @@ internal sealed class World : IAsyncDisposable
     /// <summary>How long anything may take on a crowded machine. No passing run waits this out.</summary>
     public static readonly TimeSpan Patience = TimeSpan.FromMinutes(3);
 
-    private const string BankTables = """
+    private const string BankTables = $"""
         CREATE TABLE IF NOT EXISTS accounts (tenant text, id integer, balance bigint NOT NULL DEFAULT 0, PRIMARY KEY (tenant, id))
         WITH (fillfactor = 50);
         CREATE TABLE IF NOT EXISTS ledger (
-          id bigserial, tenant text, run_id uuid, step text, attempt integer, order_id bigint, kind text, account integer, amount bigint)
+          id bigserial, tenant text, run_id uuid, step text, attempt integer, order_id bigint, kind text, account integer, amount bigint,
+          engine text, at timestamptz DEFAULT clock_timestamp());
+        GRANT ALL ON accounts, ledger, ledger_id_seq TO {Server.Role}
         """;
 
     private readonly Stack<IAsyncDisposable> _owned = new();
@@ -36,6 +38,9 @@ internal sealed class World : IAsyncDisposable
     public Report Report { get; }
 
     public Provider Provider { get; }
+
+    /// <summary>Goes up when the standby leaves and when that fault ends. While it is odd, a reader may see what a failover will lose.</summary>
+    public int StandbyChanges { get; set; }
 
     public Baits Baits { get; } = new();
 
@@ -49,9 +54,17 @@ internal sealed class World : IAsyncDisposable
 
     public Switchboard Switchboard { get; private set; } = null!;
 
-    public IReadOnlyList<BankTenant> BusyTenants => Plan.HasTenants
-        ? [new("acme", "acme"), new("globex", "shared"), new("initech", "shared")]
-        : [new("default", Server.Platform)];
+    public RemoteWorker RemoteWorker { get; private set; } = null!;
+
+    /// <summary>The first of them has the remote worker.</summary>
+    public IReadOnlyList<BankTenant> BusyTenants => Plan.Fleet switch
+    {
+        FleetKind.Library => [new("default", Server.Platform)],
+        FleetKind.Crowded => [.. Enumerable.Range(1, Plan.Connections + 2).Select(number => new BankTenant($"branch{number}", $"branch{number}"))],
+        _ => [new("acme", "acme"), new("globex", "shared"), new("initech", "shared")],
+    };
+
+    public IEnumerable<string> TenantDatabases => Tenants.Select(tenant => tenant.Database).Distinct();
 
     public IReadOnlyList<BankTenant> Tenants => Plan.HasTenants ? [.. BusyTenants, BankTenant.Quiet] : BusyTenants;
 
@@ -80,17 +93,20 @@ internal sealed class World : IAsyncDisposable
 
     private async Task BuildAsync()
     {
+        var builds = await BankBuilds.ForAsync(Plan);
         Server = Own(await Server.StartAsync());
+        await Server.CreateRoleAsync();
         Redis = Own(await TestRedis.StartAsync());
         var outside = Own(CreateWebServer());
-        Fleet = Own(new Fleet(Plan));
+        Fleet = Own(new Fleet(Plan, builds));
         Api = new(Fleet, Report);
         Switchboard = new(Fleet, Report);
         Provider.Map(outside);
         Baits.Map(outside);
         Switchboard.Map(outside);
         await outside.StartAsync();
-        await Fleet.StartAsync(Server.ConnectionString, Redis.ConnectionString, new(outside.Urls.Single()));
+        var address = new Uri(outside.Urls.Single());
+        await Fleet.StartAsync(Server.WorkersConnectionString, Redis.ConnectionString, address);
         foreach (var tenant in Tenants)
         {
             if (Plan.HasTenants)
@@ -101,6 +117,9 @@ internal sealed class World : IAsyncDisposable
             await Server.ExecuteAsync(tenant.Database, BankTables);
             await Server.ExecuteAsync(tenant.Database, "INSERT INTO accounts SELECT $1, generate_series(0, $2 - 1)", tenant.Id, Accounts);
         }
+
+        RemoteWorker = Own(new RemoteWorker(builds, Fleet.LogFolder));
+        await RemoteWorker.StartAsync(Api, BusyTenants[0], address);
     }
 
     private static WebApplication CreateWebServer()

@@ -1,0 +1,46 @@
+namespace Delphi.FaultRuns;
+
+/// <summary>Debits an account while it pays the provider. Each deploy changes it in place, and the second adds a step.</summary>
+internal sealed class Payment(Outside outside, int version) : Workflow<Order, long>
+{
+    protected override Node<long> Define(Node<Order> orders)
+    {
+        var debited = orders.Debit();
+        var paid = debited.Pay(outside, step => step.Retry(Bank.Retries + version));
+        var noted = version == 1 ? debited : debited.Then("note", order => order, Bank.Persistent);
+        return Join(orders.After(noted), paid).Confirm();
+    }
+}
+
+/// <summary>Pays in a child run, after a step that is undone whenever the run fails.</summary>
+internal sealed class Subscription(Outside outside) : Workflow<Order, long>
+{
+    protected override Node<long> Define(Node<Order> orders)
+    {
+        var reserved = orders.Do("reserve", (_, _) => Task.CompletedTask, Bank.Persistent, rollback: (_, _) => Task.CompletedTask);
+        return Join(orders, reserved.ThenWorkflow<Payment, long>()).Then("deliver", DeliverAsync, Bank.Persistent);
+    }
+
+    private async Task<long> DeliverAsync((Order Order, long Receipt) paid, StepContext step) =>
+        paid.Order.Mishap != Mishap.DeliveryFails || await outside.TryDeliverAsync(paid.Order)
+            ? paid.Receipt
+            : throw new NonRetryableException("Nobody was at home.");
+}
+
+/// <summary>Pays in parts, two at a time. Its result depends on each part's receipt and on their order.</summary>
+internal sealed class Payroll(Outside outside) : Workflow<Order, long>
+{
+    protected override Node<long> Define(Node<Order> orders)
+    {
+        var receipts = orders.Debit().ForEach(order => order.Split(), concurrency: 2)
+            .Then<long>("pay", outside.PayAsync, Bank.Persistent, rollback: outside.RefundAsync);
+        return Join(orders, receipts.Map(Order.Digest)).Confirm();
+    }
+}
+
+/// <summary>A payment that only the remote worker can make or refund.</summary>
+internal sealed class Wire(Outside outside) : Workflow<Order, long>
+{
+    protected override Node<long> Define(Node<Order> orders) =>
+        Join(orders, orders.Debit().Pay(outside, step => step.Retry(Bank.Retries).RequireLabels("wires"))).Confirm();
+}

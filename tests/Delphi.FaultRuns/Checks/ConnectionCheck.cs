@@ -1,0 +1,28 @@
+namespace Delphi.FaultRuns;
+
+/// <summary>Holds each worker to its budget of connections, as its proxy sees them.</summary>
+internal sealed class ConnectionCheck(World world)
+{
+    public Task SampleAsync() => Task.WhenAll(world.Fleet.Seats.Select(async seat =>
+    {
+        var (open, budget) = (await seat.Proxy.CountOpenThroughoutAsync(TimeSpan.FromMilliseconds(500)), world.Plan.Connections);
+        if (open > budget)
+        {
+            world.Report.Broken(Promise.ConnectionsStayWithinBudget, $"Worker {seat.Number} held {open} connections, not {budget} at most.");
+        }
+
+        world.Report.Count(Coverage.ConnectionSamples);
+    }));
+
+    /// <summary>Counts the seconds in which runs were under way in more databases than a worker has connections.</summary>
+    public void CountCrowdedSeconds(IEnumerable<(string Database, StoredRun Run)> runs)
+    {
+        var busy = runs.SelectMany(
+            each => Enumerable.Sequence(SecondOf(each.Run.History[0]), SecondOf(each.Run.History.MaxBy(past => past.At)!), 1),
+            (each, second) => (each.Database, Second: second));
+        var databases = busy.Distinct().CountBy(each => each.Second);
+        world.Report.Count(Coverage.CrowdedSeconds, databases.Count(second => second.Value > world.Plan.Connections));
+
+        static long SecondOf(Happening happening) => happening.At.Ticks / TimeSpan.TicksPerSecond;
+    }
+}

@@ -1,0 +1,64 @@
+namespace Delphi.FaultRuns;
+
+/// <summary>The figures that must not be zero. A run that never came to one of these has shown nothing about it, and fails.</summary>
+internal static class Coverage
+{
+    public const string Effects = "provider: effects";
+    public const string RemoteEffects = "provider: effects by the remote worker";
+    public const string Rollbacks = "rollbacks";
+    public const string LeasesExpired = "attempts whose lease expired";
+    public const string LostRepliesRetried = "operators: runs retried after a lost reply";
+    public const string CancelledRunsRetried = "operators: runs retried after a cancellation";
+    public const string RefundsRetried = "operators: runs retried after a refund";
+    public const string ChildrenRetried = "operators: children retried with their parent";
+    public const string ChildrenKept = "operators: completed children kept by a retry";
+    public const string ForksThatPaid = "operators: forks that paid again";
+    public const string FailingRunsCancelled = "operators: failing runs cancelled";
+    public const string DuplicateEvents = "events: duplicates";
+    public const string FanOutItems = "fan-out items";
+    public const string StreamItems = "streams: items";
+    public const string StreamsFollowed = "streams: followed to their end";
+    public const string BudgetsReached = "budgets: reached exactly";
+    public const string BudgetsExceeded = "budgets: exceeded";
+    public const string LoginsRefused = "logins refused";
+    public const string StandbyWaitsCancelled = "commits whose wait for the standby was cancelled";
+    public const string ConnectionSamples = "connections: times counted";
+    public const string CrowdedSeconds = "connections: seconds with more busy databases than the budget";
+    public const string OldBesideNew = "upgrade: ledger entries by release 1, beside today's";
+    public const string NewBesideOld = "upgrade: ledger entries by today's, beside release 1";
+    public const string OrdersOfBothReleases = "upgrade: orders that both releases worked on";
+
+    private static readonly string[] Always =
+    [
+        Effects, RemoteEffects, Rollbacks, LostRepliesRetried, CancelledRunsRetried, RefundsRetried, ChildrenRetried, ChildrenKept, ForksThatPaid,
+        "events: PROCESSED", "events: STALE", DuplicateEvents, FanOutItems, StreamItems, StreamsFollowed, BudgetsReached, BudgetsExceeded,
+        ConnectionSamples, "runs: escrow", "runs: interest", "runs: standing_order",
+    ];
+
+    public static void Check(Plan plan, Report report)
+    {
+        string[] ofFleet = plan.Fleet switch
+        {
+            FleetKind.Upgrade => [OldBesideNew, NewBesideOld, OrdersOfBothReleases, $"faults: {Fault.DelphiUpgraded}"],
+            FleetKind.Crowded => [FailingRunsCancelled, CrowdedSeconds],
+            _ => [FailingRunsCancelled],
+        };
+        foreach (var figure in Always.Concat(ofFleet).Concat(plan.Kinds.SelectMany(OfFault)).Distinct().Where(figure => report[figure] == 0))
+        {
+            report.Broken(Promise.EverythingWasTried, $"The run has none of: {figure}.");
+        }
+    }
+
+    private static string[] OfFault(Fault fault) =>
+    [
+        $"faults: {fault}",
+        .. fault switch
+        {
+            Fault.WorkerFrozen => [LeasesExpired],
+            Fault.HintsDropped => ["hints dropped"],
+            Fault.LoginsRefused => [LoginsRefused],
+            Fault.StandbyAway or Fault.FailoverToLaggingStandby => [StandbyWaitsCancelled],
+            _ => Array.Empty<string>(),
+        },
+    ];
+}

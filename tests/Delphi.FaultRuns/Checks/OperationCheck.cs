@@ -1,0 +1,44 @@
+namespace Delphi.FaultRuns;
+
+/// <summary>Holds an order's history to the answers that its operator got, and counts the hard cases that came about.</summary>
+internal sealed class OperationCheck(OrderFile file)
+{
+    public void Run()
+    {
+        var (root, asked) = (file.Root, file.Placed.Intervention ?? new(cancelAfter: null, rollback: false, forkFrom: null));
+        Match("retries", root.Entries("run_retried").Count(), asked.Retries);
+        Match("cancellations", root.Entries("cancel_requested").Count(), asked.Cancels);
+        Match("forks", file.Forks.Count(), asked.Forks);
+        file.ExpectAll(Promise.OperationsTakeEffect, "its lost forks", asked.Forks.Accepted.Except(file.Forks.Select(fork => fork.Id)), []);
+        Count(root);
+    }
+
+    private static bool WasRetriedAfter(StoredRun run, IEnumerable<Happening> earlier) =>
+        earlier.Any(past => run.Entries("run_retried").Any(retry => retry.At > past.At));
+
+    private void Match(string what, int found, Answers answers)
+    {
+        if (found < answers.Accepted.Count || found > answers.Accepted.Count + answers.Unanswered)
+        {
+            file.Broken(Promise.OperationsTakeEffect, $"{found} {what}, of {answers.Accepted.Count} accepted and {answers.Unanswered} unanswered");
+        }
+
+        file.Report.Count($"operators: {what}", found);
+    }
+
+    private void Count(StoredRun root)
+    {
+        var children = file.ChildrenOf(root).ToList();
+        var lostReplies = file.Runs.SelectMany(run => run.Entries("step_failed", "pay"))
+            .Where(past => past.Entry.Detail!.Contains("did not reply", StringComparison.Ordinal));
+        Note(Coverage.LostRepliesRetried, WasRetriedAfter(root, lostReplies));
+        Note(Coverage.CancelledRunsRetried, WasRetriedAfter(root, root.Entries("run_cancelled")));
+        Note(Coverage.RefundsRetried, WasRetriedAfter(root, root.Entries("rollback_completed", "pay")));
+        Note(Coverage.ChildrenRetried, children.Exists(child => child.Entries("run_retried").Any()));
+        Note(Coverage.ChildrenKept, WasRetriedAfter(root, children.SelectMany(child => child.Entries("run_completed"))));
+        Note(Coverage.ForksThatPaid, file.Forks.Any(fork => file.Effects.Exists(effect => effect.Call.Run == fork.Id)));
+        Note(Coverage.FailingRunsCancelled, root.Entries("step_failed", "compare").Any() && root.Entries("cancel_requested").Any());
+
+        void Note(string figure, bool happened) => file.Report.Count(figure, happened ? 1 : 0);
+    }
+}

@@ -1,0 +1,37 @@
+namespace Delphi.FaultRuns;
+
+/// <summary>All that one order left behind, with its children and forks, and the way to report what is wrong with it.</summary>
+internal sealed record OrderFile(Placed Placed, List<StoredRun> Runs, List<LedgerEntry> Ledger, List<Effect> Effects, Report Report)
+{
+    public Order Order => Placed.Order;
+
+    /// <summary>The run that the customer started.</summary>
+    public StoredRun Root => Runs.Find(run => run.Id == Placed.Run) ?? Runs.Find(run => run is { Parent: null, ForkedFrom: null }) ?? Runs[0];
+
+    public IEnumerable<StoredRun> Forks => Runs.Where(run => run.ForkedFrom is not null);
+
+    public static string Spell<T>(IEnumerable<T> items) => $"[{string.Join(", ", items)}]";
+
+    public IEnumerable<StoredRun> ChildrenOf(StoredRun parent) => Runs.Where(run => run.Parent == parent.Id);
+
+    public void Expect<T>(Promise promise, string what, T found, T due)
+    {
+        if (!EqualityComparer<T>.Default.Equals(found, due))
+        {
+            Broken(promise, $"{what}: {found}, not {due}");
+        }
+    }
+
+    public void ExpectAll<T>(Promise promise, string what, IEnumerable<T> found, IEnumerable<T> due) =>
+        Expect(promise, what, Spell(found), Spell(due));
+
+    public void Broken(Promise promise, string how)
+    {
+        var stories = Runs.Select(run =>
+            $"\n      {run.Definition.Workflow} {run.Id}: {string.Join(", ", run.History.TakeLast(40).Select(past => Tell(past.Entry)))}");
+        Report.Broken(promise, $"{Placed.Tenant.Id}'s {Placed.Workflow} {Order.Id} ({Placed.Kind}): {how}.{string.Concat(stories)}");
+    }
+
+    private static string Tell(HistoryRecord entry) =>
+        $"{entry.Type} {entry.Step}{(entry.Item is { } item ? $"[{item}]" : "")} {entry.Attempt} {entry.Detail?.Split('\n')[0]}".TrimEnd();
+}

@@ -1,0 +1,124 @@
+using System.Collections.Concurrent;
+
+namespace Delphi.FaultRuns;
+
+/// <summary>What an operator is to do to an order, besides retrying it until it has ended as it should, and how Delphi answered.</summary>
+/// <param name="cancelAfter">How many entries its history has when it is cancelled; null if it is not.</param>
+/// <param name="rollback">Whether a cancellation asks for a rollback.</param>
+/// <param name="forkFrom">The step that it is forked from once it has ended; null if it is not.</param>
+internal sealed class Intervention(int? cancelAfter, bool rollback, string? forkFrom)
+{
+    public int? CancelAfter => cancelAfter;
+
+    public bool Rollback => rollback;
+
+    public string? ForkFrom => forkFrom;
+
+    public Answers Cancels { get; } = new();
+
+    public Answers Retries { get; } = new();
+
+    public Answers Forks { get; } = new();
+}
+
+/// <summary>The requests of one kind that were not refused. One that got no answer may or may not have taken effect.</summary>
+internal sealed class Answers
+{
+    /// <summary>The run that each answer named.</summary>
+    public List<Guid> Accepted { get; } = [];
+
+    public int Unanswered { get; set; }
+}
+
+/// <summary>Cancels, retries and forks runs over HTTP, while the faults go on.</summary>
+internal sealed class Operators(World world)
+{
+    private readonly ConcurrentQueue<Task> _working = new();
+
+    public void Take(Placed placed, Intervention intervention) =>
+        _working.Enqueue(placed.Workflow == "audit" ? EndAuditAsync(placed, intervention) : OperateAsync(placed, intervention));
+
+    public Task FinishAsync() => Task.WhenAll(_working);
+
+    private static bool FailedAsOrdered(RunState state) =>
+        state.Status == RunStatus.Failed && state.Error is { } error
+        && (error.Contains("goods are gone", StringComparison.Ordinal) || error.Contains("account is closed", StringComparison.Ordinal));
+
+    private async Task OperateAsync(Placed placed, Intervention intervention)
+    {
+        if (intervention.CancelAfter is { } entries)
+        {
+            await UntilAsync(placed, "to be under way", state => state.Sequence >= entries || state.Phase == RunPhase.Ended);
+            await CancelAsync(placed, intervention);
+        }
+
+        // Release 1's retry is known to charge twice.
+        await world.Fleet.Upgraded;
+
+        // An order that is meant to fail is retried too, and fails again.
+        await Wait.UntilAsync(
+            async () =>
+            {
+                var state = await UntilAsync(placed, "to end", state => state.Phase == RunPhase.Ended);
+                if (state.Status == RunStatus.Completed || (FailedAsOrdered(state) && intervention.Retries.Accepted.Count > 0))
+                {
+                    return true;
+                }
+
+                await AskAsync(placed, "retry", body: null, intervention.Retries);
+                return false;
+            },
+            $"retries to see {placed.Workflow} {placed.Order.Id} through",
+            World.Patience * 2);
+
+        // A fork has no idempotency key, so it is asked for only once.
+        if (intervention.ForkFrom is { } step)
+        {
+            await AskAsync(placed, "fork", new { step }, intervention.Forks);
+        }
+    }
+
+    private async Task EndAuditAsync(Placed placed, Intervention intervention)
+    {
+        await UntilAsync(placed, "to fail", state => state.Ending is not null);
+        await CancelAsync(placed, intervention);
+        await UntilAsync(placed, "to end, since it was cancelled", state => state.Phase == RunPhase.Ended);
+    }
+
+    private Task CancelAsync(Placed placed, Intervention intervention) => Wait.UntilAsync(
+        () => AskAsync(placed, "cancel", new { intervention.Rollback }, intervention.Cancels), "a cancellation to be answered", World.Patience);
+
+    /// <summary>False if no answer came.</summary>
+    private async Task<bool> AskAsync(Placed placed, string operation, object? body, Answers answers)
+    {
+        var reply = await world.Api.TryAsync(HttpMethod.Post, $"{placed.Tenant.Id}/runs/{placed.Run}/{operation}", body, mayConflict: true);
+        if (reply is not { } answer)
+        {
+            answers.Unanswered++;
+        }
+        else if (answer.TryGetProperty("runId", out var run))
+        {
+            answers.Accepted.Add(run.GetGuid());
+        }
+
+        return reply is not null;
+    }
+
+    // Read past the engine, so that watching puts no load on the fleet.
+    private async Task<RunState> UntilAsync(Placed placed, string what, Func<RunState, bool> condition)
+    {
+        const string Sql = "SELECT state FROM delphi.runs WHERE id = $1";
+        RunState? state = null;
+        await Wait.UntilAsync(
+            async () =>
+            {
+                await Task.Delay(state is null ? 0 : 100);
+                var rows = await world.Server.QueryAsync(placed.Tenant.Database, Sql, row => RunState.Parse(row.GetString(0)), placed.Run!);
+                state = rows.FirstOrDefault() ?? throw new TimeoutException($"The run of {placed.Workflow} {placed.Order.Id} was accepted, and is gone.");
+                return condition(state);
+            },
+            $"{placed.Tenant.Id}'s {placed.Workflow} {placed.Order.Id} ({placed.Run}) {what}",
+            World.Patience);
+        return state!;
+    }
+}

@@ -1,0 +1,23 @@
+using System.Diagnostics;
+
+namespace Delphi.FaultRuns;
+
+/// <summary>Plays the operator who is asked about actions in doubt: asks the provider, and resolves them over HTTP.</summary>
+internal sealed class ReconciliationDesk(World world)
+{
+    private const string InDoubt = "SELECT id FROM delphi.actions WHERE tenant = $1 AND status = 'UNKNOWN' AND provider = 'Operator'";
+
+    public async Task ResolveAsync()
+    {
+        foreach (var tenant in world.BusyTenants)
+        {
+            foreach (var action in await world.Server.QueryAsync(tenant.Database, InDoubt, row => row.GetGuid(0), tenant.Id))
+            {
+                object finding = world.Provider.Inquire($"{action}", Stopwatch.GetTimestamp()) is { } result
+                    ? new { done = true, result }
+                    : new { done = false };
+                await world.Api.TryAsync(HttpMethod.Post, $"{tenant.Id}/actions/{action}/resolve", finding, mayConflict: true);
+            }
+        }
+    }
+}
