@@ -64,7 +64,7 @@ internal sealed class Checker(World world, Customers customers)
         {
             if (entry.Detail?.Contains("28P01", StringComparison.Ordinal) == true)
             {
-                Report.Broken(Promise.RefusedLoginsSpendNoAttempt, $"Run {run.Id}, {entry.Type} {entry.Step} {entry.Attempt}: {entry.Detail}");
+                Report.Broken(Promise.RefusedLoginsSpendNoAttempt, $"Run {run.Id}, {entry.Type} {entry.Step}: {entry.Detail.Split('\n')[0]}");
             }
         }
 
