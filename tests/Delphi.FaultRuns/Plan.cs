@@ -35,6 +35,9 @@ internal sealed record Plan(FleetKind Fleet, int Seed, int Runs, int Faults)
 
     public bool BeginsOnRelease1 => Fleet == FleetKind.Upgrade || Sabotage == FaultRuns.Sabotage.Release1;
 
+    /// <summary>The triggers of these two sabotages could leave an operator waiting for a run that never ends.</summary>
+    public bool HasOperators => Sabotage is not (FaultRuns.Sabotage.Fencing or FaultRuns.Sabotage.Mark);
+
     /// <summary>Each worker's budget of connections.</summary>
     public int Connections => Fleet == FleetKind.Crowded ? 5 : 10;
 

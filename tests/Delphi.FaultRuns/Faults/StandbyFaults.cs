@@ -82,7 +82,9 @@ internal sealed class StandbyFaults(World world, Customers customers)
                 var cancelled = await Server.ScalarAsync<long>(Server.Platform, Cancel, Server.Role);
                 world.Report.Count(Coverage.StandbyWaitsCancelled, cancelled);
                 rounds += cancelled > 0 ? 1 : 0;
-                return rounds >= 5 && clock.Elapsed > awayFor;
+
+                // Release 1 is given the time to make its mistake, however slow the machine is.
+                return world.Plan.Sabotage == Sabotage.Release1 ? start.IsCompleted : rounds >= 5 && clock.Elapsed > awayFor;
             },
             "commits to wait for the standby",
             World.Patience);

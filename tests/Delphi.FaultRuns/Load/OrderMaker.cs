@@ -63,11 +63,11 @@ internal sealed class OrderMaker(World world, Random random)
     {
         // Release 1 cannot cancel an audit.
         var (round, turn) = Math.DivRem(_batches++, Mix.Length);
-        var workflow = Mix[turn] == "audit" && world.Plan.BeginsOnRelease1 ? "quote" : Mix[turn];
+        var workflow = Mix[turn] == "audit" && (world.Plan.BeginsOnRelease1 || !world.Plan.HasOperators) ? "quote" : Mix[turn];
         var tenant = world.BusyTenants[workflow == "wire" ? 0 : random.Next(world.BusyTenants.Count)];
 
         // Signals, operators and followers need the id of the run.
-        var isOperated = workflow == "audit" || (ForkPoints.ContainsKey(workflow) && round % 3 != 2);
+        var isOperated = workflow == "audit" || (world.Plan.HasOperators && ForkPoints.ContainsKey(workflow) && round % 3 != 2);
         var kind = random.Next(100) switch
         {
             _ when workflow == "escrow" => round % 2 == 0 ? StartKind.Event : StartKind.Keyed,
