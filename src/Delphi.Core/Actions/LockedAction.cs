@@ -103,7 +103,7 @@ internal sealed record LockedAction(
         await transaction.ReadAsync(locking, Statement.Query(
             $"""
             SELECT {PresentStatus}, call_id, run_id, result, resolved, turn_at, CASE WHEN $3::uuid IS NOT NULL THEN
-              (SELECT type FROM delphi.action_audit e WHERE e.action_id = a.id AND e.call_id = $3::uuid ORDER BY number DESC LIMIT 1) END
+              (SELECT type FROM delphi.action_audit e WHERE e.action_id = a.id AND e.call_id = $3::uuid ORDER BY number + 0 DESC LIMIT 1) END
             FROM delphi.actions a WHERE id = $1 AND tenant = $2
             """,
             [id, transaction.Tenant, call],

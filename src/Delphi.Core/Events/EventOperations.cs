@@ -41,7 +41,7 @@ public static class EventOperations
     /// <param name="cancellationToken">Stops the waiting.</param>
     public static async Task<EventDetails> GetEventAsync(this DelphiClient client, Guid eventId, CancellationToken cancellationToken = default)
     {
-        const string Sql = $"{EventDetails.Select} WHERE tenant = $1 AND id = $2";
+        const string Sql = $"{EventDetails.Select} WHERE {EventTable.HasId}";
         return (await client.QueryAsync(Sql, [eventId], row => new EventDetails(row), cancellationToken)).SingleOrDefault()
             ?? throw EventTable.NotFound(eventId);
     }
@@ -82,7 +82,7 @@ public static class EventOperations
     /// <exception cref="DelphiConflictException">It has been processed or skipped.</exception>
     public static async Task DiscardEventAsync(this DelphiClient client, Guid eventId, CancellationToken cancellationToken = default)
     {
-        const string Sql = "DELETE FROM delphi.events WHERE tenant = $1 AND id = $2 AND status IN ('FAILING', 'DEAD') RETURNING id";
+        const string Sql = $"DELETE FROM delphi.events WHERE {EventTable.HasId} AND status || '' IN ('FAILING', 'DEAD') RETURNING id";
         if (await client.QueryAsync(Sql, [eventId], row => row.GetGuid(0), cancellationToken) is [])
         {
             var status = (await client.GetEventAsync(eventId, cancellationToken)).Status.ToString().ToUpperInvariant();

@@ -15,6 +15,9 @@ internal sealed record IncomingEvent(Guid Id, string Type, string Payload, Publi
 /// <summary>The SQL that stores events and their entities' sequences.</summary>
 internal static class EventTable
 {
+    /// <summary>The event <c>$2</c> of the tenant <c>$1</c>, written so that it is not looked for among all of the tenant's keys.</summary>
+    public const string HasId = "id = $2 AND tenant || '' = $1";
+
     public static DelphiNotFoundException NotFound(Guid id) => new($"There is no event {id}.");
 
     /// <summary>Gives the event that has the incoming one's key, which is a blank that <see cref="Save"/> fills in if there was none.</summary>
@@ -45,7 +48,7 @@ internal static class EventTable
     {
         EventDetails? stored = null;
         await transaction.ReadAsync(Statement.Query(
-            $"{EventDetails.Select} WHERE tenant = $1 AND id = $2 FOR UPDATE", [transaction.Tenant, id], row => stored = new(row)));
+            $"{EventDetails.Select} WHERE {HasId} FOR UPDATE", [transaction.Tenant, id], row => stored = new(row)));
         return stored ?? throw NotFound(id);
     }
 

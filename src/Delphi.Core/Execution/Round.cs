@@ -245,7 +245,6 @@ internal sealed class Round(WorkerState worker, List<Attempt> ended, bool claims
     {
         Logger.RunUnreadable(error, run);
         transaction.Abandon(run);
-        transaction.Write(Statement.Command(
-            "UPDATE delphi.queue SET due_at = delphi.now() + interval '1 minute' WHERE run_id = $1 AND due_at <= delphi.now()", run));
+        transaction.Write(RunWrites.PutOff(run));
     }
 }

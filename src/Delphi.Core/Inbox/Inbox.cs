@@ -55,8 +55,10 @@ public static class Inbox
                 List<(int Run, long Definition, RunState State, int Node, string Prompt)> prompts = [];
                 var query = Statement.Query(
                     """
-                    SELECT n - 1, r.definition, r.state, p.node, p.value FROM unnest($1) WITH ORDINALITY listed (id, n)
-                    JOIN delphi.runs r USING (id) JOIN delphi.payloads p ON p.run_id = r.id AND p.kind = $2 ORDER BY n, p.node
+                    SELECT n - 1, r.definition, r.state, p.node, p.value FROM unnest($1) WITH ORDINALITY listed (id, n),
+                      LATERAL (SELECT definition, state FROM delphi.runs WHERE id = listed.id OFFSET 0) r,
+                      LATERAL (SELECT node, value FROM delphi.payloads WHERE run_id = listed.id AND kind = $2 OFFSET 0) p
+                    ORDER BY n, p.node
                     """,
                     [runs.Items.Select(run => run.RunId).ToArray(), (short)PayloadKind.Prompt],
                     row => prompts.Add((row.GetInt32(0), row.GetInt64(1), RunState.Parse(row.GetString(2)), row.GetInt16(3), row.GetString(4))));

@@ -44,8 +44,9 @@ public static class Lineage
             : throw new DelphiValidationException($"'{StorableText.Clean(traceId, 100)}' is not a trace id, which has 32 hexadecimal digits.");
 
         // An action with a key may have been called in one trace and used in others.
-        const string HasAction = "id = ANY (ARRAY(SELECT action_id FROM delphi.action_audit WHERE trace = $2)) OR trace = $2";
-        const string HasRun = "trace = $2 OR (id = $2 AND trace IS NULL)";
+        const string HasAction =
+            "id = ANY (ARRAY(SELECT action_id FROM delphi.action_audit WHERE trace = $2 UNION SELECT id FROM delphi.actions WHERE trace = $2))";
+        const string HasRun = "id = ANY (ARRAY(SELECT id FROM delphi.runs WHERE trace = $2) || $2) AND coalesce(trace, id) = $2";
         var runs = await ReadAsync($"SELECT {SummaryRow.Columns} FROM delphi.runs r", HasRun, row => new RunSummary(SummaryRow.Read(row)));
         var events = await ReadAsync(EventDetails.SelectBrief, "trace = $2", row => new EventDetails(row));
         var actions = await ReadAsync(ActionDetails.SelectBrief, HasAction, row => new ActionDetails(row));
@@ -54,6 +55,6 @@ public static class Lineage
             : throw new DelphiNotFoundException($"There is no trace {id:N}.");
 
         Task<List<T>> ReadAsync<T>(string select, string condition, Func<NpgsqlDataReader, T> map) =>
-            client.QueryAsync($"{select} WHERE tenant = $1 AND ({condition}) ORDER BY created_at, id LIMIT $3", values, map, cancellationToken);
+            client.QueryAsync($"{select} WHERE tenant || '' = $1 AND {condition} ORDER BY created_at, id LIMIT $3", values, map, cancellationToken);
     }
 }

@@ -16,7 +16,7 @@ internal static class RunSearch
         return $"""
             SELECT {id} UNION SELECT id FROM delphi.runs WHERE trace = {id}
             UNION SELECT run_id FROM delphi.start_keys WHERE tenant = $1 AND key_hash = {parameter(StorableText.Hash(text))}
-            UNION SELECT id FROM delphi.runs WHERE tenant = $1 AND tags @> jsonb_build_array({words})
+            UNION SELECT id FROM delphi.runs_with_tags($1, jsonb_build_array({words}))
             UNION SELECT id FROM unnest({workflows}) w, unnest({statuses}) s, LATERAL (
               SELECT id, tags, idempotency_key, state FROM delphi.runs WHERE tenant = $1 AND workflow = w COLLATE "C" AND status = s
               ORDER BY created_at DESC, id DESC LIMIT {NewestSearched}) newest

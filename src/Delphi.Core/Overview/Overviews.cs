@@ -10,7 +10,6 @@ public static class Overviews
     internal const int MostNeedingAttention = 1000;
 
     private const int MostPeriods = 200;
-    private const string OfAnyWorkflow = "workflow = ANY (ARRAY(SELECT DISTINCT workflow FROM delphi.definitions WHERE tenant = $1))";
 
     private static readonly int[] BandSeconds = [0, 1, 10, 60, 600, 3600];
     private static readonly short[] DueLanes = [.. Enum.GetValues<Lane>().Except([Lane.Timeouts, Lane.Parked]).Select(lane => (short)lane)];
@@ -34,7 +33,7 @@ public static class Overviews
             $"""
             SELECT delphi.now(), date_bin($2, delphi.now(), timestamptz '2000-01-01 00:00Z'),
               (SELECT min((SELECT min(due_at) FROM delphi.queue WHERE tenant = $1 AND lane = l AND due_at <= delphi.now())) FROM unnest($3) l),
-              (SELECT count(*) FROM (SELECT DISTINCT q.run_id FROM {SummaryRow.PassedOver} WHERE m.tenant = $1 LIMIT $4) r)
+              (SELECT count(*) FROM (SELECT DISTINCT run_id FROM ({SummaryRow.StrandedIds}) stranded LIMIT $4) r)
             """,
             [length, DueLanes, MostNeedingAttention],
             row => (row.GetDateTime(0), row.GetDateTime(1), row.GetFieldValue<DateTime?>(2), row.GetInt32(3)),
@@ -56,10 +55,14 @@ public static class Overviews
     internal static async Task<Attention> ReadAttentionAsync(DelphiClient client, CancellationToken cancellation) => (await client.QueryAsync(
         $"""
         SELECT
-          (SELECT count(*) FROM (SELECT FROM delphi.runs WHERE tenant = $1 AND {OfAnyWorkflow} AND status = 'WAITING_HUMAN' LIMIT $2) r),
-          (SELECT count(*) FROM (SELECT FROM delphi.events WHERE tenant = $1 AND status = 'DEAD' LIMIT $2) e),
           (SELECT count(*) FROM (
-            SELECT FROM delphi.actions a WHERE tenant = $1 AND status IN ('RUNNING', 'UNKNOWN') AND {LockedAction.PresentStatus} = 'UNKNOWN'
+            SELECT FROM unnest({DefinitionStore.WorkflowNames}) w, LATERAL (
+              SELECT FROM delphi.runs WHERE tenant = $1 AND workflow = w AND status = 'WAITING_HUMAN' OFFSET 0) waiting
+            LIMIT $2) r),
+          (SELECT count(*) FROM (SELECT FROM delphi.events WHERE tenant = $1 AND status = 'DEAD' ORDER BY created_at LIMIT $2) e),
+          (SELECT count(*) FROM (
+            SELECT FROM unnest(ARRAY['RUNNING', 'UNKNOWN']) s, LATERAL (
+              SELECT FROM delphi.actions a WHERE tenant = $1 AND status = s AND {LockedAction.PresentStatus} = 'UNKNOWN' OFFSET 0) in_doubt
             LIMIT $2) a)
         """,
         [MostNeedingAttention],
@@ -75,8 +78,10 @@ public static class Overviews
             $"""
             SELECT back - 1, workflow, status, count(*) FROM (
               SELECT back, workflow, status FROM unnest($2, $3) WITH ORDINALITY p (begins, ends, back), LATERAL (
-                SELECT workflow, status FROM delphi.runs
-                WHERE tenant = $1 AND {OfAnyWorkflow} AND status = ANY ($4) AND created_at >= begins AND created_at < ends OFFSET 0) r
+                SELECT workflow, status FROM unnest({DefinitionStore.WorkflowNames}) w, unnest($4) s, LATERAL (
+                  SELECT workflow, status FROM delphi.runs
+                  WHERE tenant = $1 AND workflow = w AND status = s AND created_at >= begins AND created_at < ends OFFSET 0) cell
+                OFFSET 0) r
               LIMIT $5) newest
             GROUP BY back, workflow, status
             """,
@@ -101,8 +106,10 @@ public static class Overviews
     private static Task<List<QueueBand>> ReadQueueAsync(DelphiClient client, DateTime now, CancellationToken cancellation) => client.QueryAsync(
         """
         SELECT waited, (SELECT count(*) FROM (
-          SELECT FROM delphi.queue WHERE tenant = $1 AND lane = ANY ($2) AND due_at <= $3 - waited * interval '1 second'
-            AND due_at > coalesce($3 - under * interval '1 second', '-infinity') LIMIT $6) q)
+          SELECT FROM unnest($2) l, LATERAL (
+            SELECT FROM delphi.queue WHERE tenant = $1 AND lane = l AND due_at <= $3 - waited * interval '1 second'
+              AND due_at > coalesce($3 - under * interval '1 second', '-infinity') OFFSET 0) in_lane
+          LIMIT $6) q)
         FROM unnest($4, $5) b (waited, under) ORDER BY waited
         """,
         [DueLanes, now, BandSeconds, BandSeconds[1..], MostInBand],

@@ -101,6 +101,7 @@ internal sealed class Database(
 
                 // The repeat may find its work done, write nothing, and so wait for no standby.
                 await (isUnconfirmed ? Statement.RunAsync(pooled.Connection, [CommitWatch.AwaitStandby], patience.Cancellation) : Task.CompletedTask);
+                using var plans = IndexPlans.On(pooled.Connection);
                 return await operation(pooled.Connection);
             }
             catch (Exception error) when (patience.WaitsOut(error))

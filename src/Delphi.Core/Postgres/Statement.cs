@@ -11,6 +11,9 @@ internal sealed class Statement
 
     private Statement(string sql, object?[] values, Action<NpgsqlDataReader>? onRow) => (_sql, _values, _onRow) = (sql, values, onRow);
 
+    /// <summary>Whether it creates something such as a database, which cannot share a round trip.</summary>
+    public bool MustRunAlone => _sql.StartsWith("CREATE ", StringComparison.Ordinal);
+
     /// <summary>SQL that has no result set. Anything with SELECT or RETURNING at its top level is a query or a call.</summary>
     public static Statement Command(string sql, params object?[] values) => new(sql, values, null);
 
@@ -26,7 +29,7 @@ internal sealed class Statement
         using var commit = new CommitWatch(connection);
         try
         {
-            await ExecuteAsync(connection, statements, cancellation);
+            await ExecuteAsync(connection, IndexPlans.Prepend(connection, statements), cancellation);
         }
         catch (NpgsqlException error) when (commit.IsUnconfirmed)
         {

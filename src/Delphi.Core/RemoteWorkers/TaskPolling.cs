@@ -9,13 +9,15 @@ internal sealed class TaskPolling(TenantStore store, WorkerDetails worker, TaskI
 {
     private const int MostBytesInReply = 16 * 1024 * 1024;
 
-    // Some more rows are looked at than are wanted, since others may hold the first.
+    // Some more rows are looked at than are wanted, since others may hold the first. With "needs = n" the index of whole
+    // lanes would give this order too, and step over other workers' backlogs.
     private const string Ready = """
         SELECT r.id, r.definition, r.state, r.created_at, r.trace, NULL
         FROM unnest($2) n, LATERAL (
           SELECT run_id, lane, due_at FROM delphi.queue
-          WHERE tenant = $1 AND needs = n AND lane BETWEEN 90 AND 92 AND due_at <= delphi.now() ORDER BY lane, due_at LIMIT $3 + 100) q
-        JOIN delphi.runs r ON r.id = q.run_id
+          WHERE tenant = $1 AND needs BETWEEN n AND n AND lane BETWEEN 90 AND 92 AND due_at <= delphi.now()
+          ORDER BY needs, lane, due_at LIMIT $3 + 100) q
+        JOIN delphi.runs r ON r.id = ANY (ARRAY[q.run_id])
         ORDER BY q.lane, q.due_at LIMIT $3 FOR UPDATE OF r SKIP LOCKED
         """;
 
@@ -154,8 +156,7 @@ internal sealed class TaskPolling(TenantStore store, WorkerDetails worker, TaskI
         catch (Exception error) when (error.IsAboutData())
         {
             logger.RunUnreadable(error, row.Id);
-            transaction.Write(Statement.Command(
-                "UPDATE delphi.queue SET due_at = delphi.now() + interval '1 minute' WHERE run_id = $1 AND due_at <= delphi.now()", row.Id));
+            transaction.Write(RunWrites.PutOff(row.Id));
         }
     }
 }

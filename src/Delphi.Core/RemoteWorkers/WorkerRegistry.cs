@@ -6,6 +6,9 @@ public static class WorkerRegistry
     internal const string TokenPrefix = "delphi_enrol_";
     internal const string KeyPrefix = "delphi_worker_";
 
+    // Written so that a look-up of one worker cannot go through the index that lists the tenant's.
+    private const string OfTenant = "tenant || '' = $1";
+
     /// <summary>Makes the one-time token with which a worker enrols. The labels are fixed here, so a worker cannot give itself any.</summary>
     /// <param name="client">The tenant's client.</param>
     /// <param name="name">What to call the worker.</param>
@@ -62,7 +65,7 @@ public static class WorkerRegistry
     /// <param name="cancellationToken">Stops the waiting.</param>
     public static async Task RevokeWorkerAsync(this DelphiClient client, Guid workerId, CancellationToken cancellationToken = default)
     {
-        const string Sql = "UPDATE delphi.workers SET revoked = true WHERE tenant = $1 AND id = $2 RETURNING id";
+        const string Sql = $"UPDATE delphi.workers SET revoked = true WHERE {OfTenant} AND id = $2 RETURNING id";
         if (await client.QueryAsync(Sql, [workerId], _ => true, cancellationToken) is [])
         {
             throw new DelphiNotFoundException($"There is no worker {workerId}.");
@@ -78,9 +81,9 @@ public static class WorkerRegistry
         }
 
         var enrolled = await client.QueryAsync(
-            """
+            $"""
             UPDATE delphi.workers SET key_hash = $3, seen_at = delphi.now()
-            WHERE tenant = $1 AND token_hash = $2 AND NOT revoked AND (key_hash = $3 OR (key_hash IS NULL AND token_expires_at > delphi.now()))
+            WHERE {OfTenant} AND token_hash = $2 AND NOT revoked AND (key_hash = $3 OR (key_hash IS NULL AND token_expires_at > delphi.now()))
               AND NOT EXISTS (SELECT FROM delphi.workers other WHERE other.key_hash = $3 AND other.token_hash <> $2)
             RETURNING id
             """,
@@ -92,7 +95,7 @@ public static class WorkerRegistry
 
     internal static async Task<Accepted> StopPollingAsync(DelphiClient client, WorkerDetails worker, StopPolling stop, CancellationToken cancellation)
     {
-        const string Sql = "UPDATE delphi.workers SET stopped_poller = $3 WHERE tenant = $1 AND id = $2";
+        const string Sql = $"UPDATE delphi.workers SET stopped_poller = $3 WHERE {OfTenant} AND id = $2";
         await client.QueryAsync(Sql, [worker.WorkerId, stop.PollerId], _ => true, cancellation);
         return new(GoOn: false);
     }
@@ -100,7 +103,7 @@ public static class WorkerRegistry
     /// <summary>Finds the worker that has a key, and notes that it has been heard from.</summary>
     internal static async Task<WorkerDetails?> AuthenticateAsync(DelphiClient client, string key, CancellationToken cancellation)
     {
-        const string Holder = "tenant = $1 AND key_hash = $2 AND NOT revoked";
+        const string Holder = $"{OfTenant} AND key_hash = $2 AND NOT revoked";
         var found = await client.QueryAsync(
             $"""
             WITH seen AS (UPDATE delphi.workers SET seen_at = delphi.now() WHERE {Holder} AND seen_at < delphi.now() - interval '15 seconds')

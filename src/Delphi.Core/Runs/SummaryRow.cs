@@ -7,22 +7,29 @@ namespace Delphi;
 internal sealed record SummaryRow(
     Guid Id, string Workflow, RunState State, DateTime CreatedAt, DateTime? EndedAt, Guid Trace, string[] Tags, Guid? ForkedFrom, string? Stranded)
 {
-    /// <summary>
-    /// Joins queue rows <c>q</c> to the notes <c>m</c> of missing code that apply to them. A worker renews its note every
-    /// half minute, so work that came due well after the last renewal has not been passed over.
-    /// </summary>
-    public const string PassedOver = """
-        delphi.queue q JOIN delphi.missing_code m
-          ON m.tenant = q.tenant AND m.needs = q.needs AND q.due_at <= least(delphi.now(), m.noticed_at + interval '1 minute')
-        """;
-
     /// <summary>Of the run <c>r</c>.</summary>
     public const string Columns = $"""
         r.id, r.workflow, r.state, r.created_at, r.ended_at, coalesce(r.trace, r.id), r.tags::text, r.forked_from,
-        (SELECT m.reason FROM {PassedOver} WHERE q.run_id = r.id LIMIT 1)
+        (SELECT m.reason FROM delphi.queue q, LATERAL ({PassedOver}) m WHERE q.run_id = r.id LIMIT 1)
         """;
 
     public const int ColumnCount = 9;
+
+    // A worker renews its note of missing code every half minute, so work that came due well after the last renewal has not been passed over.
+    private const string NoteHoldsUntil = "least(delphi.now(), m.noticed_at + interval '1 minute')";
+
+    /// <summary>The note that applies to the queue row <c>q</c>, if there is one.</summary>
+    private const string PassedOver =
+        $"SELECT m.reason FROM delphi.missing_code m WHERE m.tenant = q.tenant AND m.needs = q.needs AND q.due_at <= {NoteHoldsUntil} OFFSET 0";
+
+    /// <summary>SQL for the ids of the stranded runs of the tenant <c>$1</c>, with repeats. It reads no work that came due after the last note.</summary>
+    public static string StrandedIds { get; } = $"""
+        SELECT q.run_id FROM unnest(ARRAY[{string.Join(", ", Enum.GetValues<Lane>().Where(lane => lane < Lane.LabelledHigh).Select(lane => (short)lane))}]) l,
+        LATERAL (
+          SELECT * FROM delphi.queue
+          WHERE tenant = $1 AND lane = l AND due_at <= (SELECT max({NoteHoldsUntil}) FROM delphi.missing_code m WHERE m.tenant = $1) OFFSET 0) q
+        WHERE EXISTS ({PassedOver})
+        """;
 
     public static SummaryRow Read(NpgsqlDataReader row) => new(
         row.GetGuid(0),

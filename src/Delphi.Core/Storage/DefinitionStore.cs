@@ -6,6 +6,9 @@ namespace Delphi;
 /// <summary>One tenant's frozen definitions. They never change, so they are read once.</summary>
 internal sealed class DefinitionStore(string tenant, IReadOnlyDictionary<long, Definition> live)
 {
+    /// <summary>SQL for the names of the workflows of the tenant <c>$1</c>.</summary>
+    public const string WorkflowNames = "ARRAY(SELECT DISTINCT workflow FROM delphi.definitions WHERE tenant = $1)";
+
     // Saving again now and then mends a database that was restored from before the definition.
     private const long ResaveAfterMs = 60_000;
 

@@ -18,6 +18,10 @@ internal sealed class RunWrites
 
     public bool MakesWork { get; }
 
+    /// <summary>Moves a run's due rows on by a minute, without reading its state. The sum keeps this off the index of due times.</summary>
+    public static Statement PutOff(Guid run) => Statement.Command(
+        "UPDATE delphi.queue SET due_at = delphi.now() + interval '1 minute' WHERE run_id = $1 AND due_at + interval '0' <= delphi.now()", run);
+
     public IEnumerable<Statement> Statements()
     {
         var permits = _changed.FindAll(run => run.Transition.PermitChange is not null);

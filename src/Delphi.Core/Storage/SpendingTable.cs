@@ -22,7 +22,7 @@ internal static class SpendingTable
     public static Statement Save(Dictionary<Guid, Usage> spent) => Statement.Command(
         $"""
         UPDATE delphi.spending s SET tokens = n.tokens, steps = n.steps, task_executions = n.task_executions, cost = n.cost
-        FROM unnest($1, $2, $3, $4, $5) n ({Columns}) WHERE s.run_id = n.run_id AND s.run_id = ANY ($1)
+        FROM unnest($1, $2, $3, $4, $5) n ({Columns}) WHERE s.run_id = ANY (ARRAY[n.run_id])
         """,
         spent.Keys.ToArray(),
         spent.Values.Select(usage => usage.Tokens).ToArray(),
