@@ -35,7 +35,7 @@ public abstract partial class StepContext
         try
         {
             return MappedInput is { } input && Serializer.SensitiveNames.RedactionOf(input.GetType()) is { HidesNothing: false } redaction
-                ? redaction.ValuesIn([Serializer.Write(input, input.GetType(), "The input")])
+                ? redaction.ValuesIn([Serializer.Show(input, input.GetType(), "The input")])
                 : [];
         }
         catch (Exception)

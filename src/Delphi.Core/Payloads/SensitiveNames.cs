@@ -106,6 +106,9 @@ internal sealed class SensitiveNames(JsonNamingPolicy? naming)
             .Concat(type.GetConstructors(Members).SelectMany(constructor => constructor.GetParameters())
                 .Where(parameter => parameter.IsDefined(typeof(SensitiveAttribute))).Select(parameter => parameter.Name ?? ""));
 
+    private static bool ShowsMarkedField(MemberInfo member, Type type) =>
+        member is PropertyInfo && Backing.Of(member, Backing.FieldsOf(type))?.Field.IsDefined(typeof(SensitiveAttribute), inherit: false) == true;
+
     private static Assembly? Load(AssemblyName name)
     {
         try
@@ -150,7 +153,7 @@ internal sealed class SensitiveNames(JsonNamingPolicy? naming)
         var marked = AncestorsOf(type).Where(ancestor => !IsPlatform(ancestor.Assembly.FullName!)).Append(type)
             .SelectMany(MarkedIn).ToHashSet(StringComparer.OrdinalIgnoreCase);
         return (marked.Count == 0 ? [] : MembersOf(type))
-            .Where(member => marked.Contains(member.Name))
+            .Where(member => marked.Contains(member.Name) || ShowsMarkedField(member, type))
             .Select(member => member.GetCustomAttribute<JsonPropertyNameAttribute>()?.Name ?? naming?.ConvertName(member.Name) ?? member.Name);
     }
 }

@@ -33,6 +33,8 @@ public sealed class SecretRoadTests(SecretRoadTests.Fixture fixture) : IClassFix
         ["derived"] = n => n.Then<Credential>("mint", _ => new Password(Secret)).Map(_ => 0),
         ["renamed"] = n => n.Then("mint", _ => new Renamed(Secret)).Map(_ => 0),
         ["backing_field"] = n => n.Then("mint", _ => new Backed(Secret)).Map(_ => 0),
+        ["private_field"] = n => n.Then("mint", _ => new Vault(Secret)).Map(_ => 0),
+        ["private_field_in_stream"] = n => n.Do("write", (_, step) => step.Stream<Safe<string>>("log").WriteAsync(new(Secret))),
         ["stream"] = n => n.Do("write", (_, step) => step.Stream<Token>("log").WriteAsync(Minted)),
         ["action"] = n => n.Do("call", (_, step) => step.CallAsync("vault", "mint", _ => Task.FromResult(Minted))),
     };
@@ -143,6 +145,20 @@ public sealed class SecretRoadTests(SecretRoadTests.Fixture fixture) : IClassFix
         Assert.DoesNotMatch($"{Secret}|other-5512", error + string.Concat(worker.Logs.Lines));
     }
 
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task Nor_in_the_error_of_a_step_whose_input_could_not_have_been_stored_whole(bool strict)
+    {
+        var flow = new Flow<int, int>(n => n.Map(_ => (Minted, (object)5)).Then<int>("fail", Refuse));
+        await using var engine = await Engine.StartAsync([flow], configure: options => options.StrictValues = strict);
+
+        var error = (await (await engine.StartRunAsync(flow, 0)).FailureAsync()).Error;
+
+        Assert.Contains("[redacted]", error);
+        Assert.DoesNotContain(engine.Logs.Lines, line => line.Contains("arrive whole", StringComparison.Ordinal));
+    }
+
     [Fact]
     public async Task Nor_in_what_a_model_streams()
     {
@@ -250,6 +266,22 @@ public sealed class SecretRoadTests(SecretRoadTests.Fixture fixture) : IClassFix
     public sealed record Renamed([property: JsonPropertyName("p_i_n")] string Pin) : IHasPin;
 
     public sealed record Backed([field: Sensitive] string Combination);
+
+    public sealed class Vault(string given)
+    {
+        [Sensitive]
+        private readonly string _passcode = given;
+
+        public string Passcode => _passcode;
+    }
+
+    public sealed class Safe<T>(T given)
+    {
+        [Sensitive]
+        private readonly T _contents = given;
+
+        public T Valuables => _contents;
+    }
 
     [JsonDerivedType(typeof(Password), "password")]
     public abstract record Credential;

@@ -48,7 +48,7 @@ internal sealed record Instruction(OpCode Code, MemberInfo? Member, int? Argumen
     {
         try
         {
-            return method.Module.ResolveMember(BinaryPrimitives.ReadInt32LittleEndian(token), method.DeclaringType!.GenericTypeArguments, null);
+            return method.Module.ResolveMember(BinaryPrimitives.ReadInt32LittleEndian(token), method.DeclaringType!.GetGenericArguments(), null);
         }
         catch (Exception error) when (error is IOException or TypeLoadException or MissingMemberException or ArgumentException)
         {
