@@ -23,7 +23,9 @@ internal sealed class PayloadFormats
         var mayKeep = options is { ReferenceHandler: null, IgnoreReadOnlyProperties: false, IgnoreReadOnlyFields: false };
         Writing = Derive(options, info => WriteWatch.AddTo(info, Layouts), mayKeep ? new SequenceKeeper() : null, isOwn: true);
         var restorer = new Restorer(Layouts, Writing);
-        FromApp = Derive(options, restorer.ForApp + (Action<JsonTypeInfo>)Collections.KeepStacksUpright, new Surrogates(), isOwn: true);
+        var copying = Derive(options, restorer.ForApp + (Action<JsonTypeInfo>)Collections.KeepStacksUpright, new Surrogates(), isOwn: true);
+        FromApp = new(copying) { Converters = { new FixedInstances(Layouts, Writing, copying) } };
+        FromApp.MakeReadOnly();
         FromOutside = Derive(options, restorer.ForOutside + (Action<JsonTypeInfo>)Collections.KeepStacksUpright, new Surrogates(), isOwn: false);
     }
 

@@ -34,6 +34,7 @@ public sealed class LostValueTests
         Of(new Doubling(2), "Doubling.Size", "another value"),
         Of(new Forgetful(0).With(2), "Forgetful.Size", "another value"),
         Of(new Omitting { Note = null }, "Omitting.Note", "another value"),
+        Of(new Seen().Add(1).Add(1), "Seen.Days", "another value"),
         Of(new Journal().Note("hunter2"), "Journal._notes", "not stored"),
     ];
 
@@ -236,6 +237,19 @@ public sealed class LostValueTests
         public Journal Note(string note)
         {
             _notes.Add(note);
+            return this;
+        }
+    }
+
+    private sealed class Seen
+    {
+        private readonly List<int> _days = [];
+
+        public IEnumerable<int> Days => _days.ToHashSet();
+
+        public Seen Add(int day)
+        {
+            _days.Add(day);
             return this;
         }
     }

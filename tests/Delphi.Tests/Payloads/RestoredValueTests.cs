@@ -42,6 +42,33 @@ public sealed partial class RestoredValueTests
         AssertArriveAsync(Of(new Headers { Fixed = { ["a"] = 1 }, Settable = { "b" }, Distinct = { 1 } }));
 
     [Fact]
+    public Task A_set_that_is_made_from_a_list_does_not_replace_the_list() =>
+        AssertArriveAsync(Of(new Tagged { Tags = ["a", "a", "b"] }), Of(new Visits().Add(1).Add(1)));
+
+    [Fact]
+    public async Task What_a_constructor_subscribes_to_is_still_heard()
+    {
+        var flow = new Flow<Observing, string>(input => input.Then("see", each => each.Change()));
+        await using var engine = await Engine.StartAsync(flow);
+
+        Assert.Equal("1 heard 1 rang 1", await engine.RunAsync(flow, new()));
+        Assert.Equal("5,1 heard 2 rang 1", await engine.RunAsync(flow, new() { Items = { 5 } }));
+        var sent = await engine.Client.StartAsync("flow", JsonElement.Parse("""{"items":[5],"heard":9}"""));
+        Assert.Equal("5,1 heard 2 rang 1", (await sent.ResultAsync()).GetString());
+    }
+
+    [Fact]
+    public async Task One_of_a_types_fixed_instances_arrives_as_itself()
+    {
+        var flow = new Flow<Tier[], Tier[]>(input => input.Then("keep", kept => kept));
+        await using var engine = await Engine.StartAsync([flow], configure: options => options.StrictValues = true);
+
+        var arrived = await engine.RunAsync(flow, [Tier.Gold, Tier.Free, Tier.Custom("staff")]);
+
+        Assert.Equal((Tier.Gold, Tier.Free, "staff"), (arrived[0], arrived[1], arrived[2].Name));
+    }
+
+    [Fact]
     public async Task A_collection_that_objects_share_is_never_filled()
     {
         var flow = new Flow<Sharing, string>(input => input.Then("join", sharing => string.Join(',', sharing.Items)));
@@ -302,6 +329,75 @@ public sealed partial class RestoredValueTests
         public HashSet<string> Settable { get; set; } = new(StringComparer.OrdinalIgnoreCase);
 
         public ICollection<int> Distinct { get; } = new HashSet<int>();
+    }
+
+    private sealed class Tagged
+    {
+        private List<string> _tags = [];
+
+        public List<string> Tags { get => _tags; set => _tags = value ?? []; }
+
+        public HashSet<string> Distinct => _tags.ToHashSet();
+    }
+
+    private sealed class Visits
+    {
+        private readonly List<int> _days = [];
+
+        public IReadOnlyList<int> All => _days;
+
+        public SortedSet<int> Days => new(_days);
+
+        public Visits Add(int day)
+        {
+            _days.Add(day);
+            return this;
+        }
+    }
+
+    private sealed class Bell
+    {
+        public event Action? Rang;
+
+        public void Ring() => Rang?.Invoke();
+    }
+
+    private sealed class Observing
+    {
+        [JsonIgnore]
+        private int _rang;
+
+        public Observing()
+        {
+            Items.CollectionChanged += (_, change) => Heard += change.NewItems?.Count ?? 0;
+            Bell.Rang += () => _rang++;
+        }
+
+        public int Heard { get; private set; }
+
+        public ObservableCollection<int> Items { get; } = [];
+
+        public Bell Bell { get; } = new();
+
+        public string Change()
+        {
+            Items.Add(1);
+            Bell.Ring();
+            return $"{string.Join(',', Items)} heard {Heard} rang {_rang}";
+        }
+    }
+
+    private sealed class Tier
+    {
+        public static readonly Tier Free = new("free");
+
+        private Tier(string name) => Name = name;
+
+        public static Tier Gold { get; } = new("gold");
+
+        public string Name { get; }
+
+        public static Tier Custom(string name) => new(name);
     }
 
     private sealed class Sharing

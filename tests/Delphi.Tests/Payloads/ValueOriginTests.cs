@@ -132,6 +132,18 @@ public sealed class ValueOriginTests
     }
 
     [Fact]
+    public async Task Json_from_outside_fills_no_collection_that_other_code_could_not_add_to()
+    {
+        var flow = new Flow<Guarded, string>(input => input.Then("see", each => $"{each}"));
+        await using var engine = await Engine.StartAsync(flow);
+        var sent = """{"upper":["X"],"roles":["x"],"fixed":["x"],"absent":["x"],"optional":null,"late":["x"],"lot":{"size":1,"tags":["x"]}}""";
+
+        var run = await engine.Client.StartAsync("flow", JsonElement.Parse(sent));
+
+        Assert.Equal("user|user||user|x|USER|x", (await run.ResultAsync()).GetString());
+    }
+
+    [Fact]
     public async Task What_release_1_stored_reads_whole_from_a_step_and_as_public_from_an_input()
     {
         // Release 1 stored the same JSON as these anonymous types give, with nothing to say who wrote it.
@@ -163,6 +175,33 @@ public sealed class ValueOriginTests
         public static Member Admin() => new() { Name = "Ada", IsAdmin = true, _roles = { "root" } };
 
         public override string ToString() => $"{Name} {IsAdmin} {string.Join(',', Roles)}";
+    }
+
+    private sealed class Guarded
+    {
+        public IList<string> Roles { get; } = new List<string> { "user" }.AsReadOnly();
+
+        public ICollection<string> Fixed { get; } = new[] { "user" };
+
+        public List<string>? Absent { get; }
+
+        public List<string>? Optional { get; } = ["user"];
+
+        public List<string> Late => field ??= [];
+
+        public List<string> Upper => field ??= [.. Roles.Select(role => role.ToUpperInvariant())];
+
+        public Lot Lot { get; set; }
+
+        public override string ToString() =>
+            string.Join('|', new[] { Roles, Fixed, Absent, Optional, Late, Upper, Lot.Tags }.Select(items => string.Join(',', items ?? [])));
+    }
+
+    private readonly struct Lot(int size)
+    {
+        public int Size { get; } = size;
+
+        public List<string> Tags { get; } = [];
     }
 
     private sealed class Basket

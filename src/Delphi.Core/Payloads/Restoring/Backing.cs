@@ -14,6 +14,9 @@ internal enum BackingKind
     /// <summary>It is a read-only view or a copy of the collection in the field.</summary>
     View,
 
+    /// <summary>It is a collection that is made from the one in the field, and may leave out or reorder its items, as a set does.</summary>
+    Reshaped,
+
     /// <summary>It is the field's value, which the getter fills in when first asked.</summary>
     Lazy,
 
@@ -27,7 +30,9 @@ internal sealed record Backing(FieldInfo Field, BackingKind Kind)
     private const BindingFlags Declared = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
 
     private static readonly string[] ViewMethods =
-        ["AsReadOnly", "AsEnumerable", "Clone", "ToArray", "ToList", "ToHashSet", "ToDictionary", "ToImmutable", "ToFrozen"];
+        ["AsReadOnly", "AsEnumerable", "Clone", "ToArray", "ToList", "ToImmutableArray", "ToImmutableList"];
+
+    private static readonly string[] ReshapingMethods = ["ToHashSet", "ToDictionary", "ToImmutable", "ToFrozen"];
 
     /// <summary>A type's instance fields, with its bases' private ones.</summary>
     public static FieldInfo[] FieldsOf(Type? type) => type is null ? [] : [.. FieldsOf(type.BaseType), .. type.GetFields(Declared)];
@@ -67,18 +72,23 @@ internal sealed record Backing(FieldInfo Field, BackingKind Kind)
         }
 
         return rest is [] && field.FieldType == type ? new(field, BackingKind.Direct)
-            : rest.TrueForAll(MakesView) && Collections.ItemOf(type) is { } item && item == Collections.ItemOf(field.FieldType)
-                && (field.FieldType.IsAssignableFrom(type) || Collections.CanMake(field.FieldType)) ? new(field, BackingKind.View)
+            : rest.TrueForAll(MakesCollection) && Collections.ItemOf(type) is { } item && item == Collections.ItemOf(field.FieldType)
+                && (field.FieldType.IsAssignableFrom(type) || Collections.CanMake(field.FieldType))
+                ? new(field, rest.TrueForAll(KeepsItems) ? BackingKind.View : BackingKind.Reshaped)
             : null;
     }
 
-    private static bool MakesView(Instruction call) => call.Member switch
+    private static bool MakesCollection(Instruction call) => call.Member switch
     {
         ConstructorInfo wrapper => wrapper.GetParameters().Length == 1 && wrapper.DeclaringType!.IsAssignableTo(typeof(IEnumerable)),
         MethodInfo method => method.GetParameters().Length == (method.IsStatic ? 1 : 0) && method.DeclaringType!.IsPlatform()
-            && Array.Exists(ViewMethods, name => method.Name.StartsWith(name, StringComparison.Ordinal)),
+            && (ViewMethods.Contains(method.Name) || Array.Exists(ReshapingMethods, name => method.Name.StartsWith(name, StringComparison.Ordinal))),
         _ => false,
     };
+
+    private static bool KeepsItems(Instruction call) => call.Member is ConstructorInfo { DeclaringType: { } made }
+        ? made.Definition() == typeof(List<>) || (made.IsPlatform() && made.Name.StartsWith("ReadOnly", StringComparison.Ordinal))
+        : ViewMethods.Contains(call.Member!.Name);
 
     private static Backing? Filled(List<Instruction> code, Type type, FieldInfo[] fields) =>
         code.FindAll(each => each.Code == OpCodes.Stfld && Array.Exists(fields, each.Names)) is [var store]

@@ -27,6 +27,9 @@ internal static class Collections
     public static bool IsOpen(Type type) => !type.IsArray && CanMake(type) && !type.Name.Contains("Immutable", StringComparison.Ordinal)
         && !type.Name.StartsWith("Frozen", StringComparison.Ordinal) && (!type.IsInterface || type.As(typeof(ICollection<>)) is not null);
 
+    public static bool IsReadOnly(object collection) =>
+        collection.GetType().As(typeof(ICollection<>))?.GetProperty(nameof(ICollection<>.IsReadOnly))!.GetValue(collection) is true;
+
     /// <summary>Whether going through the sequence may run the user's code, or use the sequence up.</summary>
     public static bool IsLazy(IEnumerable items) => items is not ICollection && !Stored.GetOrAdd(items.GetType(), static type =>
         (type.As(typeof(IReadOnlyCollection<>)) ?? type.As(typeof(ICollection<>))

@@ -46,8 +46,8 @@ internal sealed class ConstructorCode
     /// <summary>Whether any of them gives a member a value.</summary>
     public bool Initialize(StoredMember member) => StoresTo(member).Any();
 
-    /// <summary>Whether a member may begin with a value that has more to it than JSON shows, such as a comparer or a derived type.</summary>
-    public bool Prepare(StoredMember member) => StoresTo(member).Any(store => store.Code[store.At - 1] switch
+    /// <summary>Whether a member may begin with a value that has more to it than JSON shows, such as a comparer or a subscriber.</summary>
+    public bool Prepare(StoredMember member) => Use(member) || StoresTo(member).Any(store => store.Code[store.At - 1] switch
     {
         { Argument: > 0 } or { Member: MethodInfo { Name: nameof(Array.Empty) } } => false,
         { Member: ConstructorInfo { DeclaringType: { } made } constructor } when constructor.GetParameters() is [] =>
@@ -55,11 +55,17 @@ internal sealed class ConstructorCode
         var last => last.Code != OpCodes.Ldnull,
     });
 
+    /// <summary>Whether a member begins with a value that is made for it, and so is shared with no other object.</summary>
+    public bool Create(StoredMember member) => Initialize(member) && StoresTo(member).All(store => store.Code[store.At - 1].Code == OpCodes.Newobj);
+
     private static bool IsArgument(ConstructorInfo constructor, Instruction load, string? name) =>
         load.Argument is > 0 and var index && constructor.GetParameters()[index - 1].Name?.Equals(name, StringComparison.OrdinalIgnoreCase) == true;
 
     private bool Decides(Instruction each) => each.Code.FlowControl == FlowControl.Cond_Branch || each.Code == OpCodes.Starg_S
         || each.Code == OpCodes.Ldarga_S || (each.Member is MethodInfo { IsStatic: false, IsSpecialName: false } own && IsOwn(own));
+
+    private bool Use(StoredMember member) => _all.Exists(each => each.Code.Exists(step =>
+        (step.Code == OpCodes.Ldfld && step.Names(member.Backing?.Field)) || step.Names((member.Member as PropertyInfo)?.GetMethod)));
 
     private bool IsOwn(MemberInfo member) => member.DeclaringType!.IsAssignableFrom(_type);
 

@@ -1,4 +1,5 @@
 using System.Collections;
+using System.Collections.ObjectModel;
 using System.Reflection;
 using System.Runtime.CompilerServices;
 using System.Text.Json;
@@ -7,11 +8,17 @@ namespace Delphi;
 
 /// <summary>Puts a value that was read back into its member, past whatever keeps other code from doing so.</summary>
 /// <param name="member">The member.</param>
-/// <param name="isPrepared">Whether a constructor may have given it a value that has more to it than JSON shows.</param>
+/// <param name="layout">Its type.</param>
 /// <param name="writing">The options that wrote the value.</param>
 /// <param name="reading">The options that read it.</param>
-internal sealed class MemberSetter(StoredMember member, bool isPrepared, JsonSerializerOptions writing, JsonSerializerOptions reading)
+internal sealed class MemberSetter(StoredMember member, ObjectLayout layout, JsonSerializerOptions writing, JsonSerializerOptions reading)
 {
+    private readonly bool _isPrepared = Restorer.IsPrepared(layout, member);
+
+    // The list within an observable collection, which its owner's constructor may have subscribed to.
+    private readonly PropertyInfo? _observedItems = member.Backing?.Field.FieldType is { } type && type.Definition() == typeof(ObservableCollection<>)
+        && layout.Constructors.Create(member) ? type.GetProperty("Items", BindingFlags.Instance | BindingFlags.NonPublic) : null;
+
     public void Set(object owner, object? value)
     {
         if (member.Backing is not { Kind: not BackingKind.Computed, Field: var field })
@@ -20,10 +27,35 @@ internal sealed class MemberSetter(StoredMember member, bool isPrepared, JsonSer
             return;
         }
 
-        var initial = isPrepared && value is not null ? field.GetValue(owner) : null;
+        // Subscribers are not told, since what they did when the items were added is restored too.
+        if (_observedItems is not null && value is IEnumerable items && field.GetValue(owner) is { } observed)
+        {
+            Replace((IList)_observedItems.GetValue(observed)!, items);
+            return;
+        }
+
+        var initial = _isPrepared && value is not null ? field.GetValue(owner) : null;
         if (initial is null || !WouldArriveAs(owner, value))
         {
             field.SetValue(owner, Fit(value, field.FieldType, initial));
+        }
+    }
+
+    /// <summary>Gives a get-only collection its items, but only if any code could have: it must be there, and not be read-only.</summary>
+    public void Fill(object owner, object? value)
+    {
+        if (value is not IEnumerable items || member.Json.Get!(owner) is not { } present || Collections.IsReadOnly(present))
+        {
+            return;
+        }
+
+        if (_observedItems is not null)
+        {
+            Replace((IList)present, items);
+        }
+        else
+        {
+            Set(owner, value);
         }
     }
 
@@ -46,6 +78,15 @@ internal sealed class MemberSetter(StoredMember member, bool isPrepared, JsonSer
         }
 
         return type.IsInstanceOfType(value) ? value : Collections.Make(type, items);
+    }
+
+    private static void Replace(IList list, IEnumerable items)
+    {
+        list.Clear();
+        foreach (var item in items)
+        {
+            list.Add(item);
+        }
     }
 
     // Null if the items cannot have come from such a collection, which takes some of them for one.

@@ -17,6 +17,7 @@ internal sealed class ObjectLayout
         var all = Backing.FieldsOf(info.Type);
         Members = [.. info.Properties.Where(each => each.AttributeProvider is MemberInfo)
             .Select(each => new StoredMember(each, (MemberInfo)each.AttributeProvider!, info, all))];
+        Array.ForEach(Members, member => member.YieldTo(Members));
         Fields = Array.FindAll(all, IsState);
         Unstored = Array.FindAll(Fields, field => !Array.Exists(Members, each => each.Backing?.Field == field && (each.IsRead || each.HasWayIn)));
         HasUnstoredFields = all.Length > Fields.Length - Unstored.Length;

@@ -55,13 +55,14 @@ internal sealed class Restorer(TypeLayouts layouts, JsonSerializerOptions writin
         KeepComparers(info, layout);
         var closed = Array.FindAll(layout.Members, member => layouts.Restores(member) && layouts.CanRead(member.Type, fromOutside: true));
         var open = Array.FindAll(closed, member => member.IsOpenCollection);
-        Open(info, layout, open);
+        Open(info, layout, open, onlyFill: true);
         if (layout.IsDefaultedStruct && info.Type.GetConstructors() is [var only] && only == layout.Matching
             && Array.ConvertAll(only.GetParameters(), parameter => layout.MemberFor(parameter)!) is var arguments
             && arguments.Intersect(closed).ToArray() is [_, ..] passed)
         {
-            Open(info, layout, passed);
+            // Until the constructor has run, there are no collections to fill, so their fields only hold the items.
             ConstructAfterwards(info, layout, only, setAgain: [.. layout.Members.Except(arguments)]);
+            Open(info, layout, [.. passed.Union(open)]);
         }
     }
 
@@ -78,16 +79,17 @@ internal sealed class Restorer(TypeLayouts layouts, JsonSerializerOptions writin
     private static void ConstructAfterwards(JsonTypeInfo info, ObjectLayout layout, ConstructorInfo constructor, StoredMember[] setAgain)
     {
         var arguments = Array.ConvertAll(constructor.GetParameters(), parameter => layout.MemberFor(parameter)!.Json.Get!);
-        var others = setAgain.Select(member => PropertyOf(info, member)).Where(each => each is { Get: not null, Set: not null }).ToArray();
+        var others = setAgain.Select(member => PropertyOf(info, member)).Where(each => each is { Get: not null, Set: not null })
+            .Select(each => (Get: each.Get!, Set: each.Set!)).ToArray();
         info.OnDeserialized = Construct + info.OnDeserialized;
 
         void Construct(object owner)
         {
-            var values = Array.ConvertAll(others, each => each.Get!(owner));
+            var values = Array.ConvertAll(others, each => each.Get(owner));
             Invoke(constructor, owner, Array.ConvertAll(arguments, get => get(owner)));
             foreach (var (property, value) in others.Zip(values))
             {
-                property.Set!(owner, value);
+                property.Set(owner, value);
             }
         }
     }
@@ -110,12 +112,13 @@ internal sealed class Restorer(TypeLayouts layouts, JsonSerializerOptions writin
     private ObjectLayout? LayoutOf(JsonTypeInfo info) =>
         info.Kind == JsonTypeInfoKind.Object && Nullable.GetUnderlyingType(info.Type) is null ? layouts.MembersOf(info.Type) : null;
 
-    private void Open(JsonTypeInfo info, ObjectLayout layout, StoredMember[] members)
+    private void Open(JsonTypeInfo info, ObjectLayout layout, StoredMember[] members, bool onlyFill = false)
     {
         foreach (var member in members)
         {
             var property = PropertyOf(info, member);
-            property.Set = new MemberSetter(member, IsPrepared(layout, member), writing, info.Options).Set;
+            var setter = new MemberSetter(member, layout, writing, info.Options);
+            property.Set = onlyFill ? setter.Fill : setter.Set;
             if (!member.Type.IsValueType || Nullable.GetUnderlyingType(member.Type) is not null)
             {
                 property.IsSetNullable = property.IsGetNullable;

@@ -26,7 +26,7 @@ internal sealed class StoredMember
 
     public MemberInfo Member { get; }
 
-    public Backing? Backing { get; }
+    public Backing? Backing { get; private set; }
 
     /// <summary>The property's setter, however private.</summary>
     public MethodInfo? Setter { get; }
@@ -54,8 +54,26 @@ internal sealed class StoredMember
         && (Setter is not null || Backing is { Kind: not BackingKind.Computed });
 
     /// <summary>It has no setter at all, but is a collection that anyone may add to.</summary>
-    public bool IsOpenCollection => Setter is null && Backing?.Kind is BackingKind.Direct or BackingKind.Lazy && Collections.IsOpen(Type)
-        && Member is PropertyInfo { GetMethod.IsPublic: true } or FieldInfo { IsPublic: true };
+    public bool IsOpenCollection => Setter is null && Collections.IsOpen(Type)
+        && Member is PropertyInfo { GetMethod.IsPublic: true } or FieldInfo { IsPublic: true }
+        && (Backing?.Kind == BackingKind.Direct || (Backing?.Kind == BackingKind.Lazy && !UsesOtherMembers));
+
+    private bool UsesOtherMembers => Instruction.AllOf((Member as PropertyInfo)?.GetMethod).Exists(each => !each.Names(Backing!.Field)
+        && each.Member is FieldInfo { IsStatic: false } or MethodInfo { IsStatic: false }
+        && each.Member.DeclaringType!.IsAssignableFrom(Member.DeclaringType));
+
+    /// <summary>A reshaped collection is only worked out again if another member puts its field back, which it would otherwise spoil.</summary>
+    public void YieldTo(StoredMember[] others)
+    {
+        if (this is { Backing: { Kind: BackingKind.Reshaped, Field: var field }, Setter: null, IsRead: false } && Array.Exists(others, PutsBack))
+        {
+            Backing = null;
+        }
+
+        bool PutsBack(StoredMember other) => other.Backing is { Kind: not BackingKind.Reshaped } backing
+            ? backing.Field == field && (other.IsRead || other.HasWayIn)
+            : other.IsRead && other.Touches(field);
+    }
 
     public bool Matches(ParameterInfo parameter) =>
         Name.Equals(parameter.Name, StringComparison.OrdinalIgnoreCase) && parameter.ParameterType.IsAssignableFrom(Type);
