@@ -35,7 +35,7 @@ public static class SkillServiceCollectionExtensions
             return new Skill(name, description, schema.Json, arguments =>
             {
                 var input = schema.Read(arguments, $"The input of '{name}'");
-                return async context => serializer.Write(await run(input, context), typeof(TOutput), $"The result of the skill '{name}'");
+                return async context => serializer.Show(await run(input, context), typeof(TOutput), $"The result of the skill '{name}'");
             });
         });
     }

@@ -33,7 +33,11 @@ internal static class WorkerRoutes
         MapTask<TaskResult, Accepted>("result", tasks => tasks.ReportAsync).Does("Report a task's result");
         MapTask<TaskProgress, Accepted>("progress", tasks => tasks.StoreProgressAsync).Does("Store a task's progress");
         MapTask<ProgressQuery, StoredProgress>("progress/read", tasks => tasks.LoadProgressAsync).Does("Read a task's progress");
-        MapTask<StreamAppend, StreamAppended>("stream", tasks => tasks.AppendAsync).Does("Append to a task's stream");
+        Map<StreamAppend, StreamAppended>("/tasks/{task}/stream", (call, store, worker, append) =>
+        {
+            append = call.Sent!.Value.TryGetProperty("values", out var sent) ? append with { Sent = sent } : append;
+            return TasksOf(call, store, worker).AppendAsync(TaskId.Parse(call.Route("task")), append, call.Aborted);
+        }).Does("Append to a task's stream");
         MapTask<ActionRequest, ActionPermit>("actions/begin", tasks => tasks.BeginActionAsync).Does("Begin a task's action");
         MapTask<ActionReport, ActionEnded>("actions/end", tasks => tasks.EndActionAsync).Does("End a task's action");
 

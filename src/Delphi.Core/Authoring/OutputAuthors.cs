@@ -3,6 +3,10 @@ namespace Delphi;
 /// <summary>Tells the outputs that the app's own code writes from those that pass on an answer or a signal, which may come from outside.</summary>
 internal static class OutputAuthors
 {
+    /// <summary>A run's output, marked if it is the app's own. What a fan-out gathers, a worker sends or release 1 stored has no mark.</summary>
+    public static string MarkedAsResult(this WorkflowCatalog catalog, Definition definition, string output) =>
+        catalog.WritesOutputOf(definition, definition.Result) ? AppMark.Add(output) : output;
+
     public static bool WritesOutputOf(this WorkflowCatalog catalog, Definition definition, int node)
     {
         // A child's output is its own result's, and a workflow may be its own child.

@@ -151,7 +151,8 @@ public sealed class RunHandle<TOutput> : RunHandle
     public async Task<TOutput> GetResultAsync(CancellationToken cancellationToken = default)
     {
         var tenant = await TenantAsync(cancellationToken);
-        var output = await tenant.Watcher.WaitAsync(Id, () => tenant.Reader.GetOutputAsync(Id, _workflow, cancellationToken), cancellationToken);
+        var output = await tenant.Watcher.WaitAsync(
+            Id, () => tenant.Reader.GetOutputAsync(Id, _workflow, Client.Catalog, cancellationToken), cancellationToken);
         return Client.Serializer.Read<TOutput>(output, "The run's output");
     }
 

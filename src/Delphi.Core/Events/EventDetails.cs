@@ -89,7 +89,8 @@ public sealed class EventDetails : IRedactable
         (IdempotencyKey, EntityKey, Sequence) = (row.GetOrNull<string>(3), row.GetOrNull<string>(4), row.GetFieldValue<long?>(5));
         (Attempts, Error, RunIds) = (row.GetInt32(6), row.GetOrNull<string>(7), row.GetFieldValue<Guid[]>(8));
         (TraceId, CreatedAt, RetryAt) = (row.GetGuid(9).ToString("N"), row.GetDateTime(10), row.GetFieldValue<DateTime?>(11));
-        (Actor, Payload) = (row.GetOrNull<string>(12), row.IsDBNull(13) ? null : PayloadSerializer.Parse(row.GetString(13)));
+        (Actor, StoredPayload) = (row.GetOrNull<string>(12), row.GetOrNull<string>(13));
+        Payload = StoredPayload is null ? null : PayloadSerializer.Parse(StoredPayload);
     }
 
     /// <summary>The event's id.</summary>
@@ -133,6 +134,9 @@ public sealed class EventDetails : IRedactable
 
     /// <summary>Who sent it, where the caller said.</summary>
     public string? Actor { get; }
+
+    /// <summary>With its <see cref="AppMark"/>, which parsing drops.</summary>
+    internal string? StoredPayload { get; }
 
     void IRedactable.Redact(Redaction redaction) => Payload = Payload is { } payload ? redaction.Json(payload) : null;
 }

@@ -6,7 +6,7 @@ internal sealed record IncomingEvent(Guid Id, string Type, string Payload, Publi
     public static IncomingEvent Of(EventDetails stored, string? actor) => new(
         stored.EventId,
         stored.Type,
-        stored.Payload!.Value.GetRawText(),
+        stored.StoredPayload!,
         new() { IdempotencyKey = stored.IdempotencyKey, EntityKey = stored.EntityKey, Sequence = stored.Sequence },
         new(Guid.Parse(stored.TraceId), Span: null),
         actor ?? stored.Actor);

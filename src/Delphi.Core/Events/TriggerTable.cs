@@ -58,5 +58,6 @@ internal sealed class TriggerTable
         .. _byType[type].Select(each => each.Trigger.Apply(Read(type, payload, each.Trigger.Payload), each.Workflow, _serializer)).OfType<Effect>(),
     ];
 
-    private object Read(string type, string payload, Type payloadType) => _serializer.ReadValid(payload, payloadType, $"The payload of '{type}'");
+    private object Read(string type, string payload, Type payloadType) =>
+        _serializer.ReadStoredValid(payload, payloadType, $"The payload of '{type}'");
 }

@@ -1,3 +1,6 @@
+using System.Runtime.InteropServices;
+using System.Text.Json;
+
 namespace Delphi;
 
 /// <summary>
@@ -14,4 +17,21 @@ internal static class AppMark
     public static bool IsOn(ReadOnlySpan<char> json) => json is [.., Mark];
 
     public static string Remove(string json) => json.TrimEnd(Mark);
+
+    /// <summary>A list whose items keep their marks, so that a remote worker can send them in a request that earlier releases take too.</summary>
+    public static JsonElement ListOf(IEnumerable<string> items) => PayloadSerializer.Parse($"[{string.Join(',', items)}]");
+
+    /// <summary>Writes the items that were read from such a list, each with the mark that it has there.</summary>
+    public static string[] Keep(JsonElement list, JsonElement[] items, Converter<JsonElement, string> write)
+    {
+        var written = Array.ConvertAll(items, write);
+        foreach (var (index, item) in list.ValueKind == JsonValueKind.Array ? list.EnumerateArray().Index() : [])
+        {
+            var all = JsonMarshal.GetRawUtf8Value(list);
+            var one = JsonMarshal.GetRawUtf8Value(item);
+            written[index] = all.Overlaps(one, out var start) && all[start + one.Length] == Mark ? Add(written[index]) : written[index];
+        }
+
+        return written;
+    }
 }

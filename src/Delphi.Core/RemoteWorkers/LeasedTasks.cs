@@ -63,7 +63,8 @@ internal sealed class LeasedTasks(TenantStore store, WorkerDetails worker, TaskI
     public async Task<StreamAppended> AppendAsync(TaskId task, StreamAppend append, CancellationToken cancellation)
     {
         serializer.Limits.CheckName("The stream's name", append.Stream);
-        string?[] values = !append.Close ? Array.ConvertAll(append.Values, value => Checked(value, $"An item of the stream '{append.Stream}'"))
+        string?[] values = !append.Close
+            ? AppMark.Keep(append.Sent, append.Values, value => Checked(value, $"An item of the stream '{append.Stream}'"))
             : append.Values is [] ? new string?[1]
             : throw new DelphiValidationException("A request that closes a stream cannot also have values.");
         var write = new StreamWrite(task.Run, append.Stream, values, await LeaseHolders.FindAsync(store, task, worker.WorkerId, cancellation));
@@ -135,7 +136,7 @@ internal sealed class LeasedTasks(TenantStore store, WorkerDetails worker, TaskI
         // An output that the next step could not read is refused while its sender can still say why.
         var node = run.Transition.NodeOf(work);
         var output = Checked(result.Output, $"The output of '{node.Name}'");
-        serializer.Read(output, inputs.NodeOf(run.Definition, work)?.Code.Output ?? typeof(JsonElement), $"The output of '{node.Name}'");
+        serializer.ReadOwn(output, inputs.NodeOf(run.Definition, work)?.Code.Output ?? typeof(JsonElement), $"The output of '{node.Name}'");
         return new Outcome.Completed(output, node.HasRollback ? await LoadAsync(transaction, run, TaskInputs.KeyOf(work)) : null);
     }
 

@@ -70,7 +70,11 @@ internal sealed record ProgressQuery(string? Checkpoint = null);
 internal sealed record StoredProgress(bool Found, JsonElement Value);
 
 /// <summary>A write with a <paramref name="WriteId"/> is made once. An earlier try is sought from offset <paramref name="From"/>.</summary>
-internal sealed record StreamAppend(string Stream, JsonElement[] Values, bool Close = false, Guid? WriteId = null, long From = 0);
+internal sealed record StreamAppend(string Stream, JsonElement[] Values, bool Close = false, Guid? WriteId = null, long From = 0)
+{
+    /// <summary>The list of values as it was sent, with the marks of those that were typed.</summary>
+    internal JsonElement Sent { get; init; }
+}
 
 internal sealed record StreamAppended(long Offset);
 

@@ -45,7 +45,8 @@ internal sealed class RunReader(TenantStore store)
 
     /// <summary>The output of a completed run, or null while it has not ended.</summary>
     /// <exception cref="RunFailedException">It ended otherwise.</exception>
-    public Task<string?> GetOutputAsync(Guid id, string? workflow, CancellationToken cancellation) => store.Database.RepeatAsync<string?>(
+    public Task<string?> GetOutputAsync(
+        Guid id, string? workflow, WorkflowCatalog catalog, CancellationToken cancellation) => store.Database.RepeatAsync<string?>(
         async connection =>
         {
             (long Definition, RunState State)? found = null;
@@ -73,7 +74,7 @@ internal sealed class RunReader(TenantStore store)
             string? output = null;
             await Statement.RunAsync(
                 connection, [PayloadReader.Read([(id, PayloadKey.OutputOf(definition.Result))], value => output = value)], cancellation);
-            return output ?? throw DelphiNotFoundException.Run(id);
+            return catalog.MarkedAsResult(definition, output ?? throw DelphiNotFoundException.Run(id));
         },
         store.Database.ClientPatience(cancellation));
 

@@ -57,7 +57,8 @@ internal sealed class ScheduleEditor(Firings firings, DeclaredSchedules declared
         Redaction[] redactions = [client.Catalog.RedactionOf(sent.Workflow), client.Catalog.RedactionOf((stored ?? sent).Workflow)];
         var kept = stored?.Workflow == sent.Workflow ? stored.Input : null;
         var restored = new RedactedInput(redactions, workflow.InputSubject).Restore(sent.Input, kept);
-        var input = client.Serializer.Write(PayloadSerializer.Parse(restored), typeof(JsonElement), workflow.InputSubject);
+        var input = restored == sent.Input ? restored
+            : client.Serializer.Write(PayloadSerializer.Parse(restored), typeof(JsonElement), workflow.InputSubject);
         try
         {
             workflow.ReadValidInput(input);

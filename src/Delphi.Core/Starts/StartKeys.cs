@@ -34,7 +34,8 @@ internal static class StartKeys
     public static void EnsureSame(NewRun repeat, LiveWorkflow workflow, (Guid Id, string Workflow, string Input) first, PayloadSerializer serializer)
     {
         var difference = first.Workflow != workflow.Name ? $"the workflow '{first.Workflow}'"
-            : first.Input != repeat.Input && !MeanTheSame(first.Input, repeat.Input, workflow, serializer) ? "another input"
+            : AppMark.Remove(first.Input) != AppMark.Remove(repeat.Input) && !MeanTheSame(first.Input, repeat.Input, workflow, serializer)
+                ? "another input"
             : null;
         if (difference is not null)
         {
@@ -86,6 +87,6 @@ internal static class StartKeys
         }
 
         JsonElement Normalize(string json) => PayloadSerializer.Parse(
-            serializer.Write(serializer.Read(json, workflow.InputType, workflow.InputSubject), workflow.InputType, workflow.InputSubject));
+            serializer.Show(serializer.Read(json, workflow.InputType, workflow.InputSubject), workflow.InputType, workflow.InputSubject));
     }
 }

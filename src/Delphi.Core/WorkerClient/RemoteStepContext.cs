@@ -76,8 +76,8 @@ internal sealed class RemoteStepContext : StepContext, IActionLedger, IStreamRel
     public async Task<long?> AppendAsync(string stream, string?[] values, CancellationToken cancellation)
     {
         using var either = CancellationTokenSource.CreateLinkedTokenSource(cancellation, CancellationToken);
-        var append = new StreamAppend(
-            stream, [.. values.OfType<string>().Select(PayloadSerializer.Parse)], values is [null], Guid.NewGuid(), _streamEnds.GetOrAdd(stream, 0));
+        var (items, from) = (AppMark.ListOf(values.OfType<string>()), _streamEnds.GetOrAdd(stream, 0));
+        var append = new { Stream = stream, Values = items, Close = values is [null], WriteId = Guid.NewGuid(), From = from };
         return _streamEnds[stream] = (await CallAsync<StreamAppended>("stream", append, either.Token)).Offset;
     }
 

@@ -103,14 +103,14 @@ internal sealed class RemoteTaskRunner(
         {
             context.CancellationToken.ThrowIfCancellationRequested();
             var code = _steps[new(task.Workflow, task.Version, task.Step)].Code;
-            var input = serializer.Read(task.Input.GetRawText(), code.Input, $"The input of '{task.Step}'");
+            var input = serializer.ReadOwn(task.Input.GetRawText(), code.Input, $"The input of '{task.Step}'");
             if (!task.IsRollback)
             {
                 return PayloadSerializer.Parse(serializer.Write(await code.Run(input, context), code.Output, $"The output of '{task.Step}'"));
             }
 
             var rollback = code.Rollback ?? throw new InvalidOperationException($"This worker lacks the rollback of '{task.Step}'.");
-            await rollback(input, serializer.Read(task.Output.GetRawText(), code.Output, $"The output of '{task.Step}'"), context);
+            await rollback(input, serializer.ReadOwn(task.Output.GetRawText(), code.Output, $"The output of '{task.Step}'"), context);
             return default;
         }
         finally
