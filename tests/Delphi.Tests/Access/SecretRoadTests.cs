@@ -280,7 +280,12 @@ public sealed class SecretRoadTests(SecretRoadTests.Fixture fixture) : IClassFix
         [Sensitive]
         private readonly T _contents = given;
 
+        [Sensitive]
+        private readonly List<T> _copies = [given];
+
         public T Valuables => _contents;
+
+        public IReadOnlyList<T> Spares => _copies;
     }
 
     [JsonDerivedType(typeof(Password), "password")]

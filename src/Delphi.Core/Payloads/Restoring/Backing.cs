@@ -73,7 +73,7 @@ internal sealed record Backing(FieldInfo Field, BackingKind Kind)
 
         return rest is [] && field.FieldType == type ? new(field, BackingKind.Direct)
             : rest.TrueForAll(MakesCollection) && Collections.ItemOf(type) is { } item && item == Collections.ItemOf(field.FieldType)
-                && (field.FieldType.IsAssignableFrom(type) || Collections.CanMake(field.FieldType))
+                && (field.FieldType.IsAssignableFrom(type) || field.FieldType.ContainsGenericParameters || Collections.CanMake(field.FieldType))
                 ? new(field, rest.TrueForAll(KeepsItems) ? BackingKind.View : BackingKind.Reshaped)
             : null;
     }
