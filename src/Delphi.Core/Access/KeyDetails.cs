@@ -1,6 +1,5 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using Npgsql;
 
 namespace Delphi;
 
@@ -20,7 +19,7 @@ public class KeyDetails
 {
     internal const string Columns = "id, role, name, created_at, revoked_at";
 
-    internal KeyDetails(NpgsqlDataReader row)
+    internal KeyDetails(Row row)
     {
         (KeyId, Role, Name) = (row.GetGuid(0), Enum.Parse<KeyRole>(row.GetString(1)), row.GetOrNull<string>(2));
         (CreatedAt, RevokedAt) = (row.GetDateTime(3), row.GetFieldValue<DateTime?>(4));
@@ -45,7 +44,7 @@ public class KeyDetails
 /// <summary>A key that has just been made.</summary>
 public sealed class CreatedKey : KeyDetails
 {
-    internal CreatedKey(NpgsqlDataReader row, string key)
+    internal CreatedKey(Row row, string key)
         : base(row) => Key = key;
 
     /// <summary>The key itself, which cannot be read again.</summary>

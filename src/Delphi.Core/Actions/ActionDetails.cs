@@ -1,6 +1,5 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using Npgsql;
 
 namespace Delphi;
 
@@ -35,7 +34,7 @@ public sealed class ActionDetails : IRedactable
     private const string Columns =
         $"id, provider, name, key, {LockedAction.PresentStatus}, calls, error, run_id, step, trace, created_at, updated_at";
 
-    internal ActionDetails(NpgsqlDataReader row)
+    internal ActionDetails(Row row)
     {
         (ActionId, Provider, Name, Key) = (row.GetGuid(0), row.GetString(1), row.GetString(2), row.GetOrNull<string>(3));
         (Status, Calls) = (Enum.Parse<ActionStatus>(row.GetString(4), ignoreCase: true), row.GetInt32(5));
@@ -91,7 +90,7 @@ public sealed class ActionAuditEntry
 {
     internal const string Select = "SELECT at, type, run_id, step, attempt, detail, actor FROM delphi.action_audit";
 
-    internal ActionAuditEntry(NpgsqlDataReader row)
+    internal ActionAuditEntry(Row row)
     {
         (At, Type, RunId, Step) = (row.GetDateTime(0), row.GetString(1), row.GetFieldValue<Guid?>(2), row.GetOrNull<string>(3));
         (Attempt, Detail, Actor) = (row.GetFieldValue<int?>(4), row.GetOrNull<string>(5), row.GetOrNull<string>(6));

@@ -114,7 +114,7 @@ public sealed class DelphiClient
     }
 
     /// <summary>Runs a query whose first parameter is the tenant, and whose others are <paramref name="values"/>.</summary>
-    internal async Task<List<T>> QueryAsync<T>(string sql, object?[] values, Func<Npgsql.NpgsqlDataReader, T> map, CancellationToken cancellation)
+    internal async Task<List<T>> QueryAsync<T>(string sql, object?[] values, Func<Row, T> map, CancellationToken cancellation)
     {
         var rows = await (await TenantAsync(cancellation)).Store.Database.QueryAsync(sql, [TenantId, .. values], map, cancellation);
         if (Redacts && rows is [IRedactable, ..])

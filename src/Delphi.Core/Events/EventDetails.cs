@@ -1,7 +1,6 @@
 using System.ComponentModel.DataAnnotations;
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using Npgsql;
 
 namespace Delphi;
 
@@ -83,7 +82,7 @@ public sealed class EventDetails : IRedactable
     private const string Columns =
         "id, type, status, idempotency_key, entity_key, sequence, attempts, error, run_ids, trace, created_at, retry_at, actor";
 
-    internal EventDetails(NpgsqlDataReader row)
+    internal EventDetails(Row row)
     {
         (EventId, Type, Status) = (row.GetGuid(0), row.GetString(1), Enum.Parse<EventStatus>(row.GetString(2), ignoreCase: true));
         (IdempotencyKey, EntityKey, Sequence) = (row.GetOrNull<string>(3), row.GetOrNull<string>(4), row.GetFieldValue<long?>(5));

@@ -1,5 +1,3 @@
-using Npgsql;
-
 namespace Delphi;
 
 /// <summary>All that shares a trace id, each list oldest first.</summary>
@@ -54,7 +52,7 @@ public static class Lineage
             ? new(id.ToString("N"), runs, events, actions)
             : throw new DelphiNotFoundException($"There is no trace {id:N}.");
 
-        Task<List<T>> ReadAsync<T>(string select, string condition, Func<NpgsqlDataReader, T> map) =>
+        Task<List<T>> ReadAsync<T>(string select, string condition, Func<Row, T> map) =>
             client.QueryAsync($"{select} WHERE tenant || '' = $1 AND {condition} ORDER BY created_at, id LIMIT $3", values, map, cancellationToken);
     }
 }

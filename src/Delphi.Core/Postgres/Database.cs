@@ -113,11 +113,11 @@ internal sealed class Database(
     }
 
     /// <summary>Runs one statement that is safe to repeat, and maps its rows.</summary>
-    public Task<List<T>> QueryAsync<T>(string sql, object?[] values, Func<NpgsqlDataReader, T> map, CancellationToken cancellation) =>
+    public Task<List<T>> QueryAsync<T>(string sql, object?[] values, Func<Row, T> map, CancellationToken cancellation) =>
         QueryAsync(sql, values, map, ClientPatience(cancellation));
 
     public Task<List<T>> QueryAsync<T>(
-        string sql, object?[] values, Func<NpgsqlDataReader, T> map, Patience patience, Purpose purpose = Purpose.General) =>
+        string sql, object?[] values, Func<Row, T> map, Patience patience, Purpose purpose = Purpose.General) =>
         RepeatAsync(
             async connection =>
             {

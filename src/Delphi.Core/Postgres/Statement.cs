@@ -1,4 +1,5 @@
 using Npgsql;
+using NpgsqlTypes;
 
 namespace Delphi;
 
@@ -7,9 +8,9 @@ internal sealed class Statement
 {
     private readonly string _sql;
     private readonly object?[] _values;
-    private readonly Action<NpgsqlDataReader>? _onRow;
+    private readonly Action<Row>? _onRow;
 
-    private Statement(string sql, object?[] values, Action<NpgsqlDataReader>? onRow) => (_sql, _values, _onRow) = (sql, values, onRow);
+    private Statement(string sql, object?[] values, Action<Row>? onRow) => (_sql, _values, _onRow) = (sql, values, onRow);
 
     /// <summary>Whether it creates something such as a database, which cannot share a round trip.</summary>
     public bool MustRunAlone => _sql.StartsWith("CREATE ", StringComparison.Ordinal);
@@ -17,7 +18,7 @@ internal sealed class Statement
     /// <summary>SQL that has no result set. Anything with SELECT or RETURNING at its top level is a query or a call.</summary>
     public static Statement Command(string sql, params object?[] values) => new(sql, values, null);
 
-    public static Statement Query(string sql, object?[] values, Action<NpgsqlDataReader> onRow) => new(sql, values, onRow);
+    public static Statement Query(string sql, object?[] values, Action<Row> onRow) => new(sql, values, onRow);
 
     /// <summary>A query whose rows are of no interest.</summary>
     public static Statement Call(string sql, params object?[] values) => new(sql, values, static _ => { });
@@ -50,7 +51,7 @@ internal sealed class Statement
         using var reader = batch.ExecuteReader();
         while (reader.Read())
         {
-            _onRow?.Invoke(reader);
+            _onRow?.Invoke(new(reader));
         }
     }
 
@@ -64,7 +65,7 @@ internal sealed class Statement
             {
                 while (await reader.ReadAsync(cancellation))
                 {
-                    onRow(reader);
+                    onRow(new(reader));
                 }
 
                 await reader.NextResultAsync(cancellation);
@@ -80,7 +81,7 @@ internal sealed class Statement
             var command = new NpgsqlBatchCommand(statement._sql);
             foreach (var value in statement._values)
             {
-                command.Parameters.Add(new() { Value = value ?? DBNull.Value });
+                command.Parameters.Add(ParameterOf(value));
             }
 
             batch.BatchCommands.Add(command);
@@ -88,10 +89,12 @@ internal sealed class Statement
 
         return batch;
     }
-}
 
-internal static class RowReading
-{
-    public static T? GetOrNull<T>(this NpgsqlDataReader row, int column)
-        where T : class => row.IsDBNull(column) ? null : row.GetFieldValue<T>(column);
+    // With Npgsql's legacy timestamps, a time of no stated type is sent without its zone.
+    private static NpgsqlParameter ParameterOf(object? value) => value switch
+    {
+        DateTime => new() { Value = value, NpgsqlDbType = NpgsqlDbType.TimestampTz },
+        IEnumerable<DateTime> or IEnumerable<DateTime?> => new() { Value = value, DataTypeName = "timestamp with time zone[]" },
+        _ => new() { Value = value ?? DBNull.Value },
+    };
 }

@@ -1,5 +1,4 @@
 using System.Text.Json.Serialization;
-using Npgsql;
 
 namespace Delphi;
 
@@ -33,7 +32,7 @@ public sealed class WorkerDetails
           WHEN seen_at > delphi.now() - interval '90 seconds' THEN 'Online' ELSE 'Offline' END
         """;
 
-    internal WorkerDetails(NpgsqlDataReader row)
+    internal WorkerDetails(Row row)
     {
         (WorkerId, Name, Labels) = (row.GetGuid(0), row.GetString(1), row.GetFieldValue<string[]>(2));
         (CreatedAt, SeenAt, Status) = (row.GetDateTime(3), row.GetFieldValue<DateTime?>(4), Enum.Parse<WorkerStatus>(row.GetString(5)));

@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Npgsql;
 
 namespace Delphi;
 
@@ -31,7 +30,7 @@ internal sealed record SummaryRow(
         WHERE EXISTS ({PassedOver})
         """;
 
-    public static SummaryRow Read(NpgsqlDataReader row) => new(
+    public static SummaryRow Read(Row row) => new(
         row.GetGuid(0),
         row.GetString(1),
         RunState.Parse(row.GetString(2)),

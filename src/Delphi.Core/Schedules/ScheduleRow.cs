@@ -1,5 +1,3 @@
-using Npgsql;
-
 namespace Delphi;
 
 /// <summary>A stored schedule, and its table's SQL.</summary>
@@ -27,7 +25,7 @@ internal sealed record ScheduleRow(ScheduleSpec Spec)
 
     public string? LastError { get; init; }
 
-    public static ScheduleRow Read(NpgsqlDataReader row) => new(new ScheduleSpec(
+    public static ScheduleRow Read(Row row) => new(new ScheduleSpec(
         row.GetString(0),
         row.GetString(1),
         row.GetString(2),
@@ -46,7 +44,7 @@ internal sealed record ScheduleRow(ScheduleSpec Spec)
         LastError = row.GetOrNull<string>(14),
     };
 
-    public static ScheduleDetails ReadDetails(NpgsqlDataReader row, DelphiClient reader) => new(Read(row), row.GetDateTime(15), reader);
+    public static ScheduleDetails ReadDetails(Row row, DelphiClient reader) => new(Read(row), row.GetDateTime(15), reader);
 
     /// <summary>Locks the rows that meet a condition. Edits of a tenant take turns, since a missing row cannot be locked.</summary>
     public static async Task<List<ScheduleRow>> LockForEditAsync(RunTransaction transaction, string condition, params object[] values)

@@ -191,6 +191,6 @@ internal sealed class RunTransaction(TenantStore store, NpgsqlConnection connect
 /// <summary>A run's row as it was locked.</summary>
 internal sealed record RunRow(Guid Id, long Definition, string State, DateTime CreatedAt, Guid? Trace, string? Input)
 {
-    public static RunRow Read(NpgsqlDataReader row) =>
+    public static RunRow Read(Row row) =>
         new(row.GetGuid(0), row.GetInt64(1), row.GetString(2), row.GetDateTime(3), row.GetFieldValue<Guid?>(4), row.GetOrNull<string>(5));
 }

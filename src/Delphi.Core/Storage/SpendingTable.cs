@@ -1,5 +1,3 @@
-using Npgsql;
-
 namespace Delphi;
 
 /// <summary>The SQL for what has been drawn on budgets.</summary>
@@ -30,6 +28,6 @@ internal static class SpendingTable
         spent.Values.Select(usage => usage.TaskExecutions).ToArray(),
         spent.Values.Select(usage => usage.Cost).ToArray());
 
-    private static Usage UsageIn(NpgsqlDataReader row) =>
+    private static Usage UsageIn(Row row) =>
         new() { Tokens = row.GetInt64(1), Steps = row.GetInt64(2), TaskExecutions = row.GetInt64(3), Cost = row.GetDecimal(4) };
 }

@@ -1,5 +1,4 @@
 using System.Data;
-using Npgsql;
 
 namespace Delphi;
 
@@ -77,7 +76,7 @@ internal sealed class StreamReading
         }
     }
 
-    private static StreamRow RowOf(NpgsqlDataReader row) =>
+    private static StreamRow RowOf(Row row) =>
         new(row.GetInt64(2), row.GetDateTime(3), row.GetOrNull<string>(4), row.GetFieldValue<int?>(5), row.GetString(6));
 
     private async Task ReadWhileWantedAsync((Guid Run, string Name, long From) page)

@@ -19,7 +19,7 @@ internal sealed record TenantRow(string Id)
 
     public DateTime CreatedAt { get; init; }
 
-    public static TenantRow Read(NpgsqlDataReader row) => new(row.GetString(0))
+    public static TenantRow Read(Row row) => new(row.GetString(0))
     {
         Database = row.GetOrNull<string>(1),
         ConnectionName = row.GetOrNull<string>(2),
