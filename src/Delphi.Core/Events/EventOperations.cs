@@ -82,7 +82,8 @@ public static class EventOperations
     /// <exception cref="DelphiConflictException">It has been processed or skipped.</exception>
     public static async Task DiscardEventAsync(this DelphiClient client, Guid eventId, CancellationToken cancellationToken = default)
     {
-        const string Sql = $"DELETE FROM delphi.events WHERE {EventTable.HasId} AND status || '' IN ('FAILING', 'DEAD') RETURNING id";
+        // Any plainer test of the status would let the list's index be used.
+        const string Sql = $"DELETE FROM delphi.events WHERE {EventTable.HasId} AND coalesce(status, '') IN ('FAILING', 'DEAD') RETURNING id";
         if (await client.QueryAsync(Sql, [eventId], row => row.GetGuid(0), cancellationToken) is [])
         {
             var status = (await client.GetEventAsync(eventId, cancellationToken)).Status.ToString().ToUpperInvariant();

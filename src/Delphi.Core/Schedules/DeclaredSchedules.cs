@@ -8,6 +8,9 @@ internal sealed record ScheduleDeclaration(string Cron, object? Input, DeclaredS
 /// <summary>The schedules that this application's code declares, and how a tenant's stored ones are made to match.</summary>
 internal sealed class DeclaredSchedules : IDeclarations
 {
+    // Spelt as its index is, so that they are not looked for among all of the tenant's schedules.
+    private const string StoredHere = "delphi.schedules WHERE declared_by = $2 AND tenant || '' = $1";
+
     private readonly List<Declared> _all = [];
     private readonly Firings _firings;
 
@@ -35,7 +38,7 @@ internal sealed class DeclaredSchedules : IDeclarations
     public long Hash { get; }
 
     public Statement AreSynced(string tenant, Action<bool> onAnswer) => Statement.Query(
-        "SELECT coalesce(bit_xor(declaration), 0) = $3 FROM delphi.schedules WHERE tenant = $1 AND declared_by = $2 AND NOT retired",
+        $"SELECT coalesce(bit_xor(declaration), 0) = $3 FROM {StoredHere} AND NOT retired",
         [tenant, Application, For(tenant).Aggregate(0L, (hash, each) => hash ^ each.Hash)],
         row => onAnswer(row.GetBoolean(0)));
 
@@ -45,7 +48,10 @@ internal sealed class DeclaredSchedules : IDeclarations
     {
         var wanted = For(transaction.Tenant).ToList();
         var stored = await ScheduleRow.LockForEditAsync(
-            transaction, "declared_by = $2 OR id_hash = ANY ($3)", Application, wanted.Select(each => StorableText.Hash(each.Spec.Id)).ToArray());
+            transaction,
+            $"id_hash = ANY (ARRAY(SELECT id_hash FROM {StoredHere}) || $3)",
+            Application,
+            wanted.Select(each => StorableText.Hash(each.Spec.Id)).ToArray());
         foreach (var declared in wanted)
         {
             var existing = stored.Find(row => row.Spec.Id == declared.Spec.Id);

@@ -11,3 +11,7 @@ CREATE TABLE delphi.declarations (
   comebacks integer NOT NULL,
   revision bigint NOT NULL
 );
+
+-- The expression keeps the statements that use this index off the primary key, which also begins with the tenant.
+PERFORM delphi.add_index(
+  'schedules_by_application', 'schedules', $$(declared_by, (tenant || '')) WHERE declared_by IS NOT NULL$$, p_replaces => 'schedules_declared');

@@ -167,8 +167,8 @@ internal sealed class OrderCheck(OrderFile file)
         file.Expect(Promise.RollbacksHappenOnce, "the payments that its refunds gave back", effects["pay"].Count() - kept.Count, refunded.Count);
         return kept.ConvertAll(payment => payment.Receipt);
 
-        // A fan-out has an entry for each item, and one for them all.
-        int Recorded(string type) =>
-            family.SelectMany(run => run.Entries(type, "pay")).Count(past => _placed.Workflow != "payroll" || past.Entry.Item is not null);
+        // A fan-out completes once for each item, and once for them all.
+        int Recorded(string type) => family.SelectMany(run => run.Entries(type, "pay"))
+            .Count(past => (_placed.Workflow, type, past.Entry.Item) is not ("payroll", "step_completed", null));
     }
 }

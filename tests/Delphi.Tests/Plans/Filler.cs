@@ -80,7 +80,7 @@ public sealed class Filler : IAsyncLifetime
     private async Task<string> AddAsync(string database, int rows, bool isOwn)
     {
         await using var connection = await Sql.ConnectAsync(database);
-        var transaction = await connection.ScalarAsync<string>("BEGIN; SELECT pg_current_xact_id()::xid::text");
+        var transaction = await connection.ScalarAsync<string>("BEGIN; SET LOCAL delphi.streams_locked = yes; SELECT pg_current_xact_id()::xid::text");
         foreach (var table in _tables.Where(table => !isOwn || table.Name is not ("tenants" or "wake_index")))
         {
             await connection.ScalarAsync<object>(

@@ -9,11 +9,22 @@ namespace Delphi.Tests;
 /// <param name="Sql">The statement, which may be one inside a function.</param>
 /// <param name="Returned">The rows that the statement gave.</param>
 /// <param name="Table">The table, if it read one.</param>
-/// <param name="How">The kind of scan, its index and its condition.</param>
+/// <param name="Kind">The kind of scan.</param>
+/// <param name="Index">The index, if it read one.</param>
+/// <param name="Condition">What it looked for in the index.</param>
 /// <param name="Loops">How often it was begun.</param>
 /// <param name="Rows">The rows that it kept or threw away.</param>
 /// <param name="Pages">The pages that it touched. Index entries that it passed over show only here.</param>
-internal sealed record Scan(string Sql, double Returned, string? Table, string How, double Loops, double Rows, double Pages);
+internal sealed record Scan(string Sql, double Returned, string? Table, string Kind, string? Index, string? Condition, double Loops, double Rows, double Pages)
+{
+    /// <summary>Whether it may pass over index entries, as it does unless all the columns before the last that it tests are fixed.</summary>
+    public bool MaySkipEntries(string[] indexColumns)
+    {
+        var tests = Array.ConvertAll(
+            indexColumns, column => (Condition ?? "").Split(" AND ").FirstOrDefault(test => Regex.IsMatch(test, $@"^[^<>=]*\b{column}\b")));
+        return tests.Take(Array.FindLastIndex(tests, test => test is not null)).Any(test => test is null || !Regex.IsMatch(test, "^[^<>=]*= "));
+    }
+}
 
 /// <summary>Hears the plan of every statement that a host runs: auto_explain sends each as a notice, which Npgsql logs.</summary>
 internal sealed class PlanLog : ILoggerFactory, ILogger
@@ -69,13 +80,13 @@ internal sealed class PlanLog : ILoggerFactory, ILogger
         var (kind, table, index, condition) = (Text(node, "Node Type"), Text(node, "Relation Name"), Text(node, "Index Name"), Text(node, "Index Cond"));
         if ((table ?? index) is null || kind == "ModifyTable")
         {
-            return scans.Append(new(sql, returned, table, kind!, 0, 0, 0));
+            return scans.Append(new(sql, returned, table, kind!, null, null, 0, 0, 0));
         }
 
         var loops = Number(node, "Actual Loops");
         var rows = Number(node, "Actual Rows") + Number(node, "Rows Removed by Filter") + Number(node, "Rows Removed by Index Recheck");
         var pages = Pages(node) - children.Sum(Pages) - (Regex.IsMatch(condition ?? "", @"ANY \((\$|\(InitPlan)") ? subqueryPages : 0);
-        return scans.Append(new(sql, returned, table, $"{kind} {index ?? table} {condition}", loops, rows * loops, pages));
+        return scans.Append(new(sql, returned, table, kind!, index, condition, loops, rows * loops, pages));
     }
 
     private static double SubqueryPages(JsonElement node) => Text(node, "Parent Relationship") == "InitPlan" ? Pages(node) : 0;

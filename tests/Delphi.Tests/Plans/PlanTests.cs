@@ -1,3 +1,4 @@
+using System.Text.Json;
 using System.Text.RegularExpressions;
 
 namespace Delphi.Tests;
@@ -67,11 +68,23 @@ public sealed class PlanTests(Filler filler) : IClassFixture<Filler>
             });
     }
 
-    private static bool ReadsTooMuch(Scan scan)
+    private static bool ReadsTooMuch(Scan scan, Dictionary<string, string[]> indexes)
     {
         var batch = LargerBatches.FirstOrDefault(larger => scan.Sql.Contains(larger.Sql, StringComparison.Ordinal)).Rows;
-        return scan.Rows > Math.Max(MostRows, batch * scan.Loops) + scan.Returned || scan.Pages > 40 + (3 * scan.Rows) + (4 * scan.Loops);
+
+        // Other scans touch extra pages only for dead rows, whose number depends on what else the server is doing.
+        var pagesTell = scan.Index is null || scan.MaySkipEntries(indexes[scan.Index]);
+        return scan.Rows > Math.Max(MostRows, batch * scan.Loops) + scan.Returned
+            || (pagesTell && scan.Pages > 40 + (3 * scan.Rows) + (4 * scan.Loops));
     }
+
+    /// <summary>Gives each index's columns. An expression stands for the column that it names.</summary>
+    private static async Task<Dictionary<string, string[]>> IndexesAsync(string database) => JsonSerializer.Deserialize<Dictionary<string, string[]>>(
+        (await Sql.ScalarAsync<string>(database, """
+            SELECT json_object_agg(relname, ARRAY(
+              SELECT substring(replace(pg_get_indexdef(indexrelid, n, true), '::text', '') FROM '(\w+)\W*$') FROM generate_series(1, indnkeyatts) n))::text
+            FROM pg_index JOIN pg_class c ON c.oid = indexrelid
+            """))!)!;
 
     private Task AnalyseAsync(string database) =>
         Sql.ExecuteAsync(database, $"ANALYZE {string.Join(", ", filler.Tables.Select(table => $"delphi.{table}"))}");
@@ -102,11 +115,14 @@ public sealed class PlanTests(Filler filler) : IClassFixture<Filler>
 
         var scans = plans.Scans().Where(scan => scan.Sql.Contains("delphi.", StringComparison.Ordinal)).ToList();
         Assert.Empty(filler.Tables.Except(scans.Select(scan => scan.Table)));
+        var indexes = await IndexesAsync(database);
         var worst =
-            from scan in scans.Where(ReadsTooMuch)
+            from scan in scans
+            where ReadsTooMuch(scan, indexes)
             group scan by (scan.Sql, scan.Table) into same
             let scan = same.MaxBy(each => each.Rows + each.Pages)
-            select $"{scan.Rows:N0} rows and {scan.Pages:N0} pages in {scan.Loops:N0} loops of {scan.How}\n    {Regex.Replace(scan.Sql, @"\s+", " ")}";
+            select $"{scan.Rows:N0} rows and {scan.Pages:N0} pages in {scan.Loops:N0} loops of {scan.Kind} {scan.Index} {scan.Condition}\n" +
+                $"    {Regex.Replace(scan.Sql, @"\s+", " ")}";
         Assert.True(!worst.Any(), string.Join('\n', worst));
     }
 }

@@ -30,7 +30,7 @@ public sealed class IndexBuildTests : IAsyncLifetime
     {
         Assert.SkipWhen(throughPgBouncer && !TestPgBouncer.IsInstalled, "pgbouncer is not installed.");
         await using var pooler = throughPgBouncer ? await TestPgBouncer.StartAsync(_database, poolSize: 3) : null;
-        await using var writer = await BeginWritingAsync();
+        await using var dump = await BeginDumpAsync();
         var hosts = await Task.WhenAll(
             Enumerable.Range(0, 4).Select(_ => Engine.StartAsync([_flow], pooler?.Through(_database) ?? _database, EngineProbes.PollOften)));
         try
@@ -39,7 +39,7 @@ public sealed class IndexBuildTests : IAsyncLifetime
             Assert.All(await Task.WhenAll(hosts.Select(host => host.RunAsync(_flow, 1))), result => Assert.Equal(2, result));
             Assert.Equal(1, await CountAsync("pg_stat_activity WHERE datname = current_database() AND query ^@ 'CREATE INDEX'"));
 
-            await writer.CloseAsync();
+            await dump.CloseAsync();
             await UntilNothingIsPendingAsync();
 
             var lines = hosts.SelectMany(host => host.Logs.Lines).ToList();
@@ -55,13 +55,13 @@ public sealed class IndexBuildTests : IAsyncLifetime
     [Fact]
     public async Task A_build_that_is_cancelled_is_logged_and_made_again()
     {
-        await using var writer = await BeginWritingAsync();
+        await using var dump = await BeginDumpAsync();
         await using var engine = await Engine.StartAsync([_flow], _database);
         await UntilBuildWaitsAsync();
 
         await Sql.ExecuteAsync(_database, $"SELECT pg_cancel_backend(pid) FROM {Builds}");
         await engine.Logs.UntilAsync("could not be built");
-        await writer.CloseAsync();
+        await dump.CloseAsync();
 
         await UntilNothingIsPendingAsync();
     }
@@ -69,7 +69,7 @@ public sealed class IndexBuildTests : IAsyncLifetime
     [Fact]
     public async Task The_invalid_index_of_a_crashed_build_is_replaced_by_the_next_host_and_the_old_one_serves_until_then()
     {
-        await using (await BeginWritingAsync())
+        await using (await BeginDumpAsync())
         {
             await using (await Engine.StartAsync([_flow], _database))
             {
@@ -90,7 +90,7 @@ public sealed class IndexBuildTests : IAsyncLifetime
     [Fact]
     public async Task A_build_outlasts_the_call_that_began_it_and_its_host()
     {
-        await using var writer = await BeginWritingAsync();
+        await using var dump = await BeginDumpAsync();
         await using (var client = await Engine.StartAsync([_flow], _database, EngineProbes.ClientOnly))
         {
             using var call = new CancellationTokenSource();
@@ -99,7 +99,7 @@ public sealed class IndexBuildTests : IAsyncLifetime
             await UntilBuildWaitsAsync();
         }
 
-        await writer.CloseAsync();
+        await dump.CloseAsync();
 
         const string Valid = "pg_index WHERE indexrelid = 'delphi.runs_by_status'::regclass AND indisvalid";
         await Wait.UntilAsync(async () => await CountAsync(Valid) == 1, "the server to finish the build");
@@ -109,7 +109,7 @@ public sealed class IndexBuildTests : IAsyncLifetime
     public async Task The_script_waits_for_no_build_and_a_host_that_may_not_migrate_works_and_says_what_is_left()
     {
         const string Next = "SELECT statement FROM delphi.pending_indexes";
-        await using (await BeginWritingAsync())
+        await using (await BeginDumpAsync())
         {
             await Task.WhenAll(Enumerable.Range(0, 3).Select(_ => Sql.ExecuteAsync(_database, DelphiSchema.TenantScript)));
         }
@@ -145,11 +145,12 @@ public sealed class IndexBuildTests : IAsyncLifetime
         Assert.Equal(0, await engine.CountAsync("delphi.indexes WHERE builder IS NOT NULL"));
     }
 
-    private async Task<NpgsqlConnection> BeginWritingAsync()
+    // A build waits for the snapshots that are older than it.
+    private async Task<NpgsqlConnection> BeginDumpAsync()
     {
-        var writer = await Sql.ConnectAsync(_database);
-        await writer.ScalarAsync<object>("BEGIN; LOCK delphi.runs IN ROW EXCLUSIVE MODE");
-        return writer;
+        var dump = await Sql.ConnectAsync(_database);
+        await dump.ScalarAsync<object>("BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT count(*) FROM delphi.runs");
+        return dump;
     }
 
     private Task<long> CountAsync(string rows) => Sql.ScalarAsync<long>(_database, $"SELECT count(*) FROM {rows}");
