@@ -1,5 +1,3 @@
-using Npgsql;
-
 namespace Delphi;
 
 /// <summary>A row of the registry.</summary>
