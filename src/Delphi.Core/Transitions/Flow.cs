@@ -78,9 +78,9 @@ internal static class Flow
         run.Remove(end);
         run.Record("loop_repeated", end, $"Pass {made + 1} of at most {loop.MaxPasses}.");
         Reset(run, BodyOfLoop(run.Definition, end.Node));
-        foreach (var node in BodyOfLoop(run.Definition, end.Node))
+        foreach (var (node, change) in InnerLoops.Repeat(run.Definition, run.State.KeptPasses, end.Node))
         {
-            run.State.SetGeneration(node, run.State.GenerationOf(node) + 1);
+            run.State.SetGeneration(node, run.State.GenerationOf(node) + change);
         }
 
         Complete(run, loop.LoopStart, value);

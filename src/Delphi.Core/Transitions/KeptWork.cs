@@ -26,6 +26,11 @@ internal static class KeptWork
         var state = run.State;
         var standing = outdated.Where(node => HasStandingEffects(run, past, node)).ToLookup(node => KeepsResult(past, node));
         var halfDone = standing[false].ToDictionary(node => node, node => state.FanOuts![node]);
+        foreach (var (end, numbers) in past.InnerPasses.Where(loop => outdated.Contains(loop.Key) && loop.Value.Known.Count > 0))
+        {
+            (state.KeptPasses ??= [])[end] = new() { Known = numbers.Known };
+        }
+
         KeepChildren(run, past, outdated);
         Flow.Reset(run, outdated);
         foreach (var node in outdated)
@@ -80,7 +85,7 @@ internal static class KeptWork
         state.KeptChildren = null;
         if (state.Ending == RunStatus.Completed)
         {
-            (state.KeptResults, state.KeptKeys, state.FanOuts) = (null, null, null);
+            (state.KeptResults, state.KeptKeys, state.KeptPasses, state.FanOuts) = (null, null, null, null);
         }
     }
 
@@ -100,13 +105,14 @@ internal static class KeptWork
 
     private static void KeepChildren(Transition run, PastWork past, HashSet<int> outdated)
     {
+        // Passes that are looked up come in any order, so then all of the children are kept.
         var state = run.State;
         List<KeptChild> kept =
         [
             .. from node in Enumerable.Range(0, state.Steps.Length)
                from child in past.Children(node)
                let nextPass = past.PassOf(node) + (state.Steps[node].IsPassed() ? 1 : 0)
-               where outdated.Contains(node) || child.Key >= nextPass
+               where outdated.Contains(node) || child.Key >= nextPass || state.KeptPasses is not null
                let generation = state.GenerationOf(node) - past.PassOf(node) + child.Key
                select new KeptChild(node, generation, child.Value.Id, child.Value.IsOutdated || outdated.Contains(node)),
         ];
@@ -122,7 +128,7 @@ internal static class KeptWork
             from item in keys.Items
             select new WorkPlace(keys.Generation - first, isFanOut ? item : null);
         var open = past.Unfinished(node).Where(work => isFanOut == work.Item.HasValue).Concat(keptBefore).Except(past.Completed(node));
-        var next = state.GenerationOf(node) + 1;
+        var next = first + past.HighestPassOf(node) + 1;
         List<KeptKeys> kept =
         [
             .. (state.KeptKeys ?? []).Where(keys => keys.Node != node),

@@ -8,13 +8,16 @@ internal sealed class PastWork
 {
     private readonly Definition _definition;
     private readonly int[] _passes;
+    private readonly int[] _highestPasses;
+    private readonly Dictionary<int, PassNumbers> _innerPasses;
     private readonly Dictionary<WorkPlace, bool>[] _hasCompleted;
     private readonly Dictionary<int, (Guid Id, bool IsOutdated)>[] _children;
     private readonly HashSet<int> _undone = [];
 
     public PastWork(Definition definition, IEnumerable<HistoryRecord> history)
     {
-        (_definition, _passes) = (definition, new int[definition.Nodes.Length]);
+        (_definition, _passes, _highestPasses) = (definition, new int[definition.Nodes.Length], new int[definition.Nodes.Length]);
+        _innerPasses = InnerLoops.Ends(definition).ToDictionary(end => end, _ => new PassNumbers { Known = [] });
         _hasCompleted = Array.ConvertAll(definition.Nodes, _ => new Dictionary<WorkPlace, bool>());
         _children = Array.ConvertAll(definition.Nodes, _ => new Dictionary<int, (Guid, bool)>());
         foreach (var entry in history)
@@ -23,8 +26,14 @@ internal sealed class PastWork
         }
     }
 
+    /// <summary>By each inner loop's last node.</summary>
+    public IReadOnlyDictionary<int, PassNumbers> InnerPasses => _innerPasses;
+
     /// <summary>The pass that a node has reached.</summary>
     public int PassOf(int node) => _passes[node];
+
+    /// <summary>Since its loops last started.</summary>
+    public int HighestPassOf(int node) => _highestPasses[node];
 
     public IEnumerable<WorkPlace> Completed(int node) => _hasCompleted[node].Where(work => work.Value).Select(work => work.Key);
 
@@ -40,7 +49,9 @@ internal sealed class PastWork
     {
         if (entry.Type == "run_retried")
         {
-            StartOver(Reruns.OutdatedByRetry(_definition, _undone, hasNewInput: entry.Detail == Reruns.NewInput));
+            // A retry by release 1 has no detail, and its inner loops count their passes afresh.
+            var outdated = Reruns.OutdatedByRetry(_definition, _undone, hasNewInput: entry.Detail == Reruns.NewInput);
+            StartOver(outdated, keepsInnerPasses: entry.Detail is not null);
         }
         else if (entry.Step is not null && _definition.IndexOf(entry.Step) is { } node)
         {
@@ -65,16 +76,17 @@ internal sealed class PastWork
                 _undone.Add(node);
                 break;
             case "loop_repeated":
-                foreach (var member in Flow.BodyOfLoop(_definition, node))
+                foreach (var (member, change) in InnerLoops.Repeat(_definition, _innerPasses, node))
                 {
-                    _passes[member]++;
+                    _passes[member] += change;
+                    _highestPasses[member] = Math.Max(_highestPasses[member], _passes[member]);
                 }
 
                 break;
         }
     }
 
-    private void StartOver(HashSet<int> outdated)
+    private void StartOver(HashSet<int> outdated, bool keepsInnerPasses)
     {
         foreach (var node in outdated)
         {
@@ -83,7 +95,12 @@ internal sealed class PastWork
                 _hasCompleted[node].Clear();
             }
 
-            _passes[node] = 0;
+            if (_innerPasses.TryGetValue(node, out var numbers))
+            {
+                _innerPasses[node] = new() { Known = keepsInnerPasses ? numbers.Known : [] };
+            }
+
+            (_passes[node], _highestPasses[node]) = (0, 0);
             _children[node] = _children[node].ToDictionary(child => child.Key, child => (child.Value.Id, IsOutdated: true));
         }
 

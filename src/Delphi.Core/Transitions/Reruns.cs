@@ -6,6 +6,9 @@ internal static class Reruns
     /// <summary>The detail of a retry that gave the run another input.</summary>
     public const string NewInput = "Its parent gave it a new input.";
 
+    /// <summary>The detail of any other retry after which the passes of inner loops are looked up.</summary>
+    private const string KeptPasses = "The passes of its inner loops keep their keys.";
+
     /// <summary>Whether <see cref="Retry"/> must be told what the run has done so far.</summary>
     public static bool NeedsHistory(Transition run, bool hasNewInput) => run.State.Status is RunStatus.Failed or RunStatus.Cancelled
         && (hasNewInput || run.State.Saga is { Undone.Count: > 0 } || Array.Exists(run.Definition.Nodes, node => node.Kind == NodeKind.Child));
@@ -42,7 +45,7 @@ internal static class Reruns
         state.Saga?.Undone.Clear();
         state.Saga?.Wanted = false;
         (state.Ending, state.Error) = (null, null);
-        run.Record("run_retried", retried.HasNewInput ? NewInput : null, retried.Actor);
+        run.Record("run_retried", retried.HasNewInput ? NewInput : state.KeptPasses is null ? null : KeptPasses, retried.Actor);
         Admission.Begin(run, TimeSpan.Zero);
         return Verdict.Accepted;
     }

@@ -77,13 +77,16 @@ internal sealed class RunState
     [JsonPropertyName("reruns")]
     public Dictionary<int, int>? Generations { get; set; }
 
-    // Release 1 cannot read a run that has one of these three, and so does not repeat the work that they keep.
+    // Release 1 cannot read a run that has one of these four, and so does not repeat the work that they keep.
     public List<KeptKeys>? KeptKeys { get; set; }
 
     public List<KeptChild>? KeptChildren { get; set; }
 
     /// <summary>The nodes that complete with their stored output once they are ready, and the generation in which they do.</summary>
     public Dictionary<int, int>? KeptResults { get; set; }
+
+    /// <summary>By its last node, for each <see cref="InnerLoops">inner loop</see> that a retry has started over.</summary>
+    public Dictionary<int, PassNumbers>? KeptPasses { get; set; }
 
     [JsonIgnore]
     public RunStatus Status => Phase switch

@@ -3,7 +3,8 @@ namespace Delphi.Tests;
 /// <summary>Keeps its own book of the key and the child that each piece of work has been given, and holds retries to it.</summary>
 internal sealed class KeyRules
 {
-    private readonly Dictionary<int, int> _passes = [];
+    // For each node, how often each loop around it has gone round, by the loop's last node.
+    private readonly Dictionary<int, SortedDictionary<int, int>> _passes = [];
     private readonly Dictionary<Piece, string> _keys = [];
     private readonly Dictionary<Piece, string> _children = [];
     private readonly HashSet<string> _given = [];
@@ -52,7 +53,9 @@ internal sealed class KeyRules
             case "loop_repeated":
                 for (var node = run.NodeOf(reported!).LoopStart + 1; node <= reported!.Node; node++)
                 {
-                    _passes[node] = _passes.GetValueOrDefault(node) + 1;
+                    var rounds = _passes.GetValueOrDefault(node) ?? (_passes[node] = []);
+                    rounds.Keys.Where(end => end < reported.Node).ToList().ForEach(inner => rounds.Remove(inner));
+                    rounds[reported.Node] = rounds.GetValueOrDefault(reported.Node) + 1;
                 }
 
                 break;
@@ -64,7 +67,7 @@ internal sealed class KeyRules
         }
     }
 
-    private Piece PieceOf(Work work) => new(work.Node, _passes.GetValueOrDefault(work.Node), work.Kind, work.Item);
+    private Piece PieceOf(Work work) => new(work.Node, string.Concat(_passes.GetValueOrDefault(work.Node) ?? []), work.Kind, work.Item);
 
-    private sealed record Piece(int Node, int Pass, WorkKind Kind, int Item);
+    private sealed record Piece(int Node, string Pass, WorkKind Kind, int Item);
 }

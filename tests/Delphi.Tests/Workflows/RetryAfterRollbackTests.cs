@@ -76,6 +76,49 @@ public sealed class RetryAfterRollbackTests
         Assert.Equal([1, 2, 3, 4], _cards.Standing);
     }
 
+    [Theory]
+    [InlineData(1, 2)]
+    [InlineData(2, 1)]
+    public async Task An_inner_loop_that_makes_another_number_of_passes_moves_no_key_to_another_pass(int parcelsAtFirst, int parcelsAtLast)
+    {
+        // Each of two orders is charged for by the parcel, as 11, 12, 21 and so on. Only the first order's parcels change.
+        var flow = new Flow<int, int>(n => Ship(n.Undoable("reserve", _trail).Loop(
+            "orders",
+            order => order.Then("open", last => ((last / 10) + 1) * 10).Loop(
+                "parcels",
+                parcel =>
+                {
+                    var amount = parcel.Then("weigh", last => last + 1);
+                    return amount.After(amount.Then("charge", _cards.ChargeAsync));
+                },
+                until: amount => amount > 20 || amount % 10 == (_isDown ? parcelsAtFirst : parcelsAtLast)),
+            until: amount => amount > 20)));
+
+        await using var engine = await FailTwiceThenCompleteAsync(flow);
+
+        Assert.Equal([11, 12, 21], _cards.Standing);
+    }
+
+    [Fact]
+    public async Task A_pass_that_an_inner_loop_no_longer_makes_lends_its_key_to_no_other()
+    {
+        var flow = new Flow<int, int>(n => n.Undoable("reserve", _trail).Loop(
+            "orders",
+            order => Ship(order.Then("open", last => ((last / 10) + 1) * 10).Loop(
+                "parcels",
+                parcel =>
+                {
+                    var amount = parcel.Then("weigh", last => last + 1);
+                    return amount.After(amount.Then("charge", _cards.ChargeAsync));
+                },
+                until: amount => amount % 10 == (_isDown ? 2 : 1))),
+            until: amount => amount > 20));
+
+        await using var engine = await FailTwiceThenCompleteAsync(flow);
+
+        Assert.Equal([11, 12, 21], _cards.Standing);
+    }
+
     [Fact]
     public async Task A_transactional_step_that_was_not_rolled_back_does_not_write_again()
     {
