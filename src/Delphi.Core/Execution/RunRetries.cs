@@ -10,15 +10,7 @@ internal static class RunRetries
     public static async Task<Verdict> ApplyAsync(RunTransaction transaction, LockedRun run, string? actor, string? newInput = null)
     {
         var hasNewInput = newInput is not null && newInput != await ReadAsync(transaction, run, PayloadKey.RunInput);
-        List<HistoryRecord> history = [];
-        if (Reruns.NeedsHistory(run.Transition, hasNewInput))
-        {
-            await transaction.ReadAsync(Statement.Query(
-                "SELECT entries FROM delphi.history WHERE run_id = $1 ORDER BY sequence",
-                [run.Id],
-                row => history.AddRange(HistoryRecord.Parse(row.GetString(0)))));
-        }
-
+        var history = Reruns.NeedsHistory(run.Transition, hasNewInput) ? await ReadHistoryAsync(transaction, run) : [];
         var verdict = run.Apply(new RunEvent.Retried(actor, history, hasNewInput));
         if (verdict.IsAccepted && hasNewInput)
         {
@@ -41,9 +33,7 @@ internal static class RunRetries
 
             if (await transaction.TryLockAsync(resume.Child) is not { } child)
             {
-                return new Outcome.Failed(
-                    $"Its child run {resume.Child} has been purged, and another would repeat what it did. Fork from this step to start one.",
-                    Retry: false);
+                return await DoWithoutChildAsync(transaction, parent, context.Current, resume);
             }
 
             if (child.State.Status is RunStatus.Failed or RunStatus.Cancelled
@@ -62,6 +52,32 @@ internal static class RunRetries
             return null;
         },
         context.Patience);
+
+    // A child that completed may be purged long before its parent ends, which has its output all the same.
+    private static async Task<Outcome?> DoWithoutChildAsync(RunTransaction transaction, LockedRun parent, Attempt attempt, Outcome.ResumeChild resume)
+    {
+        if (!new PastWork(parent.Definition, await ReadHistoryAsync(transaction, parent)).HasOutputOf(attempt.Work.Node, resume.Child))
+        {
+            return new Outcome.Failed(
+                $"Its child run {resume.Child} has been purged, and another would repeat what it did. Fork from this step to start one.",
+                Retry: false);
+        }
+
+        var output = await ReadAsync(transaction, parent, PayloadKey.OutputOf(attempt.Work.Node));
+        parent.Apply(attempt.Report(resume));
+        parent.Apply(new RunEvent.ChildEnded(resume.Child, output, Error: null));
+        return null;
+    }
+
+    private static async Task<List<HistoryRecord>> ReadHistoryAsync(RunTransaction transaction, LockedRun run)
+    {
+        List<HistoryRecord> history = [];
+        await transaction.ReadAsync(Statement.Query(
+            "SELECT entries FROM delphi.history WHERE run_id = $1 ORDER BY sequence",
+            [run.Id],
+            row => history.AddRange(HistoryRecord.Parse(row.GetString(0)))));
+        return history;
+    }
 
     private static async Task<string?> ReadAsync(RunTransaction transaction, LockedRun run, PayloadKey key)
     {

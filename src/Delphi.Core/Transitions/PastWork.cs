@@ -13,6 +13,7 @@ internal sealed class PastWork
     private readonly Dictionary<WorkPlace, bool>[] _hasCompleted;
     private readonly Dictionary<int, (Guid Id, bool IsOutdated)>[] _children;
     private readonly HashSet<int> _undone = [];
+    private readonly Dictionary<int, Guid> _outputsFrom = [];
 
     public PastWork(Definition definition, IEnumerable<HistoryRecord> history)
     {
@@ -42,6 +43,9 @@ internal sealed class PastWork
     /// <summary>The child that a node started in each pass, and whether what its input was made from has since been reset.</summary>
     public IReadOnlyDictionary<int, (Guid Id, bool IsOutdated)> Children(int node) => _children[node];
 
+    /// <summary>Whether the output that is stored for a node is that child's.</summary>
+    public bool HasOutputOf(int node, Guid child) => _outputsFrom.GetValueOrDefault(node) == child;
+
     /// <summary>Whether running a node from its first pass again could hand out a key whose work has been rolled back.</summary>
     public bool NeedsNewKeys(int node) => _definition.Nodes[node].HasRollback && (_undone.Contains(node) || _passes[node] > 0);
 
@@ -68,6 +72,7 @@ internal sealed class PastWork
                 break;
             case "step_completed":
                 _hasCompleted[node][new(_passes[node], entry.Item)] = true;
+                _outputsFrom[node] = _children[node].GetValueOrDefault(_passes[node]).Id;
                 break;
             case "child_started":
                 _children[node][_passes[node]] = (Guid.Parse(entry.Detail!), IsOutdated: false);

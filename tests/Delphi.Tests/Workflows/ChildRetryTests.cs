@@ -88,6 +88,27 @@ public sealed class ChildRetryTests
         Assert.Equal(5, await (await run.ForkAsync("fulfil")).ResultAsync());
     }
 
+    [Fact]
+    public async Task The_output_of_a_completed_child_stands_after_that_child_is_purged()
+    {
+        var isDown = true;
+        var parent = new Flow<int, int>(n => n.Undoable("reserve", new()).ThenWorkflow<Fulfil, int>()
+            .Then("close", amount => Volatile.Read(ref isDown) ? throw new NonRetryableException("Down.") : amount));
+        _shop.CanShip = true;
+        await using var engine = await Engine.StartAsync(parent, new Fulfil(_shop));
+        var (run, child) = await FailAsync(engine, parent);
+        await Wait.UntilAsync(async () => await engine.CountAsync("delphi.queue") == 0, "the child to have told its parent");
+        await Sql.ExecuteAsync(engine.Database, "DELETE FROM delphi.runs WHERE id = $1", child.Id);
+
+        await run.RetryAsync();
+        Assert.Contains("Down.", (await run.FailureAsync()).Error);
+        Volatile.Write(ref isDown, false);
+        await run.RetryAsync();
+
+        Assert.Equal(6, await run.ResultAsync());
+        Assert.Equal([6], _shop.Cards.Standing);
+    }
+
     [Theory]
     [InlineData(4)]
     [InlineData(5)]
