@@ -14,6 +14,7 @@ internal sealed partial class EventProcessor(TriggerTable triggers, WorkflowCata
         tenant, async transaction => (await EventTable.StoreOrLockAsync(transaction, sent), sent), attemptsSeen: null, cancellation);
 
     /// <summary>Tries a stored event again, unless it has had more attempts than were seen, which means that another process got there.</summary>
+    /// <exception cref="BlockedException">It would have to wait, and <paramref name="attemptsSeen"/> says that no caller asked for it.</exception>
     public Task<EventReceipt> RetryAsync(Tenant tenant, Guid id, string? actor, int? attemptsSeen, CancellationToken cancellation) => ProcessAsync(
         tenant,
         async transaction =>
@@ -44,7 +45,7 @@ internal sealed partial class EventProcessor(TriggerTable triggers, WorkflowCata
                 return new(stored.EventId, EventStatus.Processed, runs);
             });
         }
-        catch (Exception error) when (triggered is not null && error.IsAboutData())
+        catch (Exception error) when (triggered is not null && error is not BlockedException && error.IsAboutData())
         {
             var shown = RedactedException.InPlaceOf(error, text => catalog.RedactionAnywhere.Text(text, [triggered.Payload]));
             EventFailed(logger, shown, triggered.Type, tenant.Id);
@@ -73,7 +74,14 @@ internal sealed partial class EventProcessor(TriggerTable triggers, WorkflowCata
                 EventTable.Save(transaction, incoming, receipt, attempts, receipt.Status == EventStatus.Failing ? retryAt : null);
                 return receipt;
             },
-            tenant.Store.Database.ClientPatience(cancellation));
+            Patience());
+
+        Patience Patience()
+        {
+            var patience = tenant.Store.Database.ClientPatience(cancellation);
+            patience.WaitsWhenBlocked = attemptsSeen is null;
+            return patience;
+        }
     }
 
     // Whatever a mapping throws is the event's failure, even if it looks like an outage.

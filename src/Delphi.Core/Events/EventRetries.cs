@@ -8,6 +8,7 @@ internal sealed class EventRetries(TriggerTable triggers, EventProcessor process
     private const int MostInTurn = 20;
     private const string Waiting = "FROM delphi.events WHERE tenant = $1 AND retry_at IS NOT NULL AND type = ANY ($2)";
     private const string Next = $"SELECT (SELECT retry_at {Waiting} ORDER BY retry_at LIMIT 1), delphi.now()";
+    private const string PutOff = "UPDATE delphi.events SET retry_at = delphi.now() + interval '1 second' WHERE id = $1 AND attempts = $2";
 
     public async Task<TimeSpan?> PerformAsync(TenantStore store, CancellationToken cancellation)
     {
@@ -32,6 +33,11 @@ internal sealed class EventRetries(TriggerTable triggers, EventProcessor process
             catch (DelphiNotFoundException)
             {
                 // It has been discarded since it was found due.
+            }
+            catch (BlockedException)
+            {
+                // Waiting here would hold up the other events, and the schedules.
+                await store.Database.ExecuteAsync(PutOff, [id, attempts], cancellation);
             }
         }
 

@@ -15,6 +15,9 @@ internal sealed class Patience(TimeSpan? limit, CancellationToken cancellation, 
 
     public CancellationToken Cancellation => cancellation;
 
+    /// <summary>False for work that others queue behind, which must not wait for a transaction of the user's.</summary>
+    public bool WaitsWhenBlocked { get; set; } = true;
+
     /// <summary>How long a wait for a free connection may last. Never so short that a busy moment looks like an outage.</summary>
     public TimeSpan ConnectionWait =>
         limit is { } time ? TimeSpan.FromTicks(Math.Max(time.Ticks, 15 * TimeSpan.TicksPerSecond)) : Timeout.InfiniteTimeSpan;

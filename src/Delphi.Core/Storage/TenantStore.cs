@@ -50,7 +50,7 @@ internal sealed class TenantStore(string tenant, Database database, StoreSetting
                 result = await body(transaction);
                 await transaction.CommitAsync(patience);
             }
-            catch (BlockedException blocked)
+            catch (BlockedException blocked) when (patience.WaitsWhenBlocked)
             {
                 await blocked.WaitAsync(this, patience.Cancellation);
                 continue;

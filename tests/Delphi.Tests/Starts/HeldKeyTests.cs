@@ -121,6 +121,37 @@ public sealed class HeldKeyTests
         Assert.Equal((2, 3), (await buffered.ResultAsync(), await workflow.GetRun(fired.LastRunId!.Value).ResultAsync()));
     }
 
+    [Fact]
+    public async Task An_event_whose_retry_finds_its_key_held_holds_up_no_other_events_retry_and_no_schedule()
+    {
+        var isBroken = true;
+        var flow = new Flow<int, int>(
+            n => n.Then("add", x => x + 1),
+            workflow => workflow.StartOn(Asked, _ => Volatile.Read(ref isBroken) ? throw new FormatException("No map.") : 1, key: key => key));
+        await using var client = await Engine.StartAsync([flow], configure: EngineProbes.ClientOnly);
+        await using var connection = await Sql.ConnectAsync(client.Database);
+        var transaction = await connection.BeginTransactionAsync();
+        var first = await client.StartRunAsync(flow, 1, new() { IdempotencyKey = "k", Transaction = transaction });
+        var held = await client.Client.PublishAsync(Asked, "k");
+        await client.SetClockAheadAsync(TimeSpan.FromHours(1));
+        var free = await client.Client.PublishAsync(Asked, "another");
+        await client.SetClockAheadAsync(TimeSpan.FromHours(2));
+        Volatile.Write(ref isBroken, false);
+
+        await using var worker = await Engine.StartAsync([flow], client.Database);
+
+        await UntilProcessedAsync(free);
+        await worker.Client.Workflow(flow).ScheduleAsync("tick", "* * * * * *", 2);
+        await Wait.UntilAsync(async () => await client.CountAsync("delphi.schedules WHERE last_run IS NOT NULL") == 1, "the schedule to fire");
+        await transaction.CommitAsync();
+        await UntilProcessedAsync(held);
+        var processed = await client.Client.GetEventAsync(held.EventId);
+        Assert.Equal((first.Id, 2), (processed.RunIds.Single(), processed.Attempts));
+
+        Task UntilProcessedAsync(EventReceipt sent) => Wait.UntilAsync(
+            async () => (await client.Client.GetEventAsync(sent.EventId)).Status == EventStatus.Processed, "the event to be processed");
+    }
+
     private async Task AssertOthersGoOnAsync(Engine engine)
     {
         StartOptions[] others = [new(), new() { IdempotencyKey = "another" }, new() { Durability = Durability.Buffered }];
