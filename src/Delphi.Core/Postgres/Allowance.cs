@@ -7,7 +7,7 @@ internal enum Purpose
     Vital,
     General,
 
-    /// <summary>Held for as long as a user's step takes.</summary>
+    /// <summary>Held for as long as a user's step, or the build of an index, takes.</summary>
     Step,
 }
 

@@ -84,7 +84,8 @@ internal sealed partial class IndexBuilder(DatabaseOptions options, ILogger<Inde
         await _turn.WaitAsync(stopping);
         try
         {
-            return await database.RepeatAsync(connection => TakeStepAsync(connection, stopping), database.ClientPatience(stopping));
+            // A build can take as long as any step, so it counts among theirs, which together leave the engine a connection.
+            return await database.RepeatAsync(connection => TakeStepAsync(connection, stopping), database.ClientPatience(stopping), Purpose.Step);
         }
         finally
         {

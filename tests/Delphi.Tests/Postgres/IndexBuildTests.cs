@@ -53,6 +53,24 @@ public sealed class IndexBuildTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_build_and_transactional_steps_together_leave_the_engine_a_connection()
+    {
+        var gate = new Gate();
+        var slow = new Flow<int, int>(n => n.Gated("hold", gate, step => step.Transactional()), name: "slow");
+        await using var dump = await BeginDumpAsync();
+        await using var engine = await Engine.StartAsync([_flow, slow], _database, options => options.Database.MaxConnections = 5);
+        await engine.UntilListeningAsync();
+        await UntilBuildWaitsAsync();
+
+        var held = await engine.Client.Workflow(slow).StartManyAsync([1, 2]);
+        await gate.UntilArrivalsAsync();
+
+        Assert.Equal(2, await engine.RunAsync(_flow, 1));
+        gate.Open();
+        Assert.Equal(3, (await held.AllResultsAsync()).Sum());
+    }
+
+    [Fact]
     public async Task A_build_that_is_cancelled_is_logged_and_made_again()
     {
         await using var dump = await BeginDumpAsync();
