@@ -9,6 +9,29 @@ namespace Delphi;
 /// </summary>
 internal sealed class Migrations
 {
+    // Autovacuum, which has no user, gives way only to somebody who has waited for deadlock_timeout. That is too long for a lock that others
+    // queue behind. So the wait is for autovacuum's own kind of lock, which blocks no reads or writes, and then keeps it from coming back.
+    private const string StopAutovacuum = """
+          DECLARE
+            v_table regclass;
+          BEGIN
+            PERFORM pg_stat_clear_snapshot();
+            PERFORM set_config('lock_timeout', (setting::bigint + 1000)::text, true) FROM pg_settings WHERE name = 'deadlock_timeout';
+            FOR v_table IN
+              SELECT c.oid FROM pg_locks l JOIN pg_stat_activity a USING (pid) JOIN pg_class c ON c.oid = l.relation
+              WHERE l.database = a.datid AND a.datname = current_database() AND a.usesysid IS NULL AND l.mode = 'ShareUpdateExclusiveLock'
+                AND c.relnamespace = 'delphi'::regnamespace AND c.relkind = 'r'
+            LOOP
+              BEGIN
+                EXECUTE format('LOCK TABLE %s IN SHARE UPDATE EXCLUSIVE MODE', v_table);
+              EXCEPTION WHEN lock_not_available OR deadlock_detected THEN
+                NULL;
+              END;
+            END LOOP;
+            SET LOCAL lock_timeout = '100ms';
+          END;
+        """;
+
     private readonly string _track;
     private readonly string[] _files;
 
@@ -64,6 +87,7 @@ internal sealed class Migrations
           IF clock_timestamp() > transaction_timestamp() + interval '10 seconds' THEN
             RAISE 'A long transaction, such as a dump, holds a table that Delphi''s migration must alter.' USING ERRCODE = 'lock_not_available';
           END IF;
+        {StopAutovacuum}
           PERFORM pg_sleep(0.2 + random() / 2);
         END; END LOOP; END $migration$;
         COMMIT;

@@ -1,3 +1,4 @@
+using Delphi.Testing;
 using Npgsql;
 
 namespace Delphi.Tests;
@@ -81,6 +82,25 @@ public sealed class MigrationTests
 
         await holder.CloseAsync();
         await engine.StartRunAsync(_flow, 1);
+    }
+
+    [Fact]
+    public async Task A_migration_makes_a_long_autovacuum_give_way()
+    {
+        await using var server = await EmbeddedPostgres.StartAsync(new() { Settings = { ["fsync"] = "off", ["autovacuum_naptime"] = "1" } });
+        await ReleasedDump.RestoreAsync("version1.sql", server.ConnectionString);
+        await Sql.ExecuteAsync(server.ConnectionString, """
+            ALTER TABLE delphi.runs SET (autovacuum_vacuum_cost_delay = 100, autovacuum_vacuum_cost_limit = 1);
+            INSERT INTO delphi.runs (id, definition, created_at, ended_at, tenant, workflow, status, state, input)
+            SELECT gen_random_uuid(), definition, created_at, ended_at, tenant, workflow, status, state, input
+            FROM (SELECT * FROM delphi.runs WHERE status = 'COMPLETED' LIMIT 1) run, generate_series(1, 50000)
+            """);
+        const string Vacuuming = "SELECT EXISTS (SELECT FROM pg_stat_progress_vacuum WHERE relid = 'delphi.runs'::regclass)";
+        await Wait.UntilAsync(() => Sql.ScalarAsync<bool>(server.ConnectionString, Vacuuming), "autovacuum to begin on the runs");
+
+        await using var engine = await Engine.StartAsync([_flow], server.ConnectionString);
+
+        Assert.Equal(2, await engine.RunAsync(_flow, 1));
     }
 
     [Fact]

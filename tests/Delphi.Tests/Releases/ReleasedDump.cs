@@ -15,9 +15,9 @@ internal static class ReleasedDump
             WHERE pronamespace = 'delphi'::regnamespace) shape (line)
         """;
 
-    public static async Task<string> RestoreAsync(string dump)
+    public static async Task<string> RestoreAsync(string dump, string? database = null)
     {
-        var database = await TestPostgres.CreateDatabaseAsync();
+        database ??= await TestPostgres.CreateDatabaseAsync();
         var script = await File.ReadAllTextAsync(Path.Join(Repository.Root, "tests/Delphi.Tests/Releases", dump));
         await Sql.ExecuteAsync(database, $"BEGIN; {script} RESET ALL; COMMIT");
         return database;
