@@ -29,6 +29,9 @@ BEGIN
     END LOOP;
   END;
 
+  -- A lock on the whole table, as vacuum takes to shorten it, is waited for. A caller's transaction has nobody to try again for it.
+  PERFORM set_config('lock_timeout', '0', true);
+
   -- Where nothing was held, a key without an owner has just been purged.
   RETURN QUERY
     SELECT found.run_id, found.run_id IS NULL AND v_held > 0

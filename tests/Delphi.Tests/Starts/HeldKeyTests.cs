@@ -106,6 +106,26 @@ public sealed class HeldKeyTests
     }
 
     [Fact]
+    public async Task A_start_in_a_callers_transaction_waits_while_vacuum_has_the_table_of_keys_locked()
+    {
+        await using var engine = await Engine.StartAsync(_flow);
+        await engine.RunAsync(_flow, 1);
+        await using var vacuum = await Sql.ConnectAsync(engine.Database);
+        await using var connection = await Sql.ConnectAsync(engine.Database);
+        await vacuum.ScalarAsync<object>("BEGIN; LOCK delphi.start_keys");
+        var transaction = await connection.BeginTransactionAsync();
+
+        var start = engine.StartRunAsync(_flow, 1, new() { IdempotencyKey = "k", Transaction = transaction });
+        const string Waiting = "pg_locks WHERE relation = 'delphi.start_keys'::regclass AND waitstart < clock_timestamp() - interval '0.1 s'";
+        await Wait.UntilAsync(async () => start.IsCompleted || await engine.CountAsync(Waiting) > 0, "the start to wait");
+        await vacuum.ScalarAsync<object>("COMMIT");
+
+        var run = await start;
+        await transaction.CommitAsync();
+        Assert.Equal(2, await run.ResultAsync());
+    }
+
+    [Fact]
     public async Task An_open_transaction_with_a_workflows_first_run_holds_up_no_firing_buffer_or_concurrency_limit()
     {
         var limited = new Flow<int, int>(n => n.Then("add", x => x + 1), workflow => workflow.Concurrency(1));
