@@ -21,10 +21,15 @@ internal sealed class TextRedactor(string[] values, Redaction ofAnswer)
             return "";
         }
 
-        var text = Redaction.Without(_held.ToString(), values);
-        var shown = text.Length - values.Select(value => BegunAtEnd(text, value)).DefaultIfEmpty().Max();
-        _held.Clear().Append(text.AsSpan(shown));
-        return text[..shown];
+        var text = _held.ToString();
+        var shown = text.Length;
+        while (values.Select(value => StartAcross(text, shown, value)).DefaultIfEmpty(shown).Min() is var start && start < shown)
+        {
+            shown = start;
+        }
+
+        _held.Remove(0, shown);
+        return Redaction.Without(text[..shown], values);
     }
 
     /// <summary>Gives what was held back and may be shown.</summary>
@@ -34,7 +39,7 @@ internal sealed class TextRedactor(string[] values, Redaction ofAnswer)
         try
         {
             var (first, last) = (text.IndexOf('{', StringComparison.Ordinal), text.LastIndexOf('}'));
-            return ofAnswer.HidesNothing ? text : first >= 0 && last > first ? Redaction.Without(ofAnswer.Json(text[first..(last + 1)]), values) : "";
+            return Redaction.Without(ofAnswer.HidesNothing ? text : first >= 0 && last > first ? ofAnswer.Json(text[first..(last + 1)]) : "", values);
         }
         catch (JsonException)
         {
@@ -42,14 +47,15 @@ internal sealed class TextRedactor(string[] values, Redaction ofAnswer)
         }
     }
 
-    private static int BegunAtEnd(string text, string value)
+    /// <summary>Where the value begins if it lies across the cut, or would with more text. Otherwise the cut itself.</summary>
+    private static int StartAcross(string text, int cut, string value)
     {
-        var length = Math.Min(text.Length, value.Length - 1);
-        while (length > 0 && !text.AsSpan().EndsWith(value.AsSpan(0, length), StringComparison.Ordinal))
+        var start = Math.Max(0, cut - value.Length + 1);
+        while (start < cut && text.AsSpan(start).CommonPrefixLength(value) < Math.Min(value.Length, text.Length - start))
         {
-            length--;
+            start++;
         }
 
-        return length;
+        return start;
     }
 }

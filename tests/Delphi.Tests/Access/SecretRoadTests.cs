@@ -178,6 +178,21 @@ public sealed class SecretRoadTests(SecretRoadTests.Fixture fixture) : IClassFix
     }
 
     [Theory]
+    [InlineData("s3cr3t", "s3cr3t-7731", "Use s3cr3t|-7731 or s3cr3t", "Use [redacted] or [redacted]")]
+    [InlineData("s3cr3t-77", "7731-more", "Use s3cr3t-77|, then.", "Use [redacted], then.")]
+    public async Task Nor_when_one_secret_begins_as_another_does_or_ends(string first, string second, string pieces, string shown)
+    {
+        using var model = new FakeModel(pieces.Split('|'));
+        var flow = new Flow<Token[], string>(tokens => tokens.Then("ask", (_, step) => step.AskModelAsync<string>("Repeat them.")));
+        await using var engine = await model.HostAsync(flow);
+
+        var run = await engine.StartRunAsync(flow, [new(first), new(second)]);
+
+        await run.ResultAsync();
+        Assert.Equal(shown, string.Concat((await run.Stream<string>("tokens").ReadAsync()).Items.Select(item => item.Value)));
+    }
+
+    [Theory]
     [InlineData("workflows/typed/runs", Masked)]
     [InlineData("workflows/typed/runs/batch", $$"""{"items":[{"input":{{Masked}}}]}""")]
     [InlineData("events", $$"""{"type":"minted","payload":{{Masked}}}""")]
