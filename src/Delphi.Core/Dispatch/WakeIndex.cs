@@ -15,11 +15,8 @@ internal sealed record NextDue(TimeSpan? Wake, TimeSpan? Timeouts, TimeSpan? Cro
 /// marks before it commits, once in each of the tenant's epochs. A drain reads the version, then ends the epoch and looks at
 /// the queue, and reports what it saw only if the version is unchanged. No clock is involved.
 /// </remarks>
-internal sealed class WakeIndex(PlatformDatabase platform, DispatchOptions options, IDeclarations declarations) : IWakeMarker
+internal sealed class WakeIndex(PlatformDatabase platform) : IWakeMarker
 {
-    // Nothing tells the index that missing code has been deployed, so stranded work is looked at again soon.
-    private static readonly TimeSpan StrandedRecheck = TimeSpan.FromMinutes(1);
-
     // A mark must outlive a crash even where the server's default is not to wait for the disk.
     private const string Flushed = """
         SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off'
@@ -43,20 +40,6 @@ internal sealed class WakeIndex(PlatformDatabase platform, DispatchOptions optio
         (await platform.Database.QueryAsync(
             "SELECT version FROM delphi.wake_index WHERE tenant = $1", [tenant], row => (long?)row.GetInt64(0), patience)).SingleOrDefault();
 
-    /// <summary>Records a drain's report, unless the tenant has been marked since <paramref name="version"/> was read.</summary>
-    /// <remarks>Times are given as spans, since the two servers' clocks may differ. The recheck is spread so that tenants do not bunch.</remarks>
-    public Task ReportAsync(string tenant, long version, NextDue due, Patience patience) => platform.Database.QueryAsync(
-        """
-        UPDATE delphi.wake_index
-        SET wake_at = delphi.platform_now() + $3::interval, timeouts_at = delphi.platform_now() + $4::interval,
-          cron_at = delphi.platform_now() + $5::interval, recheck_at = delphi.platform_now() + $6 * (0.5 + random() / 2),
-          declarations = $7, failures = 0
-        WHERE tenant = $1 AND version = $2
-        """,
-        [tenant, version, due.Wake, due.Timeouts, due.Cron, RecheckAfter(due), declarations.Hash],
-        _ => 0,
-        patience);
-
     /// <summary>Puts off a tenant that could not be drained: by 5 seconds, doubling up to 10 minutes. A report sets all times anew.</summary>
     /// <remarks>Failures within one delay count as one, or a burst of hints would turn a moment's outage into the longest delay.</remarks>
     public Task PutOffAsync(string tenant, Patience patience) => platform.Database.QueryAsync(
@@ -73,7 +56,4 @@ internal sealed class WakeIndex(PlatformDatabase platform, DispatchOptions optio
     /// <summary>Drops a tenant that the resolver does not know, once it has been put off for about an hour. Listing it brings it back.</summary>
     public Task DropIfLongGoneAsync(string tenant, Patience patience) =>
         platform.Database.QueryAsync("DELETE FROM delphi.wake_index WHERE tenant = $1 AND failures > 12", [tenant], _ => 0, patience);
-
-    private TimeSpan RecheckAfter(NextDue due) =>
-        due.LeavesStranded && StrandedRecheck < options.RecheckEvery ? StrandedRecheck : options.RecheckEvery;
 }

@@ -103,10 +103,10 @@ public sealed class WakeRaceTests : IAsyncLifetime
         await _writer.Registry.RemoveAsync("acme");
         await _writer.AddAsync("acme");
         var run = await _writer.StartRunAsync("acme");
-        var index = (WakeIndex)_drainer.Engine.Services.GetService(typeof(WakeIndex))!;
+        var reports = (DrainReports)_drainer.Engine.Services.GetService(typeof(DrainReports))!;
         foreach (var stale in (long[])[version - 1, version])
         {
-            await index.ReportAsync("acme", stale, new(null, null, null), new(RunWaits.Patience, CancellationToken.None));
+            await reports.WriteAsync("acme", stale, new(new(null, null, null), IsSynced: true), new(RunWaits.Patience, CancellationToken.None));
         }
 
         await AssertFoundByTimerAsync(run);
