@@ -26,7 +26,7 @@ internal static class Epochs
                     Statement.Call("SELECT delphi.begin_transition($1, 30000, true, NULL)", Random.Shared.NextInt64()),
                     Statement.Query(End, [store.Tenant, Random.Shared.NextInt64()], _ => hasEnded = true),
                     Statement.Query(
-                        "SELECT due, delphi.now() FROM delphi.next_due($1, $2, $3, $4)",
+                        "SELECT due, delphi.now() FROM delphi.next_due($1, $2, $3, $4, false)",
                         [store.Tenant, Array.ConvertAll(LaneWatch.Lanes, lane => (short)lane), floors, lacking],
                         row => (lanes, now) = (row.GetFieldValue<DateTime?[]>(0), row.GetDateTime(1))),
                     .. duties.Select(duty => duty.NextDue(store.Tenant, due => cron = Instants.Earliest(cron, due))).OfType<Statement>(),

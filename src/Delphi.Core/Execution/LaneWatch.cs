@@ -59,7 +59,7 @@ internal sealed class LaneWatch(TimeSpan lease)
         var lanes = isFull || IsDue(Lane.Timeouts) ? Lanes : Lanes[1..];
         var clock = (transaction.Now, Stopwatch.GetTimestamp());
         return Statement.Query(
-            "SELECT due, took FROM delphi.next_due($1, $2, $3, $4)",
+            "SELECT due, took FROM delphi.next_due($1, $2, $3, $4, false)",
             [
                 transaction.Tenant,
                 Array.ConvertAll(lanes, lane => (short)lane),

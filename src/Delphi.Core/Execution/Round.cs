@@ -129,7 +129,7 @@ internal sealed class Round(WorkerState worker, List<Attempt> ended, bool claims
         var (numbers, floors) = (Array.ConvertAll(lanes, lane => (short)lane), Array.ConvertAll(lanes, worker.Lanes.Floor));
         var lacking = worker.Missing.Needs;
         var locking = Statement.Query(
-            "SELECT * FROM delphi.lock_runs($1, $2, $3, $4, $5, $6)",
+            "SELECT * FROM delphi.lock_runs($1, $2, $3, $4, $5, $6, false)",
             [transaction.Tenant, _endedByRun.Select(run => run.Key).ToArray(), numbers, floors, Array.ConvertAll(lanes, LimitOf), lacking],
             row =>
             {

@@ -14,11 +14,15 @@ internal sealed record KeptChild(int Node, int Generation, Guid Child, bool IsOu
 internal static class KeptWork
 {
     /// <summary>Why running <paramref name="outdated"/> again would do something twice, if it would.</summary>
-    public static string? Obstacle(Transition run, PastWork past, HashSet<int> outdated) => outdated.Order()
-        .Where(node => HasStandingEffects(run, past, node) && !KeepsResult(past, node) && !KeepsItems(run, past, node))
-        .Select(node => $"The loop around '{run.Definition.Nodes[node].Name}' would start over and repeat what that step did in its earlier " +
-            "passes, which was not rolled back. Put that right, then fork the run from a step.")
-        .FirstOrDefault();
+    public static string? Obstacle(Transition run, PastWork past, HashSet<int> outdated) => Enumerable.Concat(
+        from node in outdated.Order()
+        where HasStandingEffects(run, past, node) && !KeepsResult(past, node) && !KeepsItems(run, past, node)
+        select $"The loop around '{run.Definition.Nodes[node].Name}' would start over and repeat what that step did in its earlier " +
+            "passes, which was not rolled back. Put that right, then fork the run from a step.",
+        from end in outdated.Order()
+        where run.Definition.Nodes[end] is { Kind: NodeKind.LoopEnd } loop && outdated.Contains(loop.LoopStart) && WasJoinedMidway(run, past, end)
+        select $"The loop '{run.Definition.Nodes[end].Name}' would start over and repeat passes that the source of this fork made. " +
+            "Fork the source again instead.").FirstOrDefault();
 
     /// <summary>Makes the outdated nodes run again.</summary>
     public static void StartOver(Transition run, PastWork past, HashSet<int> outdated)
@@ -95,6 +99,11 @@ internal static class KeptWork
         && (spec.Transactional || spec.HasRollback)
         && run.State.Saga?.Undone.Contains(node) != true
         && past.Completed(node).Any(work => spec.Kind != NodeKind.FanOut || work.Item is not null);
+
+    // A fork counts passes from where it began, so starting over would give their keys to other passes.
+    private static bool WasJoinedMidway(Transition run, PastWork past, int end) =>
+        !past.Completed(run.Definition.Nodes[end].LoopStart).Any()
+        && Flow.BodyOfLoop(run.Definition, end).Any(node => past.Completed(node).Concat(past.Unfinished(node)).Any());
 
     // A pass overwrites the results of the one before, so only a first pass can be kept.
     private static bool KeepsResult(PastWork past, int node) =>

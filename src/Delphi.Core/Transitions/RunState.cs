@@ -20,6 +20,23 @@ internal enum RunPhase
 /// </summary>
 internal sealed class RunState
 {
+    private const int PresentFormat = 2;
+
+    /// <summary>Stored first, and only while release 1 cannot read the rest. The queue's functions then keep the run from that release.</summary>
+    [JsonPropertyOrder(-1)]
+    public int Format
+    {
+        get => (KeptKeys, KeptChildren, KeptResults, KeptPasses) is not (null, null, null, null)
+            || FanOuts?.Values.Any(fanOut => fanOut.IsOutdated) == true ? PresentFormat : 0;
+        set
+        {
+            if (value > PresentFormat)
+            {
+                throw new JsonException($"The run's state has format {value}, which only a later release of Delphi can read.");
+            }
+        }
+    }
+
     public RunPhase Phase { get; set; }
 
     /// <summary>By node.</summary>

@@ -163,9 +163,20 @@ internal sealed class Simulation(Features features, int seed)
             default:
                 var mayRetry = run.Open.State is { Status: RunStatus.Failed or RunStatus.Cancelled, Saga: null or { AnyFailed: false } };
                 var retried = new RunEvent.Retried(null, Reruns.NeedsHistory(run.Open, hasNewInput: false) ? [.. run.Rules.Entries] : []);
-                Rule.Holds(run.Apply(retried).IsAccepted == mayRetry, "only a failed or cancelled run is retried");
+                var mayBeRefused = run.Open.State.Saga is { Undone.Count: > 0 } && BeganInsideLoop(run);
+                var isRetried = run.Apply(retried).IsAccepted;
+                Rule.Holds(isRetried == mayRetry || (mayBeRefused && !isRetried), "only a failed or cancelled run is retried");
                 break;
         }
+    }
+
+    // Only a fork can run a step of a loop before that loop's first node.
+    private static bool BeganInsideLoop(SimulatedRun run)
+    {
+        var definition = run.New.Definition;
+        var started = run.Rules.Entries.Where(entry => entry.Type == "step_started").Select(entry => definition.IndexOf(entry.Step!)).ToList();
+        return definition.Nodes.Index().Any(end => end.Item.Kind == NodeKind.LoopEnd
+            && started.Find(node => node >= end.Item.LoopStart && node <= end.Index) > end.Item.LoopStart);
     }
 
     private void Fork(SimulatedRun source)

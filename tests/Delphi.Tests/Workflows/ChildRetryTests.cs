@@ -73,6 +73,26 @@ public sealed class ChildRetryTests
     }
 
     [Fact]
+    public async Task Release_1_is_not_offered_a_retried_parent_that_it_could_only_postpone()
+    {
+        const string Lanes = "'{0, 1, 5}', '{-infinity, -infinity, -infinity}'";
+        const string Locked = $"SELECT array_agg(id) FROM delphi.lock_runs('default', '{{}}', {Lanes}, '{{9, 9, 9}}', '{{}}')";
+        const string IsDue = $"SELECT due[3] IS NOT NULL FROM delphi.next_due('default', {Lanes}, '{{}}')";
+        await using var engine = await Engine.StartAsync(_parent, new Fulfil(_shop));
+        var (failed, _) = await FailAsync(engine, _parent);
+        await Wait.UntilAsync(async () => await engine.CountAsync("delphi.queue") == 0, "the child to have told its parent");
+        await engine.StopAsync();
+        await using var client = await Engine.StartAsync([_parent, new Fulfil(_shop)], engine.Database, EngineProbes.ClientOnly);
+
+        await client.Client.GetRun(failed.Id).RetryAsync();
+
+        Assert.False(await Sql.ScalarAsync<bool>(engine.Database, IsDue));
+        var fresh = await client.StartRunAsync(_parent, 6);
+        Assert.True(await Sql.ScalarAsync<bool>(engine.Database, IsDue));
+        Assert.Equal([fresh.Id], (await Sql.ScalarAsync<Guid[]>(engine.Database, Locked))!);
+    }
+
+    [Fact]
     public async Task A_purged_child_is_replaced_only_by_a_fork()
     {
         await using var engine = await Engine.StartAsync(_parent, new Fulfil(_shop));

@@ -164,6 +164,32 @@ public sealed class RetryAfterRollbackTests
         Assert.Equal(2, await engine.CountAsync("debits"));
     }
 
+    [Fact]
+    public async Task So_is_one_that_would_start_over_a_loop_which_a_fork_joined_midway()
+    {
+        var cards = new CardProvider();
+        var flow = new Flow<int, int>(n => Ship(n.Loop(
+            "thrice",
+            pass => pass.Do("charge", (count, step) => cards.ChargeAsync(count, step)).Undoable("reserve", _trail),
+            until: count => count == 3)));
+        await using var engine = await StartAsync(flow);
+        _isDown = false;
+        var source = await engine.StartRunAsync(flow, 0);
+        await source.ResultAsync();
+        _isDown = true;
+        var (midway, whole) = (await source.ForkAsync("charge"), await source.ForkAsync("thrice.start"));
+        await Task.WhenAll(midway.FailureAsync(), whole.FailureAsync());
+        var charged = cards.Standing;
+        _isDown = false;
+
+        var refusal = await Assert.ThrowsAsync<DelphiConflictException>(() => midway.RetryAsync());
+        await whole.RetryAsync();
+
+        Assert.Contains("'thrice' would start over", refusal.Message);
+        Assert.Equal(3, await whole.ResultAsync());
+        Assert.Equal(charged, cards.Standing);
+    }
+
     private static async Task<int> WriteAsync(int value, StepContext step)
     {
         await using var command = new NpgsqlCommand($"INSERT INTO debits VALUES ({value})", step.Connection);
@@ -192,7 +218,7 @@ public sealed class RetryAfterRollbackTests
         await run.ResultAsync();
 
         // Nothing is left in the state that release 1 could not read.
-        Assert.DoesNotMatch("kept|isOutdated", await Sql.ScalarAsync<string>(engine.Database, "SELECT state FROM delphi.runs"));
+        Assert.DoesNotMatch("format|kept|isOutdated", await Sql.ScalarAsync<string>(engine.Database, "SELECT state FROM delphi.runs"));
         return engine;
     }
 }
