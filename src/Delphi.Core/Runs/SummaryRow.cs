@@ -21,10 +21,9 @@ internal sealed record SummaryRow(
     private const string PassedOver =
         $"SELECT m.reason FROM delphi.missing_code m WHERE m.tenant = q.tenant AND m.needs = q.needs AND q.due_at <= {NoteHoldsUntil} OFFSET 0";
 
-    /// <summary>SQL for the ids of the stranded runs of the tenant <c>$1</c>, with repeats. It reads no work that came due after the last note.</summary>
+    /// <summary>SQL for the ids of the stranded runs of the tenant <c>$1</c>, with repeats.</summary>
     public static string StrandedIds { get; } = $"""
-        SELECT q.run_id FROM unnest(ARRAY[{string.Join(", ", Enum.GetValues<Lane>().Where(lane => lane < Lane.LabelledHigh).Select(lane => (short)lane))}]) l,
-        LATERAL (
+        SELECT q.run_id FROM generate_series({(short)Lane.Timeouts}, {(short)Lane.Low}) l, LATERAL (
           SELECT * FROM delphi.queue
           WHERE tenant = $1 AND lane = l AND due_at <= (SELECT max({NoteHoldsUntil}) FROM delphi.missing_code m WHERE m.tenant = $1) OFFSET 0) q
         WHERE EXISTS ({PassedOver})
