@@ -136,7 +136,7 @@ internal sealed class Drainer(
             (result, attempts) = (stopClaiming.IsCancellationRequested ? "stopped" : "drained", worker.Attempts);
 
             // One that was stopped before it began anything has nothing to tell, and its tenant stays due.
-            await (result == "stopped" && attempts == 0 ? Task.CompletedTask : ReportAsync(tenant, worker));
+            await (result == "stopped" && attempts == 0 ? Task.CompletedTask : ReportAsync(tenant, worker, leftIdle: result == "drained"));
         }
         catch (Exception error)
         {
@@ -199,7 +199,7 @@ internal sealed class Drainer(
         }
     }
 
-    private async Task ReportAsync(Tenant tenant, WorkerPair worker)
+    private async Task ReportAsync(Tenant tenant, WorkerPair worker, bool leftIdle)
     {
         var patience = new Patience(ReportPatience, CancellationToken.None);
         await sync.TakePartNowAndThenAsync(patience);
@@ -211,8 +211,9 @@ internal sealed class Drainer(
         {
             await reports.WriteAsync(tenant.Id, version, report, patience);
 
-            // The worker leaves without a last look at the schedules, and one may be about to fire.
-            if (due.Cron > TimeSpan.Zero && due.Cron <= options.Linger)
+            // The worker leaves without a last look at the schedules, and one may be about to fire. Nor need its last look at the
+            // queue have been a full one, so it may have missed work that was slow to commit, and taken that work's hint.
+            if ((due.Cron > TimeSpan.Zero && due.Cron <= options.Linger) || (leftIdle && due.Wake <= TimeSpan.Zero))
             {
                 announcer.Announce(tenant.Id);
             }

@@ -95,6 +95,32 @@ public sealed class WakeRaceTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_start_that_commits_slowly_beside_a_drain_needs_no_timer()
+    {
+        var gate = new Gate();
+        var held = new Flow<int, int>(n => n.Then("hold", (value, _) => gate.PassAsync(value)), name: "held");
+        await using var host = await TenantHost.StartAsync(options => options.Dispatch.Hints = HintTransport.Direct, delphi => delphi.AddWorkflow(held));
+        await host.AddAsync("acme");
+        await host.SettleAsync();
+
+        // As on a loaded server: a full look at the queue seems so dear that the next is far off, and a start is due long before it shows.
+        await Sql.ExecuteAsync(host.Platform, """
+            ALTER FUNCTION delphi.next_due(text, smallint[], timestamptz[], bigint[], boolean) RENAME TO quick_next_due;
+            CREATE FUNCTION delphi.next_due(text, smallint[], timestamptz[], bigint[], boolean, OUT due timestamptz[], OUT took interval)
+            LANGUAGE sql AS $$ SELECT due, interval '1 hour' FROM delphi.quick_next_due($1, $2, $3, $4, $5) $$;
+            CREATE FUNCTION backdate() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN NEW.due_at := NEW.due_at - interval '1 minute'; RETURN NEW; END $$
+            """);
+        await host.For("acme").Workflow(held).StartAsync(1);
+        await gate.UntilArrivalsAsync();
+        await Sql.ExecuteAsync(host.Platform, "CREATE TRIGGER backdate BEFORE INSERT ON delphi.queue FOR EACH ROW EXECUTE FUNCTION backdate()");
+
+        var run = await host.StartRunAsync("acme", 21);
+        gate.Open();
+
+        Assert.Equal(42, await run.ResultAsync());
+    }
+
+    [Fact]
     public async Task A_report_from_before_a_tenant_was_removed_and_added_again_is_dropped()
     {
         await _writer.StartRunAsync("acme", 0, Tomorrow);
