@@ -27,7 +27,7 @@ internal sealed record LockedAction(
     /// <summary>Of the action <c>a</c>.</summary>
     public const string PresentStatus = """
         CASE WHEN a.status = 'RUNNING' AND NOT EXISTS (
-          SELECT FROM delphi.queue q WHERE q.run_id = a.run_id AND q.work = a.work AND q.lease = a.lease) THEN 'UNKNOWN' ELSE a.status END
+          SELECT FROM delphi.queue q WHERE q.run_id = a.run_id AND q.work = a.work AND q.lease = a.lease OFFSET 0) THEN 'UNKNOWN' ELSE a.status END
         """;
 
     // The update changes nothing. It locks the row, so that it cannot be purged before it is read.

@@ -43,7 +43,7 @@ public static class Lineage
 
         // An action with a key may have been called in one trace and used in others.
         const string HasAction =
-            "id = ANY (ARRAY(SELECT action_id FROM delphi.action_audit WHERE trace = $2 UNION SELECT id FROM delphi.actions WHERE trace = $2))";
+            "id = ANY (ARRAY(SELECT action_id FROM delphi.action_audit WHERE trace = $2 UNION ALL SELECT id FROM delphi.actions WHERE trace = $2))";
         const string HasRun = "id = ANY (ARRAY(SELECT id FROM delphi.runs WHERE trace = $2) || $2) AND coalesce(trace, id) = $2";
         var runs = await ReadAsync($"SELECT {SummaryRow.Columns} FROM delphi.runs r", HasRun, row => new RunSummary(SummaryRow.Read(row)));
         var events = await ReadAsync(EventDetails.SelectBrief, "trace = $2", row => new EventDetails(row));

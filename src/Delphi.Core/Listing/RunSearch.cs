@@ -13,11 +13,13 @@ internal static class RunSearch
     public static string Ids(string text, string workflows, string statuses, Func<object, string> parameter)
     {
         var (words, id) = ($"{parameter(text)}::text", parameter(Guid.TryParse(text, out var parsed) ? parsed : Guid.Empty));
+
+        // An id may come twice. To remove repeats, a later Postgres may read a whole table in the order of its key.
         return $"""
-            SELECT {id} UNION SELECT id FROM delphi.runs WHERE trace = {id}
-            UNION SELECT run_id FROM delphi.start_keys WHERE tenant = $1 AND key_hash = {parameter(StorableText.Hash(text))}
-            UNION SELECT id FROM delphi.runs_with_tags($1, jsonb_build_array({words}))
-            UNION SELECT id FROM unnest({workflows}) w, unnest({statuses}) s, LATERAL (
+            SELECT {id} UNION ALL SELECT id FROM delphi.runs WHERE trace = {id}
+            UNION ALL SELECT run_id FROM delphi.start_keys WHERE tenant = $1 AND key_hash = {parameter(StorableText.Hash(text))}
+            UNION ALL SELECT id FROM delphi.runs_with_tags($1, jsonb_build_array({words}))
+            UNION ALL SELECT id FROM unnest({workflows}) w, unnest({statuses}) s, LATERAL (
               SELECT id, tags, idempotency_key, state FROM delphi.runs WHERE tenant = $1 AND workflow = w COLLATE "C" AND status = s
               ORDER BY created_at DESC, id DESC LIMIT {NewestSearched}) newest
             WHERE strpos(
