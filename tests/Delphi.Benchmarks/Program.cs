@@ -1,6 +1,8 @@
 using System.Globalization;
 using System.Text.Json;
-using Delphi.Benchmarks;
+using Delphi.Benchmarks.Dbos;
+using Delphi.Benchmarks.Harness;
+using Delphi.Benchmarks.Workloads;
 
 CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
 Dictionary<string, Func<Bench, Task>> workloads = new()

@@ -1,6 +1,7 @@
+using Delphi.DocExamples.Readme;
 using Microsoft.Azure.Functions.Worker.Builder;
 
-namespace Delphi.DocExamples.Readme;
+namespace Delphi.DocExamples;
 
 #region tenants-resolver
 public sealed class Customers(IReadOnlyDictionary<string, string> connectionStrings) : ITenantResolver

@@ -1,6 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 
-namespace Delphi.FaultRuns;
+namespace Delphi.FaultRuns.App;
 
 /// <summary>Tells the fault run when an attempt begins, and when it is over: its scope ends after its transaction has.</summary>
 internal sealed class Bait(Outside outside) : IAsyncDisposable

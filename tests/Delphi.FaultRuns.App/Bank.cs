@@ -1,7 +1,7 @@
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 
-namespace Delphi.FaultRuns;
+namespace Delphi.FaultRuns.App;
 
 internal static class Bank
 {

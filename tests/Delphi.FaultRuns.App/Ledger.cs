@@ -1,6 +1,6 @@
 using Npgsql;
 
-namespace Delphi.FaultRuns;
+namespace Delphi.FaultRuns.App;
 
 /// <summary>Writes that are not idempotent and heed no cancellation, so that nothing but Delphi keeps them from happening twice.</summary>
 internal static class Ledger

@@ -1,4 +1,4 @@
-namespace Delphi.FaultRuns;
+namespace Delphi.FaultRuns.App;
 
 /// <summary>How a payment copes with not knowing whether its call took effect.</summary>
 internal enum Doubt

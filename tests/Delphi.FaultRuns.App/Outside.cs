@@ -2,7 +2,7 @@ using System.Diagnostics;
 using System.Globalization;
 using System.Net;
 
-namespace Delphi.FaultRuns;
+namespace Delphi.FaultRuns.App;
 
 /// <summary>The fault run's own server, where the provider is.</summary>
 internal sealed class Outside(Uri address, int worker)

@@ -1,4 +1,4 @@
-namespace Delphi.FaultRuns;
+namespace Delphi.FaultRuns.App;
 
 /// <summary>Debits an account while it pays the provider. Each deploy changes it in place, and the second adds a step.</summary>
 internal sealed class Payment(Outside outside, int version) : Workflow<Order, long>

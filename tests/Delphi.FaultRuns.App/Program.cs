@@ -2,7 +2,7 @@
 // It is also built against release 1, so it uses only that release's API.
 using System.Diagnostics;
 using Delphi;
-using Delphi.FaultRuns;
+using Delphi.FaultRuns.App;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Azure.Functions.Worker.Builder;
 using Microsoft.Extensions.Configuration;

@@ -1,4 +1,4 @@
-namespace Delphi.FaultRuns;
+namespace Delphi.FaultRuns.App;
 
 /// <summary>Three plain steps, which end in batches. Each adds the number of its attempt to the result.</summary>
 internal sealed class Quote : Workflow<Order, long>

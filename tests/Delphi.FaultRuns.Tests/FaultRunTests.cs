@@ -1,9 +1,8 @@
-using Delphi.FunctionsHost;
+using Delphi.FaultRuns.Faults;
 
 namespace Delphi.FaultRuns.Tests;
 
-/// <summary>A run also has a violation for each thing that it was meant to try and never did.</summary>
-public sealed class FaultRunTests(ITestOutputHelper output)
+public sealed class FaultRunTests(ITestOutputHelper output) : FaultRunTest(output)
 {
     [Theory]
     [InlineData(nameof(FleetKind.Tenants))]
@@ -13,10 +12,6 @@ public sealed class FaultRunTests(ITestOutputHelper output)
     [Fact]
     public Task Nothing_is_lost_or_done_twice_with_more_busy_databases_than_connections() => ExpectSoundAsync(
         Short(FleetKind.Crowded) with { Kinds = [Fault.WorkerKilled, Fault.ConnectionsCut, Fault.LoginsRefused, Fault.CommitUnanswered] });
-
-    [Fact]
-    public Task Nothing_is_lost_or_done_twice_while_a_fleet_is_upgraded_from_release_1() => ExpectSoundAsync(
-        Short(FleetKind.Upgrade) with { Kinds = [Fault.WorkerKilled, Fault.WorkerFrozen, Fault.CommitUnanswered, Fault.TablesAnalyzed] });
 
     [Fact]
     public async Task Without_fencing_the_checker_finds_money_moved_twice()
@@ -37,15 +32,6 @@ public sealed class FaultRunTests(ITestOutputHelper output)
     }
 
     [Fact]
-    public async Task On_release_1_the_checker_finds_double_charges_and_a_start_that_the_standby_never_confirmed()
-    {
-        var report = await RunAsync(
-            new(FleetKind.Library, Seed: 1, Runs: 100, Faults: 1) { Workers = 1, Kinds = [Fault.StandbyAway], Sabotage = Sabotage.Release1 });
-
-        ExpectBroken(report, Promise.EffectsHappenOnce, Promise.BalancesAddUp, Promise.UnconfirmedCommitsAreNotAcknowledged);
-    }
-
-    [Fact]
     public async Task The_checker_finds_falsified_records_of_each_feature()
     {
         var report = await RunAsync(
@@ -54,33 +40,5 @@ public sealed class FaultRunTests(ITestOutputHelper output)
         ExpectBroken(
             report, Promise.StreamsAreWhole, Promise.BudgetsAreExact, Promise.EventsTakeEffectOnce, Promise.LabelledStepsRunRemotely,
             Promise.RefusedLoginsSpendNoAttempt, Promise.OperationsTakeEffect);
-    }
-
-    private static Plan Short(FleetKind fleet) => new(fleet, Seed: 1, Runs: 500, Faults: 0) { Workers = 2 };
-
-    private static void ExpectBroken(Report report, params Promise[] promises) =>
-        Assert.Superset(promises.ToHashSet(), report.Violations.Select(violation => violation.Promise).ToHashSet());
-
-    private async Task ExpectSoundAsync(Plan plan)
-    {
-        var report = await RunAsync(plan with { Faults = plan.Kinds.Length });
-
-        Assert.True(report.Violations.Count == 0, $"{report}");
-    }
-
-    private async Task<Report> RunAsync(Plan plan)
-    {
-        Assert.SkipWhen(OperatingSystem.IsWindows(), "Freezing a process needs Linux or macOS.");
-        try
-        {
-            var report = await FaultRun.RunAsync(plan, output.WriteLine);
-            output.WriteLine($"{report}");
-            return report;
-        }
-        catch (ReleaseUnavailableException error)
-        {
-            Assert.Skip(error.Message);
-            throw;
-        }
     }
 }

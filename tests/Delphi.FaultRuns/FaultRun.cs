@@ -1,4 +1,8 @@
 using System.Diagnostics;
+using Delphi.FaultRuns.Checks;
+using Delphi.FaultRuns.Faults;
+using Delphi.FaultRuns.Load;
+using Delphi.FaultRuns.Services;
 
 namespace Delphi.FaultRuns;
 

@@ -1,3 +1,5 @@
+using Delphi.FaultRuns.Faults;
+
 namespace Delphi.FaultRuns;
 
 internal enum FleetKind
@@ -33,10 +35,10 @@ internal sealed record Plan(FleetKind Fleet, int Seed, int Runs, int Faults)
 
     public bool HasTenants => Fleet != FleetKind.Library;
 
-    public bool BeginsOnRelease1 => Fleet == FleetKind.Upgrade || Sabotage == FaultRuns.Sabotage.Release1;
+    public bool BeginsOnRelease1 => Fleet == FleetKind.Upgrade || Sabotage == FaultRuns.Faults.Sabotage.Release1;
 
     /// <summary>The triggers of these two sabotages could leave an operator waiting for a run that never ends.</summary>
-    public bool HasOperators => Sabotage is not (FaultRuns.Sabotage.Fencing or FaultRuns.Sabotage.Mark);
+    public bool HasOperators => Sabotage is not (FaultRuns.Faults.Sabotage.Fencing or FaultRuns.Faults.Sabotage.Mark);
 
     /// <summary>Each worker's budget of connections.</summary>
     public int Connections => Fleet == FleetKind.Crowded ? 5 : 10;

@@ -1,6 +1,7 @@
 using System.Globalization;
 using Delphi.FaultRuns;
-using Delphi.FunctionsHost;
+using Delphi.FaultRuns.Faults;
+using Delphi.FunctionsHost.Publishing;
 
 const string Usage = """
     Breaks a bank that runs on Delphi, and checks that nothing was lost. Exits with 1 if something was.

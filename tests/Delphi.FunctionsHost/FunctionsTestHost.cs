@@ -1,4 +1,8 @@
+using Delphi.FunctionsHost.Http;
+using Delphi.FunctionsHost.Invocations;
+using Delphi.FunctionsHost.Metadata;
 using Delphi.FunctionsHost.Rpc;
+using Delphi.FunctionsHost.Workers;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Server.Kestrel.Core;

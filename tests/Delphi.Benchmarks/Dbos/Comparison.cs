@@ -1,7 +1,9 @@
 using System.Text.Json;
-using Delphi.FunctionsHost;
+using Delphi.Benchmarks.Harness;
+using Delphi.Benchmarks.Workloads;
+using Delphi.FunctionsHost.Publishing;
 
-namespace Delphi.Benchmarks;
+namespace Delphi.Benchmarks.Dbos;
 
 /// <summary>Runs DBOS and Delphi against the same server, one after the other.</summary>
 internal static class Comparison

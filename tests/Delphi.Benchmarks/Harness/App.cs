@@ -2,7 +2,7 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.Logging;
 
-namespace Delphi.Benchmarks;
+namespace Delphi.Benchmarks.Harness;
 
 /// <summary>A host with Delphi's default settings and its HTTP API on loopback.</summary>
 internal sealed class App(WebApplication host) : IAsyncDisposable

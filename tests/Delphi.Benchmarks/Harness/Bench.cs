@@ -1,7 +1,8 @@
+using Delphi.Benchmarks.Workloads;
 using Delphi.Testing;
 using Npgsql;
 
-namespace Delphi.Benchmarks;
+namespace Delphi.Benchmarks.Harness;
 
 /// <summary>The one Postgres server that a run's workloads share: <c>DELPHI_TEST_POSTGRES</c>, or an embedded one with default settings.</summary>
 internal sealed class Bench(Db server, EmbeddedPostgres? embedded) : IAsyncDisposable

@@ -1,6 +1,6 @@
 using Npgsql;
 
-namespace Delphi.Benchmarks;
+namespace Delphi.Benchmarks.Harness;
 
 /// <summary>A database, seen from outside the engine.</summary>
 internal sealed record Db(string ConnectionString)

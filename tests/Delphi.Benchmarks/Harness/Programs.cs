@@ -1,4 +1,4 @@
-namespace Delphi.Benchmarks;
+namespace Delphi.Benchmarks.Harness;
 
 internal static class Programs
 {

@@ -1,7 +1,9 @@
 using System.Net.Http.Json;
+using Delphi.Benchmarks.Harness;
 using Delphi.FunctionsHost;
+using Delphi.FunctionsHost.Publishing;
 
-namespace Delphi.Benchmarks;
+namespace Delphi.Benchmarks.Workloads;
 
 /// <summary>From launching a ReadyToRun worker under the test host: Delphi until its first completed step, an empty app until its one query is back.</summary>
 internal static class ColdStart

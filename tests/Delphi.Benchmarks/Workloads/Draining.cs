@@ -1,6 +1,7 @@
 using System.Net.Http.Json;
+using Delphi.Benchmarks.Harness;
 
-namespace Delphi.Benchmarks;
+namespace Delphi.Benchmarks.Workloads;
 
 /// <summary>Empties the same backlog with the library's worker and through the dispatch endpoint.</summary>
 internal static class Draining

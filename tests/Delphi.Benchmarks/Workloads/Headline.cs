@@ -1,4 +1,6 @@
-namespace Delphi.Benchmarks;
+using Delphi.Benchmarks.Harness;
+
+namespace Delphi.Benchmarks.Workloads;
 
 internal sealed record Figures(double ChainRunsPerSecond, double CommittedStartsPerSecond, double LatencyP50Ms);
 

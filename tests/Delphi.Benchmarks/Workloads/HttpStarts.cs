@@ -1,6 +1,7 @@
 using System.Globalization;
+using Delphi.Benchmarks.Harness;
 
-namespace Delphi.Benchmarks;
+namespace Delphi.Benchmarks.Workloads;
 
 /// <summary>Starts over HTTP on Kestrel under wrk, which shares the machine: <c>echo</c> is buffered and <c>chain3</c> committed.</summary>
 internal static class HttpStarts

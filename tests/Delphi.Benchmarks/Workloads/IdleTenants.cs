@@ -1,4 +1,6 @@
-namespace Delphi.Benchmarks;
+using Delphi.Benchmarks.Harness;
+
+namespace Delphi.Benchmarks.Workloads;
 
 /// <summary>What a tick of the three timers costs with 10 idle tenants and with 10,000, which share a database so that they can be made quickly.</summary>
 internal static class IdleTenants

@@ -1,4 +1,6 @@
-namespace Delphi.Benchmarks;
+using Delphi.Benchmarks.Harness;
+
+namespace Delphi.Benchmarks.Workloads;
 
 /// <summary>A thousand tenants with a database each, given a run each: first by callers who wait, then all due at the same moment.</summary>
 internal static class ManyTenants

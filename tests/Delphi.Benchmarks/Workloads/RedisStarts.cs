@@ -1,6 +1,7 @@
-using Delphi.TestSupport;
+using Delphi.Benchmarks.Harness;
+using Delphi.TestSupport.Redis;
 
-namespace Delphi.Benchmarks;
+namespace Delphi.Benchmarks.Workloads;
 
 /// <summary>What Redis changes: the rate of buffered starts, and how soon a worker in another host begins a run.</summary>
 internal static class RedisStarts

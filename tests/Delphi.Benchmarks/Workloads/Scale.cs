@@ -1,4 +1,6 @@
-namespace Delphi.Benchmarks;
+using Delphi.Benchmarks.Harness;
+
+namespace Delphi.Benchmarks.Workloads;
 
 /// <summary>A million ended runs and a million queued: the rate, the process's memory and the run list. Run it alone, for the memory's sake.</summary>
 internal static class Scale

@@ -1,4 +1,6 @@
-namespace Delphi.Benchmarks;
+using Delphi.Benchmarks.Harness;
+
+namespace Delphi.Benchmarks.Workloads;
 
 /// <summary>How one run's time grows with the length of a chain, the width of a DAG and the width of a fan-out.</summary>
 internal static class Shapes

@@ -1,4 +1,6 @@
-namespace Delphi.Benchmarks;
+using Delphi.Benchmarks.Harness;
+
+namespace Delphi.Benchmarks.Workloads;
 
 /// <summary>Ten minutes of as many runs as the engine completes: callers start <c>chain3</c>, but keep the backlog short.</summary>
 internal static class Steady

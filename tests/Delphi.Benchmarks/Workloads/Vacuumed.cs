@@ -1,4 +1,6 @@
-namespace Delphi.Benchmarks;
+using Delphi.Benchmarks.Harness;
+
+namespace Delphi.Benchmarks.Workloads;
 
 /// <summary>A burst on a quiet database that has just been vacuumed and analysed, beside one on tables that have no statistics yet.</summary>
 internal static class Vacuumed

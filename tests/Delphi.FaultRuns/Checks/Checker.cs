@@ -1,17 +1,20 @@
-using Delphi.Tests;
+using Delphi.FaultRuns.App;
+using Delphi.FaultRuns.Load;
+using Delphi.FaultRuns.Services;
+using Delphi.TestSupport.History;
 
-namespace Delphi.FaultRuns;
+namespace Delphi.FaultRuns.Checks;
 
 /// <summary>Holds the databases and the provider to the customers' book.</summary>
 internal sealed class Checker(World world, Customers customers)
 {
-    private readonly ILookup<long, Effect> _effects = world.Provider.Effects.ToLookup(effect => effect.Call.Order);
+    private readonly ILookup<long, ProviderEffect> _effects = world.Provider.Effects.ToLookup(effect => effect.Call.Order);
 
     private Report Report => world.Report;
 
     public async Task CheckAsync()
     {
-        if (world.Fleet.Seats.FirstOrDefault(seat => seat.Process!.HasExited) is { } dead)
+        if (world.Fleet.Slots.FirstOrDefault(slot => slot.Process!.HasExited) is { } dead)
         {
             throw new InvalidOperationException($"Worker {dead.Number} has exited by itself. See {world.Fleet.LogFolder}.");
         }

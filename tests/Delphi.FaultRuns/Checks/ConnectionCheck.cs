@@ -1,14 +1,16 @@
-namespace Delphi.FaultRuns;
+using Delphi.FaultRuns.Services;
+
+namespace Delphi.FaultRuns.Checks;
 
 /// <summary>Holds each worker to its budget of connections, as its proxy sees them.</summary>
 internal sealed class ConnectionCheck(World world)
 {
-    public Task SampleAsync() => Task.WhenAll(world.Fleet.Seats.Select(async seat =>
+    public Task SampleAsync() => Task.WhenAll(world.Fleet.Slots.Select(async slot =>
     {
-        var (open, budget) = (await seat.Proxy.CountOpenThroughoutAsync(TimeSpan.FromMilliseconds(500)), world.Plan.Connections);
+        var (open, budget) = (await slot.Proxy.CountOpenThroughoutAsync(TimeSpan.FromMilliseconds(500)), world.Plan.Connections);
         if (open > budget)
         {
-            world.Report.Broken(Promise.ConnectionsStayWithinBudget, $"Worker {seat.Number} held {open} connections, not {budget} at most.");
+            world.Report.Broken(Promise.ConnectionsStayWithinBudget, $"Worker {slot.Number} held {open} connections, not {budget} at most.");
         }
 
         world.Report.Count(Coverage.ConnectionSamples);

@@ -1,4 +1,6 @@
-namespace Delphi.FaultRuns;
+using Delphi.FaultRuns.Faults;
+
+namespace Delphi.FaultRuns.Checks;
 
 /// <summary>The figures that must not be zero. A run that never came to one of these has shown nothing about it, and fails.</summary>
 internal static class Coverage

@@ -1,7 +1,8 @@
 using System.Globalization;
 using System.Text.Json;
+using Delphi.FaultRuns.Services;
 
-namespace Delphi.FaultRuns;
+namespace Delphi.FaultRuns.Checks;
 
 internal sealed record Happening(int Sequence, DateTime At, HistoryRecord Entry);
 

@@ -1,4 +1,7 @@
-namespace Delphi.FaultRuns;
+using Delphi.FaultRuns.Load;
+using Delphi.FaultRuns.Workers;
+
+namespace Delphi.FaultRuns.Checks;
 
 /// <summary>Checks what an order left in the tables of events, streams and budgets, and who ran its steps.</summary>
 internal sealed class FeatureCheck(OrderFile file, Evidence evidence, StreamFollowers followers)
@@ -60,11 +63,11 @@ internal sealed class FeatureCheck(OrderFile file, Evidence evidence, StreamFoll
     private void CheckWorkers()
     {
         var isWire = file.Placed.Workflow == "wire";
-        var remote = file.Effects.Count(effect => effect.Call.Worker == RemoteWorker.Number);
+        var remote = file.Effects.Count(effect => effect.Call.Worker == RemoteWorkerProcess.Number);
         file.Expect(Promise.LabelledStepsRunRemotely, "the remote worker's calls", remote, isWire ? file.Effects.Count : 0);
         foreach (var (_, _, entry) in file.Runs.SelectMany(run => run.Entries("step_started").Concat(run.Entries("rollback_started"))))
         {
-            var due = isWire && entry.Step == "pay" ? RemoteWorker.Name : null;
+            var due = isWire && entry.Step == "pay" ? RemoteWorkerProcess.Name : null;
             file.Expect(Promise.LabelledStepsRunRemotely, $"who began {entry.Step}", entry.Actor, due);
         }
 

@@ -1,4 +1,6 @@
-namespace Delphi.FaultRuns;
+using Delphi.FaultRuns.Load;
+
+namespace Delphi.FaultRuns.Checks;
 
 /// <summary>Holds an order's history to the answers that its operator got, and counts the hard cases that came about.</summary>
 internal sealed class OperationCheck(OrderFile file)

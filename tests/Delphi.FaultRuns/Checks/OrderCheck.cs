@@ -1,4 +1,7 @@
-namespace Delphi.FaultRuns;
+using Delphi.FaultRuns.App;
+using Delphi.FaultRuns.Load;
+
+namespace Delphi.FaultRuns.Checks;
 
 /// <summary>Holds an order's runs, ledger entries and payments to what its customer was promised.</summary>
 internal sealed class OrderCheck(OrderFile file)

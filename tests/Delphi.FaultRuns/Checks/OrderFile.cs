@@ -1,7 +1,11 @@
-namespace Delphi.FaultRuns;
+using Delphi.FaultRuns.App;
+using Delphi.FaultRuns.Load;
+using Delphi.FaultRuns.Services;
+
+namespace Delphi.FaultRuns.Checks;
 
 /// <summary>All that one order left behind, with its children and forks, and the way to report what is wrong with it.</summary>
-internal sealed record OrderFile(Placed Placed, List<StoredRun> Runs, List<LedgerEntry> Ledger, List<Effect> Effects, Report Report)
+internal sealed record OrderFile(Placed Placed, List<StoredRun> Runs, List<LedgerEntry> Ledger, List<ProviderEffect> Effects, Report Report)
 {
     public Order Order => Placed.Order;
 

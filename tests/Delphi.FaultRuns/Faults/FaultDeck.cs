@@ -1,4 +1,4 @@
-namespace Delphi.FaultRuns;
+namespace Delphi.FaultRuns.Faults;
 
 internal enum Fault
 {

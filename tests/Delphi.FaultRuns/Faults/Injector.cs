@@ -1,6 +1,11 @@
-using Delphi.FunctionsHost;
+using Delphi.FaultRuns.Checks;
+using Delphi.FaultRuns.Load;
+using Delphi.FaultRuns.Services;
+using Delphi.FaultRuns.Workers;
+using Delphi.FunctionsHost.Publishing;
+using Delphi.TestSupport.Proxy;
 
-namespace Delphi.FaultRuns;
+namespace Delphi.FaultRuns.Faults;
 
 /// <summary>Makes a fault happen, and undoes it. A fault is counted only once it is known to have struck.</summary>
 internal sealed class Injector(World world, Customers customers)
@@ -15,16 +20,16 @@ internal sealed class Injector(World world, Customers customers)
     private readonly ServerFaults _server = new(world, customers);
     private readonly StandbyFaults _standby = new(world, customers);
 
-    private IReadOnlyList<Seat> Seats => world.Fleet.Seats;
+    private IReadOnlyList<WorkerSlot> Slots => world.Fleet.Slots;
 
     public async Task InjectAsync(Fault fault, Random random)
     {
         await Task.Delay(random.Next(300));
         var duration = TimeSpan.FromMilliseconds(random.Next(1500));
-        Seat[] victims = random.Next(5) == 0 ? [.. Seats] : [Seats[random.Next(Seats.Count)]];
+        WorkerSlot[] victims = random.Next(5) == 0 ? [.. Slots] : [Slots[random.Next(Slots.Count)]];
         await (fault switch
         {
-            Fault.WorkerKilled => Task.WhenAll(victims.Select(seat => world.Fleet.ReplaceAsync(seat, kill: true, duration))),
+            Fault.WorkerKilled => Task.WhenAll(victims.Select(slot => world.Fleet.ReplaceAsync(slot, kill: true, duration))),
             Fault.WorkerFrozen => FreezeAsync(world.BusyTenants[random.Next(world.BusyTenants.Count)]),
             Fault.RemoteWorkerKilled => world.RemoteWorker.KillAsync(duration),
             Fault.CodeUpgraded => world.Fleet.DeployOneAsync(),
@@ -36,7 +41,7 @@ internal sealed class Injector(World world, Customers customers)
             Fault.FailoverToLaggingStandby => _standby.LeaveAndFailOverAsync(duration * 2),
             Fault.PostgresCrashed => _server.CrashAsync(duration),
             Fault.TablesAnalyzed => _server.AnalyzeAsync(random),
-            Fault.ConnectionsCut => Task.WhenAll(victims.Select(seat => CutAsync(seat.Proxy, duration * 3))),
+            Fault.ConnectionsCut => Task.WhenAll(victims.Select(slot => CutAsync(slot.Proxy, duration * 3))),
             Fault.CommitUnanswered => CutAfterCommitsAsync(),
             _ => EmptyRedisAsync(duration),
         });
@@ -84,12 +89,12 @@ internal sealed class Injector(World world, Customers customers)
     private async Task FreezeAsync(BankTenant tenant)
     {
         var bait = world.Baits[await customers.PlaceExtraAsync(tenant, isBait: true)];
-        var seat = Seats[await bait.Taken];
-        seat.Address = null;
-        await seat.Process!.FreezeAsync();
+        var slot = Slots[await bait.Taken];
+        slot.Address = null;
+        await slot.Process!.FreezeAsync();
         await bait.Overtaken;
-        await seat.Process.ThawAsync();
-        seat.Address = seat.Process.Address;
+        await slot.Process.ThawAsync();
+        slot.Address = slot.Process.Address;
         await bait.ReleaseAsync();
     }
 
@@ -115,7 +120,7 @@ internal sealed class Injector(World world, Customers customers)
     // A trap whose statement does not come now stays set, and strikes later. A round's always comes, since schedules keep firing.
     private Task CutAfterCommitsAsync()
     {
-        var cuts = Seats.SelectMany(seat => Markers, (seat, marker) => CutAfterCommitAsync(seat.Proxy, marker)).ToList();
+        var cuts = Slots.SelectMany(slot => Markers, (slot, marker) => CutAfterCommitAsync(slot.Proxy, marker)).ToList();
         return Wait.UntilAsync(() => cuts.Exists(cut => cut.IsCompletedSuccessfully), "a commit to go unanswered", World.Patience);
     }
 

@@ -1,4 +1,7 @@
-namespace Delphi.FaultRuns;
+using Delphi.FaultRuns.Services;
+using Delphi.FaultRuns.Workers;
+
+namespace Delphi.FaultRuns.Faults;
 
 internal enum Sabotage
 {
@@ -40,7 +43,7 @@ internal static class Saboteur
         DELETE FROM delphi.stream_items WHERE position = 1;
         UPDATE delphi.spending SET tokens = tokens + 1;
         UPDATE delphi.events SET status = 'PROCESSED' WHERE status = 'STALE';
-        UPDATE delphi.history SET entries = replace(entries, '{RemoteWorker.Name}', 'someone-else');
+        UPDATE delphi.history SET entries = replace(entries, '{RemoteWorkerProcess.Name}', 'someone-else');
         UPDATE delphi.history SET entries = replace(entries, 'The goods are gone.', '28P01: password authentication failed');
         UPDATE delphi.runs SET forked_from = NULL
         """;

@@ -1,11 +1,15 @@
-namespace Delphi.FaultRuns;
+using Delphi.FaultRuns.Checks;
+using Delphi.FaultRuns.Load;
+using Delphi.FaultRuns.Services;
+
+namespace Delphi.FaultRuns.Faults;
 
 /// <summary>What befalls a lone Postgres server.</summary>
 internal sealed class ServerFaults(World world, Customers customers)
 {
     private Server Server => world.Server;
 
-    private int LoginsRefused => world.Fleet.Seats.Sum(seat => seat.Proxy.LoginsRefused);
+    private int LoginsRefused => world.Fleet.Slots.Sum(slot => slot.Proxy.LoginsRefused);
 
     // With these settings the crash really loses each late commit that Delphi did not ask to be flushed.
     public Task CrashAsync(TimeSpan downFor) => Server.ExclusivelyAsync(

@@ -1,8 +1,11 @@
 using System.Diagnostics;
+using Delphi.FaultRuns.Checks;
+using Delphi.FaultRuns.Load;
+using Delphi.FaultRuns.Services;
 using Delphi.Testing;
 using Npgsql;
 
-namespace Delphi.FaultRuns;
+namespace Delphi.FaultRuns.Faults;
 
 /// <summary>Gives the server a real synchronous standby for the length of a fault, and then takes one of the two away.</summary>
 internal sealed class StandbyFaults(World world, Customers customers)
@@ -111,9 +114,9 @@ internal sealed class StandbyFaults(World world, Customers customers)
         }
 
         Server.Primary = standby;
-        foreach (var seat in world.Fleet.Seats)
+        foreach (var slot in world.Fleet.Slots)
         {
-            seat.Proxy.Redirect(standby.ConnectionString);
+            slot.Proxy.Redirect(standby.ConnectionString);
         }
     }
 }

@@ -1,8 +1,10 @@
 using System.Net;
 using System.Net.Http.Json;
 using System.Text.Json;
+using Delphi.FaultRuns.Services;
+using Delphi.FaultRuns.Workers;
 
-namespace Delphi.FaultRuns;
+namespace Delphi.FaultRuns.Load;
 
 /// <summary>Delphi's HTTP API, on whichever worker is up. Paths begin with the tenant.</summary>
 internal sealed class Api(Fleet fleet, Report report)

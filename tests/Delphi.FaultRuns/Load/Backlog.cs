@@ -1,6 +1,7 @@
 using System.Diagnostics;
+using Delphi.FaultRuns.Services;
 
-namespace Delphi.FaultRuns;
+namespace Delphi.FaultRuns.Load;
 
 /// <summary>Watches what the tenants have left to do, without dispatching any of them.</summary>
 internal static class Backlog

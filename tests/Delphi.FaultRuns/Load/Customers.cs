@@ -1,7 +1,10 @@
 using System.Collections.Concurrent;
 using System.Text.Json;
+using Delphi.FaultRuns.App;
+using Delphi.FaultRuns.Checks;
+using Delphi.FaultRuns.Services;
 
-namespace Delphi.FaultRuns;
+namespace Delphi.FaultRuns.Load;
 
 /// <summary>Places orders over HTTP, and keeps the book that the checker holds Delphi to.</summary>
 internal sealed class Customers(World world, Operators operators, Random random)

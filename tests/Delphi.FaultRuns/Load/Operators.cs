@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
+using Delphi.FaultRuns.Services;
 
-namespace Delphi.FaultRuns;
+namespace Delphi.FaultRuns.Load;
 
 /// <summary>What an operator is to do to an order, besides retrying it until it has ended as it should, and how Delphi answered.</summary>
 /// <param name="cancelAfter">How many entries its history has when it is cancelled; null if it is not.</param>

@@ -1,4 +1,8 @@
-namespace Delphi.FaultRuns;
+using Delphi.FaultRuns.App;
+using Delphi.FaultRuns.Checks;
+using Delphi.FaultRuns.Services;
+
+namespace Delphi.FaultRuns.Load;
 
 internal enum StartKind
 {

@@ -1,6 +1,7 @@
 using System.Diagnostics;
+using Delphi.FaultRuns.Services;
 
-namespace Delphi.FaultRuns;
+namespace Delphi.FaultRuns.Load;
 
 /// <summary>Plays the operator who is asked about actions in doubt: asks the provider, and resolves them over HTTP.</summary>
 internal sealed class ReconciliationDesk(World world)

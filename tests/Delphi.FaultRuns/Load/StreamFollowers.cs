@@ -1,8 +1,9 @@
 using System.Collections.Concurrent;
 using System.Net.ServerSentEvents;
 using System.Text.Json;
+using Delphi.FaultRuns.Services;
 
-namespace Delphi.FaultRuns;
+namespace Delphi.FaultRuns.Load;
 
 /// <summary>Follows statements' streams as server-sent events, through any worker and across broken connections.</summary>
 internal sealed class StreamFollowers(World world)

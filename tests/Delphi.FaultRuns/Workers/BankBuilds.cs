@@ -1,7 +1,7 @@
 using System.Reflection;
-using Delphi.FunctionsHost;
+using Delphi.FunctionsHost.Publishing;
 
-namespace Delphi.FaultRuns;
+namespace Delphi.FaultRuns.Workers;
 
 /// <summary>The folders of the bank's program: the one that a process begins with, and the one built against today's Delphi.</summary>
 internal sealed record BankBuilds(string First, string Current)

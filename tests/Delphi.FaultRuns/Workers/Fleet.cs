@@ -1,9 +1,10 @@
-using Delphi.FunctionsHost;
+using Delphi.FunctionsHost.Publishing;
+using Delphi.TestSupport.Proxy;
 
-namespace Delphi.FaultRuns;
+namespace Delphi.FaultRuns.Workers;
 
 /// <summary>A place in the fleet, which one process after another fills. It has a proxy of its own in front of Postgres.</summary>
-internal sealed class Seat(int number, TcpProxy proxy, TextWriter log, string build)
+internal sealed class WorkerSlot(int number, TcpProxy proxy, TextWriter log, string build)
 {
     public int Number => number;
 
@@ -32,13 +33,13 @@ internal sealed class Fleet(Plan plan, BankBuilds builds) : IAsyncDisposable
     public static readonly TimeSpan TimerPeriod = TimeSpan.FromSeconds(1);
 
     private readonly TaskCompletionSource _upgraded = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private volatile Seat[] _seats = [];
+    private volatile WorkerSlot[] _slots = [];
     private Dictionary<string, string> _settings = [];
 
-    public IReadOnlyList<Seat> Seats => _seats;
+    public IReadOnlyList<WorkerSlot> Slots => _slots;
 
     /// <summary>How many workers run today's Delphi.</summary>
-    public int CurrentWorkers => _seats.Count(seat => seat.Build == builds.Current);
+    public int CurrentWorkers => _slots.Count(slot => slot.Build == builds.Current);
 
     /// <summary>Completes once an <see cref="FleetKind.Upgrade"/> fleet has no process of release 1 left.</summary>
     public Task Upgraded => plan.Fleet == FleetKind.Upgrade ? _upgraded.Task : Task.CompletedTask;
@@ -77,44 +78,44 @@ internal sealed class Fleet(Plan plan, BankBuilds builds) : IAsyncDisposable
         foreach (var number in Enumerable.Range(0, plan.Workers))
         {
             var log = new StreamWriter(Path.Combine(LogFolder, $"worker-{number}.log")) { AutoFlush = true };
-            _seats = [.. _seats, new(number, await TcpProxy.StartAsync(platform), TextWriter.Synchronized(log), builds.First)];
+            _slots = [.. _slots, new(number, await TcpProxy.StartAsync(platform), TextWriter.Synchronized(log), builds.First)];
         }
 
-        await Task.WhenAll(_seats.Select(FillAsync));
+        await Task.WhenAll(_slots.Select(FillAsync));
     }
 
     /// <summary>The address of some worker that is thought to be up.</summary>
     public Uri? Any() =>
-        _seats.Select(seat => seat.Address).OfType<Uri>().ToArray() is { Length: > 0 } up ? up[Random.Shared.Next(up.Length)] : null;
+        _slots.Select(slot => slot.Address).OfType<Uri>().ToArray() is { Length: > 0 } up ? up[Random.Shared.Next(up.Length)] : null;
 
-    /// <summary>Ends the seat's process, by force or by asking, and starts another.</summary>
-    public async Task ReplaceAsync(Seat seat, bool kill, TimeSpan emptyFor = default)
+    /// <summary>Ends the slot's process, by force or by asking, and starts another.</summary>
+    public async Task ReplaceAsync(WorkerSlot slot, bool kill, TimeSpan emptyFor = default)
     {
-        if (seat.Process!.HasExited)
+        if (slot.Process!.HasExited)
         {
-            throw new InvalidOperationException($"Worker {seat.Number} has exited by itself. See {LogFolder}.");
+            throw new InvalidOperationException($"Worker {slot.Number} has exited by itself. See {LogFolder}.");
         }
 
-        await EmptyAsync(seat, kill);
+        await EmptyAsync(slot, kill);
         await Task.Delay(emptyFor);
-        await FillAsync(seat);
+        await FillAsync(slot);
     }
 
     /// <summary>Gives the bank's next version to one worker that has the oldest, so that two versions mostly run side by side.</summary>
     public Task DeployOneAsync()
     {
-        var seat = _seats.MinBy(seat => seat.Version)!;
-        seat.Version++;
-        return ReplaceAsync(seat, kill: false);
+        var slot = _slots.MinBy(slot => slot.Version)!;
+        slot.Version++;
+        return ReplaceAsync(slot, kill: false);
     }
 
     /// <summary>Replaces one worker of release 1 by one of today's Delphi.</summary>
     public async Task UpgradeOneAsync()
     {
-        var seat = _seats.First(seat => seat.Build != builds.Current);
-        seat.Build = builds.Current;
-        await ReplaceAsync(seat, kill: false);
-        if (CurrentWorkers == _seats.Length)
+        var slot = _slots.First(slot => slot.Build != builds.Current);
+        slot.Build = builds.Current;
+        await ReplaceAsync(slot, kill: false);
+        if (CurrentWorkers == _slots.Length)
         {
             _upgraded.SetResult();
         }
@@ -128,37 +129,37 @@ internal sealed class Fleet(Plan plan, BankBuilds builds) : IAsyncDisposable
             await UpgradeOneAsync();
         }
 
-        while (_seats.DistinctBy(seat => seat.Version).Count() > 1)
+        while (_slots.DistinctBy(slot => slot.Version).Count() > 1)
         {
             await DeployOneAsync();
         }
     }
 
-    public async ValueTask DisposeAsync() => await Task.WhenAll(_seats.Select(async seat =>
+    public async ValueTask DisposeAsync() => await Task.WhenAll(_slots.Select(async slot =>
     {
-        await EmptyAsync(seat, kill: true);
-        await seat.Proxy.DisposeAsync();
-        await seat.Log.DisposeAsync();
+        await EmptyAsync(slot, kill: true);
+        await slot.Proxy.DisposeAsync();
+        await slot.Log.DisposeAsync();
     }));
 
-    private static async Task EmptyAsync(Seat seat, bool kill)
+    private static async Task EmptyAsync(WorkerSlot slot, bool kill)
     {
-        await using var process = seat.Process;
-        (seat.Process, seat.Address) = (null, null);
+        await using var process = slot.Process;
+        (slot.Process, slot.Address) = (null, null);
         await (kill && process is not null ? process.KillAsync() : Task.CompletedTask);
     }
 
-    private async Task FillAsync(Seat seat)
+    private async Task FillAsync(WorkerSlot slot)
     {
         Dictionary<string, string> settings = new(_settings)
         {
-            ["ConnectionStrings__Platform"] = seat.Proxy.ConnectionString,
-            ["Bank__Worker"] = $"{seat.Number}",
-            ["Bank__Version"] = $"{seat.Version}",
+            ["ConnectionStrings__Platform"] = slot.Proxy.ConnectionString,
+            ["Bank__Worker"] = $"{slot.Number}",
+            ["Bank__Version"] = $"{slot.Version}",
         };
-        seat.Process = await (plan.Fleet == FleetKind.Functions
-            ? FunctionsWorker.StartAsync(seat.Build, settings, seat.Log)
-            : WebWorker.StartAsync(seat.Build, plan.HasTenants ? "Tenants" : "Library", settings, seat.Log));
-        seat.Address = seat.Process.Address;
+        slot.Process = await (plan.Fleet == FleetKind.Functions
+            ? FunctionsWorker.StartAsync(slot.Build, settings, slot.Log)
+            : WebWorker.StartAsync(slot.Build, plan.HasTenants ? "Tenants" : "Library", settings, slot.Log));
+        slot.Address = slot.Process.Address;
     }
 }

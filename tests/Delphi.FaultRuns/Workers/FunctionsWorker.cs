@@ -1,6 +1,6 @@
 using Delphi.FunctionsHost;
 
-namespace Delphi.FaultRuns;
+namespace Delphi.FaultRuns.Workers;
 
 /// <summary>The bank as a Functions app behind a test host of its own, which fires its timers.</summary>
 internal sealed class FunctionsWorker : IWorkerProcess

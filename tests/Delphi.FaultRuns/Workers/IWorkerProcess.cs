@@ -1,4 +1,4 @@
-namespace Delphi.FaultRuns;
+namespace Delphi.FaultRuns.Workers;
 
 /// <summary>One life of a worker. Disposing of it asks it to stop, as a deploy does.</summary>
 internal interface IWorkerProcess : IAsyncDisposable

@@ -1,6 +1,7 @@
 using System.Diagnostics;
+using Delphi.FaultRuns.Services;
 
-namespace Delphi.FaultRuns;
+namespace Delphi.FaultRuns.Workers;
 
 /// <summary>The bank as an ordinary host: a web app, or a remote worker.</summary>
 internal sealed class WebWorker : IWorkerProcess

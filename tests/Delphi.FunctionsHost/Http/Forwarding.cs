@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 
-namespace Delphi.FunctionsHost;
+namespace Delphi.FunctionsHost.Http;
 
 /// <summary>Translates between the caller's messages and the worker's.</summary>
 internal static partial class Forwarding

@@ -1,8 +1,9 @@
+using Delphi.FunctionsHost.Metadata;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 
-namespace Delphi.FunctionsHost;
+namespace Delphi.FunctionsHost.Http;
 
 /// <summary>Picks a request's function as the real host does: the first that matches, not the most specific.</summary>
 internal sealed class HttpRouter(IReadOnlyList<FunctionInfo> functions, string prefix, string? key, IServiceProvider services)

@@ -1,7 +1,10 @@
+using Delphi.FunctionsHost.Invocations;
+using Delphi.FunctionsHost.Metadata;
+using Delphi.FunctionsHost.Workers;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Logging;
 
-namespace Delphi.FunctionsHost;
+namespace Delphi.FunctionsHost.Http;
 
 /// <summary>One HTTP invocation: relays the exchange, and passes on a hang-up or makes the platform's cut.</summary>
 internal sealed class ProxiedCall(HttpContext context, FunctionsHostOptions options, HostLog log) : IDisposable

@@ -1,4 +1,4 @@
-namespace Delphi.FunctionsHost;
+namespace Delphi.FunctionsHost.Invocations;
 
 public sealed class Invocation
 {

@@ -1,10 +1,12 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using Delphi.FunctionsHost.Metadata;
 using Delphi.FunctionsHost.Rpc;
+using Delphi.FunctionsHost.Workers;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.Logging;
 
-namespace Delphi.FunctionsHost;
+namespace Delphi.FunctionsHost.Invocations;
 
 /// <summary>Starts invocations, holds them to the function timeout, and remembers them.</summary>
 internal sealed class Invoker(TimeSpan timeout, TimeSpan grace, HostLog log)

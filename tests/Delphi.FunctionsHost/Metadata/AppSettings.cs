@@ -1,4 +1,4 @@
-namespace Delphi.FunctionsHost;
+namespace Delphi.FunctionsHost.Metadata;
 
 /// <summary>The app's settings, looked up as configuration does: ignoring case, and with <c>__</c> standing for <c>:</c>.</summary>
 internal sealed class AppSettings

@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Delphi.FunctionsHost.Rpc;
 
-namespace Delphi.FunctionsHost;
+namespace Delphi.FunctionsHost.Metadata;
 
 internal static partial class FunctionIndexer
 {

@@ -1,4 +1,4 @@
-namespace Delphi.FunctionsHost;
+namespace Delphi.FunctionsHost.Metadata;
 
 /// <summary>A function as the worker describes it, with the app's settings applied.</summary>
 public sealed record FunctionInfo

@@ -1,7 +1,7 @@
 using System.Globalization;
 using Microsoft.Extensions.Configuration;
 
-namespace Delphi.FunctionsHost;
+namespace Delphi.FunctionsHost.Metadata;
 
 internal sealed record HostJson(string RoutePrefix, TimeSpan FunctionTimeout)
 {

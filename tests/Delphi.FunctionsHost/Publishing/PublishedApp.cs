@@ -2,7 +2,7 @@ using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Reflection;
 
-namespace Delphi.FunctionsHost;
+namespace Delphi.FunctionsHost.Publishing;
 
 public static class PublishedApp
 {

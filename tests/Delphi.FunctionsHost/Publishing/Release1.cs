@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-namespace Delphi.FunctionsHost;
+namespace Delphi.FunctionsHost.Publishing;
 
 /// <summary>Delphi's first release, which <c>.ci/release1</c> builds from the repository's history and keeps under <c>artifacts</c>.</summary>
 public static class Release1

@@ -1,4 +1,4 @@
-namespace Delphi.FunctionsHost;
+namespace Delphi.FunctionsHost.Publishing;
 
 public static class Repository
 {
@@ -6,6 +6,16 @@ public static class Repository
 
     /// <summary>The nearest folder above the running program that holds the solution.</summary>
     public static string Root => field ??= FindRoot();
+
+    /// <summary>The path of Delphi.Local.dll, as built in the running program's configuration.</summary>
+    public static string LocalApp
+    {
+        get
+        {
+            var output = new DirectoryInfo(AppContext.BaseDirectory);
+            return Path.Join(Root, "src", "Delphi.Local", "bin", output.Parent!.Name, output.Name, "Delphi.Local.dll");
+        }
+    }
 
     private static string FindRoot()
     {

@@ -1,7 +1,8 @@
 using System.Net.Sockets;
+using Delphi.FunctionsHost.Metadata;
 using Delphi.FunctionsHost.Rpc;
 
-namespace Delphi.FunctionsHost;
+namespace Delphi.FunctionsHost.Workers;
 
 /// <summary>Takes a worker from its first message to being ready for invocations.</summary>
 internal static class Handshake

@@ -1,9 +1,10 @@
+using Delphi.FunctionsHost.Metadata;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 
-namespace Delphi.FunctionsHost;
+namespace Delphi.FunctionsHost.Workers;
 
 /// <summary>One life of the app: its process, and the gRPC and HTTP connections to it.</summary>
 internal sealed class Worker : IAsyncDisposable

@@ -4,7 +4,7 @@ using Delphi.FunctionsHost.Rpc;
 using Grpc.Core;
 using Microsoft.Extensions.Logging;
 
-namespace Delphi.FunctionsHost;
+namespace Delphi.FunctionsHost.Workers;
 
 /// <summary>The host's end of one worker's gRPC stream.</summary>
 internal sealed class WorkerChannel(HostLog log) : FunctionRpc.FunctionRpcBase

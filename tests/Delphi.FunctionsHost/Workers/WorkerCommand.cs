@@ -1,7 +1,8 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
+using Delphi.FunctionsHost.Metadata;
 
-namespace Delphi.FunctionsHost;
+namespace Delphi.FunctionsHost.Workers;
 
 /// <summary>The command line and environment that a worker is launched with.</summary>
 internal static class WorkerCommand

@@ -3,7 +3,7 @@ using System.Diagnostics;
 using System.Runtime.InteropServices;
 using Microsoft.Extensions.Logging;
 
-namespace Delphi.FunctionsHost;
+namespace Delphi.FunctionsHost.Workers;
 
 internal sealed class WorkerProcess : IAsyncDisposable
 {

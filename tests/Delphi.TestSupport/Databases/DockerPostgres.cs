@@ -2,7 +2,7 @@ using System.IO.Pipes;
 using System.Net.Sockets;
 using Testcontainers.PostgreSql;
 
-namespace Delphi.TestSupport;
+namespace Delphi.TestSupport.Databases;
 
 /// <summary>Postgres in a container, where a Docker engine answers on this machine.</summary>
 internal static class DockerPostgres

@@ -4,7 +4,7 @@ using System.Net.Sockets;
 using System.Text;
 using Npgsql;
 
-namespace Delphi.TestSupport;
+namespace Delphi.TestSupport.Databases;
 
 /// <summary>A real PgBouncer in transaction mode, on loopback, in front of every database of one server.</summary>
 public sealed class TestPgBouncer : IAsyncDisposable

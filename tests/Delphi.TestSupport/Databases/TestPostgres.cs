@@ -2,7 +2,7 @@ using System.Collections.Concurrent;
 using Delphi.Testing;
 using Npgsql;
 
-namespace Delphi.TestSupport;
+namespace Delphi.TestSupport.Databases;
 
 /// <summary>
 /// The one Postgres server of a test process: <c>DELPHI_TEST_POSTGRES</c>, else a container, else an embedded one. With

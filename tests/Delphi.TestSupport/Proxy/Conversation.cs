@@ -1,7 +1,7 @@
 using System.Buffers;
 using System.Text;
 
-namespace Delphi.TestSupport;
+namespace Delphi.TestSupport.Proxy;
 
 /// <summary>Follows the messages of one connection, and decides which to pass on.</summary>
 internal sealed class Conversation(Traps traps)

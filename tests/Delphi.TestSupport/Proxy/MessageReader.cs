@@ -1,7 +1,7 @@
 using System.Buffers.Binary;
 using System.Net.Sockets;
 
-namespace Delphi.TestSupport;
+namespace Delphi.TestSupport.Proxy;
 
 /// <summary>Splits one direction of a Postgres connection into whole messages.</summary>
 internal sealed class MessageReader(Socket socket, bool fromClient)

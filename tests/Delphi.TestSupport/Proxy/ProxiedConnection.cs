@@ -2,7 +2,7 @@ using System.Buffers;
 using System.Net;
 using System.Net.Sockets;
 
-namespace Delphi.TestSupport;
+namespace Delphi.TestSupport.Proxy;
 
 /// <summary>Carries one client's traffic to the server and back.</summary>
 internal sealed class ProxiedConnection(Socket client, EndPoint address, Valve valve, Traps traps) : IDisposable

@@ -2,7 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using Npgsql;
 
-namespace Delphi.TestSupport;
+namespace Delphi.TestSupport.Proxy;
 
 /// <summary>A loopback proxy in front of Postgres that breaks connections on demand.</summary>
 public sealed class TcpProxy : IAsyncDisposable

@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Delphi.TestSupport;
+namespace Delphi.TestSupport.Proxy;
 
 /// <summary>Markers that wait for a client message. Each is taken by one connection.</summary>
 internal sealed class Traps

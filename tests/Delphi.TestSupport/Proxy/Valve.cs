@@ -1,4 +1,4 @@
-namespace Delphi.TestSupport;
+namespace Delphi.TestSupport.Proxy;
 
 /// <summary>Holds traffic while it is closed.</summary>
 internal sealed class Valve

@@ -4,7 +4,7 @@ using System.Net.Sockets;
 using System.Text;
 using Garnet;
 
-namespace Delphi.TestSupport;
+namespace Delphi.TestSupport.Redis;
 
 /// <summary>A Redis of one test's own, on loopback: <c>redis-server</c> if it is on the path, or else Garnet in this process.</summary>
 public sealed class TestRedis : IAsyncDisposable

@@ -1,0 +1,125 @@
+using System.Net;
+using System.Text.Json;
+using Delphi.FunctionsHost.Invocations;
+using Delphi.IntegrationTests.Tenancy.Dispatch;
+using Delphi.Samples;
+
+namespace Delphi.IntegrationTests.Functions;
+
+public sealed class TimerFunctionTests
+{
+    [Fact]
+    public async Task Timers_alone_finish_a_sleep_a_delay_an_expired_lease_and_a_firing_with_every_process_killed_between_invocations()
+    {
+        await using var http = await TimerApp.StartAsync(new() { ["Delphi__Worker__Lease"] = "00:30:00" });
+        await using var timers = await TimerApp.StartAsync(
+            new() { ["Delphi__Dispatch__Url"] = $"{http.Http.BaseAddress}dispatch/worker" }, http.Platform);
+        await http.AddSharedAsync("cron", "delay", "lease", "sleep");
+        await http.StartRunAsync("sleep", "reminder", """{"seconds":3600}""");
+        (await http.PostAsync("tenants/delay/workflows/echo/runs?delaySeconds=3600", "1")).Is(HttpStatusCode.Accepted);
+        var firing = DateTime.UtcNow.AddHours(1);
+        (await http.PutAsync("tenants/cron/schedules/s", $$"""{"workflow":"echo","cron":"{{firing.Minute}} {{firing.Hour}} * * *","input":1}"""))
+            .Is(HttpStatusCode.OK);
+        await http.StartRunAsync("lease", "order", TimerApp.Order);
+        await using (var stock = await http.HoldStockAsync())
+        {
+            await timers.FireAsync("DelphiWake");
+            await TenantHost.UntilBlockedByAsync(http.Platform, stock);
+            await Task.WhenAll(http.Host.KillAsync(), timers.Host.KillAsync());
+        }
+
+        // The drains that were killed left their marks, and the next ones turn those into due times.
+        await Wait.UntilAsync(async () => await TickAsync("DelphiWake") is null && !await http.IsAnyDueAsync(), "due times", 2 * RunWaits.Patience);
+        await TenantHost.SetClockAheadAsync(http.Platform, 2);
+
+        Assert.Equal("delay sleep", await TickAsync("DelphiWake"));
+        Assert.Equal("delay lease sleep", await TickAsync("DelphiTimeouts"));
+        Assert.Equal("cron delay lease sleep", await TickAsync("DelphiCron"));
+        Assert.Equal(1, await Sql.ScalarAsync<long>(http.Platform, "SELECT count(*) FROM sample_reservations"));
+        Assert.DoesNotContain(timers.Host.Invocations, call => call.FunctionName == "DelphiDispatch");
+
+        async Task<string?> TickAsync(string timer)
+        {
+            await Task.WhenAll(http.Host.StartWorkerAsync(), timers.Host.StartWorkerAsync());
+            await timers.FireAsync(timer);
+            await timers.Host.KillAsync();
+            await http.Host.WhenIdleAsync().WaitAsync(RunWaits.Patience);
+            await http.Host.KillAsync();
+            return await http.CompletedAsync();
+        }
+    }
+
+    [Fact]
+    public async Task A_writer_that_is_killed_before_its_mark_its_commit_or_its_hint_strands_no_run()
+    {
+        await using var app = await TimerApp.StartAsync();
+        await using var timer = await TenantHost.StartAsync(add: delphi => delphi.AddWorkflow<Echo>(), platform: app.Platform);
+        await app.AddSharedAsync("acme");
+        foreach (var table in (string[])["wake_index", "history"])
+        {
+            await timer.SettleAsync();
+            await using (var blocker = await Sql.ConnectAsync(app.Platform))
+            {
+                await blocker.ScalarAsync<object>($"BEGIN; LOCK delphi.{table} IN EXCLUSIVE MODE");
+                Task starting = app.PostAsync("tenants/acme/workflows/echo/runs", "1");
+                await TenantHost.UntilBlockedByAsync(app.Platform, blocker);
+                await app.Host.KillAsync();
+                await starting.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+
+                // The server may yet carry out a dead writer's commit, after this drain has found nothing.
+                await timer.TickAsync();
+            }
+
+            await timer.SettleAsync();
+            Assert.Equal(0, await Sql.ScalarAsync<long>(app.Platform, "SELECT count(*) FROM delphi.runs WHERE status <> 'COMPLETED'"));
+            Assert.True(table != "wake_index" || await app.CompletedAsync() is null, "A run was committed ahead of its mark.");
+            await app.Host.StartWorkerAsync();
+        }
+
+        var run = (await app.PostAsync("tenants/acme/workflows/echo/runs", "1")).Is(HttpStatusCode.Accepted)["runId"].GetGuid();
+        await app.Host.KillAsync();
+        await timer.SettleAsync();
+        Assert.Equal(RunStatus.Completed, (await timer.For("acme").GetRun(run).GetAsync()).Status);
+    }
+
+    [Fact]
+    [DirectConnection("It needs LISTEN.")]
+    public async Task A_client_only_app_hints_the_Functions_app_directly_or_through_the_listener_function()
+    {
+        await using var app = await TimerApp.StartAsync(new() { ["Delphi__Dispatch__Hints"] = "Postgres" });
+        await using var direct = await StartClientAsync(options => HintTransportTests.HintDirectly(options, app));
+        await using var notifying = await StartClientAsync(o => (o.ClientOnly, o.Dispatch.Hints) = (true, HintTransport.Postgres));
+        await direct.AddAsync("acme");
+        await (await EchoAsync(direct)).ResultAsync();
+        await app.Host.WhenIdleAsync().WaitAsync(RunWaits.Patience);
+
+        // The first is hinted while nobody listens.
+        var early = await EchoAsync(notifying);
+        using var stop = new CancellationTokenSource();
+        var listening = app.Host.InvokeTimerAsync("DelphiListener", stop.Token);
+        await early.ResultAsync();
+        await (await EchoAsync(notifying)).ResultAsync();
+
+        Assert.False(listening.IsCompleted);
+        await stop.CancelAsync();
+        Assert.Equal(new(InvocationStatus.Succeeded), await listening.WaitAsync(RunWaits.Patience));
+
+        Task<TenantHost> StartClientAsync(Action<DelphiOptions> configure) =>
+            TenantHost.StartAsync(configure, delphi => delphi.AddWorkflow<Echo>(), app.Platform);
+
+        static Task<RunHandle<JsonElement>> EchoAsync(TenantHost client) => client.For("acme").StartAsync("echo", JsonElement.Parse("1"));
+    }
+
+    [Fact]
+    [DirectConnection("It needs LISTEN.")]
+    public async Task The_listener_function_ends_by_itself_and_leaves_no_listener()
+    {
+        await using var app = await TimerApp.StartAsync(
+            new() { ["Delphi__Dispatch__Hints"] = "Postgres", ["DelphiListenerSchedule"] = "*/3 * * * * *" });
+
+        await app.FireAsync("DelphiListener");
+
+        const string Listeners = "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND query LIKE 'LISTEN %'";
+        await Wait.UntilAsync(async () => await Sql.ScalarAsync<long>(app.Platform, Listeners) == 0, "the listener's connection to close");
+    }
+}

@@ -1,0 +1,128 @@
+using System.Text.Json;
+using System.Text.RegularExpressions;
+
+namespace Delphi.IntegrationTests.Store.Plans;
+
+/// <summary>Whatever the statistics say, no statement reads more than its batch or page calls for.</summary>
+[DirectConnection("Its sessions load a library at login, and must keep their plans.")]
+public sealed class PlanTests(Filler filler) : IClassFixture<Filler>
+{
+    /// <summary>A batch's runs have several rows each in a table, and a page is merged from several scans.</summary>
+    private const int MostRows = 150;
+
+    /// <summary>The statements that set out to read more, by a piece of their text, and how many rows in each loop of a scan.</summary>
+    private static readonly (string Sql, int Rows)[] LargerBatches =
+    [
+        ("concat_ws", 1000), // A search looks at the newest runs of each workflow and status.
+        ("cardinality(tagged)", 10 * (Workload.Page + 1)), // A tag is first looked for among the newest.
+        ("'WAITING_HUMAN'", Overviews.MostNeedingAttention),
+        ("(waited, under)", Overviews.MostInBand),
+    ];
+
+    [Fact]
+    public Task Tables_analysed_when_new_and_then_grown() => CheckAsync(before: AnalyseAsync, after: GrowAsync);
+
+    [Fact]
+    public Task Tables_analysed_when_emptied_and_then_grown() => CheckAsync(
+        before: async database =>
+        {
+            await filler.RemoveAsync(database, await filler.AddOthersAsync(database, Filler.Huge / 10));
+            await AnalyseAsync(database);
+        },
+        after: GrowAsync);
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(30)]
+    public Task Tables_analysed_when_tiny_and_then_grown(int rows) => CheckAsync(
+        before: async database =>
+        {
+            await filler.AddOwnAsync(database, rows);
+            await AnalyseAsync(database);
+        },
+        after: GrowAsync);
+
+    [Fact]
+    public Task Tables_analysed_when_huge_before_the_tenant_came() => CheckAsync(
+        before: async database =>
+        {
+            await filler.AddOthersAsync(database, Filler.Huge);
+            await AnalyseAsync(database);
+        },
+        after: database => filler.AddOwnAsync(database, Filler.Huge));
+
+    [Fact]
+    public Task Tables_analysed_when_huge_with_one_tenant_who_then_shrinks_among_others()
+    {
+        var added = "";
+        return CheckAsync(
+            before: async database =>
+            {
+                added = await filler.AddOwnAsync(database, Filler.Huge);
+                await AnalyseAsync(database);
+            },
+            after: async database =>
+            {
+                await filler.RemoveAsync(database, added);
+                await filler.AddOthersAsync(database, Filler.Huge);
+            });
+    }
+
+    private static bool ReadsTooMuch(Scan scan, Dictionary<string, string[]> indexes)
+    {
+        var batch = LargerBatches.FirstOrDefault(larger => scan.Sql.Contains(larger.Sql, StringComparison.Ordinal)).Rows;
+
+        // Other scans touch extra pages only for dead rows, whose number depends on what else the server is doing.
+        var pagesTell = scan.Index is null || scan.MaySkipEntries(indexes[scan.Index]);
+        return scan.Rows > Math.Max(MostRows, batch * scan.Loops) + scan.Returned
+            || (pagesTell && scan.Pages > 40 + (3 * scan.Rows) + (4 * scan.Loops));
+    }
+
+    /// <summary>Gives each index's columns. An expression stands for the column that it names.</summary>
+    private static async Task<Dictionary<string, string[]>> IndexesAsync(string database) => JsonSerializer.Deserialize<Dictionary<string, string[]>>(
+        (await Sql.ScalarAsync<string>(database, """
+            SELECT json_object_agg(relname, ARRAY(
+              SELECT substring(replace(pg_get_indexdef(indexrelid, n, true), '::text', '') FROM '(\w+)\W*$') FROM generate_series(1, indnkeyatts) n))::text
+            FROM pg_index JOIN pg_class c ON c.oid = indexrelid
+            """))!)!;
+
+    private Task AnalyseAsync(string database) =>
+        Sql.ExecuteAsync(database, $"ANALYZE {string.Join(", ", filler.Tables.Select(table => $"delphi.{table}"))}");
+
+    private async Task GrowAsync(string database)
+    {
+        await filler.AddOthersAsync(database, Filler.Huge);
+        await filler.AddOwnAsync(database, Filler.Huge);
+    }
+
+    /// <param name="before">Makes the statistics. The workload then runs once, so that its sessions hold plans.</param>
+    /// <param name="after">Changes the tables, before the workload runs again.</param>
+    private async Task CheckAsync(Func<string, Task> before, Func<string, Task> after)
+    {
+        var (database, plans) = (await TestPostgres.CreateDatabaseAsync(), new PlanLog());
+        Assert.SkipUnless(await Sql.ScalarAsync<string>(database, "SHOW is_superuser") == "on", "Only a superuser may load auto_explain.");
+        await Sql.ExecuteAsync(database, DelphiSchema.PlatformScript + DelphiSchema.TenantScript);
+        await Sql.ExecuteAsync(database, string.Concat(filler.Tables.Select(table => $"ALTER TABLE delphi.{table} SET (autovacuum_enabled = false);")));
+        await before(database);
+        await PlanLog.TurnOnAsync(database);
+        await using (var workload = await Workload.StartAsync(database, plans))
+        {
+            await workload.RunAsync();
+            await after(database);
+            await workload.RunAsync();
+            await workload.RunBigAsync(2 * MostRows);
+        }
+
+        var scans = plans.Scans().Where(scan => scan.Sql.Contains("delphi.", StringComparison.Ordinal)).ToList();
+        Assert.Empty(filler.Tables.Except(scans.Select(scan => scan.Table)));
+        var indexes = await IndexesAsync(database);
+        var worst =
+            from scan in scans
+            where ReadsTooMuch(scan, indexes)
+            group scan by (scan.Sql, scan.Table) into same
+            let scan = same.MaxBy(each => each.Rows + each.Pages)
+            select $"{scan.Rows:N0} rows and {scan.Pages:N0} pages in {scan.Loops:N0} loops of {scan.Kind} {scan.Index} {scan.Condition}\n" +
+                $"    {Regex.Replace(scan.Sql, @"\s+", " ")}";
+        Assert.True(!worst.Any(), string.Join('\n', worst));
+    }
+}

@@ -1,0 +1,254 @@
+using System.Net;
+using System.Text.Json;
+using Delphi.IntegrationTests.Features.RemoteWorkers;
+using Delphi.IntegrationTests.Store.Migrations;
+using Microsoft.Extensions.DependencyInjection;
+
+namespace Delphi.IntegrationTests.Store.Plans;
+
+/// <summary>Uses every feature once, as one tenant of a shared database, with small batches and pages. A new feature belongs here.</summary>
+internal sealed class Workload(KestrelApi api, WorkloadFlows flows) : IAsyncDisposable
+{
+    public const int Page = 3;
+
+    private const int Batch = 8;
+    private const string Tenant = "acme";
+
+    private readonly DirectoryInfo _workerKeys = Directory.CreateTempSubdirectory("delphi-keys-");
+    private readonly Queue<RunHandle<int>> _inLine = new();
+
+    private DelphiClient Client => api.Services.GetRequiredService<DelphiClient>().ForTenant(Tenant);
+
+    private TenantRegistry Registry => api.Services.GetRequiredService<TenantRegistry>();
+
+    private TenantLocation Location => new() { Database = TenantHost.NameOf(api.Platform) };
+
+    public static async Task<Workload> StartAsync(string database, PlanLog plans)
+    {
+        var flows = new WorkloadFlows();
+        var api = await KestrelApi.StartAsync(
+            delphi =>
+            {
+                Array.ForEach(flows.Served, workflow => delphi.AddWorkflow(workflow));
+                delphi.ConfigureDataSources(source => source.UseLoggerFactory(plans)).Configure(options =>
+                {
+                    // Few and lasting sessions, so that they all hold the plans of the tables as they were.
+                    (options.Database.MaxConnections, options.Database.IdleTimeout) = (6, TimeSpan.FromHours(1));
+                    (options.Worker.MaxConcurrentSteps, options.Retention.BatchSize, options.Events.MaxAttempts) = (Batch, Batch, 2);
+                    options.Timers.WakePeriod = options.Timers.CronPeriod = options.Timers.TimeoutsPeriod = TimeSpan.FromMilliseconds(500);
+                    options.Dispatch.Linger = TimeSpan.FromMilliseconds(100);
+                    options.RateLimits["bank"] = new() { Calls = Batch, Per = TimeSpan.FromSeconds(1) };
+                });
+            },
+            database);
+        var workload = new Workload(api, flows);
+        await workload.Registry.AddAsync(Tenant, workload.Location);
+        return workload;
+    }
+
+    public async Task RunAsync()
+    {
+        var name = Guid.NewGuid().ToString("N");
+        await Task.WhenAll(
+            StartAndReadAsync(name), WaitInLineAsync(), AskAndOperateAsync(name), ActAsync(), PublishAsync(name), ScheduleAsync(name),
+            WorkRemotelyAsync(), WorkByHandAsync(), StrandAsync(), AdministerAsync(name));
+        await ListAsync(name);
+        await Client.PurgeRunsAsync(Filler.Old);
+    }
+
+    /// <summary>Works through a backlog, a long stream and a long history, each of many batches.</summary>
+    public async Task RunBigAsync(int size)
+    {
+        var run = await StartAsync(flows.Asking);
+        await run.UntilAsync(RunStatus.WaitingHuman);
+        await run.Stream<int>("long").WriteManyAsync(Enumerable.Range(0, size));
+        await run.Stream<int>("long").WriteAsync(size);
+        await run.Stream<int>("long").ReadAsync(size / 2, Page);
+        await run.ListStreamsAsync();
+        await Sql.ExecuteAsync(
+            api.Platform,
+            "INSERT INTO delphi.history SELECT run_id, at, stamp, 1000 + n, tenant, entries FROM (SELECT * FROM delphi.history WHERE run_id = $1 LIMIT 1) h, " +
+            "generate_series(1, $2) n",
+            run.Id,
+            size);
+        await run.GetHistoryAsync(after: 1000 + (size / 2), limit: Page);
+
+        await Client.Workflow(flows.Plain).StartManyAsync(Enumerable.Range(0, size));
+        const string Left = "SELECT count(*) FROM delphi.runs WHERE workflow = 'plain' AND ended_at IS NULL AND created_at > now() - interval '1 day'";
+        await Wait.UntilAsync(async () => await Sql.ScalarAsync<long>(api.Platform, Left) == 0, "the backlog to be done", RunWaits.Patience);
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await api.DisposeAsync();
+        _workerKeys.Delete(recursive: true);
+    }
+
+    private Task<RunHandle<int>> StartAsync(Flow<int, int> flow, StartOptions? options = null) => Client.Workflow(flow).StartAsync(1, options);
+
+    private async Task StartAndReadAsync(string name)
+    {
+        var keyed = new StartOptions { IdempotencyKey = name, Tags = ["common", name] };
+        var run = await StartAsync(flows.Rich, keyed);
+        await Task.WhenAll(run.FollowHistoryAsync().ToListAsync().AsTask(), run.Stream<int>("log").FollowAsync().ToListAsync().AsTask(), run.ResultAsync());
+        await StartAsync(flows.Rich, keyed);
+        await run.GetGraphAsync();
+        await Client.GetTraceAsync((await run.GetAsync()).TraceId);
+        await (await run.ForkAsync("nap")).ResultAsync();
+        foreach (var durability in Enum.GetValues<Durability>())
+        {
+            await (await StartAsync(flows.Plain, new() { Durability = durability, Tags = ["common"] })).ResultAsync();
+        }
+    }
+
+    // One is left holding the place and one waiting, ahead of any that the filler has put in line.
+    private async Task WaitInLineAsync()
+    {
+        for (var i = 0; i < 3; i++)
+        {
+            _inLine.Enqueue(await StartAsync(flows.Limited));
+        }
+
+        while (_inLine.Count > 2)
+        {
+            await _inLine.Peek().SignalAsync(WorkloadFlows.Go, 1);
+            await _inLine.Dequeue().ResultAsync();
+        }
+    }
+
+    private async Task AskAndOperateAsync(string name)
+    {
+        var run = await StartAsync(flows.Asking, new() { IdempotencyKey = $"asking/{name}" });
+        await run.UntilAsync(RunStatus.WaitingHuman);
+        await run.PauseAsync();
+        await run.ResumeAsync();
+        await run.CancelAsync();
+        await run.RetryAsync();
+        await run.UntilAsync(RunStatus.WaitingHuman);
+        await run.AnswerAsync("approve", 1);
+        await Client.PublishAsync(WorkloadFlows.Paid, $"asking/{name}");
+        await run.ResultAsync();
+
+        var left = await StartAsync(flows.Asking, new() { Timeout = TimeSpan.FromHours(1) });
+        await left.SignalAsync(WorkloadFlows.Go, 1, idempotencyKey: name);
+        await left.UntilAsync(RunStatus.WaitingHuman);
+    }
+
+    private async Task ActAsync()
+    {
+        await (await StartAsync(flows.Unsure)).UntilAsync(RunStatus.WaitingHuman);
+        var run = await StartAsync(flows.Unsure);
+        await run.UntilAsync(RunStatus.WaitingHuman);
+        var action = (await Client.ListActionsAsync(ActionStatus.Unknown, limit: Page)).Items.Single(each => each.RunId == run.Id);
+        await Client.GetActionAuditAsync(action.ActionId);
+        await Client.ResolveActionAsDoneAsync(action.ActionId, 1);
+        await run.ResultAsync();
+    }
+
+    private async Task PublishAsync(string name)
+    {
+        var options = new PublishOptions { IdempotencyKey = name, EntityKey = name, Sequence = 1 };
+        await Client.PublishAsync(WorkloadFlows.Placed, 1, options);
+        await Client.PublishAsync(WorkloadFlows.Placed, 1, options);
+        await Client.PublishAsync(WorkloadFlows.Placed, 1);
+        await Client.DiscardEventAsync((await Client.PublishAsync(WorkloadFlows.Placed, -1)).EventId);
+
+        var failing = await Client.PublishAsync(WorkloadFlows.Placed, -1, new() { EntityKey = $"failing/{name}", Sequence = 1 });
+        await Wait.UntilAsync(async () => (await Client.GetEventAsync(failing.EventId)).Status == EventStatus.Dead, "the event's last attempt");
+        await Client.ReplayEventAsync(failing.EventId);
+    }
+
+    private async Task ScheduleAsync(string name)
+    {
+        await Client.ScheduleAsync(name, "plain", "0 0 1 1 *", JsonElement.Parse("1"));
+        await Client.PauseScheduleAsync(name);
+        await Sql.ExecuteAsync(api.Platform, "UPDATE delphi.schedules SET paused = false, next_at = now() WHERE id = $1", name);
+        await Client.ScheduleAsync($"brief-{name}", "plain", "0 0 1 1 *", JsonElement.Parse("1"));
+        await Wait.UntilAsync(async () => (await Client.GetScheduleAsync(name)).LastRunId is not null, "the schedule to fire", RunWaits.Patience);
+        await Client.RemoveScheduleAsync($"brief-{name}");
+    }
+
+    private async Task WorkRemotelyAsync()
+    {
+        var invitation = await Client.InviteWorkerAsync("real", ["real"]);
+        await using (await Engine.StartAsync("", services => services.AddDelphiWorker(options =>
+        {
+            (options.Url, options.Token) = (new(api.Http.BaseAddress!, $"tenants/{Tenant}"), invitation.Token);
+            (options.KeyDirectory, options.ShutdownGrace) = (_workerKeys.CreateSubdirectory($"{invitation.WorkerId}").FullName, TimeSpan.Zero);
+        }).AddWorkflow(flows.Remote)))
+        {
+            await (await StartAsync(flows.Remote)).ResultAsync();
+        }
+
+        await Client.RevokeWorkerAsync(invitation.WorkerId);
+        await StartAsync(flows.RemoteUnserved);
+    }
+
+    private async Task WorkByHandAsync()
+    {
+        var enrolled = await new BareWorker(api, Tenant, (await Client.InviteWorkerAsync("bare", ["bare"])).Token).PostAsync("enrol");
+        var (worker, run) = (new BareWorker(api, Tenant, enrolled.Is(HttpStatusCode.OK).Text("key")!), await StartAsync(flows.RemoteByHand));
+        var task = await worker.TakeAsync();
+
+        // A lease that has just been given is not extended.
+        await Sql.ExecuteAsync(api.Platform, "UPDATE delphi.queue SET due_at = due_at - (due_at - now()) / 4 WHERE run_id = $1", run.Id);
+        Assert.Empty(await worker.RenewAsync(task));
+        await worker.CompleteAsync(task, 1);
+        await run.ResultAsync();
+    }
+
+    private async Task StrandAsync()
+    {
+        await using var other = await Engine.StartAsync([flows.Missing], api.Platform, EveryState.OnlyAClient, delphi => delphi.AddTenants());
+        var run = await other.Client.ForTenant(Tenant).Workflow(flows.Missing).StartAsync(1);
+        await Wait.UntilAsync(
+            async () => (await Client.ListRunsAsync(new() { OnlyStranded = true }, limit: Page)).Items.Any(each => each.RunId == run.Id),
+            "the run to be stranded",
+            RunWaits.Patience);
+    }
+
+    private async Task AdministerAsync(string name)
+    {
+        var key = await Client.CreateKeyAsync(KeyRole.Reader);
+        (await api.SendAsync(ApiHost.Request(HttpMethod.Get, $"tenants/{Tenant}/runs?limit={Page}", key: key.Key))).Is(HttpStatusCode.OK);
+        await Client.RevokeKeyAsync(key.KeyId);
+
+        await Registry.AddAsync(name, Location);
+        await Registry.SuspendAsync(name);
+        await Registry.ResumeAsync(name);
+        await Registry.RemoveAsync(name);
+    }
+
+    private async Task ListAsync(string name)
+    {
+        var yesterday = DateTimeOffset.UtcNow.AddDays(-1);
+        RunFilter[] filters =
+        [
+            new(), new() { Workflow = "plain" }, new() { Statuses = [RunStatus.Completed] }, new() { Statuses = [RunStatus.Failed] },
+            new() { CreatedFrom = yesterday }, new() { CreatedBefore = yesterday }, new() { Tags = [name] }, new() { Tags = ["common"] },
+            new() { Tags = ["common", name], Workflow = "rich" }, new() { OnlyStranded = true }, new() { Search = name },
+        ];
+        foreach (var filter in filters)
+        {
+            await TwoPagesAsync(cursor => Client.ListRunsAsync(filter, cursor, Page));
+        }
+
+        await Client.CountRunsAsync(new() { CreatedFrom = yesterday });
+        await Client.CountRunsAsync(new() { Tags = [name] });
+        await TwoPagesAsync(cursor => Client.ListQuestionsAsync(cursor: cursor, limit: Page));
+        await TwoPagesAsync(cursor => Registry.ListAsync(cursor, Page));
+        foreach (var status in Enum.GetValues<ActionStatus>().Cast<ActionStatus?>().Append(null))
+        {
+            await TwoPagesAsync(cursor => Client.ListActionsAsync(status, cursor, Page));
+        }
+
+        foreach (var status in Enum.GetValues<EventStatus>().Cast<EventStatus?>().Append(null))
+        {
+            await TwoPagesAsync(cursor => Client.ListEventsAsync(status, cursor, Page));
+        }
+
+        await Task.WhenAll(Client.ListSchedulesAsync(), Client.ListWorkersAsync(), Client.ListKeysAsync(), Client.GetOverviewAsync());
+
+        static async Task TwoPagesAsync<T>(Func<string?, Task<Page<T>>> list) => await list((await list(null)).Next);
+    }
+}

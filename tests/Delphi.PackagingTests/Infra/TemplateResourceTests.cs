@@ -1,0 +1,88 @@
+using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
+
+namespace Delphi.PackagingTests.Infra;
+
+/// <summary>Bicep's own prediction of what main.bicep deploys. Terraform can make none without its providers.</summary>
+public sealed partial class TemplateResourceTests : IDisposable
+{
+    private readonly Shell _shell = new();
+
+    [GeneratedRegex(@"^param (?<name>\w+) .*?( = (?<default>.+))?$", RegexOptions.Multiline)]
+    private static partial Regex BicepParameter { get; }
+
+    [GeneratedRegex("""^variable "(?<name>\w+)" \{\n(  (default +=\ (?<default>.+)|.+)\n)*""", RegexOptions.Multiline)]
+    private static partial Regex TerraformVariable { get; }
+
+    [Fact]
+    public async Task By_default_nothing_is_always_on_but_Postgres_and_nothing_takes_a_password_or_shared_key()
+    {
+        var resources = await PredictAsync();
+
+        Assert.Empty(resources["sites"].Single()["functionAppConfig"]!["scaleAndConcurrency"]!["alwaysReady"]!.AsArray());
+        Assert.Empty(resources["redisEnterprise"].Concat(resources["privateEndpoints"]).Concat(resources["virtualNetworks"]));
+        Assert.Equal("Disabled", (string?)resources["flexibleServers"].Single()["authConfig"]!["passwordAuth"]);
+        Assert.False((bool)resources["storageAccounts"].Single()["allowSharedKeyAccess"]!);
+        Assert.True((bool)resources["components"].Single()["DisableLocalAuth"]!);
+        Assert.Equal("429", (string?)resources["configurations"].Single()["value"]);
+        Assert.Contains("'delphi.timer.ticks'", (string?)resources["scheduledQueryRules"].Single()["criteria"]!["allOf"]![0]!["query"]);
+    }
+
+    [Fact]
+    public async Task Private_networking_closes_every_store_and_gives_each_an_endpoint()
+    {
+        var resources = await PredictAsync("privateNetworking = true", "redisSize = 'Balanced_B0'");
+        string[] stores = ["storageAccounts", "flexibleServers", "vaults", "redisEnterprise"];
+
+        Assert.All(stores.Select(store => resources[store].Single()), store =>
+            Assert.Equal("Disabled", (string?)(store["network"] ?? store)["publicNetworkAccess"]));
+        Assert.Empty(resources["firewallRules"]);
+        Assert.Equal(stores.Order(), resources["privateEndpoints"]
+            .Select(endpoint => ((string)endpoint["privateLinkServiceConnections"]![0]!["properties"]!["privateLinkServiceId"]!).Split('/')[^2])
+            .Distinct().Order());
+        Assert.Equal(resources["privateEndpoints"].Count(), resources["privateDnsZoneGroups"].Count());
+    }
+
+    [Theory]
+    [InlineData("maxInstances = 47", "too few connections")]
+    [InlineData("postgresSize = 'Standard_B1ms'", "must be one of")]
+    public async Task Bicep_refuses_a_server_that_cannot_serve_the_instances(string parameter, string says) =>
+        Assert.Contains(says, await _shell.FailAsync(Shell.Tool("bicep"), Templates.PrepareSnapshot(_shell, parameter)), StringComparison.Ordinal);
+
+    [Theory]
+    [InlineData("Standard_B2s", 47, "too few connections")]
+    [InlineData("Standard_B1ms", 1, "must be one of")]
+    public async Task Terraform_refuses_a_server_that_cannot_serve_the_instances(string size, int instances, string says)
+    {
+        var terraform = await Templates.PrepareTerraformAsync(_shell, [new(size, instances)]);
+
+        Assert.Contains(says, await _shell.FailAsync(terraform, "plan", "-input=false", "-no-color"), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void Both_take_the_same_parameters_with_the_same_defaults_and_the_docs_list_them()
+    {
+        var bicep = Parameters(BicepParameter, "bicep/main.bicep");
+        var terraform = Parameters(TerraformVariable, "terraform/variables.tf");
+        var docs = File.ReadAllText(Path.Join(Templates.Infra, "..", "docs", "deploying.md"));
+
+        Assert.Equal(bicep.Keys.Append("resourcegroup").Order(), terraform.Keys.Order());
+        Assert.All(bicep.Where(each => !each.Value.Contains('(', StringComparison.Ordinal)), each => Assert.Equal(each.Value, terraform[each.Key]));
+        Assert.All(bicep.Keys, name => Assert.Contains($"`{name}`", docs, StringComparison.OrdinalIgnoreCase));
+    }
+
+    public void Dispose() => _shell.Dispose();
+
+    private static Dictionary<string, string> Parameters(Regex pattern, string file) =>
+        pattern.Matches(File.ReadAllText(Path.Join(Templates.Infra, file)).ReplaceLineEndings("\n")).ToDictionary(
+            match => match.Groups["name"].Value.Replace("_", "", StringComparison.Ordinal).ToLowerInvariant(),
+            match => match.Groups["default"].Value.Replace('\'', '"'));
+
+    // Each resource's properties, by the last part of its type.
+    private async Task<ILookup<string, JsonNode>> PredictAsync(params string[] parameters)
+    {
+        await _shell.RunAsync(Shell.Tool("bicep"), Templates.PrepareSnapshot(_shell, parameters));
+        return JsonNode.Parse(_shell.Read("test.snapshot.json"))!["predictedResources"]!.AsArray()
+            .ToLookup(resource => ((string)resource!["type"]!).Split('/')[^1], resource => resource!["properties"] ?? new JsonObject());
+    }
+}

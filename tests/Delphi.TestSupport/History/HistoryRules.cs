@@ -1,0 +1,217 @@
+namespace Delphi.TestSupport.History;
+
+/// <summary>Replays one run's history and fails at the first entry that may not follow those before it.</summary>
+internal sealed class HistoryRules
+{
+    private readonly Definition _definition;
+    private readonly StepStory[] _steps;
+    private readonly HashSet<int> _undone = [];
+    private Stage _stage;
+    private bool _paused;
+    private bool _isCancelled;
+    private (int Node, StepStory Story)? _rollback;
+
+    /// <param name="definition">The run's snapshot.</param>
+    /// <param name="kept">For a fork, what it keeps of its source.</param>
+    public HistoryRules(Definition definition, IReadOnlyDictionary<int, Mark>? kept = null)
+    {
+        _definition = definition;
+        _steps = [.. definition.Nodes.Select((node, index) => new StepStory(node, kept?.GetValueOrDefault(index) ?? Mark.Idle))];
+    }
+
+    private enum Stage
+    {
+        New,
+        Live,
+        Stopping,
+        RollingBack,
+        Ended,
+    }
+
+    public bool OwesCallback => _steps.Any(step => step.CallsOwed > 0);
+
+    private IEnumerable<StepStory> Graph => _steps.Where(step => step.Node.IsInGraph);
+
+    /// <summary>Checks a whole history, as read from a database.</summary>
+    public static void Check(
+        Definition definition, IEnumerable<(int Sequence, HistoryRecord Entry)> history, IReadOnlyDictionary<int, Mark>? kept = null)
+    {
+        var rules = new HistoryRules(definition, kept);
+        foreach (var (index, (sequence, entry)) in history.Index())
+        {
+            Rule.Holds(sequence == index + 1, "history is numbered from 1 without gaps");
+            rules.Add(entry);
+        }
+    }
+
+    public Mark MarkOf(int node) => _steps[node].Mark;
+
+    /// <summary>What a retry must run again, were it made now, and would if no branch had skipped it.</summary>
+    public HashSet<int> OutdatedByRetry() => RerunRules.RunAgain(_definition, [], _undone, _ => false);
+
+    /// <summary>What a fork from <paramref name="node"/> must keep, were it made now.</summary>
+    public Dictionary<int, Mark> KeptByFork(int node)
+    {
+        var again = RunAgain([node], _undone);
+        return _steps.Index().Where(step => step.Item.Node.IsInGraph && step.Item.HasPassed && !again.Contains(step.Index))
+            .ToDictionary(step => step.Index, step => step.Item.Mark);
+    }
+
+    /// <summary>A run that times out under running attempts records nothing until they end, though it stops and its pause is over.</summary>
+    public void NoteTimedOut()
+    {
+        if (_stage == Stage.Live)
+        {
+            Stop();
+        }
+    }
+
+    public void Add(HistoryRecord entry)
+    {
+        Rule.Holds((_stage == Stage.New) == (entry.Type is "run_started" or "run_forked"), "a history begins with its one start");
+        if (entry.Step is null || entry.Type == "run_forked")
+        {
+            AddToRun(entry.Type);
+            return;
+        }
+
+        var node = _definition.IndexOf(entry.Step) ?? throw new InvalidOperationException($"There is no step '{entry.Step}'.");
+        Rule.Holds(!_paused || entry.Type is not ("step_started" or "step_resumed"), "a paused run starts nothing");
+        Rule.Holds(!(entry.Attempt > _steps[node].Node.Retries + 1), "attempts never exceed retries + 1");
+        if (entry.Type == "usage_reported")
+        {
+            Rule.Holds(_steps[node].IsBusy || _steps[node].CallsOwed > 0 || entry.Item is not null || _rollback?.Node == node, "only attempts spend");
+        }
+        else if (entry.Type.StartsWith("rollback_", StringComparison.Ordinal))
+        {
+            AddToRollback(node, entry);
+        }
+        else if (_steps[node].Node.IsCallback)
+        {
+            _steps[node].AddToCallback(entry);
+        }
+        else
+        {
+            AddToStep(node, entry);
+        }
+    }
+
+    private void AddToRun(string type)
+    {
+        switch (type, _stage)
+        {
+            case ("run_started" or "run_forked", Stage.New):
+                _stage = Stage.Live;
+                break;
+            case ("run_admitted" or "signal_received" or "signal_unexpected", Stage.Live):
+                break;
+            case ("run_paused" or "run_resumed", Stage.Live) when _paused == (type == "run_resumed"):
+                _paused = !_paused;
+                break;
+            case ("cancel_requested", Stage.Live):
+                _isCancelled = true;
+                Stop();
+                break;
+            case ("cancel_requested", Stage.Stopping) when !_isCancelled:
+                break;
+            case ("budget_exceeded", Stage.Live):
+                Stop();
+                break;
+            case ("run_completed", Stage.Live):
+                Rule.Holds(Graph.All(step => step.HasPassed), "a run completes only when every step has passed");
+                End(NodeKind.OnCompleted);
+                break;
+            case ("run_failed" or "run_cancelled", not Stage.Ended) when _isCancelled == (type == "run_cancelled"):
+                End(_isCancelled ? null : NodeKind.OnFailed);
+                break;
+            case ("run_retried", Stage.Ended):
+                Retry();
+                break;
+            default:
+                Rule.Holds(false, $"{type} may not happen to a run that is {_stage}");
+                break;
+        }
+    }
+
+    private void AddToStep(int node, HistoryRecord entry)
+    {
+        var step = _steps[node];
+        Rule.Holds(_stage is Stage.Live or Stage.Stopping, "no step changes once the rollback has begun or the run has ended");
+        if (entry.Type is "step_started" or "step_resumed" or "step_waiting" or "step_sleeping" or "step_fanned_out"
+            or "child_started" or "loop_repeated")
+        {
+            Rule.Holds(_stage == Stage.Live, "a stopping run starts nothing");
+            Rule.Holds(step.Node.After.All(before => _steps[before].HasPassed), "a step starts only after all it depends on has passed");
+        }
+
+        Rule.Holds(entry.Type != "step_kept" || step.Node.Transactional || step.Node.HasRollback, "only a step with effects keeps its result");
+        if (entry.Type == "step_skipped" && step.Mark == Mark.Idle)
+        {
+            var isDecided = _steps.Take(node).Any(head => node < head.Node.BranchEnd && head.Mark == Mark.Completed);
+            Rule.Holds(isDecided, "only a decided branch skips a step");
+        }
+
+        step.Add(entry);
+        if (entry.Type == "loop_repeated")
+        {
+            var start = _steps[step.Node.LoopStart];
+            Rule.Holds(++start.Repeats < step.Node.MaxPasses, "a loop makes no more passes than it may");
+            Reset(Enumerable.Range(step.Node.LoopStart + 1, node - step.Node.LoopStart));
+        }
+        else if (step.Mark is Mark.Failed or Mark.Cancelled)
+        {
+            // A retry gives a loop that ran out of passes a fresh allowance.
+            if (step.Node.Kind == NodeKind.LoopEnd && entry.Detail?.Contains("the most allowed", StringComparison.Ordinal) == true)
+            {
+                _steps[step.Node.LoopStart].Repeats = 0;
+            }
+
+            Stop();
+        }
+    }
+
+    private void AddToRollback(int node, HistoryRecord entry)
+    {
+        Rule.Holds(_stage != Stage.Ended && _steps[node].Node.HasRollback, "only a run that is ending rolls back, and only what can be undone");
+        Rule.Holds(_steps.All(step => !step.IsBusy), "a rollback begins only after running attempts have ended");
+        Stop();
+        _stage = Stage.RollingBack;
+        _rollback ??= (node, new(_steps[node].Node with { Kind = NodeKind.Step }, Mark.Idle));
+        Rule.Holds(_rollback.Value.Node == node, "rollbacks run one at a time");
+        _rollback.Value.Story.Add(entry with { Type = $"step_{entry.Type["rollback_".Length..]}" });
+        if (entry.Type == "rollback_completed")
+        {
+            _undone.Add(node);
+        }
+
+        _rollback = entry.Type is "rollback_completed" or "rollback_failed" ? null : _rollback;
+    }
+
+    private void Stop() => (_stage, _paused) = (Stage.Stopping, false);
+
+    private void End(NodeKind? callback)
+    {
+        Rule.Holds(_rollback is null && _steps.All(step => !step.IsBusy), "a run ends only when nothing of it is under way");
+        (_stage, _paused) = (Stage.Ended, false);
+        Array.Find(_steps, step => step.Node.Kind == callback)?.CallsOwed += 1;
+    }
+
+    private void Retry()
+    {
+        Reset(RunAgain([], _undone));
+        Array.ForEach(_steps, step => step.Retry());
+        _undone.Clear();
+        (_stage, _isCancelled) = (Stage.Live, false);
+    }
+
+    private HashSet<int> RunAgain(int[] from, HashSet<int> undone) =>
+        RerunRules.RunAgain(_definition, from, undone, node => _steps[node].Mark == Mark.Bypassed);
+
+    private void Reset(IEnumerable<int> nodes)
+    {
+        foreach (var node in nodes)
+        {
+            _steps[node] = new(_steps[node].Node, Mark.Idle);
+        }
+    }
+}
