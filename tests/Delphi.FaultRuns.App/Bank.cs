@@ -10,10 +10,10 @@ internal static class Bank
 
     public static void AddBank(this DelphiBuilder delphi, IConfiguration settings)
     {
-        var (latest, outside) = (settings.GetValue<int>("Bank:Version"), OutsideOf(settings));
-        delphi.Services.AddSingleton(outside).AddScoped<Bait>();
-        delphi.AddRedis(settings.GetConnectionString("Redis")!).AddWorkflow(new Payment(outside, latest))
-            .AddWorkflow(new Subscription(outside)).AddWorkflow(new Payroll(outside)).AddWorkflow(new Wire(outside))
+        var (latest, testbed) = (settings.GetValue<int>("Bank:Version"), TestbedOf(settings));
+        delphi.Services.AddSingleton(testbed).AddScoped<AttemptReporter>();
+        delphi.AddRedis(settings.GetConnectionString("Redis")!).AddWorkflow(new Payment(testbed, latest))
+            .AddWorkflow(new Subscription(testbed)).AddWorkflow(new Payroll(testbed)).AddWorkflow(new Wire(testbed))
             .AddWorkflow<Quote>().AddWorkflow<Move>().AddWorkflow<Transfer>().AddWorkflow<Escrow>().AddWorkflow<Interest>()
             .AddWorkflow<Statement>().AddWorkflow<Loan>().AddWorkflow<Valuation>().AddWorkflow<Audit>();
         foreach (var version in Enumerable.Range(1, latest))
@@ -22,7 +22,7 @@ internal static class Bank
         }
     }
 
-    public static void AddBank(this RemoteWorkerBuilder worker, IConfiguration settings) => worker.AddWorkflow(new Wire(OutsideOf(settings)));
+    public static void AddBank(this RemoteWorkerBuilder worker, IConfiguration settings) => worker.AddWorkflow(new Wire(TestbedOf(settings)));
 
     public static void Persistent(StepOptions step) => step.Retry(Retries);
 
@@ -33,7 +33,7 @@ internal static class Bank
         "debit",
         async (order, step) =>
         {
-            await Bait.ReportAsync(order, step);
+            await AttemptReporter.ReportAsync(order, step);
             await Ledger.PostAsync(step, order.Id, "debit", order.From, -order.Amount);
         },
         Transactional,
@@ -44,7 +44,7 @@ internal static class Bank
         "credit",
         async (order, step) =>
         {
-            await Bait.ReportAsync(order, step);
+            await AttemptReporter.ReportAsync(order, step);
             var entry = await Ledger.PostAsync(step, order.Id, "credit", order.To, order.Amount);
             return order.Fails ? throw new NonRetryableException("The payee's account is closed.") : entry;
         },
@@ -52,12 +52,12 @@ internal static class Bank
         rollback: (order, _, step) => Ledger.PostAsync(step, order.Id, "undo", order.To, -order.Amount));
 
     /// <summary>Pays the provider, and has the money refunded if the run fails.</summary>
-    public static Node<long> Pay(this Node<Order> orders, Outside outside, Action<StepOptions> configure) =>
-        orders.Then("pay", outside.PayAsync, configure, rollback: outside.RefundAsync);
+    public static Node<long> Pay(this Node<Order> orders, TestbedClient testbed, Action<StepOptions> configure) =>
+        orders.Then("pay", testbed.PayAsync, configure, rollback: testbed.RefundAsync);
 
     /// <summary>The last step of an order that has paid the provider. It gives the receipt.</summary>
     public static Node<long> Confirm(this Node<(Order Order, long Receipt)> paid) =>
         paid.Then("confirm", both => both.Order.Fails ? throw new NonRetryableException("The goods are gone.") : both.Receipt, Persistent);
 
-    private static Outside OutsideOf(IConfiguration settings) => new(new(settings["Bank:Outside"]!), settings.GetValue<int>("Bank:Worker"));
+    private static TestbedClient TestbedOf(IConfiguration settings) => new(new(settings["Bank:Testbed"]!), settings.GetValue<int>("Bank:Worker"));
 }

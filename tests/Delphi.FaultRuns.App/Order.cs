@@ -1,7 +1,7 @@
 namespace Delphi.FaultRuns.App;
 
 /// <summary>How a payment copes with not knowing whether its call took effect.</summary>
-internal enum Doubt
+internal enum Recovery
 {
     /// <summary>It calls again, and the provider honours the key.</summary>
     Repeat,
@@ -13,7 +13,7 @@ internal enum Doubt
     Operator,
 }
 
-internal enum Mishap
+internal enum PlannedFailure
 {
     None,
 
@@ -31,15 +31,15 @@ internal sealed record Order(long Id, int From, int To, long Amount)
     public bool Fails { get; init; }
 
     /// <summary>Its steps report to the fault run, and wait for its word.</summary>
-    public bool IsBait { get; init; }
+    public bool IsHeld { get; init; }
 
-    public Doubt Doubt { get; init; }
+    public Recovery Recovery { get; init; }
 
     /// <summary>How long a standing order sleeps, or the provider takes to reply.</summary>
     public int SleepMs { get; init; }
 
     /// <summary>What makes its run fail once, so that an operator must retry it.</summary>
-    public Mishap Mishap { get; init; }
+    public PlannedFailure PlannedFailure { get; init; }
 
     /// <summary>Into how many items a payroll is split, or how many lines a statement has.</summary>
     public int Parts { get; init; }

@@ -7,8 +7,8 @@ public abstract class FaultRunTest(ITestOutputHelper output)
 {
     private protected static Plan Short(FleetKind fleet) => new(fleet, Seed: 1, Runs: 500, Faults: 0) { Workers = 2 };
 
-    private protected static void ExpectBroken(Report report, params Promise[] promises) =>
-        Assert.Superset(promises.ToHashSet(), report.Violations.Select(violation => violation.Promise).ToHashSet());
+    private protected static void ExpectBroken(Report report, params Guarantee[] guarantees) =>
+        Assert.Superset(guarantees.ToHashSet(), report.Violations.Select(violation => violation.Guarantee).ToHashSet());
 
     private protected async Task ExpectSoundAsync(Plan plan)
     {

@@ -17,28 +17,28 @@ public sealed class FaultRunTests(ITestOutputHelper output) : FaultRunTest(outpu
     public async Task Without_fencing_the_checker_finds_money_moved_twice()
     {
         var report = await RunAsync(
-            new(FleetKind.Library, Seed: 1, Runs: 20, Faults: 2) { Workers = 2, Kinds = [Fault.WorkerFrozen], Sabotage = Sabotage.Fencing });
+            new(FleetKind.Library, Seed: 1, Runs: 20, Faults: 2) { Workers = 2, Kinds = [Fault.WorkerFrozen], Defect = Defect.Fencing });
 
-        ExpectBroken(report, Promise.WritesHappenOnce, Promise.BalancesAddUp);
+        ExpectBroken(report, Guarantee.WritesHappenOnce, Guarantee.BalancesAddUp);
     }
 
     [Fact]
     public async Task Without_the_wake_index_s_mark_the_checker_finds_a_run_that_will_never_end()
     {
         var report = await RunAsync(
-            new(FleetKind.Functions, Seed: 1, Runs: 20, Faults: 1) { Workers = 1, Kinds = [Fault.HintsDropped], Sabotage = Sabotage.Mark });
+            new(FleetKind.Functions, Seed: 1, Runs: 20, Faults: 1) { Workers = 1, Kinds = [Fault.HintsDropped], Defect = Defect.Mark });
 
-        ExpectBroken(report, Promise.WakeIndexIsNeverLate, Promise.AcceptedStartsEnd, Promise.EverythingWasTried);
+        ExpectBroken(report, Guarantee.WakeIndexIsNeverLate, Guarantee.AcceptedStartsEnd, Guarantee.EverythingWasTried);
     }
 
     [Fact]
     public async Task The_checker_finds_falsified_records_of_each_feature()
     {
         var report = await RunAsync(
-            new(FleetKind.Library, Seed: 1, Runs: 120, Faults: 4) { Workers = 1, Kinds = [Fault.TablesAnalyzed], Sabotage = Sabotage.Records });
+            new(FleetKind.Library, Seed: 1, Runs: 120, Faults: 4) { Workers = 1, Kinds = [Fault.TablesAnalyzed], Defect = Defect.Records });
 
         ExpectBroken(
-            report, Promise.StreamsAreWhole, Promise.BudgetsAreExact, Promise.EventsTakeEffectOnce, Promise.LabelledStepsRunRemotely,
-            Promise.RefusedLoginsSpendNoAttempt, Promise.OperationsTakeEffect);
+            report, Guarantee.StreamsAreWhole, Guarantee.BudgetsAreExact, Guarantee.EventsTakeEffectOnce, Guarantee.LabelledStepsRunRemotely,
+            Guarantee.RefusedLoginsSpendNoAttempt, Guarantee.OperationsTakeEffect);
     }
 }

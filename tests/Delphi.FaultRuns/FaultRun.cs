@@ -12,29 +12,29 @@ internal static class FaultRun
     public static async Task<Report> RunAsync(Plan plan, Action<string> say)
     {
         var (report, clock) = (new Report(plan), Stopwatch.StartNew());
-        await using var world = await World.StartAsync(plan, report);
-        say($"{plan}: the workers' logs go to {world.Fleet.LogFolder}");
-        var operators = new Operators(world);
-        var customers = new Customers(world, operators, new(plan.Seed));
+        await using var testbed = await Testbed.StartAsync(plan, report);
+        say($"{plan}: the workers' logs go to {testbed.Fleet.LogFolder}");
+        var operators = new Operators(testbed);
+        var customers = new Customers(testbed, operators, new(plan.Seed));
         await customers.OpenSchedulesAsync();
-        await Saboteur.BeforeAsync(world);
+        await DefectInjector.BeforeAsync(testbed);
 
-        await using (new Routine(new ReconciliationDesk(world).ResolveAsync))
-        await using (new Routine(new ConnectionCheck(world).SampleAsync))
+        await using (new PeriodicTask(new Reconciler(testbed).ResolveAsync))
+        await using (new PeriodicTask(new ConnectionCheck(testbed).SampleAsync))
         {
-            await NoteTimeoutAsync(report, BreakAsync(world, customers, line => say($"{plan} {clock.Elapsed:hh\\:mm\\:ss} {line}")));
-            await world.Fleet.FinishDeployAsync();
+            await NoteTimeoutAsync(report, BreakAsync(testbed, customers, line => say($"{plan} {clock.Elapsed:hh\\:mm\\:ss} {line}")));
+            await testbed.Fleet.FinishDeployAsync();
             await NoteTimeoutAsync(report, customers.FinishAsync());
             await NoteTimeoutAsync(report, operators.FinishAsync());
 
             // A buffered start that a dead worker left in Redis must not turn up in the middle of the check.
-            await world.Redis.RestartAsync();
+            await testbed.Redis.RestartAsync();
             await customers.PauseSchedulesAsync();
-            await Backlog.UntilAtMostAsync(world, 0);
+            await Backlog.UntilAtMostAsync(testbed, 0);
         }
 
-        await Saboteur.AfterAsync(world);
-        await new Checker(world, customers).CheckAsync();
+        await DefectInjector.AfterAsync(testbed);
+        await new Checker(testbed, customers).CheckAsync();
         Coverage.Check(plan, report);
         report.Count("seconds", (long)clock.Elapsed.TotalSeconds);
         return report;
@@ -49,15 +49,15 @@ internal static class FaultRun
         }
         catch (TimeoutException error)
         {
-            report.Broken(Promise.WorkGoesOn, error.ToString());
+            report.Broken(Guarantee.WorkGoesOn, error.ToString());
         }
     }
 
-    private static async Task BreakAsync(World world, Customers customers, Action<string> say)
+    private static async Task BreakAsync(Testbed testbed, Customers customers, Action<string> say)
     {
-        var (plan, random) = (world.Plan, new Random(~world.Plan.Seed));
-        var injector = new Injector(world, customers);
-        var rounds = FaultDeck.Deal(plan, random);
+        var (plan, random) = (testbed.Plan, new Random(~testbed.Plan.Seed));
+        var injector = new FaultInjector(testbed, customers);
+        var rounds = FaultSchedule.Create(plan, random);
         var clock = Stopwatch.StartNew();
         if (plan.Fleet == FleetKind.Upgrade)
         {
@@ -75,7 +75,7 @@ internal static class FaultRun
             await customers.PlaceAsync(size / 2);
             var injecting = faults.Select(fault => injector.InjectAsync(fault, new(random.Next()))).ToList();
             await Task.WhenAll([customers.PlaceAsync(size - (size / 2)), .. injecting]);
-            if (!await Backlog.UntilAtMostAsync(world, Math.Max(size / 2, 100)))
+            if (!await Backlog.UntilAtMostAsync(testbed, Math.Max(size / 2, 100)))
             {
                 return;
             }

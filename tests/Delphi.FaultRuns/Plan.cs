@@ -25,7 +25,7 @@ internal sealed record Plan(FleetKind Fleet, int Seed, int Runs, int Faults)
 {
     public int Workers { get; init; } = 3;
 
-    public Sabotage? Sabotage { get; init; }
+    public Defect? Defect { get; init; }
 
     /// <summary>After this, no more orders are placed and no more faults begin.</summary>
     public TimeSpan? TimeLimit { get; init; }
@@ -35,15 +35,15 @@ internal sealed record Plan(FleetKind Fleet, int Seed, int Runs, int Faults)
 
     public bool HasTenants => Fleet != FleetKind.Library;
 
-    public bool BeginsOnRelease1 => Fleet == FleetKind.Upgrade || Sabotage == FaultRuns.Faults.Sabotage.Release1;
+    public bool BeginsOnRelease1 => Fleet == FleetKind.Upgrade || Defect == FaultRuns.Faults.Defect.Release1;
 
-    /// <summary>The triggers of these two sabotages could leave an operator waiting for a run that never ends.</summary>
-    public bool HasOperators => Sabotage is not (FaultRuns.Faults.Sabotage.Fencing or FaultRuns.Faults.Sabotage.Mark);
+    /// <summary>The triggers of these two defects could leave an operator waiting for a run that never ends.</summary>
+    public bool HasOperators => Defect is not (FaultRuns.Faults.Defect.Fencing or FaultRuns.Faults.Defect.Mark);
 
     /// <summary>Each worker's budget of connections.</summary>
     public int Connections => Fleet == FleetKind.Crowded ? 5 : 10;
 
-    public override string ToString() => $"{Fleet}-{Seed}{(Sabotage is null ? "" : $"-{Sabotage}")}";
+    public override string ToString() => $"{Fleet}-{Seed}{(Defect is null ? "" : $"-{Defect}")}";
 
     private bool Suits(Fault fault) => fault switch
     {
@@ -52,7 +52,7 @@ internal sealed record Plan(FleetKind Fleet, int Seed, int Runs, int Faults)
         // Release 1 is known to fail under these.
         Fault.LoginsRefused or Fault.StandbyAway or Fault.FailoverToLaggingStandby => Fleet != FleetKind.Upgrade,
 
-        // The deck adds one for each process that needs it.
+        // The schedule adds one for each process that needs it.
         Fault.DelphiUpgraded => false,
         _ => true,
     };

@@ -11,7 +11,7 @@ const string Usage = """
       --workers N       Processes in each fleet; 3 by default
       --minutes N       Goes on to the check after this long, whatever is left; no limit by default
       --seed N          Fixes the orders and the faults; random by default
-      --sabotage NAME   Fencing, Mark, Records or Release1: breaks the engine on purpose, so that the check must fail
+      --defect NAME     Fencing, Mark, Records or Release1: breaks the engine on purpose, so that the check must fail
     """;
 
 var plan = new Plan(FleetKind.Library, Seed: Random.Shared.Next(), Runs: 20_000, Faults: 56);
@@ -23,8 +23,8 @@ foreach (var option in args.Chunk(2))
         case ["--fleet", var name] when Named<FleetKind>(name) is { } fleet:
             fleets = [fleet];
             break;
-        case ["--sabotage", var name] when Named<Sabotage>(name) is { } sabotage:
-            plan = plan with { Sabotage = sabotage };
+        case ["--defect", var name] when Named<Defect>(name) is { } defect:
+            plan = plan with { Defect = defect };
             break;
         case ["--runs", var text] when Number(text) is > 0 and var runs:
             plan = plan with { Runs = runs };
@@ -47,7 +47,7 @@ foreach (var option in args.Chunk(2))
     }
 }
 
-if (plan.Sabotage == Sabotage.Mark && fleets.Contains(FleetKind.Library))
+if (plan.Defect == Defect.Mark && fleets.Contains(FleetKind.Library))
 {
     Console.Error.WriteLine("The Library fleet has no wake index to break. Add --fleet Tenants or --fleet Functions.");
     return 2;

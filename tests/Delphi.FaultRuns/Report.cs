@@ -3,7 +3,7 @@ using System.Collections.Concurrent;
 namespace Delphi.FaultRuns;
 
 /// <summary>What must hold after a fault run.</summary>
-internal enum Promise
+internal enum Guarantee
 {
     AcceptedStartsEnd,
     ResultsAreRecordedOnce,
@@ -24,11 +24,11 @@ internal enum Promise
     UnconfirmedCommitsAreNotAcknowledged,
     ConnectionsStayWithinBudget,
 
-    /// <summary>The run's own promise: all that it is meant to try happened at least once.</summary>
+    /// <summary>The run's own guarantee: all that it is meant to try happened at least once.</summary>
     EverythingWasTried,
 }
 
-internal sealed record Violation(Promise Promise, string Detail);
+internal sealed record Violation(Guarantee Guarantee, string Detail);
 
 /// <summary>What a fault run did, and what it found.</summary>
 internal sealed class Report(Plan plan)
@@ -42,14 +42,14 @@ internal sealed class Report(Plan plan)
 
     public void Count(string figure, long more = 1) => _figures.AddOrUpdate(figure, more, (_, sum) => sum + more);
 
-    public void Broken(Promise promise, string detail) => _violations.Enqueue(new(promise, detail));
+    public void Broken(Guarantee guarantee, string detail) => _violations.Enqueue(new(guarantee, detail));
 
     public override string ToString() => string.Join('\n',
     [
         $"{plan}: {_violations.Count} violations",
         .. _figures.Where(figure => figure.Value != 0).OrderBy(figure => figure.Key, StringComparer.Ordinal)
             .Select(figure => $"{figure.Value,10:N0} {figure.Key}"),
-        .. _violations.GroupBy(violation => violation.Promise, violation => $"    {violation.Detail}")
+        .. _violations.GroupBy(violation => violation.Guarantee, violation => $"    {violation.Detail}")
             .SelectMany(broken => broken.Take(5).Prepend($"  {broken.Key} is broken {broken.Count()} times:")),
     ]);
 }

@@ -7,7 +7,7 @@ using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 
 var database = Console.ReadLine() ?? throw new InvalidOperationException("The first line of input must be a connection string.");
-var workflow = new Misbehaviour();
+var workflow = new ScriptedWorkflow();
 new Thread(() =>
 {
     while (Console.ReadLine() is not null)
@@ -15,7 +15,7 @@ new Thread(() =>
         workflow.Release();
     }
 
-    Misbehaviour.Die();
+    ScriptedWorkflow.Die();
 })
 { IsBackground = true }.Start();
 

@@ -25,7 +25,7 @@ public sealed class ListPageTests(DashboardApp app, Chromium chromium)
         await tab.PressAsync("Retry…");
         await tab.PressAsync("Retry runs");
         await tab.SeeAsync("#notice", "Retried 1 run. 1 run refused: The run is COMPLETED");
-        Assert.Contains("run_retried", await failed.StoryAsync());
+        Assert.Contains("run_retried", await failed.HistoryLinesAsync());
 
         await tab.Page.Keyboard.PressAsync("/");
         await tab.Page.Keyboard.TypeAsync("eu\n");

@@ -5,42 +5,42 @@ using Delphi.TestSupport.History;
 
 namespace Delphi.FaultRuns.Checks;
 
-/// <summary>Holds the databases and the provider to the customers' book.</summary>
-internal sealed class Checker(World world, Customers customers)
+/// <summary>Holds the databases and the provider to the orders that were placed.</summary>
+internal sealed class Checker(Testbed testbed, Customers customers)
 {
-    private readonly ILookup<long, ProviderEffect> _effects = world.Provider.Effects.ToLookup(effect => effect.Call.Order);
+    private readonly ILookup<long, ProviderEffect> _effects = testbed.Provider.Effects.ToLookup(effect => effect.Call.Order);
 
-    private Report Report => world.Report;
+    private Report Report => testbed.Report;
 
     public async Task CheckAsync()
     {
-        if (world.Fleet.Slots.FirstOrDefault(slot => slot.Process!.HasExited) is { } dead)
+        if (testbed.Fleet.Slots.FirstOrDefault(slot => slot.Process!.HasExited) is { } dead)
         {
-            throw new InvalidOperationException($"Worker {dead.Number} has exited by itself. See {world.Fleet.LogFolder}.");
+            throw new InvalidOperationException($"Worker {dead.Number} has exited by itself. See {testbed.Fleet.LogFolder}.");
         }
 
-        world.RemoteWorker.ThrowIfExited();
+        testbed.RemoteWorker.ThrowIfExited();
         List<(string Database, StoredRun Run)> all = [];
-        foreach (var tenant in world.Tenants)
+        foreach (var tenant in testbed.Tenants)
         {
-            if (await Backlog.IsForgottenAsync(world, tenant))
+            if (await Backlog.IsForgottenAsync(testbed, tenant))
             {
-                Report.Broken(Promise.WakeIndexIsNeverLate, $"{tenant.Id} has work in its queue, and no timer will wake it.");
+                Report.Broken(Guarantee.WakeIndexIsNeverLate, $"{tenant.Id} has work in its queue, and no timer will wake it.");
             }
 
-            var evidence = await Evidence.ReadAsync(world.Server, tenant);
-            var byId = evidence.Runs.ToDictionary(run => run.Id);
-            evidence.Runs.ForEach(run => CheckHistory(run, run.ForkedFrom is { } source ? byId[source] : null));
-            all.AddRange(evidence.Runs.Select(run => (tenant.Database, run)));
-            Placed[] book = [.. customers.Book.Where(placed => placed.Tenant == tenant), .. FiringsOf(tenant)];
-            CheckBalances(tenant, evidence, CheckOrders(tenant, book, evidence));
+            var data = await StoredData.ReadAsync(testbed.Server, tenant);
+            var byId = data.Runs.ToDictionary(run => run.Id);
+            data.Runs.ForEach(run => CheckHistory(run, run.ForkedFrom is { } source ? byId[source] : null));
+            all.AddRange(data.Runs.Select(run => (tenant.Database, run)));
+            Placed[] orders = [.. customers.Orders.Where(placed => placed.Tenant == tenant), .. FiringsOf(tenant)];
+            CheckBalances(tenant, data, CheckOrders(tenant, orders, data));
         }
 
         Report.Count(Coverage.Effects, _effects.Sum(order => order.Count()));
-        new ConnectionCheck(world).CountCrowdedSeconds(all);
+        new ConnectionCheck(testbed).CountCrowdedSeconds(all);
     }
 
-    private static Dictionary<int, Mark> KeptBy(StoredRun fork, StoredRun source)
+    private static Dictionary<int, ReplayState> KeptBy(StoredRun fork, StoredRun source)
     {
         var (rules, forked) = (new HistoryRules(source.Definition), fork.History[0]);
         foreach (var past in source.History.TakeWhile(past => past.At <= forked.At))
@@ -67,7 +67,7 @@ internal sealed class Checker(World world, Customers customers)
         {
             if (entry.Detail?.Contains("28P01", StringComparison.Ordinal) == true)
             {
-                Report.Broken(Promise.RefusedLoginsSpendNoAttempt, $"Run {run.Id}, {entry.Type} {entry.Step}: {entry.Detail.Split('\n')[0]}");
+                Report.Broken(Guarantee.RefusedLoginsSpendNoAttempt, $"Run {run.Id}, {entry.Type} {entry.Step}: {entry.Detail.Split('\n')[0]}");
             }
         }
 
@@ -77,48 +77,48 @@ internal sealed class Checker(World world, Customers customers)
         }
         catch (InvalidOperationException error)
         {
-            Report.Broken(Promise.HistoriesAreLegal, $"Run {run.Id}: {error.Message}");
+            Report.Broken(Guarantee.HistoriesAreLegal, $"Run {run.Id}: {error.Message}");
         }
     }
 
     /// <summary>Gives each order once for each time that its money was to move.</summary>
-    private List<Placed> CheckOrders(BankTenant tenant, Placed[] book, Evidence evidence)
+    private List<Placed> CheckOrders(BankTenant tenant, Placed[] orders, StoredData data)
     {
-        var (runs, ledger) = (evidence.Runs.ToLookup(run => run.Order), evidence.Ledger.ToLookup(entry => entry.Order));
-        foreach (var stray in runs.Select(order => order.Key).Union(ledger.Select(order => order.Key)).Except(book.Select(placed => placed.Order.Id)))
+        var (runs, ledger) = (data.Runs.ToLookup(run => run.Order), data.Ledger.ToLookup(entry => entry.Order));
+        foreach (var stray in runs.Select(order => order.Key).Union(ledger.Select(order => order.Key)).Except(orders.Select(placed => placed.Order.Id)))
         {
-            Report.Broken(stray < 0 ? Promise.FiringsHappenOnce : Promise.WritesHappenOnce, $"{tenant.Id} has order {stray}, which nobody placed.");
+            Report.Broken(stray < 0 ? Guarantee.FiringsHappenOnce : Guarantee.WritesHappenOnce, $"{tenant.Id} has order {stray}, which nobody placed.");
         }
 
         List<Placed> due = [];
-        foreach (var placed in book)
+        foreach (var placed in orders)
         {
-            var order = new OrderFile(placed, [.. runs[placed.Order.Id]], [.. ledger[placed.Order.Id]], [.. _effects[placed.Order.Id]], Report);
+            var order = new OrderRecords(placed, [.. runs[placed.Order.Id]], [.. ledger[placed.Order.Id]], [.. _effects[placed.Order.Id]], Report);
             due.AddRange(Enumerable.Repeat(placed, new OrderCheck(order).Run()));
             if (order.Runs.Count > 0)
             {
                 new OperationCheck(order).Run();
-                new FeatureCheck(order, evidence, customers.Followers).Run();
+                new FeatureCheck(order, data, customers.Followers).Run();
             }
         }
 
         return due;
     }
 
-    private void CheckBalances(BankTenant tenant, Evidence evidence, List<Placed> started)
+    private void CheckBalances(BankTenant tenant, StoredData data, List<Placed> started)
     {
         var due = started.SelectMany(OrderCheck.EntriesDue).ToLookup(entry => entry.Account, entry => entry.Amount);
-        foreach (var (account, balance) in evidence.Balances.Where(account => account.Value != due[account.Key].Sum()))
+        foreach (var (account, balance) in data.Balances.Where(account => account.Value != due[account.Key].Sum()))
         {
-            Report.Broken(Promise.BalancesAddUp, $"{tenant.Id}'s account {account} holds {balance}, not {due[account].Sum()}.");
+            Report.Broken(Guarantee.BalancesAddUp, $"{tenant.Id}'s account {account} holds {balance}, not {due[account].Sum()}.");
         }
 
         // Accounts open at nothing, so they must have lost exactly what the provider has gained.
         var paidOut = started.Distinct().SelectMany(placed => _effects[placed.Order.Id], (_, effect) => effect.Call)
             .Sum(call => call.Kind == "pay" ? call.Amount : -call.Amount);
-        if (evidence.Balances.Values.Sum() is var sum && sum + paidOut != 0)
+        if (data.Balances.Values.Sum() is var sum && sum + paidOut != 0)
         {
-            Report.Broken(Promise.BalancesAddUp, $"{tenant.Id}'s accounts hold {sum} in all, and the provider has {paidOut}.");
+            Report.Broken(Guarantee.BalancesAddUp, $"{tenant.Id}'s accounts hold {sum} in all, and the provider has {paidOut}.");
         }
     }
 }

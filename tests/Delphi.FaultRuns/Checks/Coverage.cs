@@ -47,7 +47,7 @@ internal static class Coverage
         };
         foreach (var figure in Always.Concat(ofFleet).Concat(plan.Kinds.SelectMany(OfFault)).Distinct().Where(figure => report[figure] == 0))
         {
-            report.Broken(Promise.EverythingWasTried, $"The run has none of: {figure}.");
+            report.Broken(Guarantee.EverythingWasTried, $"The run has none of: {figure}.");
         }
     }
 

@@ -4,7 +4,7 @@ using Delphi.FaultRuns.Workers;
 namespace Delphi.FaultRuns.Checks;
 
 /// <summary>Checks what an order left in the tables of events, streams and budgets, and who ran its steps.</summary>
-internal sealed class FeatureCheck(OrderFile file, Evidence evidence, StreamFollowers followers)
+internal sealed class FeatureCheck(OrderRecords file, StoredData data, StreamFollowers followers)
 {
     private readonly StoredRun _run = file.Root;
 
@@ -21,12 +21,12 @@ internal sealed class FeatureCheck(OrderFile file, Evidence evidence, StreamFoll
     // That each had its effect once shows in the order's runs and signals.
     private void CheckEvents()
     {
-        var (events, id) = (evidence.Events[file.Order.Id].ToList(), file.Order.Id);
+        var (events, id) = (data.Events[file.Order.Id].ToList(), file.Order.Id);
         string[] due = [$"{id}/late STALE []", $"{id}/opened PROCESSED [{_run.Id}]", $"{id}/released PROCESSED [{_run.Id}]"];
         file.ExpectAll(
-            Promise.EventsTakeEffectOnce,
+            Guarantee.EventsTakeEffectOnce,
             "its events",
-            events.Select(stored => $"{stored.Key} {stored.Status} {OrderFile.Spell(stored.Runs)}"),
+            events.Select(stored => $"{stored.Key} {stored.Status} {OrderRecords.Spell(stored.Runs)}"),
             file.Placed.Kind == StartKind.Event ? due : []);
         events.ForEach(stored => file.Report.Count($"events: {stored.Status}"));
     }
@@ -34,17 +34,17 @@ internal sealed class FeatureCheck(OrderFile file, Evidence evidence, StreamFoll
     // Each attempt's lines stand together, from its first on, and the last attempt is the one that completed.
     private void CheckStream()
     {
-        var items = evidence.Streams[_run.Id].ToList();
+        var items = data.Streams[_run.Id].ToList();
         var values = items.ConvertAll(item => item.Value);
         var cutShort = values.GroupBy(value => value.Split('/')[0]).Where(attempt => attempt.Key != _run.Output)
             .SelectMany(attempt => attempt.Select((_, line) => $"{attempt.Key}/{line}"));
         var whole = Enumerable.Range(0, file.Order.Parts).Select(line => $"{_run.Output}/{line}");
-        file.ExpectAll(Promise.StreamsAreWhole, "its stream", values, file.Placed.Workflow == "statement" ? cutShort.Concat(whole) : []);
-        file.ExpectAll(Promise.StreamsAreWhole, "its offsets", items.Select(item => item.Offset), items.Select((_, offset) => (long)offset));
+        file.ExpectAll(Guarantee.StreamsAreWhole, "its stream", values, file.Placed.Workflow == "statement" ? cutShort.Concat(whole) : []);
+        file.ExpectAll(Guarantee.StreamsAreWhole, "its offsets", items.Select(item => item.Offset), items.Select((_, offset) => (long)offset));
         file.Report.Count(Coverage.StreamItems, items.Count);
         if (followers.Seen.TryGetValue(_run.Id, out var seen))
         {
-            file.ExpectAll(Promise.StreamsAreWhole, "what its follower got", seen, values);
+            file.ExpectAll(Guarantee.StreamsAreWhole, "what its follower got", seen, values);
             file.Report.Count(Coverage.StreamsFollowed);
         }
     }
@@ -54,9 +54,9 @@ internal sealed class FeatureCheck(OrderFile file, Evidence evidence, StreamFoll
     {
         var (isLoan, fails) = (file.Placed.Workflow == "loan", file.Order.Fails);
         var due = !isLoan ? null : fails ? new Spending(Tokens: 101, Cost: 1.01m, Steps: 3) : new(Tokens: 100, Cost: 1m, Steps: 4);
-        file.Expect(Promise.BudgetsAreExact, "what was drawn on its budget", evidence.Spending.GetValueOrDefault(_run.Id), due);
+        file.Expect(Guarantee.BudgetsAreExact, "what was drawn on its budget", data.Spending.GetValueOrDefault(_run.Id), due);
         var exceeded = file.Runs.Sum(run => run.Entries("budget_exceeded").Count());
-        file.Expect(Promise.BudgetsAreExact, "the times that it was exceeded", exceeded, isLoan && fails ? 1 : 0);
+        file.Expect(Guarantee.BudgetsAreExact, "the times that it was exceeded", exceeded, isLoan && fails ? 1 : 0);
         file.Report.Count(exceeded > 0 ? Coverage.BudgetsExceeded : Coverage.BudgetsReached, isLoan ? 1 : 0);
     }
 
@@ -64,11 +64,11 @@ internal sealed class FeatureCheck(OrderFile file, Evidence evidence, StreamFoll
     {
         var isWire = file.Placed.Workflow == "wire";
         var remote = file.Effects.Count(effect => effect.Call.Worker == RemoteWorkerProcess.Number);
-        file.Expect(Promise.LabelledStepsRunRemotely, "the remote worker's calls", remote, isWire ? file.Effects.Count : 0);
+        file.Expect(Guarantee.LabelledStepsRunRemotely, "the remote worker's calls", remote, isWire ? file.Effects.Count : 0);
         foreach (var (_, _, entry) in file.Runs.SelectMany(run => run.Entries("step_started").Concat(run.Entries("rollback_started"))))
         {
             var due = isWire && entry.Step == "pay" ? RemoteWorkerProcess.Name : null;
-            file.Expect(Promise.LabelledStepsRunRemotely, $"who began {entry.Step}", entry.Actor, due);
+            file.Expect(Guarantee.LabelledStepsRunRemotely, $"who began {entry.Step}", entry.Actor, due);
         }
 
         file.Report.Count(Coverage.RemoteEffects, remote);

@@ -3,7 +3,7 @@ using Delphi.FaultRuns.Load;
 namespace Delphi.FaultRuns.Checks;
 
 /// <summary>Holds an order's history to the answers that its operator got, and counts the hard cases that came about.</summary>
-internal sealed class OperationCheck(OrderFile file)
+internal sealed class OperationCheck(OrderRecords file)
 {
     public void Run()
     {
@@ -11,18 +11,18 @@ internal sealed class OperationCheck(OrderFile file)
         Match("retries", root.Entries("run_retried").Count(), asked.Retries);
         Match("cancellations", root.Entries("cancel_requested").Count(), asked.Cancels);
         Match("forks", file.Forks.Count(), asked.Forks);
-        file.ExpectAll(Promise.OperationsTakeEffect, "its lost forks", asked.Forks.Accepted.Except(file.Forks.Select(fork => fork.Id)), []);
+        file.ExpectAll(Guarantee.OperationsTakeEffect, "its lost forks", asked.Forks.Accepted.Except(file.Forks.Select(fork => fork.Id)), []);
         Count(root);
     }
 
-    private static bool WasRetriedAfter(StoredRun run, IEnumerable<Happening> earlier) =>
+    private static bool WasRetriedAfter(StoredRun run, IEnumerable<StoredEntry> earlier) =>
         earlier.Any(past => run.Entries("run_retried").Any(retry => retry.At > past.At));
 
     private void Match(string what, int found, Answers answers)
     {
         if (found < answers.Accepted.Count || found > answers.Accepted.Count + answers.Unanswered)
         {
-            file.Broken(Promise.OperationsTakeEffect, $"{found} {what}, of {answers.Accepted.Count} accepted and {answers.Unanswered} unanswered");
+            file.Broken(Guarantee.OperationsTakeEffect, $"{found} {what}, of {answers.Accepted.Count} accepted and {answers.Unanswered} unanswered");
         }
 
         file.Report.Count($"operators: {what}", found);

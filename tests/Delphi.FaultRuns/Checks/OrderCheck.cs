@@ -4,7 +4,7 @@ using Delphi.FaultRuns.Load;
 namespace Delphi.FaultRuns.Checks;
 
 /// <summary>Holds an order's runs, ledger entries and payments to what its customer was promised.</summary>
-internal sealed class OrderCheck(OrderFile file)
+internal sealed class OrderCheck(OrderRecords file)
 {
     private readonly Placed _placed = file.Placed;
     private readonly Order _order = file.Order;
@@ -14,7 +14,7 @@ internal sealed class OrderCheck(OrderFile file)
     // An operator's cancellations and retries add rollbacks and repeats, which must cancel out.
     private bool IsOperated => _placed.Intervention is not null;
 
-    private Promise Once => IsFiring ? Promise.FiringsHappenOnce : Promise.ResultsAreRecordedOnce;
+    private Guarantee Once => IsFiring ? Guarantee.FiringsHappenOnce : Guarantee.ResultsAreRecordedOnce;
 
     public static bool PaysProvider(string workflow) => workflow is "payment" or "subscription" or "payroll" or "wire";
 
@@ -52,10 +52,10 @@ internal sealed class OrderCheck(OrderFile file)
 
     private void CheckMissing()
     {
-        file.Expect(Promise.WritesHappenOnce, "its writes and effects without a run", file.Ledger.Count + file.Effects.Count, 0);
+        file.Expect(Guarantee.WritesHappenOnce, "its writes and effects without a run", file.Ledger.Count + file.Effects.Count, 0);
         if (IsFiring || _placed is { Run: not null, Kind: not StartKind.Buffered })
         {
-            file.Broken(IsFiring ? Promise.FiringsHappenOnce : Promise.AcceptedStartsEnd, "it has no run");
+            file.Broken(IsFiring ? Guarantee.FiringsHappenOnce : Guarantee.AcceptedStartsEnd, "it has no run");
         }
         else
         {
@@ -66,14 +66,14 @@ internal sealed class OrderCheck(OrderFile file)
     private void CheckEnding(StoredRun run)
     {
         var status = _placed.Workflow == "audit" ? (run.Status == "CANCELLED" ? "CANCELLED" : "FAILED") : _order.Fails ? "FAILED" : "COMPLETED";
-        file.Expect(Promise.AcceptedStartsEnd, $"the status of {run.Id}", run.Status, status);
-        file.Expect(Promise.ResultsAreRecordedOnce, "its completions", run.Entries("run_completed").Count(), status == "COMPLETED" ? 1 : 0);
+        file.Expect(Guarantee.AcceptedStartsEnd, $"the status of {run.Id}", run.Status, status);
+        file.Expect(Guarantee.ResultsAreRecordedOnce, "its completions", run.Entries("run_completed").Count(), status == "COMPLETED" ? 1 : 0);
         if (IsOperated)
         {
             return;
         }
 
-        file.Expect(Promise.ResultsAreRecordedOnce, "its failures", run.Entries("run_failed").Count(), _order.Fails ? 1 : 0);
+        file.Expect(Guarantee.ResultsAreRecordedOnce, "its failures", run.Entries("run_failed").Count(), _order.Fails ? 1 : 0);
         string[] undone = run.Definition.Workflow switch
         {
             _ when !_order.Fails => [],
@@ -81,7 +81,7 @@ internal sealed class OrderCheck(OrderFile file)
             "subscription" => ["reserve"],
             var workflow => [.. Enumerable.Repeat("pay", PaysProvider(workflow) ? _order.Parts : 0), "debit"],
         };
-        file.ExpectAll(Promise.RollbacksHappenOnce, "its rollbacks", run.Entries("rollback_completed").Select(past => past.Entry.Step), undone);
+        file.ExpectAll(Guarantee.RollbacksHappenOnce, "its rollbacks", run.Entries("rollback_completed").Select(past => past.Entry.Step), undone);
     }
 
     // The attempts that wrote to the ledger are exactly those that history has as completed.
@@ -91,17 +91,17 @@ internal sealed class OrderCheck(OrderFile file)
         {
             var (id, step, kind) = written.Key;
             var recorded = file.Runs.Find(run => run.Id == id)?.Entries(kind == "undo" ? "rollback_completed" : "step_completed", step) ?? [];
-            file.ExpectAll(Promise.ResultsAreRecordedOnce, $"the attempts at its {kind}", recorded.Select(past => past.Entry.Attempt), written);
+            file.ExpectAll(Guarantee.ResultsAreRecordedOnce, $"the attempts at its {kind}", recorded.Select(past => past.Entry.Attempt), written);
         }
     }
 
     private void CheckWaits(StoredRun run)
     {
-        file.Expect(Promise.ResultsAreRecordedOnce, "its signals", run.Entries("signal_received").Count(), _placed.Workflow == "escrow" ? 1 : 0);
+        file.Expect(Guarantee.ResultsAreRecordedOnce, "its signals", run.Entries("signal_received").Count(), _placed.Workflow == "escrow" ? 1 : 0);
         var slept = run.Entries("step_completed", "sleep").FirstOrDefault()?.At - run.Entries("step_sleeping").FirstOrDefault()?.At;
         if (slept < TimeSpan.FromMilliseconds(_order.SleepMs))
         {
-            file.Broken(Promise.HistoriesAreLegal, $"it slept for {slept}, not {_order.SleepMs} ms");
+            file.Broken(Guarantee.HistoriesAreLegal, $"it slept for {slept}, not {_order.SleepMs} ms");
         }
     }
 
@@ -126,13 +126,13 @@ internal sealed class OrderCheck(OrderFile file)
             _ when receipts.Count > 0 => $"{Order.Digest(receipts)}",
             _ => $"{ledger.FindLast(entry => entry.Kind == "credit")?.Id}",
         };
-        file.Expect(Promise.ResultsAreRecordedOnce, $"the result of {run.Id}", run.Output ?? "", result);
+        file.Expect(Guarantee.ResultsAreRecordedOnce, $"the result of {run.Id}", run.Output ?? "", result);
     }
 
     private void CheckLedger(List<LedgerEntry> ledger, (string Kind, int Account, long Amount)[] due)
     {
         var written = ledger.Select(entry => (entry.Kind, entry.Account, entry.Amount));
-        file.ExpectAll(Promise.WritesHappenOnce, "its ledger", IsOperated ? Standing(written) : written, IsOperated ? Standing(due) : due);
+        file.ExpectAll(Guarantee.WritesHappenOnce, "its ledger", IsOperated ? Standing(written) : written, IsOperated ? Standing(due) : due);
 
         // Each undo takes back the entry before it.
         static List<(string Kind, int Account, long Amount)> Standing(IEnumerable<(string Kind, int Account, long Amount)> entries)
@@ -161,13 +161,13 @@ internal sealed class OrderCheck(OrderFile file)
         var refunded = effects["refund"].Select(refund => refund.Call.Refunds).ToList();
         var kept = effects["pay"].Where(payment => !refunded.Contains(payment.Receipt)).OrderBy(payment => payment.Call.Part).ToList();
         file.ExpectAll(
-            Promise.EffectsHappenOnce,
+            Guarantee.EffectsHappenOnce,
             "the parts and amounts that the provider has kept",
             kept.Select(payment => (payment.Call.Part, payment.Call.Amount)),
             isPaid ? _order.Split().Select((part, index) => (index, part.Amount)) : []);
-        file.Expect(Promise.EffectsHappenOnce, "its payments", effects["pay"].Count(), Recorded("step_completed"));
-        file.Expect(Promise.RollbacksHappenOnce, "its refunds", refunded.Count, Recorded("rollback_completed"));
-        file.Expect(Promise.RollbacksHappenOnce, "the payments that its refunds gave back", effects["pay"].Count() - kept.Count, refunded.Count);
+        file.Expect(Guarantee.EffectsHappenOnce, "its payments", effects["pay"].Count(), Recorded("step_completed"));
+        file.Expect(Guarantee.RollbacksHappenOnce, "its refunds", refunded.Count, Recorded("rollback_completed"));
+        file.Expect(Guarantee.RollbacksHappenOnce, "the payments that its refunds gave back", effects["pay"].Count() - kept.Count, refunded.Count);
         return kept.ConvertAll(payment => payment.Receipt);
 
         // A fan-out completes once for each item, and once for them all.

@@ -5,25 +5,25 @@ using Delphi.FaultRuns.Services;
 namespace Delphi.FaultRuns.Faults;
 
 /// <summary>What befalls a lone Postgres server.</summary>
-internal sealed class ServerFaults(World world, Customers customers)
+internal sealed class ServerFaults(Testbed testbed, Customers customers)
 {
-    private Server Server => world.Server;
+    private Server Server => testbed.Server;
 
-    private int LoginsRefused => world.Fleet.Slots.Sum(slot => slot.Proxy.LoginsRefused);
+    private int LoginsRefused => testbed.Fleet.Slots.Sum(slot => slot.Proxy.LoginsRefused);
 
     // With these settings the crash really loses each late commit that Delphi did not ask to be flushed.
     public Task CrashAsync(TimeSpan downFor) => Server.ExclusivelyAsync(
         new() { ["synchronous_commit"] = "off", ["wal_writer_delay"] = "2s" },
         async () =>
         {
-            await customers.PlaceExtraAsync(world.BusyTenants[0], isBait: false);
+            await customers.PlaceExtraAsync(testbed.BusyTenants[0], isHeld: false);
             await Server.Primary.StopAsync(crash: true);
             await Task.Delay(downFor);
             await Server.Primary.RestartAsync();
         });
 
     /// <summary>Gives each database's tables new statistics at a moment of its own, and vacuums some.</summary>
-    public Task AnalyzeAsync(Random random) => Task.WhenAll(world.TenantDatabases.Append(Server.Platform).Distinct().Select(async database =>
+    public Task AnalyzeAsync(Random random) => Task.WhenAll(testbed.TenantDatabases.Append(Server.Platform).Distinct().Select(async database =>
     {
         var (after, command) = (random.Next(1000), random.Next(2) == 0 ? "ANALYZE" : "VACUUM ANALYZE");
         await Task.Delay(after);
@@ -48,7 +48,7 @@ internal sealed class ServerFaults(World world, Customers customers)
                     return LoginsRefused > before;
                 },
                 "a login to be refused",
-                World.Patience);
+                Testbed.Patience);
             await Task.Delay(duration);
         }
         finally
@@ -56,6 +56,6 @@ internal sealed class ServerFaults(World world, Customers customers)
             await Server.RefuseLoginsAsync(false);
         }
 
-        world.Report.Count(Coverage.LoginsRefused, LoginsRefused - before);
+        testbed.Report.Count(Coverage.LoginsRefused, LoginsRefused - before);
     }
 }

@@ -8,11 +8,11 @@ using Npgsql;
 namespace Delphi.FaultRuns.Faults;
 
 /// <summary>Gives the server a real synchronous standby for the length of a fault, and then takes one of the two away.</summary>
-internal sealed class StandbyFaults(World world, Customers customers)
+internal sealed class StandbyFaults(Testbed testbed, Customers customers)
 {
     private const string Name = "standby";
 
-    private Server Server => world.Server;
+    private Server Server => testbed.Server;
 
     public Task LeaveAndReturnAsync(TimeSpan awayFor) => WithStandbyAsync(standby => LeaveAsync(standby, awayFor, then: async () =>
     {
@@ -23,7 +23,7 @@ internal sealed class StandbyFaults(World world, Customers customers)
     public Task FailOverAsync(TimeSpan after) => WithStandbyAsync(async standby =>
     {
         await Task.Delay(after);
-        await customers.PlaceExtraAsync(world.BusyTenants[0], isBait: false);
+        await customers.PlaceExtraAsync(testbed.BusyTenants[0], isHeld: false);
         await Server.Primary.StopAsync(crash: true);
         await PromoteAsync(standby);
     });
@@ -58,7 +58,7 @@ internal sealed class StandbyFaults(World world, Customers customers)
         await Wait.UntilAsync(
             () => Server.ScalarAsync<bool>(Server.Platform, "SELECT EXISTS (SELECT FROM pg_stat_replication WHERE sync_state = 'sync')"),
             "the standby to be synchronous",
-            World.Patience);
+            Testbed.Patience);
         await Server.ExecuteAsync(Server.Platform, "CHECKPOINT");
         await UntilCaughtUpAsync();
     }
@@ -67,37 +67,37 @@ internal sealed class StandbyFaults(World world, Customers customers)
     {
         const string Sql = "SELECT EXISTS (SELECT FROM pg_stat_replication WHERE flush_lsn >= $1::pg_lsn)";
         var written = await Server.ScalarAsync<string>(Server.Platform, "SELECT pg_current_wal_flush_lsn()::text");
-        await Wait.UntilAsync(() => Server.ScalarAsync<bool>(Server.Platform, Sql, written), "the standby to catch up", World.Patience);
+        await Wait.UntilAsync(() => Server.ScalarAsync<bool>(Server.Platform, Sql, written), "the standby to catch up", Testbed.Patience);
     }
 
     // A cancel, such as a client's timeout sends, makes Postgres report an unconfirmed commit as a success with a warning.
     private async Task LeaveAsync(EmbeddedPostgres standby, TimeSpan awayFor, Func<Task> then)
     {
         const string Cancel = "SELECT count(pg_cancel_backend(pid)) FROM pg_stat_activity WHERE usename = $1 AND wait_event = 'SyncRep'";
-        world.StandbyChanges++;
+        testbed.StandbyChanges++;
         await standby.StopAsync(crash: true);
-        var start = customers.PlaceExtraAsync(world.BusyTenants[0], isBait: false);
+        var start = customers.PlaceExtraAsync(testbed.BusyTenants[0], isHeld: false);
         var (clock, rounds) = (Stopwatch.StartNew(), 0);
         await Wait.UntilAsync(
             async () =>
             {
                 await Task.Delay(200);
                 var cancelled = await Server.ScalarAsync<long>(Server.Platform, Cancel, Server.Role);
-                world.Report.Count(Coverage.StandbyWaitsCancelled, cancelled);
+                testbed.Report.Count(Coverage.StandbyWaitsCancelled, cancelled);
                 rounds += cancelled > 0 ? 1 : 0;
 
                 // Release 1 is given the time to make its mistake, however slow the machine is.
-                return world.Plan.Sabotage == Sabotage.Release1 ? start.IsCompleted : rounds >= 5 && clock.Elapsed > awayFor;
+                return testbed.Plan.Defect == Defect.Release1 ? start.IsCompleted : rounds >= 5 && clock.Elapsed > awayFor;
             },
             "commits to wait for the standby",
-            World.Patience);
+            Testbed.Patience);
         if (start.IsCompletedSuccessfully)
         {
-            world.Report.Broken(Promise.UnconfirmedCommitsAreNotAcknowledged, $"Order {await start} was accepted while the standby was away.");
+            testbed.Report.Broken(Guarantee.UnconfirmedCommitsAreNotAcknowledged, $"Order {await start} was accepted while the standby was away.");
         }
 
         await then();
-        world.StandbyChanges++;
+        testbed.StandbyChanges++;
         await start;
     }
 
@@ -106,7 +106,7 @@ internal sealed class StandbyFaults(World world, Customers customers)
         await using (var connection = new NpgsqlConnection($"{standby.ConnectionString};Pooling=false;Command Timeout=0"))
         {
             await connection.OpenAsync();
-            await using var promote = new NpgsqlCommand($"SELECT pg_promote(true, {(int)World.Patience.TotalSeconds})", connection);
+            await using var promote = new NpgsqlCommand($"SELECT pg_promote(true, {(int)Testbed.Patience.TotalSeconds})", connection);
             if (await promote.ExecuteScalarAsync() is not true)
             {
                 throw new TimeoutException("The standby was not promoted.");
@@ -114,7 +114,7 @@ internal sealed class StandbyFaults(World world, Customers customers)
         }
 
         Server.Primary = standby;
-        foreach (var slot in world.Fleet.Slots)
+        foreach (var slot in testbed.Fleet.Slots)
         {
             slot.Proxy.Redirect(standby.ConnectionString);
         }

@@ -15,15 +15,15 @@ internal static class Backlog
         """;
 
     /// <summary>Waits for the backlog to shrink. False if it has stopped doing so, which the checker will have more to say about.</summary>
-    public static async Task<bool> UntilAtMostAsync(World world, int most)
+    public static async Task<bool> UntilAtMostAsync(Testbed testbed, int most)
     {
         var (least, sinceProgress) = (long.MaxValue, Stopwatch.StartNew());
-        while (sinceProgress.Elapsed < World.Patience)
+        while (sinceProgress.Elapsed < Testbed.Patience)
         {
             var left = 0L;
-            foreach (var tenant in world.Tenants)
+            foreach (var tenant in testbed.Tenants)
             {
-                left += await IsForgottenAsync(world, tenant) ? 0 : await CountAsync(world, tenant);
+                left += await IsForgottenAsync(testbed, tenant) ? 0 : await CountAsync(testbed, tenant);
             }
 
             if (left <= most)
@@ -39,31 +39,31 @@ internal static class Backlog
             await Task.Delay(500);
         }
 
-        world.Report.Broken(Promise.WorkGoesOn, $"The backlog stayed at {least} or more for {World.Patience}.");
+        testbed.Report.Broken(Guarantee.WorkGoesOn, $"The backlog stayed at {least} or more for {Testbed.Patience}.");
         return false;
     }
 
-    public static Task<long> CountAsync(World world, BankTenant tenant) => world.Server.ScalarAsync<long>(tenant.Database, Left, tenant.Id);
+    public static Task<long> CountAsync(Testbed testbed, BankTenant tenant) => testbed.Server.ScalarAsync<long>(tenant.Database, Left, tenant.Id);
 
     /// <summary>Whether no timer will look at the tenant before its daily recheck.</summary>
-    public static Task<bool> IsAsleepAsync(World world, BankTenant tenant) => world.Server.ScalarAsync<bool>(
+    public static Task<bool> IsAsleepAsync(Testbed testbed, BankTenant tenant) => testbed.Server.ScalarAsync<bool>(
         Server.Platform,
         "SELECT NOT EXISTS (SELECT FROM delphi.wake_index WHERE tenant = $1 AND least(wake_at, timeouts_at, cron_at, recheck_at) < now() + '1 hour')",
         tenant.Id);
 
     /// <summary>Whether the tenant was asleep while one and the same row was in its queue, which the wake index must never allow.</summary>
-    public static async Task<bool> IsForgottenAsync(World world, BankTenant tenant)
+    public static async Task<bool> IsForgottenAsync(Testbed testbed, BankTenant tenant)
     {
         // A remote worker's steps keep no tenant awake.
         var rows = $"SELECT run_id || ' ' || xmin FROM delphi.queue WHERE tenant = $1 AND lane < {(int)Lane.LabelledHigh}";
-        if (!world.Plan.HasTenants || !await IsAsleepAsync(world, tenant))
+        if (!testbed.Plan.HasTenants || !await IsAsleepAsync(testbed, tenant))
         {
             return false;
         }
 
-        var before = await world.Server.QueryAsync(tenant.Database, rows, row => row.GetString(0), tenant.Id);
+        var before = await testbed.Server.QueryAsync(tenant.Database, rows, row => row.GetString(0), tenant.Id);
         return before.Count > 0
-            && await IsAsleepAsync(world, tenant)
-            && before.Intersect(await world.Server.QueryAsync(tenant.Database, rows, row => row.GetString(0), tenant.Id)).Any();
+            && await IsAsleepAsync(testbed, tenant)
+            && before.Intersect(await testbed.Server.QueryAsync(tenant.Database, rows, row => row.GetString(0), tenant.Id)).Any();
     }
 }

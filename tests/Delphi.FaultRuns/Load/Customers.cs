@@ -6,29 +6,29 @@ using Delphi.FaultRuns.Services;
 
 namespace Delphi.FaultRuns.Load;
 
-/// <summary>Places orders over HTTP, and keeps the book that the checker holds Delphi to.</summary>
-internal sealed class Customers(World world, Operators operators, Random random)
+/// <summary>Places orders over HTTP, and keeps the list that the checker holds Delphi to.</summary>
+internal sealed class Customers(Testbed testbed, Operators operators, Random random)
 {
     public const int SecondsBetweenFirings = 3;
 
-    private readonly ConcurrentQueue<Placed> _book = new();
-    private readonly OrderMaker _maker = new(world, random);
+    private readonly ConcurrentQueue<Placed> _orders = new();
+    private readonly OrderMaker _maker = new(testbed, random);
     private long _lastExtraOrder = 1_000_000_000;
     private Placed? _held;
 
-    public StreamFollowers Followers { get; } = new(world);
+    public StreamFollowers Followers { get; } = new(testbed);
 
-    public IEnumerable<Placed> Book => _book;
+    public IEnumerable<Placed> Orders => _orders;
 
     /// <summary>By tenant, in Unix seconds.</summary>
     public Dictionary<string, (long First, long Last)> Firings { get; } = [];
 
     public async Task OpenSchedulesAsync()
     {
-        foreach (var tenant in world.BusyTenants)
+        foreach (var tenant in testbed.BusyTenants)
         {
             var schedule = new { workflow = "interest", cron = $"*/{SecondsBetweenFirings} * * * * *", input = 0, missed = "fireAll" };
-            var stored = await world.Api.InsistAsync(HttpMethod.Put, $"{tenant.Id}/schedules/interest", schedule);
+            var stored = await testbed.Api.RetryAsync(HttpMethod.Put, $"{tenant.Id}/schedules/interest", schedule);
             var first = UnixTime(stored.GetProperty("nextRuns")[0]);
             Firings[tenant.Id] = (first, first);
         }
@@ -38,12 +38,12 @@ internal sealed class Customers(World world, Operators operators, Random random)
     public async Task PauseSchedulesAsync()
     {
         var now = DateTimeOffset.UtcNow.ToUnixTimeSeconds();
-        foreach (var tenant in world.BusyTenants)
+        foreach (var tenant in testbed.BusyTenants)
         {
             const string Sql = "SELECT coalesce(extract(epoch FROM last_fired_at)::bigint, 0) FROM delphi.schedules WHERE tenant = $1";
             await Wait.UntilAsync(
-                async () => await world.Server.ScalarAsync<long>(tenant.Database, Sql, tenant.Id) >= now, "a schedule to catch up", World.Patience);
-            var paused = await world.Api.InsistAsync(HttpMethod.Post, $"{tenant.Id}/schedules/interest/pause");
+                async () => await testbed.Server.ScalarAsync<long>(tenant.Database, Sql, tenant.Id) >= now, "a schedule to catch up", Testbed.Patience);
+            var paused = await testbed.Api.RetryAsync(HttpMethod.Post, $"{tenant.Id}/schedules/interest/pause");
             Firings[tenant.Id] = (Firings[tenant.Id].First, UnixTime(paused.GetProperty("lastFiredAt")));
         }
     }
@@ -52,9 +52,9 @@ internal sealed class Customers(World world, Operators operators, Random random)
         Parallel.ForEachAsync(_maker.Make(count), new ParallelOptions { MaxDegreeOfParallelism = 4 }, async (batch, _) => await SendAsync(batch));
 
     /// <summary>Places a transfer for a fault's own use, outside the seeded sequence, and gives its id.</summary>
-    public async Task<long> PlaceExtraAsync(BankTenant tenant, bool isBait)
+    public async Task<long> PlaceExtraAsync(BankTenant tenant, bool isHeld)
     {
-        var order = NextExtraOrder() with { IsBait = isBait };
+        var order = NextExtraOrder() with { IsHeld = isHeld };
         await SendAsync([new(tenant, "transfer", order, StartKind.Keyed)]);
         return order.Id;
     }
@@ -63,9 +63,9 @@ internal sealed class Customers(World world, Operators operators, Random random)
     public async Task HoldEscrowAsync()
     {
         const string Debited = "SELECT EXISTS (SELECT FROM ledger WHERE order_id = $1)";
-        var (tenant, order) = (world.BusyTenants[0], NextExtraOrder());
+        var (tenant, order) = (testbed.BusyTenants[0], NextExtraOrder());
         _held = (await StartAsync([new(tenant, "escrow", order, StartKind.Keyed)]))[0];
-        await Wait.UntilAsync(() => world.Server.ScalarAsync<bool>(tenant.Database, Debited, order.Id), "an escrow's debit", World.Patience);
+        await Wait.UntilAsync(() => testbed.Server.ScalarAsync<bool>(tenant.Database, Debited, order.Id), "an escrow's debit", Testbed.Patience);
     }
 
     public async Task FinishAsync()
@@ -113,31 +113,31 @@ internal sealed class Customers(World world, Operators operators, Random random)
         var path = $"{tenant.Id}/workflows/{workflow}/runs/batch?durability=committed";
         var items = batch.Select(one => new { input = one.Order, idempotencyKey = kind == StartKind.Keyed ? $"{one.Order.Id}" : null });
         var reply = kind == StartKind.Keyed
-            ? await world.Api.InsistAsync(HttpMethod.Post, path, new { items })
-            : await world.Api.TryAsync(HttpMethod.Post, path, new { items });
+            ? await testbed.Api.RetryAsync(HttpMethod.Post, path, new { items })
+            : await testbed.Api.TryAsync(HttpMethod.Post, path, new { items });
         Placed[] started = [.. batch.Select((placed, index) => placed with { Run = reply?.GetProperty("runIds")[index].GetGuid() })];
-        Array.ForEach(started, _book.Enqueue);
+        Array.ForEach(started, _orders.Enqueue);
         return started;
     }
 
     private async Task SendBufferedAsync(Placed placed)
     {
-        var reply = await world.Api.TryAsync(HttpMethod.Post, $"{placed.Tenant.Id}/workflows/{placed.Workflow}/runs", placed.Order);
-        _book.Enqueue(placed with { Run = reply?.GetProperty("runId").GetGuid() });
+        var reply = await testbed.Api.TryAsync(HttpMethod.Post, $"{placed.Tenant.Id}/workflows/{placed.Workflow}/runs", placed.Order);
+        _orders.Enqueue(placed with { Run = reply?.GetProperty("runId").GetGuid() });
     }
 
     // A repeat may find that the first one has already ended the run.
     private Task<JsonElement> ReleaseAsync(Placed escrow) =>
-        world.Api.InsistAsync(HttpMethod.Post, $"{escrow.Tenant.Id}/runs/{escrow.Run}/signals/release", true, key: "release", mayConflict: true);
+        testbed.Api.RetryAsync(HttpMethod.Post, $"{escrow.Tenant.Id}/runs/{escrow.Run}/signals/release", true, key: "release", mayConflict: true);
 
     // The last two must start nothing: one is a duplicate, and the other has been overtaken.
     private async Task SendByEventsAsync(Placed escrow)
     {
         var run = (await PublishAsync(escrow, "opened", "escrow.opened", escrow.Order, sequence: 1)).GetProperty("runIds")[0].GetGuid();
-        _book.Enqueue(escrow with { Run = run });
+        _orders.Enqueue(escrow with { Run = run });
         await PublishAsync(escrow, "released", "escrow.released", run, sequence: 2);
         var repeated = await PublishAsync(escrow, "opened", "escrow.opened", escrow.Order, sequence: 1);
-        world.Report.Count(Coverage.DuplicateEvents, repeated.GetProperty("duplicate").GetBoolean() ? 1 : 0);
+        testbed.Report.Count(Coverage.DuplicateEvents, repeated.GetProperty("duplicate").GetBoolean() ? 1 : 0);
         await PublishAsync(escrow, "late", "escrow.opened", escrow.Order, sequence: 1);
     }
 
@@ -146,10 +146,10 @@ internal sealed class Customers(World world, Operators operators, Random random)
         var body = new { type, payload, idempotencyKey = $"{escrow.Order.Id}/{name}", entityKey = $"{escrow.Order.Id}", sequence };
         JsonElement? receipt = null;
         await Wait.UntilAsync(
-            async () => (receipt = await world.Api.TryAsync(HttpMethod.Post, $"{escrow.Tenant.Id}/events", body))?.GetProperty("status").GetString()
+            async () => (receipt = await testbed.Api.TryAsync(HttpMethod.Post, $"{escrow.Tenant.Id}/events", body))?.GetProperty("status").GetString()
                 is "PROCESSED" or "STALE",
             $"the event {body.idempotencyKey} to be taken",
-            World.Patience);
+            Testbed.Patience);
         return receipt!.Value;
     }
 }

@@ -32,7 +32,7 @@ internal sealed class Answers
 }
 
 /// <summary>Cancels, retries and forks runs over HTTP, while the faults go on.</summary>
-internal sealed class Operators(World world)
+internal sealed class Operators(Testbed testbed)
 {
     private readonly ConcurrentQueue<Task> _working = new();
 
@@ -54,7 +54,7 @@ internal sealed class Operators(World world)
         }
 
         // Release 1's retry is known to charge twice.
-        await world.Fleet.Upgraded;
+        await testbed.Fleet.Upgraded;
 
         // An order that is meant to fail is retried too, and fails again.
         await Wait.UntilAsync(
@@ -70,7 +70,7 @@ internal sealed class Operators(World world)
                 return false;
             },
             $"retries to see {placed.Workflow} {placed.Order.Id} through",
-            World.Patience * 2);
+            Testbed.Patience * 2);
 
         // A fork has no idempotency key, so it is asked for only once.
         if (intervention.ForkFrom is { } step)
@@ -87,12 +87,12 @@ internal sealed class Operators(World world)
     }
 
     private Task CancelAsync(Placed placed, Intervention intervention) => Wait.UntilAsync(
-        () => AskAsync(placed, "cancel", new { intervention.Rollback }, intervention.Cancels), "a cancellation to be answered", World.Patience);
+        () => AskAsync(placed, "cancel", new { intervention.Rollback }, intervention.Cancels), "a cancellation to be answered", Testbed.Patience);
 
     /// <summary>False if no answer came.</summary>
     private async Task<bool> AskAsync(Placed placed, string operation, object? body, Answers answers)
     {
-        var reply = await world.Api.TryAsync(HttpMethod.Post, $"{placed.Tenant.Id}/runs/{placed.Run}/{operation}", body, mayConflict: true);
+        var reply = await testbed.Api.TryAsync(HttpMethod.Post, $"{placed.Tenant.Id}/runs/{placed.Run}/{operation}", body, mayConflict: true);
         if (reply is not { } answer)
         {
             answers.Unanswered++;
@@ -114,12 +114,12 @@ internal sealed class Operators(World world)
             async () =>
             {
                 await Task.Delay(state is null ? 0 : 100);
-                var rows = await world.Server.QueryAsync(placed.Tenant.Database, Sql, row => RunState.Parse(row.GetString(0)), placed.Run!);
+                var rows = await testbed.Server.QueryAsync(placed.Tenant.Database, Sql, row => RunState.Parse(row.GetString(0)), placed.Run!);
                 state = rows.FirstOrDefault() ?? throw new TimeoutException($"The run of {placed.Workflow} {placed.Order.Id} was accepted, and is gone.");
                 return condition(state);
             },
             $"{placed.Tenant.Id}'s {placed.Workflow} {placed.Order.Id} ({placed.Run}) {what}",
-            World.Patience);
+            Testbed.Patience);
         return state!;
     }
 }

@@ -27,7 +27,7 @@ internal sealed record Placed(BankTenant Tenant, string Workflow, Order Order, S
 }
 
 /// <summary>Makes up orders from the seed, in batches of one tenant, workflow and kind of start.</summary>
-internal sealed class OrderMaker(World world, Random random)
+internal sealed class OrderMaker(Testbed testbed, Random random)
 {
     private const int LargestBatch = 30;
 
@@ -67,11 +67,11 @@ internal sealed class OrderMaker(World world, Random random)
     {
         // Release 1 cannot cancel an audit.
         var (round, turn) = Math.DivRem(_batches++, Mix.Length);
-        var workflow = Mix[turn] == "audit" && (world.Plan.BeginsOnRelease1 || !world.Plan.HasOperators) ? "quote" : Mix[turn];
-        var tenant = world.BusyTenants[workflow == "wire" ? 0 : random.Next(world.BusyTenants.Count)];
+        var workflow = Mix[turn] == "audit" && (testbed.Plan.BeginsOnRelease1 || !testbed.Plan.HasOperators) ? "quote" : Mix[turn];
+        var tenant = testbed.BusyTenants[workflow == "wire" ? 0 : random.Next(testbed.BusyTenants.Count)];
 
         // Signals, operators and followers need the id of the run.
-        var isOperated = workflow == "audit" || (world.Plan.HasOperators && ForkPoints.ContainsKey(workflow) && round % 3 != 2);
+        var isOperated = workflow == "audit" || (testbed.Plan.HasOperators && ForkPoints.ContainsKey(workflow) && round % 3 != 2);
         var kind = random.Next(100) switch
         {
             _ when workflow == "escrow" => round % 2 == 0 ? StartKind.Event : StartKind.Keyed,
@@ -88,10 +88,10 @@ internal sealed class OrderMaker(World world, Random random)
     private Placed NextOrder(BankTenant tenant, string workflow, StartKind kind, bool isOperated)
     {
         var pays = OrderCheck.PaysProvider(workflow);
-        var order = new Order(++_lastOrder, random.Next(World.Accounts), random.Next(World.Accounts), random.Next(10, 1000))
+        var order = new Order(++_lastOrder, random.Next(Testbed.Accounts), random.Next(Testbed.Accounts), random.Next(10, 1000))
         {
             Fails = (pays || workflow is "transfer" or "escrow" or "loan") && random.Next(workflow == "loan" ? 2 : 5) == 0,
-            Doubt = (Doubt)random.Next(3),
+            Recovery = (Recovery)random.Next(3),
             SleepMs = workflow == "standing_order" ? random.Next(1, 2000) : pays && isOperated ? random.Next(200) : 0,
             Parts = workflow is "payroll" or "statement" ? random.Next(2, 6) : 1,
         };
@@ -101,14 +101,14 @@ internal sealed class OrderMaker(World world, Random random)
         }
 
         // A step that waits for an operator's word does not give up.
-        var mishap = random.Next(3) switch
+        var failure = random.Next(3) switch
         {
-            0 when workflow == "subscription" => Mishap.DeliveryFails,
-            < 2 when pays && order.Doubt != Doubt.Operator => Mishap.ReplyLost,
-            _ => Mishap.None,
+            0 when workflow == "subscription" => PlannedFailure.DeliveryFails,
+            < 2 when pays && order.Recovery != Recovery.Operator => PlannedFailure.ReplyLost,
+            _ => PlannedFailure.None,
         };
-        var cancelAfter = workflow != "audit" && random.Next(mishap == Mishap.None ? 1 : 4) == 0 ? random.Next(1, 8) : (int?)null;
+        var cancelAfter = workflow != "audit" && random.Next(failure == PlannedFailure.None ? 1 : 4) == 0 ? random.Next(1, 8) : (int?)null;
         var forkFrom = ForkPoints.TryGetValue(workflow, out var steps) && random.Next(3) == 0 ? steps[random.Next(steps.Length)] : null;
-        return new(tenant, workflow, order with { Mishap = mishap }, kind) { Intervention = new(cancelAfter, random.Next(3) > 0, forkFrom) };
+        return new(tenant, workflow, order with { PlannedFailure = failure }, kind) { Intervention = new(cancelAfter, random.Next(3) > 0, forkFrom) };
     }
 }

@@ -6,7 +6,7 @@ using Delphi.FaultRuns.Services;
 namespace Delphi.FaultRuns.Load;
 
 /// <summary>Follows statements' streams as server-sent events, through any worker and across broken connections.</summary>
-internal sealed class StreamFollowers(World world)
+internal sealed class StreamFollowers(Testbed testbed)
 {
     private readonly ConcurrentQueue<Task> _following = new();
     private readonly ConcurrentDictionary<Guid, List<string>> _seen = new();
@@ -20,11 +20,11 @@ internal sealed class StreamFollowers(World world)
 
     private async Task FollowAsync(BankTenant tenant, Guid run)
     {
-        var (values, changes) = (new List<string>(), world.StandbyChanges);
-        await Wait.UntilAsync(() => ReadToEndAsync($"tenants/{tenant.Id}/runs/{run}", values), $"the stream of {run} to end", World.Patience);
+        var (values, changes) = (new List<string>(), testbed.StandbyChanges);
+        await Wait.UntilAsync(() => ReadToEndAsync($"tenants/{tenant.Id}/runs/{run}", values), $"the stream of {run} to end", Testbed.Patience);
 
         // Postgres shows a commit whose wait for the standby was cancelled, though a failover may still lose it.
-        if (changes % 2 == 0 && changes == world.StandbyChanges)
+        if (changes % 2 == 0 && changes == testbed.StandbyChanges)
         {
             _seen[run] = values;
         }
@@ -33,7 +33,7 @@ internal sealed class StreamFollowers(World world)
     private async Task<bool> ReadToEndAsync(string run, List<string> values)
     {
         using var response = await Api.TrySendAsync(
-            world.Fleet.Any(), HttpMethod.Get, $"{run}/streams/lines/events?from={values.Count}", null, HttpCompletionOption.ResponseHeadersRead);
+            testbed.Fleet.Any(), HttpMethod.Get, $"{run}/streams/lines/events?from={values.Count}", null, HttpCompletionOption.ResponseHeadersRead);
         if (response is not { IsSuccessStatusCode: true })
         {
             return false;

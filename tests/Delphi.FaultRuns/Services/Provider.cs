@@ -67,10 +67,10 @@ internal sealed class Provider(Report report)
         lock (_lock)
         {
             // Of every twenty first calls one is turned down, one fails before it takes effect, and one fails after.
-            var mishap = _called.Add(call.Key) ? call.Order % 20 : -1;
-            if (mishap is 0 or 1 || call.Began < _voidBefore.GetValueOrDefault(call.Key))
+            var failure = _called.Add(call.Key) ? call.Order % 20 : -1;
+            if (failure is 0 or 1 || call.Began < _voidBefore.GetValueOrDefault(call.Key))
             {
-                return Results.StatusCode(mishap == 1 ? StatusCodes.Status500InternalServerError : StatusCodes.Status429TooManyRequests);
+                return Results.StatusCode(failure == 1 ? StatusCodes.Status500InternalServerError : StatusCodes.Status429TooManyRequests);
             }
 
             if (call.HonoursKey && _receipts.ContainsKey(call.Key))
@@ -83,7 +83,7 @@ internal sealed class Provider(Report report)
             }
 
             return call.LosesReply && _repliesLost.Add(call.Order) ? Results.StatusCode(StatusCodes.Status504GatewayTimeout)
-                : mishap == 2 ? Results.StatusCode(StatusCodes.Status500InternalServerError)
+                : failure == 2 ? Results.StatusCode(StatusCodes.Status500InternalServerError)
                 : Results.Text($"{_receipts[call.Key]}");
         }
     }

@@ -46,14 +46,14 @@ internal sealed class Fleet(Plan plan, BankBuilds builds) : IAsyncDisposable
 
     public string LogFolder { get; } = Directory.CreateDirectory(Path.Combine(Repository.Root, "artifacts", "fault-runs", $"{plan}")).FullName;
 
-    public async Task StartAsync(string platform, string redis, Uri outside)
+    public async Task StartAsync(string platform, string redis, Uri testbed)
     {
         _settings = new()
         {
             // In hexadecimal. A process that is soon killed should compile only its hottest methods twice.
             ["DOTNET_TC_CallCountThreshold"] = "400",
             ["ConnectionStrings__Redis"] = redis,
-            ["Bank__Outside"] = $"{outside}",
+            ["Bank__Testbed"] = $"{testbed}",
             ["Logging__LogLevel__Default"] = "Warning",
             ["Delphi__AdminKey"] = Key,
 
@@ -64,7 +64,7 @@ internal sealed class Fleet(Plan plan, BankBuilds builds) : IAsyncDisposable
             ["Delphi__Worker__Lease"] = $"{Lease}",
             ["Delphi__Worker__MaxPollInterval"] = "00:00:02",
             ["Delphi__Worker__ShutdownGrace"] = "00:00:00.05",
-            ["Delphi__Dispatch__Url"] = $"{outside}dispatch",
+            ["Delphi__Dispatch__Url"] = $"{testbed}dispatch",
             ["Delphi__Dispatch__Hints"] = plan.Fleet is FleetKind.Tenants or FleetKind.Upgrade ? "Redis" : "Direct",
             ["Delphi__Dispatch__Budget"] = "00:00:10",
             ["Delphi__Dispatch__Linger"] = "00:00:00.25",

@@ -19,16 +19,16 @@ internal sealed class RemoteWorkerProcess(BankBuilds builds, string logFolder) :
 
     public bool IsCurrent => _build == builds.Current;
 
-    public async Task StartAsync(Api api, BankTenant tenant, Uri outside)
+    public async Task StartAsync(Api api, BankTenant tenant, Uri testbed)
     {
-        var invitation = await api.InsistAsync(HttpMethod.Post, $"{tenant.Id}/workers", new { name = Name, labels = (string[])["wires"] });
+        var invitation = await api.RetryAsync(HttpMethod.Post, $"{tenant.Id}/workers", new { name = Name, labels = (string[])["wires"] });
         _settings = new()
         {
-            ["DelphiWorker__Url"] = $"{outside}api/tenants/{tenant.Id}",
+            ["DelphiWorker__Url"] = $"{testbed}api/tenants/{tenant.Id}",
             ["DelphiWorker__Token"] = invitation.GetProperty("token").GetString()!,
             ["DelphiWorker__KeyDirectory"] = _keys.FullName,
             ["DelphiWorker__ShutdownGrace"] = "00:00:00.05",
-            ["Bank__Outside"] = $"{outside}",
+            ["Bank__Testbed"] = $"{testbed}",
             ["Bank__Worker"] = $"{Number}",
             ["Logging__LogLevel__Default"] = "Warning",
         };

@@ -175,10 +175,10 @@ public sealed class ModelStepTests
     {
         var model = new FakeModel([Call("a", "twice", """{"value": 2}""")], [new ErrorContent("Overloaded.")], ["Fo", "ur"]);
         var flow = new Flow<int, string>(n => n.Then("ask", (_, step) => step.AskModelAsync<string>("Well?", Priced), o => o.RequireLabels("gpu")));
-        await using var yard = await WorkerYard.StartAsync(flow);
-        await yard.AddWorkerAsync(add: services => AddTwice(services.AddSingleton<IChatClient>(model)));
+        await using var app = await RemoteWorkerApp.StartAsync(flow);
+        await app.AddWorkerAsync(add: services => AddTwice(services.AddSingleton<IChatClient>(model)));
 
-        var run = await yard.StartRunAsync(flow, 0);
+        var run = await app.StartRunAsync(flow, 0);
 
         Assert.Equal(("Four", "Four", 1), (await run.ResultAsync(), await TextAsync(run), _skillCalls));
         Assert.Equal(330, (await run.GetAsync()).Usage.Tokens);

@@ -2,13 +2,13 @@ namespace Delphi.IntegrationTests.Authoring;
 
 public sealed class VersionTests
 {
-    private readonly Trail _trail = new();
+    private readonly CallLog _callLog = new();
 
     [Fact]
     public async Task A_run_keeps_the_retries_that_it_started_with()
     {
         var (before, after) = (Failing(retries: 1), Failing(retries: 4));
-        await using var old = await Engine.StartAsync([before], configure: EngineProbes.ClientOnly);
+        await using var old = await Engine.StartAsync([before], configure: EngineHelpers.ClientOnly);
         var inFlight = await old.StartRunAsync(before, 0);
         await using var deployed = await Engine.StartAsync([after], old.Database);
 
@@ -23,9 +23,9 @@ public sealed class VersionTests
     [Fact]
     public async Task Steps_inserted_or_appended_are_for_new_runs_only()
     {
-        var before = Calling(n => n.Noted("a", _trail).Noted("b", _trail));
-        var after = Calling(n => n.Noted("a", _trail).Then("inserted", v => v * 10).Noted("b", _trail).Then("appended", v => -v));
-        await using var old = await Engine.StartAsync([before], configure: EngineProbes.ClientOnly);
+        var before = Calling(n => n.Noted("a", _callLog).Noted("b", _callLog));
+        var after = Calling(n => n.Noted("a", _callLog).Then("inserted", v => v * 10).Noted("b", _callLog).Then("appended", v => -v));
+        await using var old = await Engine.StartAsync([before], configure: EngineHelpers.ClientOnly);
         var inFlight = await old.StartRunAsync(before, 0);
         await using var deployed = await Engine.StartAsync([after], old.Database);
 
@@ -34,17 +34,17 @@ public sealed class VersionTests
         var ended = await inFlight.UntilAsync(
             run => run.Stranded is not null || run.Step("on_completed").Status == StepStatus.Completed, "the callback");
         Assert.Null(ended.Stranded);
-        Assert.Contains("completed with 2", _trail.All);
+        Assert.Contains("completed with 2", _callLog.All);
 
         Flow<int, int> Calling(Func<Node<int>, Node<int>> define) =>
-            new(define, workflow => workflow.OnCompleted((_, output, _) => _trail.AddAsync($"completed with {output}")));
+            new(define, workflow => workflow.OnCompleted((_, output, _) => _callLog.AddAsync($"completed with {output}")));
     }
 
     [Fact]
     public async Task A_run_that_needs_a_removed_step_is_stranded_until_old_code_returns()
     {
-        var (before, after) = (Before(), new Flow<int, int>(n => n.Noted("a", _trail).Noted("b", _trail)));
-        await using var old = await Engine.StartAsync([before], configure: EngineProbes.ClientOnly);
+        var (before, after) = (Before(), new Flow<int, int>(n => n.Noted("a", _callLog).Noted("b", _callLog)));
+        await using var old = await Engine.StartAsync([before], configure: EngineHelpers.ClientOnly);
         var inFlight = await old.StartRunAsync(before, 0);
         await using var deployed = await Engine.StartAsync([after], old.Database);
 
@@ -57,14 +57,14 @@ public sealed class VersionTests
         await using var restored = await Engine.StartAsync([Before()], old.Database);
         Assert.Equal(11, await inFlight.ResultAsync());
 
-        Flow<int, int> Before() => new(n => n.Noted("a", _trail).Then("removed", value => value * 10).Noted("b", _trail));
+        Flow<int, int> Before() => new(n => n.Noted("a", _callLog).Then("removed", value => value * 10).Noted("b", _callLog));
     }
 
     [Fact]
     public async Task Old_and_new_hosts_side_by_side_give_each_run_the_result_of_its_own_definition()
     {
-        var before = new Flow<int, int>(n => n.Noted("a", _trail).Noted("b", _trail));
-        var after = new Flow<int, int>(n => n.Noted("a", _trail).Then("inserted", value => value * 10).Noted("b", _trail));
+        var before = new Flow<int, int>(n => n.Noted("a", _callLog).Noted("b", _callLog));
+        var after = new Flow<int, int>(n => n.Noted("a", _callLog).Then("inserted", value => value * 10).Noted("b", _callLog));
         await using var old = await Engine.StartAsync([before], configure: Small);
         await using var deployed = await Engine.StartAsync([after], old.Database, Small);
 
@@ -75,7 +75,7 @@ public sealed class VersionTests
 
         static void Small(DelphiOptions options)
         {
-            EngineProbes.PollOften(options);
+            EngineHelpers.PollOften(options);
             options.Worker.MaxConcurrentSteps = 2;
         }
     }

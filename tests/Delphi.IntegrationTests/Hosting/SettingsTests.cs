@@ -5,7 +5,7 @@ namespace Delphi.IntegrationTests.Hosting;
 
 public sealed class SettingsTests
 {
-    private readonly Flow<int, int> _flow = EngineProbes.Increment();
+    private readonly Flow<int, int> _flow = EngineHelpers.Increment();
 
     [Fact]
     public async Task A_client_only_host_starts_runs_and_executes_none()
@@ -14,7 +14,7 @@ public sealed class SettingsTests
         await using var client = await Engine.StartAsync([refusing], add: delphi => delphi.ClientOnly());
         var run = await client.StartRunAsync(refusing, 1);
         Assert.Empty((await client.Client.TenantAsync(default)).Crew.Pairs);
-        Assert.Equal(["run_started"], await run.StoryAsync());
+        Assert.Equal(["run_started"], await run.HistoryLinesAsync());
 
         await using var worker = await Engine.StartAsync([_flow], client.Database);
 
@@ -26,7 +26,7 @@ public sealed class SettingsTests
     public async Task Settings_come_from_configuration_and_then_from_code()
     {
         var gate = new Gate();
-        var flow = EngineProbes.Held(gate);
+        var flow = EngineHelpers.Held(gate);
         await using var engine = await StartAsync(
             await TestPostgres.CreateDatabaseAsync(),
             ["Delphi:Worker:Lease=00:45:00", "Delphi:Worker:MaxConcurrentSteps=1", "Delphi:Limits:MaxPayloadBytes=3"],

@@ -21,7 +21,7 @@ public sealed class StopTests
         _gate.Open();
         await stopping.WaitAsync(RunWaits.Patience);
 
-        Assert.Equal(["run_started", "step_started first", "step_completed first"], await run.StoryAsync());
+        Assert.Equal(["run_started", "step_started first", "step_completed first"], await run.HistoryLinesAsync());
         await using var next = await Engine.StartAsync([flow], engine.Database);
         Assert.Equal(2, await run.ResultAsync());
     }
@@ -36,20 +36,20 @@ public sealed class StopTests
         var stuck = Define((_, step) => _gate.PassAsync(-1, heedsToken ? step.CancellationToken : default));
         await using var engine = await Engine.StartAsync([stuck], configure: options =>
         {
-            EngineProbes.NeverPoll(options);
+            EngineHelpers.NeverPoll(options);
             options.Worker.ShutdownGrace = TimeSpan.FromMilliseconds(50);
             options.Worker.CancellationGrace = TimeSpan.FromSeconds(heedsToken ? 600 : 1);
         });
         var run = await engine.StartRunAsync(stuck, 0);
         await _gate.UntilArrivalsAsync();
         await using var other =
-            await Engine.StartAsync([Define((_, step) => Task.FromResult(step.Attempt))], engine.Database, EngineProbes.NeverPoll);
+            await Engine.StartAsync([Define((_, step) => Task.FromResult(step.Attempt))], engine.Database, EngineHelpers.NeverPoll);
         await other.UntilListeningAsync();
 
         await engine.StopAsync().WaitAsync(RunWaits.Patience);
 
         Assert.Equal(1, await run.ResultAsync());
-        Assert.Single(await run.StoryAsync(), "step_released work");
+        Assert.Single(await run.HistoryLinesAsync(), "step_released work");
 
         Flow<int, int> Define(Func<int, StepContext, Task<int>> work) =>
             new(n => n.Then("work", work, o => o.Retry(0).Transactional(transactional)));
@@ -59,9 +59,9 @@ public sealed class StopTests
     [DirectConnection("It needs LISTEN.")]
     public async Task A_stopping_worker_hands_over_the_timers_that_only_it_knew_of()
     {
-        var flow = EngineProbes.Increment();
-        await using var staying = await Engine.StartAsync([flow], configure: EngineProbes.NeverPoll);
-        await using var leaving = await Engine.StartAsync([flow], staying.Database, EngineProbes.NeverPoll);
+        var flow = EngineHelpers.Increment();
+        await using var staying = await Engine.StartAsync([flow], configure: EngineHelpers.NeverPoll);
+        await using var leaving = await Engine.StartAsync([flow], staying.Database, EngineHelpers.NeverPoll);
         await Task.WhenAll(staying.UntilListeningAsync(), leaving.UntilListeningAsync());
         var run = await leaving.StartRunAsync(flow, 1, new() { Delay = TimeSpan.FromSeconds(2) });
         await leaving.RunAsync(flow, 0);
@@ -74,7 +74,7 @@ public sealed class StopTests
     [Fact]
     public async Task A_host_stops_while_Postgres_is_away_and_leaves_its_step_to_the_lease()
     {
-        var flow = EngineProbes.Held(_gate);
+        var flow = EngineHelpers.Held(_gate);
         var database = await TestPostgres.CreateDatabaseAsync();
         await using var proxy = await TcpProxy.StartAsync(database);
         await using var engine = await Engine.StartAsync([flow], proxy.ConnectionString, o => o.Worker.CancellationGrace = TimeSpan.Zero);
@@ -85,7 +85,7 @@ public sealed class StopTests
         await engine.StopAsync().WaitAsync(RunWaits.Patience);
 
         _gate.Open();
-        await using var next = await Engine.StartAsync([flow], database, EngineProbes.PollOften);
+        await using var next = await Engine.StartAsync([flow], database, EngineHelpers.PollOften);
         await next.SetClockAheadAsync(TimeSpan.FromMinutes(1));
         Assert.Equal(1, await next.Client.Workflow(flow).GetRun(id).ResultAsync());
         proxy.Refuse = false;

@@ -61,7 +61,7 @@ public sealed class TelemetryTests
     public async Task A_backlog_shows_as_the_queues_depth_and_age()
     {
         var gate = new Gate();
-        var flow = EngineProbes.Held(gate);
+        var flow = EngineHelpers.Held(gate);
         await using var client = await Engine.StartAsync([flow], add: delphi => delphi.ClientOnly());
         await client.StartManyAsync(flow, 5);
         await using var engine = await Engine.StartAsync([flow], client.Database, options =>
@@ -80,14 +80,14 @@ public sealed class TelemetryTests
     {
         var gate = new Gate();
         var flow = new Flow<int, int>(n => n.Then("held", (v, step) => gate.PassAsync(v, step.CancellationToken), step => step.Retry(1)));
-        await using var doomed = await DoomedHost.StartAsync(flow);
-        await doomed.Engine.StartRunAsync(flow, 1);
+        await using var crashing = await CrashableHost.StartAsync(flow);
+        await crashing.Engine.StartRunAsync(flow, 1);
         await gate.UntilArrivalsAsync();
-        await using var heir = await doomed.ReplaceAsync(TimeSpan.Zero, [flow]);
-        using var measured = new Measurements(heir.Services);
+        await using var successor = await crashing.ReplaceAsync(TimeSpan.Zero, [flow]);
+        using var measured = new Measurements(successor.Services);
 
-        await heir.SetClockAheadAsync(DoomedHost.PastItsLeases);
-        await heir.StartRunAsync(flow, 2);
+        await successor.SetClockAheadAsync(CrashableHost.AfterLeaseExpiry);
+        await successor.StartRunAsync(flow, 2);
 
         await Wait.UntilAsync(() => measured.Of("delphi.leases.lost", "flow held") is [1, ..], "the lost lease", RunWaits.Patience);
     }

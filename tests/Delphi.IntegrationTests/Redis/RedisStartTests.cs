@@ -28,21 +28,21 @@ public sealed class RedisStartTests : IAsyncLifetime
         await using var proxy = await TcpProxy.StartAsync(_database);
         proxy.Refuse = true;
         List<Guid> ids = [];
-        await using (var doomed = await StartAsync(proxy.ConnectionString, options => options.ClientOnly = true))
+        await using (var crashing = await StartAsync(proxy.ConnectionString, options => options.ClientOnly = true))
         {
             for (var n = 0; n < 20; n++)
             {
-                ids.Add((await doomed.StartRunAsync(_flow, n, Buffered with { Tags = ["relayed"], Priority = Priority.High })).Id);
+                ids.Add((await crashing.StartRunAsync(_flow, n, Buffered with { Tags = ["relayed"], Priority = Priority.High })).Id);
             }
 
-            await doomed.Logs.UntilAsync("stay in Redis");
+            await crashing.Logs.UntilAsync("stay in Redis");
         }
 
         Assert.Equal(20, await outside.GetDatabase().StreamLengthAsync(Stream));
-        await using var heir = await StartAsync(_database);
+        await using var successor = await StartAsync(_database);
 
-        Assert.Equal(Enumerable.Range(1, 20), await Task.WhenAll(ids.Select(id => heir.Client.Workflow(_flow).GetRun(id).ResultAsync())));
-        Assert.Equal(20, await heir.Client.CountRunsAsync(new() { Tags = ["relayed"] }));
+        Assert.Equal(Enumerable.Range(1, 20), await Task.WhenAll(ids.Select(id => successor.Client.Workflow(_flow).GetRun(id).ResultAsync())));
+        Assert.Equal(20, await successor.Client.CountRunsAsync(new() { Tags = ["relayed"] }));
         await Wait.UntilAsync(async () => await outside.GetDatabase().StreamLengthAsync(Stream) == 0, "the entries to be acknowledged");
     }
 

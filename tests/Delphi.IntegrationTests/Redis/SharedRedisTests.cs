@@ -48,20 +48,20 @@ public sealed class SharedRedisTests(SharedRedisTests.SecondServer second) : ICl
         await using var theirs = await StartAsync(_theirs);
         await using var blocker = await Sql.ConnectAsync(_ours);
         Guid id;
-        await using (var doomed = await StartAsync(proxy.ConnectionString, ClientOnly))
+        await using (var crashing = await StartAsync(proxy.ConnectionString, ClientOnly))
         {
-            await doomed.StartRunAsync(_flow, 0);
+            await crashing.StartRunAsync(_flow, 0);
             await blocker.ScalarAsync<object>("BEGIN; LOCK delphi.runs");
-            id = (await doomed.StartRunAsync(_flow, 1, Buffered)).Id;
+            id = (await crashing.StartRunAsync(_flow, 1, Buffered)).Id;
             proxy.Refuse = true;
         }
 
         await OutwaitAsync(theirs);
         Assert.Equal(0, await Sql.ScalarAsync<long>(_theirs, $"{Count} WHERE id = $1", id));
         await blocker.ScalarAsync<object>("COMMIT");
-        await using var heir = await StartAsync(_ours);
+        await using var successor = await StartAsync(_ours);
 
-        Assert.Equal(2, await heir.Client.Workflow(_flow).GetRun(id).ResultAsync());
+        Assert.Equal(2, await successor.Client.Workflow(_flow).GetRun(id).ResultAsync());
     }
 
     [Fact]

@@ -14,8 +14,8 @@ public sealed class Release1FaultRunTests(ITestOutputHelper output) : FaultRunTe
     public async Task On_release_1_the_checker_finds_double_charges_and_a_start_that_the_standby_never_confirmed()
     {
         var report = await RunAsync(
-            new(FleetKind.Library, Seed: 1, Runs: 100, Faults: 1) { Workers = 1, Kinds = [Fault.StandbyAway], Sabotage = Sabotage.Release1 });
+            new(FleetKind.Library, Seed: 1, Runs: 100, Faults: 1) { Workers = 1, Kinds = [Fault.StandbyAway], Defect = Defect.Release1 });
 
-        ExpectBroken(report, Promise.EffectsHappenOnce, Promise.BalancesAddUp, Promise.UnconfirmedCommitsAreNotAcknowledged);
+        ExpectBroken(report, Guarantee.EffectsHappenOnce, Guarantee.BalancesAddUp, Guarantee.UnconfirmedCommitsAreNotAcknowledged);
     }
 }

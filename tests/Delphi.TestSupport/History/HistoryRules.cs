@@ -4,19 +4,19 @@ namespace Delphi.TestSupport.History;
 internal sealed class HistoryRules
 {
     private readonly Definition _definition;
-    private readonly StepStory[] _steps;
+    private readonly StepReplay[] _steps;
     private readonly HashSet<int> _undone = [];
     private Stage _stage;
     private bool _paused;
     private bool _isCancelled;
-    private (int Node, StepStory Story)? _rollback;
+    private (int Node, StepReplay Story)? _rollback;
 
     /// <param name="definition">The run's snapshot.</param>
     /// <param name="kept">For a fork, what it keeps of its source.</param>
-    public HistoryRules(Definition definition, IReadOnlyDictionary<int, Mark>? kept = null)
+    public HistoryRules(Definition definition, IReadOnlyDictionary<int, ReplayState>? kept = null)
     {
         _definition = definition;
-        _steps = [.. definition.Nodes.Select((node, index) => new StepStory(node, kept?.GetValueOrDefault(index) ?? Mark.Idle))];
+        _steps = [.. definition.Nodes.Select((node, index) => new StepReplay(node, kept?.GetValueOrDefault(index) ?? ReplayState.Idle))];
     }
 
     private enum Stage
@@ -30,11 +30,11 @@ internal sealed class HistoryRules
 
     public bool OwesCallback => _steps.Any(step => step.CallsOwed > 0);
 
-    private IEnumerable<StepStory> Graph => _steps.Where(step => step.Node.IsInGraph);
+    private IEnumerable<StepReplay> Graph => _steps.Where(step => step.Node.IsInGraph);
 
     /// <summary>Checks a whole history, as read from a database.</summary>
     public static void Check(
-        Definition definition, IEnumerable<(int Sequence, HistoryRecord Entry)> history, IReadOnlyDictionary<int, Mark>? kept = null)
+        Definition definition, IEnumerable<(int Sequence, HistoryRecord Entry)> history, IReadOnlyDictionary<int, ReplayState>? kept = null)
     {
         var rules = new HistoryRules(definition, kept);
         foreach (var (index, (sequence, entry)) in history.Index())
@@ -44,17 +44,17 @@ internal sealed class HistoryRules
         }
     }
 
-    public Mark MarkOf(int node) => _steps[node].Mark;
+    public ReplayState MarkOf(int node) => _steps[node].ReplayState;
 
     /// <summary>What a retry must run again, were it made now, and would if no branch had skipped it.</summary>
     public HashSet<int> OutdatedByRetry() => RerunRules.RunAgain(_definition, [], _undone, _ => false);
 
     /// <summary>What a fork from <paramref name="node"/> must keep, were it made now.</summary>
-    public Dictionary<int, Mark> KeptByFork(int node)
+    public Dictionary<int, ReplayState> KeptByFork(int node)
     {
         var again = RunAgain([node], _undone);
         return _steps.Index().Where(step => step.Item.Node.IsInGraph && step.Item.HasPassed && !again.Contains(step.Index))
-            .ToDictionary(step => step.Index, step => step.Item.Mark);
+            .ToDictionary(step => step.Index, step => step.Item.ReplayState);
     }
 
     /// <summary>A run that times out under running attempts records nothing until they end, though it stops and its pause is over.</summary>
@@ -145,9 +145,9 @@ internal sealed class HistoryRules
         }
 
         Rule.Holds(entry.Type != "step_kept" || step.Node.Transactional || step.Node.HasRollback, "only a step with effects keeps its result");
-        if (entry.Type == "step_skipped" && step.Mark == Mark.Idle)
+        if (entry.Type == "step_skipped" && step.ReplayState == ReplayState.Idle)
         {
-            var isDecided = _steps.Take(node).Any(head => node < head.Node.BranchEnd && head.Mark == Mark.Completed);
+            var isDecided = _steps.Take(node).Any(head => node < head.Node.BranchEnd && head.ReplayState == ReplayState.Completed);
             Rule.Holds(isDecided, "only a decided branch skips a step");
         }
 
@@ -158,7 +158,7 @@ internal sealed class HistoryRules
             Rule.Holds(++start.Repeats < step.Node.MaxPasses, "a loop makes no more passes than it may");
             Reset(Enumerable.Range(step.Node.LoopStart + 1, node - step.Node.LoopStart));
         }
-        else if (step.Mark is Mark.Failed or Mark.Cancelled)
+        else if (step.ReplayState is ReplayState.Failed or ReplayState.Cancelled)
         {
             // A retry gives a loop that ran out of passes a fresh allowance.
             if (step.Node.Kind == NodeKind.LoopEnd && entry.Detail?.Contains("the most allowed", StringComparison.Ordinal) == true)
@@ -176,7 +176,7 @@ internal sealed class HistoryRules
         Rule.Holds(_steps.All(step => !step.IsBusy), "a rollback begins only after running attempts have ended");
         Stop();
         _stage = Stage.RollingBack;
-        _rollback ??= (node, new(_steps[node].Node with { Kind = NodeKind.Step }, Mark.Idle));
+        _rollback ??= (node, new(_steps[node].Node with { Kind = NodeKind.Step }, ReplayState.Idle));
         Rule.Holds(_rollback.Value.Node == node, "rollbacks run one at a time");
         _rollback.Value.Story.Add(entry with { Type = $"step_{entry.Type["rollback_".Length..]}" });
         if (entry.Type == "rollback_completed")
@@ -205,13 +205,13 @@ internal sealed class HistoryRules
     }
 
     private HashSet<int> RunAgain(int[] from, HashSet<int> undone) =>
-        RerunRules.RunAgain(_definition, from, undone, node => _steps[node].Mark == Mark.Bypassed);
+        RerunRules.RunAgain(_definition, from, undone, node => _steps[node].ReplayState == ReplayState.Bypassed);
 
     private void Reset(IEnumerable<int> nodes)
     {
         foreach (var node in nodes)
         {
-            _steps[node] = new(_steps[node].Node, Mark.Idle);
+            _steps[node] = new(_steps[node].Node, ReplayState.Idle);
         }
     }
 }

@@ -73,7 +73,7 @@ public sealed class DashboardApp : ApiFixture
             step => step.Retry(2, Backoff.Fixed(TimeSpan.Zero)));
         var parsed = fetched.ForEach(count => Enumerable.Range(0, count)).Then("parse", (row, _) => Task.FromResult(row));
         var indexed = fetched.Loop("indexed", pass => pass.Then("index", count => count + 1), until: count => count > 4);
-        return Wire.Both(parsed, indexed).Then("report", both => both.Item1.Count);
+        return Joins.Both(parsed, indexed).Then("report", both => both.Item1.Count);
     }
 
     public sealed record Payee([MinLength(2)] string Name, string? Country);

@@ -5,10 +5,10 @@ using System.Net.Sockets;
 namespace Delphi.TestSupport.Proxy;
 
 /// <summary>Carries one client's traffic to the server and back.</summary>
-internal sealed class ProxiedConnection(Socket client, EndPoint address, Valve valve, Traps traps) : IDisposable
+internal sealed class ProxiedConnection(Socket client, EndPoint address, TrafficGate gate, CutMarkers markers) : IDisposable
 {
     private readonly CancellationTokenSource _cut = new();
-    private readonly Conversation _conversation = new(traps);
+    private readonly ProtocolTracker _tracker = new(markers);
     private readonly Socket _server = address is UnixDomainSocketEndPoint
         ? new(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified)
         : new(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
@@ -17,9 +17,9 @@ internal sealed class ProxiedConnection(Socket client, EndPoint address, Valve v
 
     private delegate void Relay(char type, ReadOnlySpan<byte> message, IBufferWriter<byte> output);
 
-    public bool WasLoginRefused => _conversation.WasLoginRefused;
+    public bool WasLoginRefused => _tracker.WasLoginRefused;
 
-    public bool HasSent(string text) => _conversation.HasSent(text);
+    public bool HasSent(string text) => _tracker.HasSent(text);
 
     public void Silence() => _silent = true;
 
@@ -39,10 +39,10 @@ internal sealed class ProxiedConnection(Socket client, EndPoint address, Valve v
             client.NoDelay = true;
             await _server.ConnectAsync(address, _cut.Token);
             await Task.WhenAll(
-                UntilBrokenAsync(() => PumpAsync(client, _server, _conversation.FromClient)),
-                UntilBrokenAsync(() => PumpAsync(_server, client, _conversation.FromServer)));
+                UntilBrokenAsync(() => PumpAsync(client, _server, _tracker.FromClient)),
+                UntilBrokenAsync(() => PumpAsync(_server, client, _tracker.FromServer)));
         });
-        _conversation.End();
+        _tracker.End();
     }
 
     private async Task UntilBrokenAsync(Func<Task> work)
@@ -67,7 +67,7 @@ internal sealed class ProxiedConnection(Socket client, EndPoint address, Valve v
         var output = new ArrayBufferWriter<byte>();
         while (await reader.FillAsync(_cut.Token))
         {
-            await valve.PassAsync(_cut.Token);
+            await gate.PassAsync(_cut.Token);
             output.ResetWrittenCount();
             while (reader.TryTake(out var type, out var message))
             {
@@ -82,14 +82,14 @@ internal sealed class ProxiedConnection(Socket client, EndPoint address, Valve v
                 rest = rest[await to.SendAsync(rest, _cut.Token)..];
             }
 
-            if (to == client && _conversation.Sprung)
+            if (to == client && _tracker.MustCut)
             {
                 return;
             }
         }
 
         // A hang-up is traffic too.
-        await valve.PassAsync(_cut.Token);
+        await gate.PassAsync(_cut.Token);
         if (_silent)
         {
             await Task.Delay(Timeout.Infinite, _cut.Token);

@@ -11,8 +11,8 @@ public sealed class TcpProxy : IAsyncDisposable
     private readonly CancellationTokenSource _stopping = new();
     private readonly Lock _lock = new();
     private readonly Dictionary<ProxiedConnection, Task> _connections = [];
-    private readonly Valve _valve = new();
-    private readonly Traps _traps = new();
+    private readonly TrafficGate _gate = new();
+    private readonly CutMarkers _markers = new();
     private readonly Task _accepting;
     private volatile EndPoint _server;
     private bool _refuse;
@@ -53,8 +53,8 @@ public sealed class TcpProxy : IAsyncDisposable
     /// <summary>While true, all bytes and hang-ups are held in both directions, on new connections too. None are lost.</summary>
     public bool Frozen
     {
-        get => _valve.Closed;
-        set => _valve.Closed = value;
+        get => _gate.Closed;
+        set => _gate.Closed = value;
     }
 
     /// <summary>How many connections the server has turned away for their password.</summary>
@@ -94,7 +94,7 @@ public sealed class TcpProxy : IAsyncDisposable
     /// once: mark it by a parameter.
     /// </summary>
     /// <returns>A task that completes at the cut, and fails if the connection or the proxy ends first.</returns>
-    public Task CutBeforeReply(string marker) => _traps.Set(marker);
+    public Task CutBeforeReply(string marker) => _markers.Add(marker);
 
     public async ValueTask DisposeAsync()
     {
@@ -109,7 +109,7 @@ public sealed class TcpProxy : IAsyncDisposable
 
         CutAll();
         await running;
-        _traps.Abandon();
+        _markers.Abandon();
     }
 
     private static EndPoint ServerOf(NpgsqlConnectionStringBuilder settings) => settings.Host switch
@@ -135,7 +135,7 @@ public sealed class TcpProxy : IAsyncDisposable
         {
             try
             {
-                Admit(new(await _listener.AcceptSocketAsync(_stopping.Token), _server, _valve, _traps));
+                Admit(new(await _listener.AcceptSocketAsync(_stopping.Token), _server, _gate, _markers));
             }
             catch (Exception error) when (error is OperationCanceledException or SocketException)
             {

@@ -15,7 +15,7 @@ internal sealed class Flow<TInput, TOutput>(
 }
 
 /// <summary>The joins, which a lambda outside a workflow's class could not otherwise reach.</summary>
-internal abstract class Wire : Workflow<int, int>
+internal abstract class Joins : Workflow<int, int>
 {
     public static Node<(T1, T2)> Both<T1, T2>(Node<T1> first, Node<T2> second) => Join(first, second);
 

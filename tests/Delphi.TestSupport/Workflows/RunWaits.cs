@@ -29,6 +29,6 @@ internal static class RunWaits
     public static StepDetails Step(this RunDetails run, string name) => run.Steps.Single(step => step.Name == name);
 
     /// <summary>The history as "type" or "type step".</summary>
-    public static async Task<string[]> StoryAsync(this RunHandle run) =>
+    public static async Task<string[]> HistoryLinesAsync(this RunHandle run) =>
         [.. (await run.GetHistoryAsync()).Select(entry => $"{entry.Type} {entry.Step}".TrimEnd())];
 }

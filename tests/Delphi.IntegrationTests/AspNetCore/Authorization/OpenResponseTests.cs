@@ -20,14 +20,14 @@ public sealed class OpenResponseTests
         await using var elsewhere = await KestrelApi.StartAsync(platform: api.Platform);
         await api.AddTenantAsync("acme");
         var (run, kept) = (await api.StartRunAsync("acme", "await_reply", "{}"), await api.AddKeyAsync("acme", "reader"));
-        var doomed = await Acme(api).CreateKeyAsync(KeyRole.Reader);
-        var waiting = api.SendAsync(ApiHost.Request(HttpMethod.Get, $"{run}?waitSeconds=120", key: doomed.Key));
+        var revoked = await Acme(api).CreateKeyAsync(KeyRole.Reader);
+        var waiting = api.SendAsync(ApiHost.Request(HttpMethod.Get, $"{run}?waitSeconds=120", key: revoked.Key));
         var page = run.Replace("/api/", "/api/dashboard/", StringComparison.Ordinal);
         var streams = await Task.WhenAll(new[] { $"{run}/events", $"{run}/streams/log/events", $"{page}/events", $"{page}/streams/log/events" }
-            .Select(path => EventReader.OpenAsync(api, path, key: doomed.Key)));
+            .Select(path => EventReader.OpenAsync(api, path, key: revoked.Key)));
         using var other = await EventReader.OpenAsync(api, $"{run}/events", key: kept);
 
-        await Acme(elsewhere).RevokeKeyAsync(doomed.KeyId);
+        await Acme(elsewhere).RevokeKeyAsync(revoked.KeyId);
 
         await AssertCutShortAsync(streams);
         (await waiting).IsProblem(HttpStatusCode.Unauthorized, "revoked");
@@ -39,18 +39,18 @@ public sealed class OpenResponseTests
     public async Task Suspending_or_removing_a_tenant_ends_its_streams_and_its_workers_polls()
     {
         var flow = new Flow<int, int>(n => n.Then("remote", x => x, step => step.RequireLabels("other")));
-        await using var yard = await WorkerYard.StartAsync(flow, options => options.Tenants.CacheFor = TimeSpan.Zero);
-        var worker = await yard.EnrolAsync();
+        await using var app = await RemoteWorkerApp.StartAsync(flow, options => options.Tenants.CacheFor = TimeSpan.Zero);
+        var worker = await app.EnrolAsync();
         var polling = worker.PostAsync("poll", new { waitSeconds = 60 });
         List<EventReader> streams = [];
         foreach (var tenant in (string[])["acme", "globex"])
         {
-            var run = await yard.Api.StartRunAsync(tenant, "await_reply", "{}");
-            streams.Add(await EventReader.OpenAsync(yard.Api, $"{run}/events"));
-            streams.Add(await EventReader.OpenAsync(yard.Api, $"{run}/streams/log/events"));
+            var run = await app.Api.StartRunAsync(tenant, "await_reply", "{}");
+            streams.Add(await EventReader.OpenAsync(app.Api, $"{run}/events"));
+            streams.Add(await EventReader.OpenAsync(app.Api, $"{run}/streams/log/events"));
         }
 
-        var registry = (await yard.AddInstanceAsync()).Services.GetRequiredService<TenantRegistry>();
+        var registry = (await app.AddInstanceAsync()).Services.GetRequiredService<TenantRegistry>();
         await registry.SuspendAsync("acme");
         await registry.RemoveAsync("globex");
 

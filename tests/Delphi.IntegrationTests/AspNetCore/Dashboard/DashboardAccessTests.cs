@@ -12,7 +12,7 @@ public sealed class DashboardAccessTests(DashboardApp app) : IClassFixture<Dashb
     public async Task Every_route_refuses_no_cookie_too_weak_a_key_another_tenants_key_and_a_missing_token()
     {
         var (tenant, neighbour) = (await app.NewTenantAsync(), await app.NewTenantAsync());
-        using Visitor nobody = new(app.Address), reader = new(app.Address), @operator = new(app.Address), stranger = new(app.Address);
+        using DashboardClient nobody = new(app.Address), reader = new(app.Address), @operator = new(app.Address), stranger = new(app.Address);
         await reader.SignInAsync((await tenant.CreateKeyAsync(KeyRole.Reader)).Key);
         await @operator.SignInAsync((await tenant.CreateKeyAsync(KeyRole.Operator)).Key);
         await stranger.SignInAsync((await neighbour.CreateKeyAsync(KeyRole.Operator)).Key);
@@ -38,7 +38,7 @@ public sealed class DashboardAccessTests(DashboardApp app) : IClassFixture<Dashb
                 await ExpectAsync("another's token", @operator.PostAsync(path, ("csrf", await reader.TokenAsync())), 403);
             }
 
-            Task<Reply> SendAsync(Visitor visitor) => isPost ? visitor.SubmitAsync(path) : visitor.GetAsync(path);
+            Task<Reply> SendAsync(DashboardClient visitor) => isPost ? visitor.SubmitAsync(path) : visitor.GetAsync(path);
 
             async Task ExpectAsync(string with, Task<Reply> sent, int? refusal)
             {
@@ -67,8 +67,8 @@ public sealed class DashboardAccessTests(DashboardApp app) : IClassFixture<Dashb
     [InlineData("Sec-Fetch-Site", "same-origin", 303)]
     public async Task A_form_from_another_site_is_refused_even_with_the_token(string header, string value, int status)
     {
-        using var visitor = new Visitor(app.Address);
-        var form = Visitor.Form("sign-in", ("csrf", await visitor.TokenAsync()), ("key", ApiHost.AdminKey));
+        using var visitor = new DashboardClient(app.Address);
+        var form = DashboardClient.Form("sign-in", ("csrf", await visitor.TokenAsync()), ("key", ApiHost.AdminKey));
 
         (await visitor.SendAsync(form, (header, value))).Is((HttpStatusCode)status);
     }
@@ -79,7 +79,7 @@ public sealed class DashboardAccessTests(DashboardApp app) : IClassFixture<Dashb
     [InlineData("", 400, "required")]
     public async Task A_key_that_opens_nothing_is_not_kept(string key, int status, string says)
     {
-        using var visitor = new Visitor(app.Address);
+        using var visitor = new DashboardClient(app.Address);
 
         Assert.Contains(says, (await visitor.SubmitAsync("sign-in", ("key", key))).Is((HttpStatusCode)status).Body);
         Assert.Null(visitor.Cookies.GetAllCookies()["delphi_key"]);
@@ -92,7 +92,7 @@ public sealed class DashboardAccessTests(DashboardApp app) : IClassFixture<Dashb
     [InlineData("/api/dashboard/tenants/../../../logout", false)]
     public async Task Signing_in_leads_on_only_to_the_dashboards_own_pages(string next, bool isFollowed)
     {
-        using var visitor = new Visitor(app.Address);
+        using var visitor = new DashboardClient(app.Address);
 
         var reply = await visitor.SubmitAsync("sign-in", ("key", ApiHost.AdminKey), ("next", next));
 
@@ -102,8 +102,8 @@ public sealed class DashboardAccessTests(DashboardApp app) : IClassFixture<Dashb
     [Fact]
     public async Task The_cookie_is_hidden_from_scripts_and_other_sites_and_is_secure_behind_TLS()
     {
-        using var visitor = new Visitor(app.Address);
-        var form = Visitor.Form("sign-in", ("csrf", await visitor.TokenAsync()), ("key", ApiHost.AdminKey));
+        using var visitor = new DashboardClient(app.Address);
+        var form = DashboardClient.Form("sign-in", ("csrf", await visitor.TokenAsync()), ("key", ApiHost.AdminKey));
 
         var reply = await visitor.SendAsync(form, ("X-Forwarded-Proto", "https"));
 
@@ -117,8 +117,8 @@ public sealed class DashboardAccessTests(DashboardApp app) : IClassFixture<Dashb
         var key = await tenant.CreateKeyAsync(KeyRole.Operator, "night shift");
         var run = await tenant.OrderAsync(RunStatus.WaitingHuman);
         await using var second = await KestrelApi.StartAsync(platform: app.Api.Platform);
-        using var here = new Visitor(app.Address);
-        using var there = new Visitor(new(second.Http.BaseAddress!, "dashboard/"), here.Cookies);
+        using var here = new DashboardClient(app.Address);
+        using var there = new DashboardClient(new(second.Http.BaseAddress!, "dashboard/"), here.Cookies);
         await here.SignInAsync(key.Key);
 
         (await there.PostAsync($"{DashboardApp.PageOf(run)}/pause", ("csrf", await here.TokenAsync()))).Is(HttpStatusCode.SeeOther);
@@ -133,7 +133,7 @@ public sealed class DashboardAccessTests(DashboardApp app) : IClassFixture<Dashb
     {
         var tenant = await app.NewTenantAsync();
         var (run, home) = (await tenant.OrderAsync(RunStatus.WaitingHuman), DashboardApp.HomeOf(tenant));
-        using var reader = new Visitor(app.Address);
+        using var reader = new DashboardClient(app.Address);
         await reader.SignInAsync((await tenant.CreateKeyAsync(KeyRole.Reader)).Key);
 
         foreach (var page in new[] { DashboardApp.PageOf(run), $"{home}/runs", $"{home}/inbox", $"{home}/workflows", $"{home}/schedules" })
@@ -155,7 +155,7 @@ public sealed class DashboardAccessTests(DashboardApp app) : IClassFixture<Dashb
     [InlineData("assets/secrets.json", 404, "no such file")]
     public async Task A_wrong_address_gets_a_page_that_names_the_cause(string path, int status, string says)
     {
-        using var visitor = new Visitor(app.Address);
+        using var visitor = new DashboardClient(app.Address);
 
         var reply = (await visitor.SendAsync(ApiHost.Request(HttpMethod.Get, path))).Is((HttpStatusCode)status);
 

@@ -31,8 +31,8 @@ public sealed class DashboardApiTests(DashboardApp app) : IClassFixture<Dashboar
     [Fact]
     public async Task The_overview_bands_ready_work_by_age_and_counts_stranded_runs()
     {
-        var flow = EngineProbes.Increment();
-        await using var client = await Engine.StartAsync([flow], configure: EngineProbes.ClientOnly);
+        var flow = EngineHelpers.Increment();
+        await using var client = await Engine.StartAsync([flow], configure: EngineHelpers.ClientOnly);
         var runs = await client.StartManyAsync(flow, 3);
         await client.StartRunAsync(flow, 0, new() { Delay = TimeSpan.FromDays(1) });
         await Sql.ExecuteAsync(client.Database, "UPDATE delphi.queue SET due_at = due_at - interval '2 hours' WHERE run_id = $1", runs[0].Id);
@@ -49,7 +49,7 @@ public sealed class DashboardApiTests(DashboardApp app) : IClassFixture<Dashboar
     [Fact]
     public async Task The_overview_stops_counting_at_its_ceiling_and_says_which_periods_are_cut_short()
     {
-        var flow = EngineProbes.Increment();
+        var flow = EngineHelpers.Increment();
         await using var engine = await Engine.StartAsync(flow);
         await engine.RunAsync(flow, 1);
         await Sql.ExecuteAsync(engine.Database, $"""

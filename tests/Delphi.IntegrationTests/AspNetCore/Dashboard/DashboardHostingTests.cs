@@ -23,7 +23,7 @@ public sealed partial class DashboardHostingTests
         app.UsePathBase("/site").UseRouting();
         app.MapGroup("/flows").MapDelphi();
         await app.StartAsync();
-        using var visitor = new Visitor(new($"{app.Urls.Single()}/site/flows/api/dashboard/"));
+        using var visitor = new DashboardClient(new($"{app.Urls.Single()}/site/flows/api/dashboard/"));
 
         var home = (await visitor.GetAsync((await visitor.SignInAsync("key")).Location)).Location;
         var run = (await visitor.SubmitAsync($"{home}/workflows", ("workflow", "chain3"), ("$.n", "1"))).Is(HttpStatusCode.SeeOther).Location;
@@ -42,15 +42,15 @@ public sealed partial class DashboardHostingTests
         await using var fixture = new HostPolicyTests.Fixture();
         await fixture.InitializeAsync();
         var run = (await fixture.Api.StartRunAsync("acme", "await_reply", "{}"))["/api/".Length..];
-        using var visitor = new Visitor(new(fixture.Api.Http.BaseAddress!, "dashboard/"));
+        using var visitor = new DashboardClient(new(fixture.Api.Http.BaseAddress!, "dashboard/"));
         var token = ("csrf", await visitor.TokenAsync());
 
         (await visitor.SendAsync(new(HttpMethod.Get, run), ("User", "guest@acme"))).Is(HttpStatusCode.OK);
         (await visitor.SendAsync(new(HttpMethod.Get, run), ("User", "staff@globex"))).Is(HttpStatusCode.Forbidden);
         Assert.DoesNotContain("tenants/acme", (await visitor.SendAsync(new(HttpMethod.Get, ""), ("User", "staff@globex"))).Body);
-        (await visitor.SendAsync(Visitor.Form($"{run}/cancel", token), ("User", "guest@acme"))).Is(HttpStatusCode.Forbidden);
-        (await visitor.SendAsync(Visitor.Form($"{run}/cancel"), ("User", "staff@acme"))).Is(HttpStatusCode.Forbidden);
-        (await visitor.SendAsync(Visitor.Form($"{run}/cancel", token), ("User", "staff@acme"))).Is(HttpStatusCode.SeeOther);
+        (await visitor.SendAsync(DashboardClient.Form($"{run}/cancel", token), ("User", "guest@acme"))).Is(HttpStatusCode.Forbidden);
+        (await visitor.SendAsync(DashboardClient.Form($"{run}/cancel"), ("User", "staff@acme"))).Is(HttpStatusCode.Forbidden);
+        (await visitor.SendAsync(DashboardClient.Form($"{run}/cancel", token), ("User", "staff@acme"))).Is(HttpStatusCode.SeeOther);
 
         Assert.Contains("\"actor\":\"staff@acme\"", (await fixture.Api.GetAsync($"{run}/history")).Body);
     }

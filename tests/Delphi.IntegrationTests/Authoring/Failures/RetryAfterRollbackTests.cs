@@ -5,7 +5,7 @@ namespace Delphi.IntegrationTests.Authoring.Failures;
 public sealed class RetryAfterRollbackTests
 {
     private readonly CardProvider _cards = new();
-    private readonly Trail _trail = new();
+    private readonly CallLog _callLog = new();
     private volatile bool _isDown = true;
 
     [Theory]
@@ -13,14 +13,14 @@ public sealed class RetryAfterRollbackTests
     [InlineData(true)]
     public async Task A_charge_whose_reply_was_lost_is_not_made_again(bool isRefundable)
     {
-        var flow = new Flow<int, string>(n => n.Undoable("reserve", _trail)
+        var flow = new Flow<int, string>(n => n.Undoable("reserve", _callLog)
             .Then("charge", _cards.ChargeAsync, rollback: isRefundable ? _cards.RefundAsync : null));
         _cards.LosesReplyTo = _ => _isDown;
 
         await using var engine = await FailTwiceThenCompleteAsync(flow);
 
         Assert.Equal([1], _cards.Standing);
-        Assert.Equal(["undo reserve", "undo reserve"], _trail.All);
+        Assert.Equal(["undo reserve", "undo reserve"], _callLog.All);
     }
 
     [Theory]
@@ -28,7 +28,7 @@ public sealed class RetryAfterRollbackTests
     [InlineData(true)]
     public async Task A_completed_charge_is_made_again_only_if_it_was_refunded(bool isRefundable)
     {
-        var flow = new Flow<int, string>(n => Ship(n.Undoable("reserve", _trail)
+        var flow = new Flow<int, string>(n => Ship(n.Undoable("reserve", _callLog)
             .Then("charge", _cards.ChargeAsync, rollback: isRefundable ? _cards.RefundAsync : null)));
 
         await using var engine = await FailTwiceThenCompleteAsync(flow);
@@ -65,7 +65,7 @@ public sealed class RetryAfterRollbackTests
             "instalments",
             pass =>
             {
-                var amount = pass.Undoable("reserve", _trail);
+                var amount = pass.Undoable("reserve", _callLog);
                 return amount.After(amount.Then("charge", _cards.ChargeAsync, rollback: isRefundable ? _cards.RefundAsync : null));
             },
             until: amount => amount == 4));
@@ -82,7 +82,7 @@ public sealed class RetryAfterRollbackTests
     public async Task An_inner_loop_that_makes_another_number_of_passes_moves_no_key_to_another_pass(int parcelsAtFirst, int parcelsAtLast)
     {
         // Each of two orders is charged for by the parcel, as 11, 12, 21 and so on. Only the first order's parcels change.
-        var flow = new Flow<int, int>(n => Ship(n.Undoable("reserve", _trail).Loop(
+        var flow = new Flow<int, int>(n => Ship(n.Undoable("reserve", _callLog).Loop(
             "orders",
             order => order.Then("open", last => ((last / 10) + 1) * 10).Loop(
                 "parcels",
@@ -102,7 +102,7 @@ public sealed class RetryAfterRollbackTests
     [Fact]
     public async Task A_pass_that_an_inner_loop_no_longer_makes_lends_its_key_to_no_other()
     {
-        var flow = new Flow<int, int>(n => n.Undoable("reserve", _trail).Loop(
+        var flow = new Flow<int, int>(n => n.Undoable("reserve", _callLog).Loop(
             "orders",
             order => Ship(order.Then("open", last => ((last / 10) + 1) * 10).Loop(
                 "parcels",
@@ -122,13 +122,13 @@ public sealed class RetryAfterRollbackTests
     [Fact]
     public async Task A_transactional_step_that_was_not_rolled_back_does_not_write_again()
     {
-        var flow = new Flow<int, int>(n => Ship(n.Undoable("reserve", _trail).Then("debit", WriteAsync, step => step.Transactional())));
+        var flow = new Flow<int, int>(n => Ship(n.Undoable("reserve", _callLog).Then("debit", WriteAsync, step => step.Transactional())));
 
         await using var engine = await FailTwiceThenCompleteAsync(flow);
 
         Assert.Equal(1, await engine.CountAsync("debits"));
-        var story = await engine.Client.GetRun((await engine.Client.ListRunsAsync()).Items[0].RunId).StoryAsync();
-        Assert.Equal(["step_completed reserve", "step_kept debit", "step_started ship"], story[^5..^2]);
+        var lines = await engine.Client.GetRun((await engine.Client.ListRunsAsync()).Items[0].RunId).HistoryLinesAsync();
+        Assert.Equal(["step_completed reserve", "step_kept debit", "step_started ship"], lines[^5..^2]);
     }
 
     [Fact]
@@ -153,7 +153,7 @@ public sealed class RetryAfterRollbackTests
     public async Task A_retry_that_would_repeat_the_writes_of_a_loops_earlier_passes_is_refused()
     {
         var flow = new Flow<int, int>(n => Ship(n.Loop(
-            "twice", pass => pass.Undoable("reserve", _trail).Then("debit", WriteAsync, step => step.Transactional()), until: count => count == 2)));
+            "twice", pass => pass.Undoable("reserve", _callLog).Then("debit", WriteAsync, step => step.Transactional()), until: count => count == 2)));
         await using var engine = await StartAsync(flow);
         var run = await engine.StartRunAsync(flow, 0);
         await run.FailureAsync();
@@ -170,7 +170,7 @@ public sealed class RetryAfterRollbackTests
         var cards = new CardProvider();
         var flow = new Flow<int, int>(n => Ship(n.Loop(
             "thrice",
-            pass => pass.Do("charge", (count, step) => cards.ChargeAsync(count, step)).Undoable("reserve", _trail),
+            pass => pass.Do("charge", (count, step) => cards.ChargeAsync(count, step)).Undoable("reserve", _callLog),
             until: count => count == 3)));
         await using var engine = await StartAsync(flow);
         _isDown = false;

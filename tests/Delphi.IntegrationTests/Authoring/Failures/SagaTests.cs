@@ -2,7 +2,7 @@ namespace Delphi.IntegrationTests.Authoring.Failures;
 
 public sealed class SagaTests
 {
-    private readonly Trail _trail = new();
+    private readonly CallLog _callLog = new();
     private readonly Gate _gate = new();
 
     [Fact]
@@ -19,10 +19,10 @@ public sealed class SagaTests
         var run = await engine.StartRunAsync(flow, 5);
 
         Assert.Equal("Step 'c' failed: It broke.", (await run.FailureAsync()).Error);
-        Assert.Equal(["b 111 -111", "a 5 10"], _trail.All);
+        Assert.Equal(["b 111 -111", "a 5 10"], _callLog.All);
         Assert.Equal(
             ["step_failed c", "rollback_started b", "rollback_completed b", "rollback_started a", "rollback_completed a", "run_failed"],
-            (await run.StoryAsync())[^6..]);
+            (await run.HistoryLinesAsync())[^6..]);
         Assert.All((await run.GetAsync()).Steps.SkipLast(1), step => Assert.Equal(StepStatus.Completed, step.Status));
     }
 
@@ -32,7 +32,7 @@ public sealed class SagaTests
         var flow = new Flow<int, IReadOnlyList<int>>(n =>
         {
             var done = Slow(Slow(Slow(n, "a"), "b"), "c");
-            return Wire.All(done.Then("left", BreakAsync), done.Then("right", BreakAsync));
+            return Joins.All(done.Then("left", BreakAsync), done.Then("right", BreakAsync));
         });
         await using var engine = await Engine.StartAsync(flow);
         var run = await engine.StartRunAsync(flow, 0);
@@ -41,15 +41,15 @@ public sealed class SagaTests
         _gate.Open();
 
         await run.FailureAsync();
-        Assert.Equal(["begin c", "end c", "begin b", "end b", "begin a", "end a"], _trail.All);
+        Assert.Equal(["begin c", "end c", "begin b", "end b", "begin a", "end a"], _callLog.All);
 
         async Task<int> BreakAsync(int value, StepContext step) => throw new NonRetryableException($"{await _gate.PassAsync(value)} is bad.");
 
         Node<int> Slow(Node<int> node, string name) => node.Do(name, (_, _) => Task.CompletedTask, rollback: async (_, _) =>
         {
-            await _trail.AddAsync($"begin {name}");
+            await _callLog.AddAsync($"begin {name}");
             await Task.Delay(30);
-            await _trail.AddAsync($"end {name}");
+            await _callLog.AddAsync($"end {name}");
         });
     }
 
@@ -57,7 +57,7 @@ public sealed class SagaTests
     public async Task A_sibling_that_finishes_after_the_failure_is_undone_too()
     {
         var failing = new Gate();
-        var flow = new Flow<int, IReadOnlyList<int>>(n => Wire.All(
+        var flow = new Flow<int, IReadOnlyList<int>>(n => Joins.All(
             n.Then("late", (value, step) => _gate.PassAsync(value, step.CancellationToken), rollback: Undo), n.Gated("hold", failing).Failing()));
         await using var engine = await Engine.StartAsync(flow);
         var run = await engine.StartRunAsync(flow, 7);
@@ -68,19 +68,19 @@ public sealed class SagaTests
         _gate.Open();
 
         await run.FailureAsync();
-        Assert.Equal(["late 7 7"], _trail.All);
+        Assert.Equal(["late 7 7"], _callLog.All);
     }
 
     [Fact]
     public async Task A_rollback_is_retried_and_one_that_fails_for_good_does_not_stop_the_rest()
     {
-        var flow = new Flow<int, int>(n => Stubborn(Stubborn(n.Undoable("a", _trail), "hopeless", 99), "flaky", 2).Failing());
+        var flow = new Flow<int, int>(n => Stubborn(Stubborn(n.Undoable("a", _callLog), "hopeless", 99), "flaky", 2).Failing());
         await using var engine = await Engine.StartAsync(flow);
 
         var run = await engine.StartRunAsync(flow, 0);
 
         Assert.Contains("It broke.", (await run.FailureAsync()).Error);
-        Assert.Equal(["flaky 1", "flaky 2", "hopeless 1", "hopeless 2", "hopeless 3", "undo a"], _trail.All);
+        Assert.Equal(["flaky 1", "flaky 2", "hopeless 1", "hopeless 2", "hopeless 3", "undo a"], _callLog.All);
         var failed = Assert.Single(await run.GetHistoryAsync(), entry => entry.Type == "rollback_failed");
         Assert.Equal(("hopeless", 3), (failed.Step, failed.Attempt));
         Assert.Contains("No refund.", failed.Detail);
@@ -90,25 +90,25 @@ public sealed class SagaTests
             name,
             (_, _) => Task.CompletedTask,
             step => step.Retry(2),
-            (_, step) => _trail.Add($"{name} {step.Attempt}", step.Attempt) < succeedsAt ? throw new IOException("No refund.") : Task.CompletedTask);
+            (_, step) => _callLog.Add($"{name} {step.Attempt}", step.Attempt) < succeedsAt ? throw new IOException("No refund.") : Task.CompletedTask);
     }
 
     [Fact]
     public async Task Cancelling_rolls_back_only_when_asked()
     {
-        var flow = new Flow<int, int>(n => n.Undoable("a", _trail).Undoable("b", _trail).Gated("hold", _gate));
+        var flow = new Flow<int, int>(n => n.Undoable("a", _callLog).Undoable("b", _callLog).Gated("hold", _gate));
         await using var engine = await Engine.StartAsync(flow);
         var runs = await engine.StartManyAsync(flow, 2);
         await _gate.UntilArrivalsAsync(2);
 
         await runs[0].CancelAsync();
         Assert.Equal(RunStatus.Cancelled, (await runs[0].FailureAsync()).Status);
-        Assert.Empty(_trail.All);
+        Assert.Empty(_callLog.All);
         await Assert.ThrowsAsync<DelphiConflictException>(() => runs[0].CancelAsync(rollback: true));
 
         await runs[1].CancelAsync(rollback: true);
         Assert.Equal(RunStatus.Cancelled, (await runs[1].FailureAsync()).Status);
-        Assert.Equal(["undo b", "undo a"], _trail.All);
+        Assert.Equal(["undo b", "undo a"], _callLog.All);
     }
 
     [Fact]
@@ -120,30 +120,30 @@ public sealed class SagaTests
             .Then(
                 "item",
                 (item, _) => item == 12 ? throw new NonRetryableException("It broke.") : Task.FromResult(-item),
-                rollback: (item, output, step) => _trail.AddAsync($"item {step.ItemIndex}: {item} {output}")));
+                rollback: (item, output, step) => _callLog.AddAsync($"item {step.ItemIndex}: {item} {output}")));
         await using var engine = await Engine.StartAsync(flow);
 
         await (await engine.StartRunAsync(flow, 0)).FailureAsync();
 
-        Assert.Equal(["item 1: 11 -11", "item 0: 10 -10", "add 2 3", "add 1 2", "add 0 1"], _trail.All);
+        Assert.Equal(["item 1: 11 -11", "item 0: 10 -10", "add 2 3", "add 1 2", "add 0 1"], _callLog.All);
     }
 
     [Fact]
     public async Task When_the_process_dies_amid_the_rollbacks_the_rest_still_run()
     {
         var dying = Saga(step => _gate.PassAsync(0, step.CancellationToken));
-        await using var doomed = await DoomedHost.StartAsync(dying);
-        var id = (await doomed.Engine.StartRunAsync(dying, 0)).Id;
+        await using var crashing = await CrashableHost.StartAsync(dying);
+        var id = (await crashing.Engine.StartRunAsync(dying, 0)).Id;
         await _gate.UntilArrivalsAsync();
 
-        await using var heir = await doomed.ReplaceAsync(DoomedHost.PastItsLeases, [Saga(_ => _trail.AddAsync("undo b"))]);
+        await using var successor = await crashing.ReplaceAsync(CrashableHost.AfterLeaseExpiry, [Saga(_ => _callLog.AddAsync("undo b"))]);
 
-        await heir.Client.GetRun(id).FailureAsync();
-        Assert.Equal(["undo c", "undo b", "undo a"], _trail.All);
+        await successor.Client.GetRun(id).FailureAsync();
+        Assert.Equal(["undo c", "undo b", "undo a"], _callLog.All);
 
         Flow<int, int> Saga(Func<StepContext, Task> undoB) => new(n => n
-            .Undoable("a", _trail).Do("b", (_, _) => Task.CompletedTask, rollback: (_, step) => undoB(step)).Undoable("c", _trail).Failing());
+            .Undoable("a", _callLog).Do("b", (_, _) => Task.CompletedTask, rollback: (_, step) => undoB(step)).Undoable("c", _callLog).Failing());
     }
 
-    private Task Undo(int input, int output, StepContext step) => _trail.AddAsync($"{step.StepName} {input} {output}");
+    private Task Undo(int input, int output, StepContext step) => _callLog.AddAsync($"{step.StepName} {input} {output}");
 }

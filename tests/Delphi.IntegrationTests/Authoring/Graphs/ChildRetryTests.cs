@@ -56,9 +56,9 @@ public sealed class ChildRetryTests
     [Fact]
     public async Task Children_that_completed_in_a_loop_that_starts_over_do_not_run_again()
     {
-        var (isDown, trail) = (true, new Trail());
+        var (isDown, callLog) = (true, new CallLog());
         var parent = new Flow<int, int>(n => n
-            .Loop("thrice", pass => pass.Undoable("reserve", trail).ThenWorkflow<Fulfil, int>(), until: count => count == 3)
+            .Loop("thrice", pass => pass.Undoable("reserve", callLog).ThenWorkflow<Fulfil, int>(), until: count => count == 3)
             .Then("close", count => Volatile.Read(ref isDown) ? throw new NonRetryableException("Down.") : count));
         _shop.CanShip = true;
         await using var engine = await Engine.StartAsync(parent, new Fulfil(_shop));
@@ -82,7 +82,7 @@ public sealed class ChildRetryTests
         var (failed, _) = await FailAsync(engine, _parent);
         await Wait.UntilAsync(async () => await engine.CountAsync("delphi.queue") == 0, "the child to have told its parent");
         await engine.StopAsync();
-        await using var client = await Engine.StartAsync([_parent, new Fulfil(_shop)], engine.Database, EngineProbes.ClientOnly);
+        await using var client = await Engine.StartAsync([_parent, new Fulfil(_shop)], engine.Database, EngineHelpers.ClientOnly);
 
         await client.Client.GetRun(failed.Id).RetryAsync();
 

@@ -2,13 +2,13 @@ namespace Delphi.IntegrationTests.Authoring.Graphs;
 
 public sealed class ChildWorkflowTests
 {
-    private readonly Trail _trail = new();
+    private readonly CallLog _callLog = new();
     private readonly Flow<int, string> _parent = new(n => n.ThenWorkflow<Child, int>().Then("tell", value => $"got {value}"));
 
     [Fact]
     public async Task A_parent_gets_the_result_of_its_child_which_shares_its_trace()
     {
-        await using var engine = await Engine.StartAsync(_parent, new Child(_trail));
+        await using var engine = await Engine.StartAsync(_parent, new Child(_callLog));
         var parent = await engine.StartRunAsync(_parent, 1);
         var child = await ChildOfAsync(engine, parent);
 
@@ -22,7 +22,7 @@ public sealed class ChildWorkflowTests
     [Fact]
     public async Task A_child_that_fails_or_is_cancelled_fails_its_parent_and_a_retry_takes_it_up_again()
     {
-        await using var engine = await Engine.StartAsync(_parent, new Child(_trail));
+        await using var engine = await Engine.StartAsync(_parent, new Child(_callLog));
         var parent = await engine.StartRunAsync(_parent, 1);
 
         await (await ChildOfAsync(engine, parent)).AnswerAsync("pick", -1);
@@ -42,8 +42,8 @@ public sealed class ChildWorkflowTests
     [InlineData(true)]
     public async Task Cancelling_reaches_grandchildren_and_the_parent_ends_last(bool rollback)
     {
-        var top = new Flow<int, int>(n => n.Undoable("top", _trail).ThenWorkflow<Middle, int>("child"));
-        await using var engine = await Engine.StartAsync(top, new Middle(), new Child(_trail));
+        var top = new Flow<int, int>(n => n.Undoable("top", _callLog).ThenWorkflow<Middle, int>("child"));
+        await using var engine = await Engine.StartAsync(top, new Middle(), new Child(_callLog));
         var run = await engine.StartRunAsync(top, 1);
         var middle = engine.Client.GetRun((await run.UntilAsync("child", StepStatus.WaitingChild)).Step("child").ChildRunId!.Value);
         var child = await ChildOfAsync(engine, middle);
@@ -52,13 +52,13 @@ public sealed class ChildWorkflowTests
 
         Assert.Equal(RunStatus.Cancelled, (await run.FailureAsync()).Status);
         Assert.Equal((RunStatus.Cancelled, RunStatus.Cancelled), ((await middle.GetAsync()).Status, (await child.GetAsync()).Status));
-        Assert.Equal(rollback ? ["undo prepare", "undo top"] : [], _trail.All);
+        Assert.Equal(rollback ? ["undo prepare", "undo top"] : [], _callLog.All);
     }
 
     [Fact]
     public async Task A_child_refuses_input_that_a_direct_start_would_refuse()
     {
-        await using var engine = await Engine.StartAsync(_parent, new Child(_trail));
+        await using var engine = await Engine.StartAsync(_parent, new Child(_callLog));
 
         var parent = await engine.StartRunAsync(_parent, 0);
 
@@ -79,10 +79,10 @@ public sealed class ChildWorkflowTests
         protected override Node<int> Define(Node<int> input) => input.ThenWorkflow<Child, int>();
     }
 
-    private sealed class Child(Trail trail) : Workflow<int, int>
+    private sealed class Child(CallLog callLog) : Workflow<int, int>
     {
         protected override Node<int> Define(Node<int> input) => input
-            .Undoable("prepare", trail)
+            .Undoable("prepare", callLog)
             .Ask<int>("pick", _ => "Which?")
             .Then("check", answer => answer < 0 ? throw new NonRetryableException("Negative.") : answer);
 

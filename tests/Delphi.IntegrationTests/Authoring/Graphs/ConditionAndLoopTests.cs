@@ -2,19 +2,19 @@ namespace Delphi.IntegrationTests.Authoring.Graphs;
 
 public sealed class ConditionAndLoopTests
 {
-    private readonly Trail _trail = new();
+    private readonly CallLog _callLog = new();
 
     [Fact]
     public async Task A_branch_that_is_not_taken_is_skipped_and_gives_no_value()
     {
-        var flow = new Flow<int, Maybe<int>>(n => n.If("is_positive", value => value > 0, yes => yes.Noted("a", _trail).Noted("b", _trail)));
+        var flow = new Flow<int, Maybe<int>>(n => n.If("is_positive", value => value > 0, yes => yes.Noted("a", _callLog).Noted("b", _callLog)));
         await using var engine = await Engine.StartAsync(flow);
 
         var skipped = await engine.StartRunAsync(flow, 0);
 
         Assert.False((await skipped.ResultAsync()).HasValue);
         Assert.Equal([StepStatus.Completed, StepStatus.Skipped, StepStatus.Skipped], (await skipped.GetAsync()).Steps.Select(step => step.Status));
-        Assert.Empty(_trail.All);
+        Assert.Empty(_callLog.All);
         Assert.Equal(3, (await engine.RunAsync(flow, 1)).Value);
     }
 
@@ -31,9 +31,9 @@ public sealed class ConditionAndLoopTests
         var results = await Task.WhenAll(Enumerable.Range(-1, 4).Select(n => engine.RunAsync(flow, n)));
 
         Assert.Equal(["negative", "zero", "odd", "even"], results);
-        Assert.Equal(["even", "negative", "odd"], _trail.Sorted);
+        Assert.Equal(["even", "negative", "odd"], _callLog.Sorted);
 
-        Node<string> Say(Node<int> node, string word) => node.Then(word, _ => _trail.Add(word, word));
+        Node<string> Say(Node<int> node, string word) => node.Then(word, _ => _callLog.Add(word, word));
     }
 
     [Fact]
@@ -44,23 +44,23 @@ public sealed class ConditionAndLoopTests
             pass => pass.If(
                 "is_even",
                 value => value % 2 == 0,
-                even => even.Then("halve", value => _trail.Add($"{value}", value / 2)),
-                odd => odd.Then("triple", value => _trail.Add($"{value}", (value * 3) + 1))),
+                even => even.Then("halve", value => _callLog.Add($"{value}", value / 2)),
+                odd => odd.Then("triple", value => _callLog.Add($"{value}", (value * 3) + 1))),
             until: value => value == 1));
         await using var engine = await Engine.StartAsync(flow);
 
         Assert.Equal(1, await engine.RunAsync(flow, 6));
-        Assert.Equal(["6", "3", "10", "5", "16", "8", "4", "2"], _trail.All);
+        Assert.Equal(["6", "3", "10", "5", "16", "8", "4", "2"], _callLog.All);
     }
 
     [Fact]
     public async Task A_loop_runs_at_least_once_and_at_most_its_passes()
     {
-        var flow = new Flow<int, int>(n => n.Loop("count", pass => pass.Noted("add", _trail), until: value => value >= 3, maxPasses: 3));
+        var flow = new Flow<int, int>(n => n.Loop("count", pass => pass.Noted("add", _callLog), until: value => value >= 3, maxPasses: 3));
         await using var engine = await Engine.StartAsync(flow);
 
         Assert.Contains("still false after 3 passes", (await (await engine.StartRunAsync(flow, -1)).FailureAsync()).Error);
-        Assert.Equal(3, _trail.All.Length);
+        Assert.Equal(3, _callLog.All.Length);
         Assert.Equal((3, 11), (await engine.RunAsync(flow, 0), await engine.RunAsync(flow, 10)));
     }
 
@@ -70,13 +70,13 @@ public sealed class ConditionAndLoopTests
         var flow = new Flow<int, int>(n => n.Loop(
             "outer",
             outer => outer
-                .Loop("inner", inner => inner.Noted("add", _trail), until: value => value % 3 == 0, maxPasses: 3)
+                .Loop("inner", inner => inner.Noted("add", _callLog), until: value => value % 3 == 0, maxPasses: 3)
                 .ForEach(value => Enumerable.Repeat(1, value))
                 .Then("one", (item, _) => Task.FromResult(item))
                 .Map(ones => ones.Sum()),
             until: value => value == 9));
         await using var engine = await Engine.StartAsync(flow);
 
-        Assert.Equal((9, 9), (await engine.RunAsync(flow, 0), _trail.All.Length));
+        Assert.Equal((9, 9), (await engine.RunAsync(flow, 0), _callLog.All.Length));
     }
 }

@@ -2,7 +2,7 @@ namespace Delphi.IntegrationTests.Authoring.Graphs;
 
 public sealed class FanOutTests
 {
-    private readonly Trail _trail = new();
+    private readonly CallLog _callLog = new();
 
     [Fact]
     public async Task Items_run_within_their_window_and_results_keep_the_order_of_the_list()
@@ -46,7 +46,7 @@ public sealed class FanOutTests
         var isBroken = true;
         var flow = new Flow<int, IReadOnlyList<int>>(n => n.ForEach(count => Enumerable.Range(0, count), concurrency: 1).Then(
             "negate",
-            (item, _) => _trail.Add($"{item}", item) == 2 && isBroken ? throw new NonRetryableException("It broke.") : Task.FromResult(-item)));
+            (item, _) => _callLog.Add($"{item}", item) == 2 && isBroken ? throw new NonRetryableException("It broke.") : Task.FromResult(-item)));
         await using var engine = await Engine.StartAsync(flow);
         var run = await engine.StartRunAsync(flow, 4);
         Assert.Equal("Step 'negate' failed: Item 2: It broke.", (await run.FailureAsync()).Error);
@@ -55,7 +55,7 @@ public sealed class FanOutTests
         await run.RetryAsync();
 
         Assert.Equal([0, -1, -2, -3], await run.ResultAsync());
-        Assert.Equal(["0", "1", "2", "2", "3"], _trail.All);
+        Assert.Equal(["0", "1", "2", "2", "3"], _callLog.All);
     }
 
     [Fact]
@@ -90,12 +90,12 @@ public sealed class FanOutTests
     {
         var flow = Doubling();
         await using var first = await Engine.StartAsync([flow], configure: options => options.Worker.MaxConcurrentSteps = 8);
-        await using var second = await Engine.StartAsync([Doubling()], first.Database, EngineProbes.PollOften);
+        await using var second = await Engine.StartAsync([Doubling()], first.Database, EngineHelpers.PollOften);
 
         Assert.Equal(Enumerable.Range(0, 500).Select(n => n * 2), await first.RunAsync(flow, 500));
-        Assert.Equal(500, _trail.All.Length);
+        Assert.Equal(500, _callLog.All.Length);
 
         Flow<int, IReadOnlyList<int>> Doubling() =>
-            new(n => n.ForEach(count => Enumerable.Range(0, count)).Then("double", (item, _) => Task.FromResult(_trail.Add("item", item * 2))));
+            new(n => n.ForEach(count => Enumerable.Range(0, count)).Then("double", (item, _) => Task.FromResult(_callLog.Add("item", item * 2))));
     }
 }

@@ -18,7 +18,7 @@ public sealed class WiringTests
                 "run_started", "step_started first", "step_completed first", "step_started second", "step_completed second",
                 "step_started third", "step_completed third", "run_completed",
             ],
-            await run.StoryAsync());
+            await run.HistoryLinesAsync());
         Assert.Equal(["{\"n\":2}", "{\"n\":3}", "{\"n\":4}"], (await run.GetAsync()).Steps.Select(step => step.Output?.GetRawText()));
     }
 
@@ -26,7 +26,7 @@ public sealed class WiringTests
     public async Task A_mapped_join_is_the_result_without_showing_as_a_step()
     {
         var flow = new Flow<int, string>(
-            n => Wire.Both(n.Then("double", x => x * 2), n.Then("spell", x => $"#{x}")).Map((twice, text) => $"{text}={twice}"));
+            n => Joins.Both(n.Then("double", x => x * 2), n.Then("spell", x => $"#{x}")).Map((twice, text) => $"{text}={twice}"));
         await using var engine = await Engine.StartAsync(flow);
 
         var run = await engine.StartRunAsync(flow, 21);

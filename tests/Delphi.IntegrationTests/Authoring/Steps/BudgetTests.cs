@@ -2,13 +2,13 @@ namespace Delphi.IntegrationTests.Authoring.Steps;
 
 public sealed class BudgetTests
 {
-    private readonly Trail _trail = new();
+    private readonly CallLog _callLog = new();
 
     [Fact]
     public async Task Exactly_two_steps_complete_under_a_budget_of_two_and_under_one_the_second_never_runs()
     {
         var flow = new Flow<int, int>(
-            n => n.Noted("a", _trail).Sleep("nap", TimeSpan.Zero).If("always", _ => true, yes => yes.Noted("b", _trail)).Map(b => b.Value),
+            n => n.Noted("a", _callLog).Sleep("nap", TimeSpan.Zero).If("always", _ => true, yes => yes.Noted("b", _callLog)).Map(b => b.Value),
             workflow => workflow.Budget(new() { Steps = 2, TaskExecutions = 2 }));
         await using var engine = await Engine.StartAsync(flow);
 
@@ -16,7 +16,7 @@ public sealed class BudgetTests
         var tight = await engine.StartRunAsync(flow, 0, new() { Budget = new() { Steps = 1 } });
 
         Assert.Contains("Steps would be 2, and the limit is 1.", (await tight.FailureAsync()).Error);
-        Assert.Equal(["a", "b", "a"], _trail.All);
+        Assert.Equal(["a", "b", "a"], _callLog.All);
         var details = await tight.GetAsync();
         Assert.Equal((new Budget { Steps = 1 }, new Usage { Steps = 1, TaskExecutions = 1 }), (details.Budget, details.Usage));
     }
@@ -27,9 +27,9 @@ public sealed class BudgetTests
     public async Task A_last_step_that_spends_50_under_a_budget_of_1_fails_the_run_which_rolls_back_and_calls_back(bool transactional)
     {
         var flow = new Flow<int, int>(
-            n => n.Undoable("a", _trail).Then(
-                "b", (_, step) => Spend(step, cost: 50), step => step.Transactional(transactional), (_, _, _) => _trail.AddAsync("undo b")),
-            workflow => workflow.Budget(new() { Cost = 1 }).OnFailed((_, error, _) => _trail.AddAsync(error)));
+            n => n.Undoable("a", _callLog).Then(
+                "b", (_, step) => Spend(step, cost: 50), step => step.Transactional(transactional), (_, _, _) => _callLog.AddAsync("undo b")),
+            workflow => workflow.Budget(new() { Cost = 1 }).OnFailed((_, error, _) => _callLog.AddAsync(error)));
         await using var host = await ClockedHost.StartAsync(flow);
         var run = await host.StartRunAsync(flow, 0);
 
@@ -37,7 +37,7 @@ public sealed class BudgetTests
         await host.WhenIdleAsync();
 
         Assert.Equal($"The budget of run {run.Id} is exceeded: Cost would be 50, and the limit is 1.", error);
-        Assert.Equal(["undo b", "undo a", error], _trail.All);
+        Assert.Equal(["undo b", "undo a", error], _callLog.All);
     }
 
     [Fact]
@@ -75,7 +75,7 @@ public sealed class BudgetTests
         {
             for (var turn = 1; turn <= 100; turn++)
             {
-                await step.HeartbeatAsync(_trail.Add($"turn {turn}", await Spend(step, tokens: 10)));
+                await step.HeartbeatAsync(_callLog.Add($"turn {turn}", await Spend(step, tokens: 10)));
             }
         }));
         await using var engine = await Engine.StartAsync(flow);
@@ -83,15 +83,15 @@ public sealed class BudgetTests
         var run = await engine.StartRunAsync(flow, 0, new() { Budget = new() { Tokens = 25 } });
 
         Assert.Contains("Tokens would be 30", (await run.FailureAsync()).Error);
-        Assert.Equal((3, 30), (_trail.All.Length, (await run.GetAsync()).Usage.Tokens));
+        Assert.Equal((3, 30), (_callLog.All.Length, (await run.GetAsync()).Usage.Tokens));
     }
 
     [Fact]
     [DirectConnection("It needs LISTEN.")]
     public async Task Children_on_several_hosts_never_begin_more_attempts_than_their_parents_budget_allows()
     {
-        var child = new Spender(_trail);
-        var parent = new Flow<int, int>(n => Wire.All(Enumerable.Range(0, 8).Select(i => n.ThenWorkflow<Spender, int>($"child{i}"))).Map(_ => 0));
+        var child = new Spender(_callLog);
+        var parent = new Flow<int, int>(n => Joins.All(Enumerable.Range(0, 8).Select(i => n.ThenWorkflow<Spender, int>($"child{i}"))).Map(_ => 0));
         static void Small(DelphiOptions o) => (o.Worker.MaxConcurrentSteps, o.Database.MaxConnections) = (3, 6);
         await using var first = await Engine.StartAsync([parent, child], configure: Small);
         await using var second = await Engine.StartAsync([parent, child], first.Database, Small);
@@ -103,15 +103,15 @@ public sealed class BudgetTests
         var tight = await first.StartRunAsync(parent, 0, new() { Budget = new() { TaskExecutions = 23 } });
 
         Assert.Contains($"The budget of run {tight.Id} is exceeded: TaskExecutions would be 24", (await tight.FailureAsync()).Error);
-        Assert.InRange(_trail.All.Length - 40, 1, 23);
-        Assert.InRange((await tight.GetAsync()).Usage.TaskExecutions, _trail.All.Length - 40, 23);
+        Assert.InRange(_callLog.All.Length - 40, 1, 23);
+        Assert.InRange((await tight.GetAsync()).Usage.TaskExecutions, _callLog.All.Length - 40, 23);
     }
 
     [Fact]
     public async Task A_child_is_held_to_its_own_budget_as_well_as_its_parents()
     {
         var parent = new Flow<int, int>(n => n.ThenWorkflow<Spender, int>("child"), workflow => workflow.Budget(new() { Tokens = 100 }));
-        await using var engine = await Engine.StartAsync(parent, new Spender(_trail, new() { TaskExecutions = 2 }));
+        await using var engine = await Engine.StartAsync(parent, new Spender(_callLog, new() { TaskExecutions = 2 }));
 
         var run = await engine.StartRunAsync(parent, 0);
 
@@ -124,7 +124,7 @@ public sealed class BudgetTests
     [Fact]
     public async Task A_retry_keeps_what_was_spent_and_a_fork_starts_afresh()
     {
-        var flow = new Flow<int, int>(n => n.Noted("a", _trail).Noted("b", _trail), workflow => workflow.Budget(new() { Steps = 1 }));
+        var flow = new Flow<int, int>(n => n.Noted("a", _callLog).Noted("b", _callLog), workflow => workflow.Budget(new() { Steps = 1 }));
         await using var engine = await Engine.StartAsync(flow);
         var run = await engine.StartRunAsync(flow, 0);
         await run.FailureAsync();
@@ -133,7 +133,7 @@ public sealed class BudgetTests
 
         Assert.Contains("Steps would be 2", (await run.FailureAsync()).Error);
         Assert.Equal(2, await (await run.ForkAsync("b")).ResultAsync());
-        Assert.Equal(["a", "b"], _trail.All);
+        Assert.Equal(["a", "b"], _callLog.All);
     }
 
     [Fact]
@@ -152,10 +152,10 @@ public sealed class BudgetTests
         return Task.FromResult(1);
     }
 
-    private sealed class Spender(Trail trail, Budget? budget = null) : Workflow<int, int>
+    private sealed class Spender(CallLog callLog, Budget? budget = null) : Workflow<int, int>
     {
         protected override Node<int> Define(Node<int> input) =>
-            input.ForEach(_ => Enumerable.Range(0, 5), 1).Then("spend", (_, step) => trail.Add("spent", Spend(step, tokens: 1))).Map(_ => 0);
+            input.ForEach(_ => Enumerable.Range(0, 5), 1).Then("spend", (_, step) => callLog.Add("spent", Spend(step, tokens: 1))).Map(_ => 0);
 
         protected override void Configure(WorkflowOptions<int, int> workflow)
         {

@@ -37,10 +37,10 @@ public sealed class StepDisposalTests
         var book = new ConcurrentQueue<string>();
         var flow = new Flow<int, int>(n =>
             n.Then<Leaky, int>(step => step.RequireLabels("gpu")).Then<int>("fail", _ => throw new IOException("No.")));
-        await using var yard = await WorkerYard.StartAsync(flow);
-        var worker = await yard.AddWorkerAsync(add: services => services.AddSingleton(book));
+        await using var app = await RemoteWorkerApp.StartAsync(flow);
+        var worker = await app.AddWorkerAsync(add: services => services.AddSingleton(book));
 
-        await (await yard.StartRunAsync(flow, 1)).FailureAsync();
+        await (await app.StartRunAsync(flow, 1)).FailureAsync();
 
         Assert.Equal(["run", "undo"], book);
         Assert.Equal(2, worker.Logs.Lines.Count(line => line.Contains("The pipe is broken.", StringComparison.Ordinal)));

@@ -2,7 +2,7 @@ namespace Delphi.IntegrationTests.Authoring.Steps;
 
 public sealed class StepKeyTests
 {
-    private readonly Trail _keys = new();
+    private readonly CallLog _keys = new();
 
     [Fact]
     public async Task The_key_is_the_same_for_every_attempt_and_after_the_run_is_retried()
@@ -24,7 +24,7 @@ public sealed class StepKeyTests
         var flow = new Flow<int, int>(
             n => n.Loop(
                 "twice",
-                pass => Wire
+                pass => Joins
                     .Both(pass, pass.ForEach(_ => Enumerable.Range(0, 2)).Then("item", Note, rollback: (item, _, step) => Note(item, step)))
                     .Map((count, _) => count + 1),
                 until: count => count == 2).Failing(),

@@ -45,25 +45,25 @@ public sealed class TransactionalStepTests
     {
         var gate = new Gate();
         var slow = Writing(async step => await gate.PassAsync(await WriteAsync(step, "old owner")));
-        await using var doomed = await DoomedHost.StartAsync(slow);
-        var id = (await StartOnLedgerAsync(doomed.Engine, slow)).Id;
+        await using var crashing = await CrashableHost.StartAsync(slow);
+        var id = (await StartOnLedgerAsync(crashing.Engine, slow)).Id;
         await gate.UntilArrivalsAsync();
 
-        await using var heir = await doomed.ReplaceAsync(DoomedHost.PastItsLeases, [Writing(step => WriteAsync(step, "new owner"))], frozen: true);
-        await heir.Client.GetRun(id).ResultAsync();
+        await using var successor = await crashing.ReplaceAsync(CrashableHost.AfterLeaseExpiry, [Writing(step => WriteAsync(step, "new owner"))], frozen: true);
+        await successor.Client.GetRun(id).ResultAsync();
         gate.Open();
-        doomed.Revive();
+        crashing.Reconnect();
 
         // The lock is had only once the old owner's transaction has ended.
-        await Sql.ExecuteAsync(heir.Database, "DO $$ BEGIN LOCK TABLE ledger; END $$");
-        Assert.Equal("new owner", await LedgerAsync(heir.Database));
-        Assert.Single(await heir.Client.GetRun(id).StoryAsync(), "step_completed write");
+        await Sql.ExecuteAsync(successor.Database, "DO $$ BEGIN LOCK TABLE ledger; END $$");
+        Assert.Equal("new owner", await LedgerAsync(successor.Database));
+        Assert.Single(await successor.Client.GetRun(id).HistoryLinesAsync(), "step_completed write");
     }
 
     [Fact]
     public async Task The_wiring_overrides_the_class_which_overrides_false()
     {
-        var flow = new Flow<int, IReadOnlyList<bool>>(n => Wire.All(
+        var flow = new Flow<int, IReadOnlyList<bool>>(n => Joins.All(
             n.Then<PlainProbe, bool>(),
             n.Then<PlainProbe, bool>(step => step.Name("switched_on").Transactional()),
             n.Then<TransactionalProbe, bool>(),
@@ -146,10 +146,10 @@ public sealed class TransactionalStepTests
     [Fact]
     public async Task A_commit_whose_reply_is_lost_writes_once()
     {
-        var trail = new Trail();
-        var flow = Writing(step => WriteAsync(step, trail.Add("ran", $"attempt {step.Attempt}")));
+        var callLog = new CallLog();
+        var flow = Writing(step => WriteAsync(step, callLog.Add("ran", $"attempt {step.Attempt}")));
         await using var proxy = await TcpProxy.StartAsync(await TestPostgres.CreateDatabaseAsync());
-        await using var engine = await Engine.StartAsync([flow], proxy.ConnectionString, EngineProbes.NeverPoll);
+        await using var engine = await Engine.StartAsync([flow], proxy.ConnectionString, EngineHelpers.NeverPoll);
         var cut = proxy.CutBeforeReply("step_completed");
 
         var run = await StartOnLedgerAsync(engine, flow);
@@ -157,22 +157,22 @@ public sealed class TransactionalStepTests
 
         await run.ResultAsync();
         Assert.Equal("attempt 1", await LedgerAsync(engine.Database));
-        Assert.Equal(["ran"], trail.All);
+        Assert.Equal(["ran"], callLog.All);
     }
 
     [Fact]
     public async Task Cancelling_a_run_interrupts_its_statement_and_rolls_its_writes_back()
     {
-        var trail = new Trail();
+        var callLog = new CallLog();
         var flow = Writing(async step =>
         {
-            await trail.AddAsync($"wrote {await WriteAsync(step, "entry")}");
+            await callLog.AddAsync($"wrote {await WriteAsync(step, "entry")}");
             await using var sleep = new NpgsqlCommand("SELECT pg_sleep(3600)", step.Connection) { CommandTimeout = 0 };
             await sleep.ExecuteNonQueryAsync(step.CancellationToken);
         });
         await using var engine = await StartAsync(flow);
         var run = await engine.StartRunAsync(flow, 0);
-        await trail.UntilAsync("wrote 0");
+        await callLog.UntilAsync("wrote 0");
 
         await run.CancelAsync();
 

@@ -13,7 +13,7 @@ public sealed class SignalTests
         {
             var first = n.Gated("hold", gate).WaitFor(Number, "first");
             var second = first.WaitFor(Number, "second");
-            return Wire.All(first, second, second.WaitFor(Number, "third"));
+            return Joins.All(first, second, second.WaitFor(Number, "third"));
         });
         await using var engine = await Engine.StartAsync(flow);
         var run = await engine.StartRunAsync(flow, 0);
@@ -37,7 +37,7 @@ public sealed class SignalTests
         var flow = new Flow<int, string>(n =>
         {
             var first = n.Gated("hold", gate).WaitForFirst("either", [Number, Word]).Map(got => got.Is(Word, out var word) ? word : "a number");
-            return Wire.Both(first, first.WaitFor(Number)).Map((word, number) => $"{word} {number}");
+            return Joins.Both(first, first.WaitFor(Number)).Map((word, number) => $"{word} {number}");
         });
         await using var engine = await Engine.StartAsync(flow);
         var run = await engine.StartRunAsync(flow, 0);
@@ -57,7 +57,7 @@ public sealed class SignalTests
         {
             var one = n.WaitFor(Number, hour, "one");
             var any = one.WaitForFirst("any", [Number, Word], hour);
-            return Wire.Both(Wire.Both(one, any), any.WaitFor(Number)).Map((early, late) => $"{early.Item1.HasValue} {early.Item2.HasValue} {late}");
+            return Joins.Both(Joins.Both(one, any), any.WaitFor(Number)).Map((early, late) => $"{early.Item1.HasValue} {early.Item2.HasValue} {late}");
         });
         await using var host = await ClockedHost.StartAsync(flow);
         var run = await host.StartRunAsync(flow, 0);
@@ -71,11 +71,11 @@ public sealed class SignalTests
     [Fact]
     public async Task Handlers_go_one_at_a_time_in_order_and_the_run_waits_for_them()
     {
-        var (trail, gate) = (new Trail(), new Gate());
+        var (callLog, gate) = (new CallLog(), new Gate());
         var flow = new Flow<int, string>(n => n.WaitFor(Word), workflow => workflow.OnSignal(Number, async (number, step) =>
         {
             await gate.PassAsync(number, step.CancellationToken);
-            await (number == 2 && step.Attempt == 1 ? throw new IOException("Once more.") : trail.AddAsync($"{number}"));
+            await (number == 2 && step.Attempt == 1 ? throw new IOException("Once more.") : callLog.AddAsync($"{number}"));
         }));
         await using var engine = await Engine.StartAsync(flow);
         var run = await engine.StartRunAsync(flow, 0);
@@ -90,7 +90,7 @@ public sealed class SignalTests
         gate.Open();
 
         Assert.Equal("done", await run.ResultAsync());
-        Assert.Equal(["1", "2", "3", "4"], trail.All);
+        Assert.Equal(["1", "2", "3", "4"], callLog.All);
     }
 
     [Fact]
@@ -99,13 +99,13 @@ public sealed class SignalTests
         var flow = new Flow<int, int>(n => n.WaitFor(Number));
         var mistyped = new Signal<string>(Number.Name);
         await using var engine = await Engine.StartAsync(flow);
-        await using var stranger = await Engine.StartAsync([], engine.Database, EngineProbes.ClientOnly);
+        await using var stranger = await Engine.StartAsync([], engine.Database, EngineHelpers.ClientOnly);
         var run = await engine.StartRunAsync(flow, 0);
 
         Assert.Contains("'number'", (await Assert.ThrowsAsync<DelphiValidationException>(() => run.SignalAsync(mistyped, "five"))).Message);
         await Assert.ThrowsAsync<DelphiNotFoundException>(() => engine.Client.GetRun(Guid.NewGuid()).SignalAsync(Number, 1));
         await run.SignalAsync(Word, "nobody waits for this");
-        Assert.Contains("signal_unexpected", await run.StoryAsync());
+        Assert.Contains("signal_unexpected", await run.HistoryLinesAsync());
         await stranger.Client.GetRun(run.Id).SignalAsync(mistyped, "five");
         Assert.Contains("The signal 'number'", (await run.FailureAsync()).Error);
 
@@ -119,7 +119,7 @@ public sealed class SignalTests
     {
         var gate = new Gate();
         var flow = new Flow<int, int>(n => n.Gated("hold", gate).Loop(
-            "gather", sum => Wire.Both(sum, sum.WaitFor(Number)).Map((digits, digit) => (digits * 10) + digit), digits => digits > 99));
+            "gather", sum => Joins.Both(sum, sum.WaitFor(Number)).Map((digits, digit) => (digits * 10) + digit), digits => digits > 99));
         await using var engine = await Engine.StartAsync([flow], configure: options => options.Limits.MaxPendingSignals = 3);
         var run = await engine.StartRunAsync(flow, 0);
         foreach (var digit in Enumerable.Range(1, 3))

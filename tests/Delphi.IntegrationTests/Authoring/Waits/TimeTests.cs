@@ -5,7 +5,7 @@ public sealed class TimeTests
     private static readonly TimeSpan Day = TimeSpan.FromDays(1);
     private static readonly TimeSpan TenMinutes = TimeSpan.FromMinutes(10);
 
-    private readonly Trail _trail = new();
+    private readonly CallLog _callLog = new();
     private readonly Gate _gate = new();
 
     [Fact]
@@ -30,7 +30,7 @@ public sealed class TimeTests
     [Fact]
     public async Task A_delayed_start_runs_no_step_early_and_its_timeout_starts_with_its_steps()
     {
-        var flow = new Flow<int, int>(n => n.Noted("add", _trail), workflow => workflow.Timeout(TenMinutes));
+        var flow = new Flow<int, int>(n => n.Noted("add", _callLog), workflow => workflow.Timeout(TenMinutes));
         await using var host = await ClockedHost.StartAsync(flow);
         var run = await host.StartRunAsync(flow, 0, new() { Delay = Day });
 
@@ -38,7 +38,7 @@ public sealed class TimeTests
         await run.ResumeAsync();
         await host.AdvanceAsync(Day - TenMinutes);
         Assert.Equal(RunStatus.Delayed, (await run.GetAsync()).Status);
-        Assert.Empty(_trail.All);
+        Assert.Empty(_callLog.All);
         await host.AdvanceAsync(TenMinutes);
 
         Assert.Equal(1, await run.ResultAsync());
@@ -48,8 +48,8 @@ public sealed class TimeTests
     public async Task Short_sleeps_and_delays_end_in_real_time_without_polling()
     {
         var pause = TimeSpan.FromMilliseconds(300);
-        var flow = new Flow<int, int>(n => n.Sleep("nap", pause).Noted("add", _trail));
-        await using var engine = await Engine.StartAsync([flow], configure: EngineProbes.NeverPoll);
+        var flow = new Flow<int, int>(n => n.Sleep("nap", pause).Noted("add", _callLog));
+        await using var engine = await Engine.StartAsync([flow], configure: EngineHelpers.NeverPoll);
 
         var run = await engine.StartRunAsync(flow, 0, new() { Delay = pause });
 
@@ -94,22 +94,22 @@ public sealed class TimeTests
     public async Task A_run_that_times_out_is_rolled_back_and_calls_back()
     {
         var flow = new Flow<int, int>(
-            n => n.Undoable("a", _trail).Sleep("nap", Day * 3),
-            workflow => workflow.Timeout(Day).OnFailed((_, error, _) => _trail.AddAsync(error)));
+            n => n.Undoable("a", _callLog).Sleep("nap", Day * 3),
+            workflow => workflow.Timeout(Day).OnFailed((_, error, _) => _callLog.AddAsync(error)));
         await using var host = await ClockedHost.StartAsync(flow);
         var (run, patient) = (await host.StartRunAsync(flow, 0), await host.StartRunAsync(flow, 0, new() { Timeout = Day * 4 }));
 
         await host.AdvanceAsync(Day * 5);
 
-        Assert.Equal(["undo a", "The run timed out after 1.00:00:00."], _trail.All);
+        Assert.Equal(["undo a", "The run timed out after 1.00:00:00."], _callLog.All);
         Assert.Equal((RunStatus.Failed, RunStatus.Completed), ((await run.GetAsync()).Status, (await patient.GetAsync()).Status));
     }
 
     [Fact]
     public async Task A_run_that_times_out_cancels_its_running_step()
     {
-        var flow = EngineProbes.Held(_gate);
-        await using var engine = await Engine.StartAsync([flow], configure: EngineProbes.PollOften);
+        var flow = EngineHelpers.Held(_gate);
+        await using var engine = await Engine.StartAsync([flow], configure: EngineHelpers.PollOften);
         var run = await engine.StartRunAsync(flow, 0, new() { Timeout = TenMinutes });
         await _gate.UntilArrivalsAsync();
 
@@ -123,14 +123,14 @@ public sealed class TimeTests
     public async Task Another_worker_enforces_every_timer_when_the_first_is_gone()
     {
         var flows = Flows();
-        await using var doomed = await DoomedHost.StartAsync(flows);
-        var runs = await Task.WhenAll(flows.Select(flow => doomed.Engine.StartRunAsync(flow, 1)));
-        var delayed = await doomed.Engine.StartRunAsync(flows[4], 5, new() { Delay = TenMinutes });
+        await using var crashing = await CrashableHost.StartAsync(flows);
+        var runs = await Task.WhenAll(flows.Select(flow => crashing.Engine.StartRunAsync(flow, 1)));
+        var delayed = await crashing.Engine.StartRunAsync(flows[4], 5, new() { Delay = TenMinutes });
         await _gate.UntilArrivalsAsync(2);
         await Task.WhenAll(runs[2..4].Select(run => run.UntilAsync("nap", StepStatus.Sleeping)));
 
         // The leases are far from over.
-        await using var heir = await doomed.ReplaceAsync(TenMinutes * 1.5, Flows());
+        await using var successor = await crashing.ReplaceAsync(TenMinutes * 1.5, Flows());
 
         var (timed, beating, sleeping, overdue) = (There(runs[0]), There(runs[1]), There(runs[2]), There(runs[3]));
         Assert.Contains("It timed out after 00:10:00", (await timed.FailureAsync()).Error);
@@ -140,7 +140,7 @@ public sealed class TimeTests
         Assert.Contains("The run timed out", (await overdue.FailureAsync()).Error);
         Assert.Equal(6, (await There(delayed).ResultAsync()).GetInt32());
 
-        RunHandle<System.Text.Json.JsonElement> There(RunHandle run) => heir.Client.GetRun(run.Id);
+        RunHandle<System.Text.Json.JsonElement> There(RunHandle run) => successor.Client.GetRun(run.Id);
 
         Flow<int, int>[] Flows() =>
         [
@@ -148,7 +148,7 @@ public sealed class TimeTests
             new(n => n.Then("slow", BeatOnceAsync, step => step.HeartbeatTimeout(TenMinutes)), name: "beating"),
             new(n => n.Sleep("nap", TenMinutes), name: "sleeping"),
             new(n => n.Sleep("nap", Day), workflow => workflow.Timeout(TenMinutes), "overdue"),
-            EngineProbes.Increment(),
+            EngineHelpers.Increment(),
         ];
 
         async Task<int> BeatOnceAsync(int value, StepContext step)

@@ -2,15 +2,15 @@ namespace Delphi.IntegrationTests.Client.Runs;
 
 public sealed class OperatingTests
 {
-    private readonly Trail _trail = new();
+    private readonly CallLog _callLog = new();
     private readonly Gate _gate = new();
 
     [Fact]
     public async Task A_runs_history_is_followed_from_another_process_until_it_ends()
     {
-        var flow = new Flow<int, int>(n => n.Gated("hold", _gate).Noted("b", _trail));
+        var flow = new Flow<int, int>(n => n.Gated("hold", _gate).Noted("b", _callLog));
         await using var engine = await Engine.StartAsync(flow);
-        await using var remote = await Engine.StartAsync([], engine.Database, EngineProbes.ClientOnly);
+        await using var remote = await Engine.StartAsync([], engine.Database, EngineHelpers.ClientOnly);
         var run = remote.Client.GetRun((await engine.StartRunAsync(flow, 0)).Id);
         using var patience = new CancellationTokenSource(RunWaits.Patience);
 
@@ -28,9 +28,9 @@ public sealed class OperatingTests
     [Fact]
     public async Task Cancelling_from_another_process_stops_the_running_step_and_can_be_retried()
     {
-        var flow = new Flow<int, int>(n => n.Noted("a", _trail).Gated("hold", _gate).Noted("b", _trail));
+        var flow = new Flow<int, int>(n => n.Noted("a", _callLog).Gated("hold", _gate).Noted("b", _callLog));
         await using var engine = await Engine.StartAsync(flow);
-        await using var remote = await Engine.StartAsync([], engine.Database, EngineProbes.ClientOnly);
+        await using var remote = await Engine.StartAsync([], engine.Database, EngineHelpers.ClientOnly);
         var run = remote.Client.As("ada").GetRun((await engine.StartRunAsync(flow, 0)).Id);
         await _gate.UntilArrivalsAsync();
 
@@ -46,7 +46,7 @@ public sealed class OperatingTests
         _gate.Open();
         await run.RetryAsync();
         Assert.Equal(2, (await run.ResultAsync()).GetInt32());
-        Assert.Equal(["a", "b"], _trail.All);
+        Assert.Equal(["a", "b"], _callLog.All);
         foreach (var tooLate in new[] { run.CancelAsync(), run.PauseAsync(), run.ResumeAsync(), run.RetryAsync() })
         {
             Assert.Contains("COMPLETED", (await Assert.ThrowsAsync<DelphiConflictException>(() => tooLate)).Message);
@@ -56,7 +56,7 @@ public sealed class OperatingTests
     [Fact]
     public async Task A_paused_run_finishes_its_attempt_and_starts_no_other_until_resumed()
     {
-        var flow = new Flow<int, int>(n => n.Gated("hold", _gate).Noted("next", _trail));
+        var flow = new Flow<int, int>(n => n.Gated("hold", _gate).Noted("next", _callLog));
         await using var host = await ClockedHost.StartAsync(flow);
         var run = await host.StartRunAsync(flow, 0);
         await _gate.UntilArrivalsAsync();
@@ -67,7 +67,7 @@ public sealed class OperatingTests
 
         var paused = await run.GetAsync();
         Assert.Equal((RunStatus.Paused, StepStatus.Completed), (paused.Status, paused.Step("hold").Status));
-        Assert.Empty(_trail.All);
+        Assert.Empty(_callLog.All);
         await run.ResumeAsync();
         Assert.Equal(1, await run.ResultAsync());
     }
@@ -77,9 +77,9 @@ public sealed class OperatingTests
     {
         var failures = 3;
         var flow = new Flow<int, int>(n => n
-            .Noted("kept", _trail)
-            .Undoable("undone", _trail)
-            .Noted("after", _trail)
+            .Noted("kept", _callLog)
+            .Undoable("undone", _callLog)
+            .Noted("after", _callLog)
             .Then("flaky", value => failures-- > 0 ? throw new IOException("Down.") : value, step => step.Retry(1)));
         await using var engine = await Engine.StartAsync(flow);
         var run = await engine.StartRunAsync(flow, 0);
@@ -88,7 +88,7 @@ public sealed class OperatingTests
         await run.RetryAsync();
 
         Assert.Equal(3, await run.ResultAsync());
-        Assert.Equal(["kept", "after", "undo undone", "after"], _trail.All);
+        Assert.Equal(["kept", "after", "undo undone", "after"], _callLog.All);
         var details = await run.GetAsync();
         Assert.Equal((null, null, 2), (details.Error, details.Step("flaky").Error, details.Step("flaky").Attempts));
     }
@@ -99,9 +99,9 @@ public sealed class OperatingTests
         var factor = 10;
         var flow = new Flow<int, int>(n =>
         {
-            var first = n.Noted("first", _trail);
-            var middle = first.Then("middle", value => _trail.Add("middle", value * factor));
-            return Wire.Both(middle, first.Noted("side", _trail)).Then("last", both => _trail.Add("last", both.Item1 + both.Item2));
+            var first = n.Noted("first", _callLog);
+            var middle = first.Then("middle", value => _callLog.Add("middle", value * factor));
+            return Joins.Both(middle, first.Noted("side", _callLog)).Then("last", both => _callLog.Add("last", both.Item1 + both.Item2));
         });
         await using var engine = await Engine.StartAsync(flow);
         var source = await engine.StartRunAsync(flow, 1, new() { Tags = ["blue"], IdempotencyKey = "key" });
@@ -111,7 +111,7 @@ public sealed class OperatingTests
         var fork = await source.ForkAsync("middle");
 
         Assert.Equal((203, 23), (await fork.ResultAsync(), await source.ResultAsync()));
-        Assert.Equal(["middle", "last"], _trail.All[4..]);
+        Assert.Equal(["middle", "last"], _callLog.All[4..]);
         var details = await fork.GetAsync();
         Assert.Equal((source.Id, "blue", 3), (details.ForkedFromRunId, details.Tags.Single(), details.Step("side").Output!.Value.GetInt32()));
         Assert.Equal(203, await (await fork.ForkAsync("last")).ResultAsync());
@@ -123,10 +123,10 @@ public sealed class OperatingTests
     {
         var flow = new Flow<int, int>(n => n
             .Ask<int>("pick", _ => "How many?")
-            .If("is_many", count => count > 5, many => many.Noted("many", _trail), few => few)
+            .If("is_many", count => count > 5, many => many.Noted("many", _callLog), few => few)
             .ForEach(count => Enumerable.Range(1, count))
-            .Then("item", (item, _) => Task.FromResult(_trail.Add("item", item)))
-            .Then("sum", items => _trail.Add("sum", items.Sum())));
+            .Then("item", (item, _) => Task.FromResult(_callLog.Add("item", item)))
+            .Then("sum", items => _callLog.Add("sum", items.Sum())));
         await using var engine = await Engine.StartAsync(flow);
         var source = await engine.StartRunAsync(flow, 0);
         await source.UntilAsync(RunStatus.WaitingHuman);
@@ -135,7 +135,7 @@ public sealed class OperatingTests
 
         Assert.Equal(3, await (await source.ForkAsync("sum")).ResultAsync());
         Assert.Equal(3, await (await source.ForkAsync("item")).ResultAsync());
-        Assert.Equal(["item", "item", "sum", "sum", "item", "item", "sum"], _trail.All);
+        Assert.Equal(["item", "item", "sum", "sum", "item", "item", "sum"], _callLog.All);
         await Assert.ThrowsAsync<DelphiConflictException>(() => source.ForkAsync("many"));
 
         var again = await source.ForkAsync("pick");

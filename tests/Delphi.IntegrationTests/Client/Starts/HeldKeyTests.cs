@@ -148,7 +148,7 @@ public sealed class HeldKeyTests
         var flow = new Flow<int, int>(
             n => n.Then("add", x => x + 1),
             workflow => workflow.StartOn(Asked, _ => Volatile.Read(ref isBroken) ? throw new FormatException("No map.") : 1, key: key => key));
-        await using var client = await Engine.StartAsync([flow], configure: EngineProbes.ClientOnly);
+        await using var client = await Engine.StartAsync([flow], configure: EngineHelpers.ClientOnly);
         await using var connection = await Sql.ConnectAsync(client.Database);
         var transaction = await connection.BeginTransactionAsync();
         var first = await client.StartRunAsync(flow, 1, new() { IdempotencyKey = "k", Transaction = transaction });

@@ -7,7 +7,7 @@ public sealed class StartTests
 {
     private static readonly StartOptions Keyed = new() { IdempotencyKey = "order-1" };
 
-    private readonly Flow<int, int> _flow = EngineProbes.Increment();
+    private readonly Flow<int, int> _flow = EngineHelpers.Increment();
 
     [Fact]
     public async Task Many_callers_with_one_key_get_one_run()
@@ -40,7 +40,7 @@ public sealed class StartTests
         await using var engine = await Engine.StartAsync(_flow, other);
         var run = await engine.StartRunAsync(_flow, 1, Keyed);
         await run.ResultAsync();
-        var story = await run.StoryAsync();
+        var lines = await run.HistoryLinesAsync();
 
         var input = await Assert.ThrowsAsync<DelphiConflictException>(() => engine.StartRunAsync(_flow, 2, Keyed));
         var workflow = await Assert.ThrowsAsync<DelphiConflictException>(() => engine.StartRunAsync(other, 1, Keyed));
@@ -48,7 +48,7 @@ public sealed class StartTests
         Assert.Contains($"{run.Id}, which was started with another input", input.Message);
         Assert.Contains("the workflow 'flow'", workflow.Message);
         Assert.Equal(2, await run.ResultAsync());
-        Assert.Equal(story, await run.StoryAsync());
+        Assert.Equal(lines, await run.HistoryLinesAsync());
         Assert.Equal(1, await engine.CountAsync("delphi.runs"));
     }
 

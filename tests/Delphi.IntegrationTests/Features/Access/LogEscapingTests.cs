@@ -44,10 +44,10 @@ public sealed class LogEscapingTests
     public async Task A_remote_worker_escapes_them_too()
     {
         var flow = new Flow<int, int>(n => n.Then<int>("fail", _ => throw new NonRetryableException(Raw), step => step.RequireLabels("gpu")));
-        await using var yard = await WorkerYard.StartAsync(flow);
-        var worker = await yard.AddWorkerAsync();
+        await using var app = await RemoteWorkerApp.StartAsync(flow);
+        var worker = await app.AddWorkerAsync();
 
-        await (await yard.StartRunAsync(flow, 0)).FailureAsync();
+        await (await app.StartRunAsync(flow, 0)).FailureAsync();
 
         await AssertEscapedAsync(worker.Logs);
     }

@@ -89,7 +89,7 @@ public sealed class RedactionTests
     {
         await using var api = await KestrelApi.StartAsync(delphi => delphi.AddWorkflow(Validated(() => true)));
         await api.AddTenantAsync("acme");
-        using var visitor = new Visitor(new(api.Http.BaseAddress!, "dashboard/"));
+        using var visitor = new DashboardClient(new(api.Http.BaseAddress!, "dashboard/"));
         await visitor.SignInAsync(ApiHost.AdminKey);
 
         (await visitor.SubmitAsync("tenants/acme/workflows", ("workflow", "flow"), (field, value))).Is(HttpStatusCode.InternalServerError);
@@ -128,22 +128,22 @@ public sealed class RedactionTests
             "pay",
             (d, step) => step.CallAsync<int>("bank", "charge", _ => throw new IOException($"No {d.Number}.")),
             step => step.RequireLabels("gpu")));
-        await using var yard = await WorkerYard.StartAsync(flow);
-        await yard.AddWorkerAsync();
+        await using var app = await RemoteWorkerApp.StartAsync(flow);
+        await app.AddWorkerAsync();
 
-        await (await yard.StartRunAsync(flow, new(Pan))).UntilAsync("pay", StepStatus.WaitingOperator);
+        await (await app.StartRunAsync(flow, new(Pan))).UntilAsync("pay", StepStatus.WaitingOperator);
 
-        var action = Assert.Single((await yard.Acme.ListActionsAsync()).Items);
+        var action = Assert.Single((await app.Acme.ListActionsAsync()).Items);
         Assert.Equal("No [redacted].", action.Error);
-        Assert.DoesNotContain(Pan, (await yard.Api.GetAsync($"tenants/acme/actions/{action.ActionId}/audit")).Is(HttpStatusCode.OK).Body);
+        Assert.DoesNotContain(Pan, (await app.Api.GetAsync($"tenants/acme/actions/{action.ActionId}/audit")).Is(HttpStatusCode.OK).Body);
     }
 
     [Fact]
     public async Task What_a_worker_in_another_language_reports_is_redacted_by_the_server()
     {
         var flow = new Flow<int, int>(n => n.Then("find", _ => new Debit(Pan)).Then("pay", _ => 0, step => step.RequireLabels("gpu")));
-        await using var yard = await WorkerYard.StartAsync(flow);
-        var (worker, run, actionId) = (await yard.EnrolAsync(), await yard.StartRunAsync(flow, 0), ActionRequest.IdOf("acme", "bank", "charge", "1"));
+        await using var app = await RemoteWorkerApp.StartAsync(flow);
+        var (worker, run, actionId) = (await app.EnrolAsync(), await app.StartRunAsync(flow, 0), ActionRequest.IdOf("acme", "bank", "charge", "1"));
         var (task, callId, error) = (await worker.TakeAsync(), Guid.NewGuid(), $"No {Pan}.");
 
         var begun = new { actionId, callId, provider = "bank", name = "charge", scope = "1", whenUnknown = "repeat", canReconcile = false };
@@ -154,8 +154,8 @@ public sealed class RedactionTests
         (await worker.PostAsync($"tasks/{task}/result", new { outcome = "failed", error, stackTrace = error, retry = false })).Is(HttpStatusCode.OK);
 
         Assert.Contains("No [redacted].", (await run.FailureAsync()).Error);
-        Assert.Equal("No [redacted].", (await yard.Acme.GetActionAsync(actionId)).Error);
-        Assert.DoesNotContain(Pan, (await yard.Api.GetAsync($"tenants/acme/runs/{run.Id}/history")).Is(HttpStatusCode.OK).Body);
+        Assert.Equal("No [redacted].", (await app.Acme.GetActionAsync(actionId)).Error);
+        Assert.DoesNotContain(Pan, (await app.Api.GetAsync($"tenants/acme/runs/{run.Id}/history")).Is(HttpStatusCode.OK).Body);
     }
 
     [Fact]
@@ -171,7 +171,7 @@ public sealed class RedactionTests
         Reply[] replies =
         [
             await api.SendAsync(ApiHost.Request(HttpMethod.Get, "tenants/acme/runs", key: key)),
-            await new BareWorker(api, "acme", Secrets.New(WorkerRegistry.KeyPrefix)).PostAsync("poll"),
+            await new ProtocolClient(api, "acme", Secrets.New(WorkerRegistry.KeyPrefix)).PostAsync("poll"),
         ];
 
         Assert.All(replies, reply => Assert.Equal(

@@ -12,14 +12,14 @@ public sealed class ActionCrashTests
         var database = await TestPostgres.CreateDatabaseAsync();
         await Sql.ExecuteAsync(database, InterruptedPayment.CreateBooks);
         var payment = new InterruptedPayment(database);
-        await using var client = await Engine.StartAsync([payment], database, EngineProbes.ClientOnly);
+        await using var client = await Engine.StartAsync([payment], database, EngineHelpers.ClientOnly);
         var plans = Enum.GetValues<KillPoint>().SelectMany(_ => Enum.GetValues<PaymentPolicy>(), (point, policy) => new PaymentPlan(point, policy));
         var runs = await Task.WhenAll(plans.Select(async plan => (Plan: plan, Run: await client.StartRunAsync(payment, plan))));
-        await using var doomed = new WorkerProcess(database);
-        await Task.WhenAll(runs.Select(each => doomed.UntilItSaysAsync($"stopped {each.Run.Id}")));
+        await using var crashing = new WorkerProcess(database);
+        await Task.WhenAll(runs.Select(each => crashing.UntilItSaysAsync($"stopped {each.Run.Id}")));
 
-        await doomed.KillAsync();
-        await using var heir = await Engine.StartAsync([payment], database, EngineProbes.PollOften);
+        await crashing.KillAsync();
+        await using var successor = await Engine.StartAsync([payment], database, EngineHelpers.PollOften);
 
         foreach (var (plan, run) in runs)
         {
@@ -50,7 +50,7 @@ public sealed class ActionCrashTests
         var flow = new Flow<int, string>(n => n.Then("pay", (_, step) =>
             step.CallAsync("bank", "charge", _ => Task.FromResult($"the-receipt {Interlocked.Increment(ref calls)}"))));
         await using var proxy = await TcpProxy.StartAsync(await TestPostgres.CreateDatabaseAsync());
-        await using var engine = await Engine.StartAsync([flow], proxy.ConnectionString, EngineProbes.NeverPoll);
+        await using var engine = await Engine.StartAsync([flow], proxy.ConnectionString, EngineHelpers.NeverPoll);
         await engine.UntilListeningAsync();
         var cut = proxy.CutBeforeReply(marker);
 
@@ -66,18 +66,18 @@ public sealed class ActionCrashTests
     {
         var gate = new Gate();
         var flow = new Flow<int, int>(n => n.Then("pay", (_, step) => step.CallAsync("bank", "charge", _ => gate.PassAsync(7)), s => s.Retry(1)));
-        await using var doomed = await DoomedHost.StartAsync(flow);
-        var id = (await doomed.Engine.StartRunAsync(flow, 0)).Id;
+        await using var crashing = await CrashableHost.StartAsync(flow);
+        var id = (await crashing.Engine.StartRunAsync(flow, 0)).Id;
         await gate.UntilArrivalsAsync();
-        await using var heir = await doomed.ReplaceAsync(DoomedHost.PastItsLeases, [flow], frozen: true);
-        var run = heir.Client.Workflow(flow).GetRun(id);
+        await using var successor = await crashing.ReplaceAsync(CrashableHost.AfterLeaseExpiry, [flow], frozen: true);
+        var run = successor.Client.Workflow(flow).GetRun(id);
         await run.UntilAsync("pay", StepStatus.WaitingOperator);
 
-        doomed.Revive();
+        crashing.Reconnect();
         gate.Open();
 
         Assert.Equal((7, 1), (await run.ResultAsync(), gate.Arrivals));
-        Assert.Equal("calling unknown awaiting_operator completed", await run.AuditAsync(heir.Client));
+        Assert.Equal("calling unknown awaiting_operator completed", await run.AuditAsync(successor.Client));
     }
 
     [Fact]
@@ -89,19 +89,19 @@ public sealed class ActionCrashTests
             (_, step) => step.CallAsync(
                 "bank", "charge", _ => step.Attempt == 1 ? gate.PassAsync(1) : Task.FromResult(2), new() { WhenUnknown = UnknownOutcome.Repeat }),
             step => step.Retry(1)));
-        await using var doomed = await DoomedHost.StartAsync(flow);
-        var id = (await doomed.Engine.StartRunAsync(flow, 0)).Id;
+        await using var crashing = await CrashableHost.StartAsync(flow);
+        var id = (await crashing.Engine.StartRunAsync(flow, 0)).Id;
         await gate.UntilArrivalsAsync();
-        await using var heir = await doomed.ReplaceAsync(DoomedHost.PastItsLeases, [flow], frozen: true);
-        var run = heir.Client.Workflow(flow).GetRun(id);
+        await using var successor = await crashing.ReplaceAsync(CrashableHost.AfterLeaseExpiry, [flow], frozen: true);
+        var run = successor.Client.Workflow(flow).GetRun(id);
         Assert.Equal(2, await run.ResultAsync());
 
-        doomed.Revive();
+        crashing.Reconnect();
         gate.Open();
 
         await Wait.UntilAsync(
-            async () => await run.AuditAsync(heir.Client) == "calling unknown repeating completed late_completed", "the late report");
-        Assert.Equal(2, (await run.ActionAsync(heir.Client)).Result?.GetInt32());
+            async () => await run.AuditAsync(successor.Client) == "calling unknown repeating completed late_completed", "the late report");
+        Assert.Equal(2, (await run.ActionAsync(successor.Client)).Result?.GetInt32());
     }
 
     private static string TrailOf(PaymentPlan plan) => plan switch

@@ -51,8 +51,8 @@ public sealed class ActionTests
 
         Assert.Single((await runs.AllResultsAsync()).Distinct());
         Assert.Equal(1, provider.Arrivals);
-        var trail = await first.Client.GetActionAuditAsync((await runs[0].ActionAsync(first.Client)).ActionId);
-        Assert.Equal(["calling", "completed", .. Enumerable.Repeat("reused", 99)], trail.Select(entry => entry.Type));
+        var callLog = await first.Client.GetActionAuditAsync((await runs[0].ActionAsync(first.Client)).ActionId);
+        Assert.Equal(["calling", "completed", .. Enumerable.Repeat("reused", 99)], callLog.Select(entry => entry.Type));
     }
 
     [Fact]
@@ -71,12 +71,12 @@ public sealed class ActionTests
     {
         var gate = new Gate();
         var flow = new Flow<int, int>(n => n.Then("pay", (x, step) => step.CallAsync("bank", "charge", _ => gate.PassAsync(x), new() { Key = "k" })));
-        await using var engine = await Engine.StartAsync([flow], configure: EngineProbes.PollOften);
+        await using var engine = await Engine.StartAsync([flow], configure: EngineHelpers.PollOften);
         await engine.StartRunAsync(flow, 1);
         await gate.UntilArrivalsAsync();
         var waiter = await engine.StartRunAsync(flow, 2);
 
-        await Wait.UntilAsync(async () => (await waiter.StoryAsync()).Contains("step_deferred pay"), "the second caller to be put back");
+        await Wait.UntilAsync(async () => (await waiter.HistoryLinesAsync()).Contains("step_deferred pay"), "the second caller to be put back");
         gate.Open();
 
         Assert.Equal((1, 1, 1), (await waiter.ResultAsync(), gate.Arrivals, (await waiter.GetAsync()).Step("pay").Attempts));
@@ -115,10 +115,10 @@ public sealed class ActionTests
 
         Assert.Equal(5, await engine.RunAsync(flow, 0));
 
-        var trail = await engine.Client.GetActionAuditAsync(Guid.Parse(Assert.Single(_keys.Distinct())));
+        var callLog = await engine.Client.GetActionAuditAsync(Guid.Parse(Assert.Single(_keys.Distinct())));
         Assert.Equal(
             ["1 calling ", "1 rejected Busy\uFFFD1", "2 calling ", "2 rejected Busy\uFFFD2", "3 calling ", "3 completed "],
-            trail.Select(entry => $"{entry.Attempt} {entry.Type} {entry.Detail}"));
+            callLog.Select(entry => $"{entry.Attempt} {entry.Type} {entry.Detail}"));
     }
 
     [Fact]

@@ -13,7 +13,7 @@ public sealed class RateLimitTests
     {
         static void Limited(DelphiOptions options)
         {
-            EngineProbes.PollOften(options);
+            EngineHelpers.PollOften(options);
             (options.RateLimits["BANK"], options.Database.MaxConnections) = (new() { Calls = 5, Per = TimeSpan.FromHours(1) }, 6);
         }
 
@@ -69,7 +69,7 @@ public sealed class RateLimitTests
         var times = (await Sql.ScalarAsync<DateTime[]>(engine.Database, "SELECT array_agg(at ORDER BY at) FROM made"))!;
         Assert.Equal(12, times.Length);
         Assert.All(times.Zip(times[3..]), pair => Assert.True(pair.Second - pair.First >= period));
-        Assert.DoesNotContain("step_deferred pay", (await Task.WhenAll(runs.Select(run => run.StoryAsync()))).SelectMany(story => story));
+        Assert.DoesNotContain("step_deferred pay", (await Task.WhenAll(runs.Select(run => run.HistoryLinesAsync()))).SelectMany(lines => lines));
     }
 
     [Fact]

@@ -10,7 +10,7 @@ public sealed class UnknownOutcomeTests
     public async Task By_default_the_step_waits_without_a_slot_until_an_operator_gives_the_result()
     {
         var flow = new Flow<int, int>(n => n.Then("pay", PayAsync));
-        await using var engine = await Engine.StartAsync([flow], configure: EngineProbes.NeverPoll);
+        await using var engine = await Engine.StartAsync([flow], configure: EngineHelpers.NeverPoll);
         var run = await engine.StartRunAsync(flow, 0);
 
         var waiting = await run.UntilAsync("pay", StepStatus.WaitingOperator);
@@ -56,7 +56,7 @@ public sealed class UnknownOutcomeTests
                 await gate.PassAsync(0);
             }
         }));
-        await using var engine = await Engine.StartAsync([flow], configure: EngineProbes.NeverPoll);
+        await using var engine = await Engine.StartAsync([flow], configure: EngineHelpers.NeverPoll);
         var run = await engine.StartRunAsync(flow, 0);
         await gate.UntilArrivalsAsync();
 
@@ -85,12 +85,12 @@ public sealed class UnknownOutcomeTests
     [Fact]
     public async Task A_step_that_catches_the_wait_neither_calls_its_fallback_nor_completes()
     {
-        var trail = new Trail();
+        var callLog = new CallLog();
         var flow = new Flow<int, int>(n => n.Then("pay", async (_, step) =>
         {
             foreach (var bank in (string[])["first", "second"])
             {
-                var paying = step.CallAsync(bank, "charge", call => trail.Add(bank, FailFirst)(call));
+                var paying = step.CallAsync(bank, "charge", call => callLog.Add(bank, FailFirst)(call));
                 if (await Record.ExceptionAsync(() => paying) is null)
                 {
                     return await paying;
@@ -106,13 +106,13 @@ public sealed class UnknownOutcomeTests
         await engine.Client.ResolveActionAsDoneAsync((await run.ActionAsync(engine.Client)).ActionId, 42);
 
         Assert.Equal(42, await run.ResultAsync());
-        Assert.Equal(["first"], trail.All);
+        Assert.Equal(["first"], callLog.All);
     }
 
     [Fact]
     public async Task Items_and_rollbacks_wait_for_an_operator_too()
     {
-        Task<int> Doubt(StepContext step) => step.CallAsync("bank", "move", ActionProbes.HangUp<int>);
+        Task<int> Doubt(StepContext step) => step.CallAsync("bank", "move", ActionHelpers.HangUp<int>);
         var flow = new Flow<int, int>(n => n.ForEach(_ => Enumerable.Range(0, 1))
             .Then("item", (_, step) => Doubt(step), rollback: (_, _, step) => Doubt(step)).Map(all => all[0]).Failing());
         await using var host = await ClockedHost.StartAsync(flow);
@@ -126,7 +126,7 @@ public sealed class UnknownOutcomeTests
         }
 
         await run.FailureAsync();
-        Assert.Contains("rollback_completed item", await run.StoryAsync());
+        Assert.Contains("rollback_completed item", await run.HistoryLinesAsync());
     }
 
     [Fact]
@@ -216,5 +216,5 @@ public sealed class UnknownOutcomeTests
     private Task<int> PayAsync(int input, StepContext step) => step.CallAsync("bank", "charge", FailFirst);
 
     private Task<int> FailFirst(ActionCall call) =>
-        Interlocked.Increment(ref _calls) is > 1 and var number ? Task.FromResult(number) : ActionProbes.HangUp<int>(call);
+        Interlocked.Increment(ref _calls) is > 1 and var number ? Task.FromResult(number) : ActionHelpers.HangUp<int>(call);
 }

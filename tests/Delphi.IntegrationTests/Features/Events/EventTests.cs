@@ -17,7 +17,7 @@ public sealed class EventTests
     {
         var large = new Flow<string, string>(
             n => n.Then("shout", id => id.ToUpperInvariant()), workflow => workflow.StartOn(OrderPlaced, e => e.Id, e => e.Amount > 100), "large");
-        await using var engine = await Engine.StartAsync([_every, large], configure: EngineProbes.NeverPoll);
+        await using var engine = await Engine.StartAsync([_every, large], configure: EngineHelpers.NeverPoll);
 
         var small = await engine.Client.PublishAsync(OrderPlaced, new("a", 5));
         var big = await engine.Client.As("shop").PublishAsync(OrderPlaced, new("b", 500));
@@ -51,7 +51,7 @@ public sealed class EventTests
     public async Task An_event_whose_reply_is_lost_is_processed_once_and_is_no_duplicate()
     {
         await using var proxy = await TcpProxy.StartAsync(await TestPostgres.CreateDatabaseAsync());
-        await using var engine = await Engine.StartAsync([_every], proxy.ConnectionString, EngineProbes.ClientOnly);
+        await using var engine = await Engine.StartAsync([_every], proxy.ConnectionString, EngineHelpers.ClientOnly);
         await engine.Client.ListEventsAsync();
         var cut = proxy.CutBeforeReply("UPDATE delphi.events");
 
@@ -80,9 +80,9 @@ public sealed class EventTests
     [Fact]
     public async Task Racing_events_of_one_entity_reach_its_run_in_rising_order()
     {
-        var trail = new Trail();
+        var callLog = new CallLog();
         var flow = new Flow<int, int>(n => n.Ask<int>("end", _ => "?"), workflow => workflow
-            .OnSignal(Paid, (amount, _) => trail.AddAsync($"{amount:00}"))
+            .OnSignal(Paid, (amount, _) => callLog.AddAsync($"{amount:00}"))
             .SignalOn(OrderPaid, Paid, e => RunTarget.WithKey(e.Id), e => e.Amount));
         await using var engine = await Engine.StartAsync(flow);
         await engine.StartRunAsync(flow, 0, new() { IdempotencyKey = "a" });
@@ -90,20 +90,20 @@ public sealed class EventTests
         var receipts = await Task.WhenAll(Enumerable.Range(0, 30).Select(n => n * 7 % 30).Select(n =>
             engine.Client.PublishAsync(OrderPaid, new("a", n), new() { EntityKey = "a", Sequence = n })));
 
-        await trail.UntilAsync("29");
-        Assert.Equal(trail.Sorted, trail.All);
-        Assert.Equal(receipts.Count(receipt => !receipt.Stale), trail.All.Length);
+        await callLog.UntilAsync("29");
+        Assert.Equal(callLog.Sorted, callLog.All);
+        Assert.Equal(receipts.Count(receipt => !receipt.Stale), callLog.All.Length);
     }
 
     [Fact]
     public async Task Events_start_a_run_once_by_its_key_then_signal_and_answer_it()
     {
         var approved = new EventType<Guid>("order.approved");
-        var flow = new Flow<int, int>(n => Wire.All(n, n.WaitFor(Paid), n.Ask<int>("approve", _ => "?")).Map(all => all.Sum()), workflow => workflow
+        var flow = new Flow<int, int>(n => Joins.All(n, n.WaitFor(Paid), n.Ask<int>("approve", _ => "?")).Map(all => all.Sum()), workflow => workflow
             .StartOn(OrderPlaced, e => e.Amount, key: e => e.Id)
             .SignalOn(OrderPaid, Paid, e => RunTarget.WithKey(e.Id), e => e.Amount)
             .AnswerOn(approved, "approve", RunTarget.WithId, _ => 100));
-        await using var engine = await Engine.StartAsync([flow], configure: EngineProbes.NeverPoll);
+        await using var engine = await Engine.StartAsync([flow], configure: EngineHelpers.NeverPoll);
         var run = engine.Client.Workflow(flow).GetRun((await engine.Client.PublishAsync(OrderPlaced, new("a", 1))).RunIds[0]);
         await run.UntilAsync(RunStatus.WaitingHuman);
 
@@ -128,7 +128,7 @@ public sealed class EventTests
 
         Assert.Contains("of the workflow 'other'", (await engine.Client.PublishAsync(OrderPaid, new("a", 1))).Error);
         Assert.Contains("of the workflow 'other'", (await engine.Client.PublishAsync(OrderPlaced, new("a", 1))).Error);
-        Assert.DoesNotContain("signal_received", await run.StoryAsync());
+        Assert.DoesNotContain("signal_received", await run.HistoryLinesAsync());
     }
 
     [Fact]
@@ -182,7 +182,7 @@ public sealed class EventTests
             ? workflow.SignalOn(OrderPaid, Paid, e => RunTarget.WithKey(e.Id), e => e.Amount)
             : workflow.AnswerOn(OrderPaid, "add", e => RunTarget.WithKey(e.Id), e => e.Amount));
 
-        var error = await Assert.ThrowsAsync<WorkflowDefinitionException>(() => Engine.StartAsync([flow], configure: EngineProbes.ClientOnly));
+        var error = await Assert.ThrowsAsync<WorkflowDefinitionException>(() => Engine.StartAsync([flow], configure: EngineHelpers.ClientOnly));
 
         Assert.Contains(says, error.Message);
     }

@@ -17,7 +17,7 @@ public sealed class FailingEventTests
     [Fact]
     public async Task An_event_whose_processing_threw_changes_nothing_and_is_processed_when_it_is_sent_again()
     {
-        await using var engine = await Engine.StartAsync([_sound, _fragile], configure: EngineProbes.ClientOnly);
+        await using var engine = await Engine.StartAsync([_sound, _fragile], configure: EngineHelpers.ClientOnly);
         var order = new PublishOptions { IdempotencyKey = "k", EntityKey = "e", Sequence = 9 };
 
         var failed = await engine.Client.PublishAsync(Counted, -1, order);
@@ -33,7 +33,7 @@ public sealed class FailingEventTests
     [Fact]
     public async Task An_event_whose_run_cannot_be_written_is_not_stored_as_processed()
     {
-        await using var engine = await Engine.StartAsync([_sound], configure: EngineProbes.ClientOnly);
+        await using var engine = await Engine.StartAsync([_sound], configure: EngineHelpers.ClientOnly);
         await engine.Client.ListEventsAsync();
         await engine.RefuseRowsAsync("runs", "input = '13'");
 
@@ -67,7 +67,7 @@ public sealed class FailingEventTests
         var flow = new Flow<int, int>(n => n.WaitFor(signal), workflow => workflow.SignalOn(Counted, signal, _ => RunTarget.WithKey("k"), n => n));
         await using var engine = await Engine.StartAsync([flow], configure: options =>
         {
-            EngineProbes.NeverPoll(options);
+            EngineHelpers.NeverPoll(options);
             options.Events.RetryDelay = TimeSpan.FromMilliseconds(100);
         });
 
@@ -82,7 +82,7 @@ public sealed class FailingEventTests
     {
         static void Patient(DelphiOptions options)
         {
-            EngineProbes.PollOften(options);
+            EngineHelpers.PollOften(options);
             options.Events.RetryDelay = TimeSpan.FromMinutes(30);
         }
 
@@ -148,7 +148,7 @@ public sealed class FailingEventTests
     [Fact]
     public async Task A_process_without_the_trigger_cannot_pass_a_failed_event_off_as_processed_but_can_discard_it()
     {
-        await using var knowing = await Engine.StartAsync([_fragile], configure: EngineProbes.ClientOnly);
+        await using var knowing = await Engine.StartAsync([_fragile], configure: EngineHelpers.ClientOnly);
         await using var unknowing = await Engine.StartAsync([], knowing.Database);
         var key = new PublishOptions { IdempotencyKey = "k" };
         var id = (await knowing.Client.PublishAsync(Counted, -1, key)).EventId;

@@ -10,10 +10,10 @@ public sealed class EnrolmentTests
     [Fact]
     public async Task A_token_enrols_once_for_its_own_tenant_and_only_hashes_are_stored()
     {
-        await using var yard = await WorkerYard.StartAsync(_flow);
-        var invited = await yard.Api.PostAsync("tenants/acme/workers", """{"name": "box", "labels": ["gpu"]}""");
-        var holder = new BareWorker(yard.Api, "acme", invited.Is(HttpStatusCode.OK).Text("token")!);
-        Assert.Equal(WorkerStatus.Invited, Assert.Single(await yard.Acme.ListWorkersAsync()).Status);
+        await using var app = await RemoteWorkerApp.StartAsync(_flow);
+        var invited = await app.Api.PostAsync("tenants/acme/workers", """{"name": "box", "labels": ["gpu"]}""");
+        var holder = new ProtocolClient(app.Api, "acme", invited.Is(HttpStatusCode.OK).Text("token")!);
+        Assert.Equal(WorkerStatus.Invited, Assert.Single(await app.Acme.ListWorkersAsync()).Status);
         (await holder.PostAsync("poll")).IsProblem(HttpStatusCode.Unauthorized);
         (await (holder with { Tenant = "globex" }).PostAsync("enrol")).IsProblem(HttpStatusCode.Unauthorized);
         (await holder.PostAsync("enrol", new { key = "weak" })).IsProblem(HttpStatusCode.BadRequest, "48 random hex digits");
@@ -23,60 +23,60 @@ public sealed class EnrolmentTests
         var key = Assert.Single(replies, reply => reply.Status == HttpStatusCode.OK).Text("key")!;
         Assert.Equal(7, replies.Count(reply => reply.Status == HttpStatusCode.Unauthorized));
         Assert.Empty(await (holder with { Secret = key }).PollAsync());
-        Assert.Equal("ONLINE", (await yard.Api.GetAsync("tenants/acme/workers"))["items"][0].GetProperty("status").GetString());
-        Assert.Empty(await yard.For("globex").ListWorkersAsync());
-        (await yard.Api.SendAsync(ApiHost.Request(HttpMethod.Get, "tenants/acme/runs", key: key))).IsProblem(HttpStatusCode.Unauthorized);
+        Assert.Equal("ONLINE", (await app.Api.GetAsync("tenants/acme/workers"))["items"][0].GetProperty("status").GetString());
+        Assert.Empty(await app.For("globex").ListWorkersAsync());
+        (await app.Api.SendAsync(ApiHost.Request(HttpMethod.Get, "tenants/acme/runs", key: key))).IsProblem(HttpStatusCode.Unauthorized);
 
         const string Hashed = """
             SELECT token_hash = sha256(convert_to($1, 'UTF8')) AND key_hash = sha256(convert_to($2, 'UTF8'))
               AND strpos(w::text, right($1, 48)) + strpos(w::text, right($2, 48)) = 0 FROM delphi.workers w
             """;
-        Assert.True(await Sql.ScalarAsync<bool>(yard.Api.Platform, Hashed, holder.Secret, key));
+        Assert.True(await Sql.ScalarAsync<bool>(app.Api.Platform, Hashed, holder.Secret, key));
     }
 
     [Fact]
     public async Task An_expired_or_revoked_token_is_refused_and_so_is_a_bad_invitation()
     {
-        await using var yard = await WorkerYard.StartAsync(_flow);
-        var expired = await yard.Acme.InviteWorkerAsync("late", ["gpu"], TimeSpan.FromMicroseconds(1));
-        var revoked = await yard.Acme.InviteWorkerAsync("gone", ["gpu"]);
-        (await yard.Api.SendAsync(ApiHost.Request(HttpMethod.Delete, $"tenants/globex/workers/{revoked.WorkerId}"))).Is(HttpStatusCode.NotFound);
-        (await yard.Api.SendAsync(ApiHost.Request(HttpMethod.Delete, $"tenants/acme/workers/{revoked.WorkerId}"))).Is(HttpStatusCode.NoContent);
+        await using var app = await RemoteWorkerApp.StartAsync(_flow);
+        var expired = await app.Acme.InviteWorkerAsync("late", ["gpu"], TimeSpan.FromMicroseconds(1));
+        var revoked = await app.Acme.InviteWorkerAsync("gone", ["gpu"]);
+        (await app.Api.SendAsync(ApiHost.Request(HttpMethod.Delete, $"tenants/globex/workers/{revoked.WorkerId}"))).Is(HttpStatusCode.NotFound);
+        (await app.Api.SendAsync(ApiHost.Request(HttpMethod.Delete, $"tenants/acme/workers/{revoked.WorkerId}"))).Is(HttpStatusCode.NoContent);
 
-        (await new BareWorker(yard.Api, "acme", expired.Token).PostAsync("enrol")).IsProblem(HttpStatusCode.Unauthorized, "Invite the worker again");
-        (await new BareWorker(yard.Api, "acme", revoked.Token).PostAsync("enrol")).IsProblem(HttpStatusCode.Unauthorized, "Invite the worker again");
+        (await new ProtocolClient(app.Api, "acme", expired.Token).PostAsync("enrol")).IsProblem(HttpStatusCode.Unauthorized, "Invite the worker again");
+        (await new ProtocolClient(app.Api, "acme", revoked.Token).PostAsync("enrol")).IsProblem(HttpStatusCode.Unauthorized, "Invite the worker again");
 
-        Assert.Equal([WorkerStatus.Revoked, WorkerStatus.Expired], (await yard.Acme.ListWorkersAsync()).Select(worker => worker.Status));
-        (await yard.Api.PostAsync("tenants/acme/workers", """{"name": "a", "labels": []}""")).IsProblem(HttpStatusCode.BadRequest, "one label");
-        (await yard.Api.PostAsync("tenants/acme/workers", """{"name": "a", "labels": [null]}""")).IsProblem(HttpStatusCode.BadRequest, "label");
-        (await yard.Api.PostAsync("tenants/acme/workers", """{"name": " ", "labels": ["b"]}""")).IsProblem(HttpStatusCode.BadRequest, "name");
+        Assert.Equal([WorkerStatus.Revoked, WorkerStatus.Expired], (await app.Acme.ListWorkersAsync()).Select(worker => worker.Status));
+        (await app.Api.PostAsync("tenants/acme/workers", """{"name": "a", "labels": []}""")).IsProblem(HttpStatusCode.BadRequest, "one label");
+        (await app.Api.PostAsync("tenants/acme/workers", """{"name": "a", "labels": [null]}""")).IsProblem(HttpStatusCode.BadRequest, "label");
+        (await app.Api.PostAsync("tenants/acme/workers", """{"name": " ", "labels": ["b"]}""")).IsProblem(HttpStatusCode.BadRequest, "name");
     }
 
     [Fact]
     public async Task A_worker_restarts_on_the_key_that_it_kept_and_another_machine_cannot_reuse_its_token()
     {
-        await using var yard = await WorkerYard.StartAsync(_flow);
-        var token = (await yard.Acme.InviteWorkerAsync("box", ["gpu"])).Token;
-        var first = await yard.StartWorkerAsync(token);
-        Assert.Equal(2, await (await yard.StartRunAsync(_flow, 1)).ResultAsync());
+        await using var app = await RemoteWorkerApp.StartAsync(_flow);
+        var token = (await app.Acme.InviteWorkerAsync("box", ["gpu"])).Token;
+        var first = await app.StartWorkerAsync(token);
+        Assert.Equal(2, await (await app.StartRunAsync(_flow, 1)).ResultAsync());
         await first.StopAsync();
 
-        var elsewhere = await yard.StartWorkerAsync(token, options => options.KeyDirectory = Path.Join(yard.Keys.FullName, "other"));
+        var elsewhere = await app.StartWorkerAsync(token, options => options.KeyDirectory = Path.Join(app.Keys.FullName, "other"));
         await elsewhere.Logs.UntilAsync("it has been used");
-        await yard.StartWorkerAsync(token);
+        await app.StartWorkerAsync(token);
 
-        Assert.Equal(3, await (await yard.StartRunAsync(_flow, 2)).ResultAsync());
-        Assert.True(OperatingSystem.IsWindows() || yard.Keys.GetFiles().Single().UnixFileMode == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
+        Assert.Equal(3, await (await app.StartRunAsync(_flow, 2)).ResultAsync());
+        Assert.True(OperatingSystem.IsWindows() || app.Keys.GetFiles().Single().UnixFileMode == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
     }
 
     [Fact]
     public async Task A_worker_with_wrong_settings_says_which()
     {
-        await using var yard = await WorkerYard.StartAsync(_flow);
+        await using var app = await RemoteWorkerApp.StartAsync(_flow);
 
-        var token = await Assert.ThrowsAsync<OptionsValidationException>(() => yard.StartWorkerAsync(ApiHost.AdminKey));
-        var url = await Assert.ThrowsAsync<OptionsValidationException>(() => yard.AddWorkerAsync(o => o.Url = new("acme", UriKind.Relative)));
-        var astray = await yard.AddWorkerAsync(options => options.Url = new(yard.Api.Http.BaseAddress!, "/elsewhere"));
+        var token = await Assert.ThrowsAsync<OptionsValidationException>(() => app.StartWorkerAsync(ApiHost.AdminKey));
+        var url = await Assert.ThrowsAsync<OptionsValidationException>(() => app.AddWorkerAsync(o => o.Url = new("acme", UriKind.Relative)));
+        var astray = await app.AddWorkerAsync(options => options.Url = new(app.Api.Http.BaseAddress!, "/elsewhere"));
 
         Assert.Contains("DelphiWorker:Token", token.Message);
         Assert.DoesNotContain(ApiHost.AdminKey, token.Message);

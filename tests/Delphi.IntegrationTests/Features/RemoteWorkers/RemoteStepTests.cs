@@ -23,14 +23,14 @@ public sealed class RemoteStepTests
             step.ReportUsage(tokens: 1);
             return step.Attempt == 1 ? throw new TimeoutException("Once more.") : $"{earlier} {value} {charge}";
         });
-        await using var yard = await WorkerYard.StartAsync(flow);
-        await yard.AddWorkerAsync(add: Meddler.Add(async (route, send) =>
+        await using var app = await RemoteWorkerApp.StartAsync(flow);
+        await app.AddWorkerAsync(add: RequestInterceptor.Add(async (route, send) =>
         {
             var reply = await send();
             return route != "poll" && answered.AddOrUpdate(route, 1, (_, count) => count + 1) % 2 == 1 ? throw new HttpRequestException() : reply;
         }));
 
-        var run = await yard.StartRunAsync(flow, 0);
+        var run = await app.StartRunAsync(flow, 0);
 
         Assert.Equal("7 1 1", await run.ResultAsync());
         var details = await run.GetAsync();
@@ -44,10 +44,10 @@ public sealed class RemoteStepTests
     {
         const string Json = """{"z":1.50,"a":[null,"\u0000\u00e9",123456789012345678901234567890]}""";
         var flow = new Flow<JsonElement, JsonElement>(n => n.Then("same", json => json, step => step.RequireLabels("gpu")));
-        await using var yard = await WorkerYard.StartAsync(flow);
-        await yard.AddWorkerAsync();
+        await using var app = await RemoteWorkerApp.StartAsync(flow);
+        await app.AddWorkerAsync();
 
-        Assert.Equal(Json, (await (await yard.StartRunAsync(flow, JsonElement.Parse(Json))).ResultAsync()).GetRawText());
+        Assert.Equal(Json, (await (await app.StartRunAsync(flow, JsonElement.Parse(Json))).ResultAsync()).GetRawText());
     }
 
     [Fact]
@@ -55,11 +55,11 @@ public sealed class RemoteStepTests
     {
         var flow = new Flow<int, int>(n => n.Map(_ => Guid.NewGuid()).Then<Reserve, string>().Then<int>("fail", _ => throw new TimeoutException()));
         var book = new ConcurrentQueue<string>();
-        await using var yard = await WorkerYard.StartAsync(flow);
-        var lacking = await Assert.ThrowsAsync<WorkflowDefinitionException>(() => yard.AddWorkerAsync());
-        await yard.AddWorkerAsync(add: services => services.AddSingleton(book));
+        await using var app = await RemoteWorkerApp.StartAsync(flow);
+        var lacking = await Assert.ThrowsAsync<WorkflowDefinitionException>(() => app.AddWorkerAsync());
+        await app.AddWorkerAsync(add: services => services.AddSingleton(book));
 
-        await (await yard.StartRunAsync(flow, 0)).FailureAsync();
+        await (await app.StartRunAsync(flow, 0)).FailureAsync();
 
         Assert.Contains("not registered", lacking.Message);
         Assert.Equal([book.First(), $"{book.First()} undoes {book.First()}"], book);
@@ -90,14 +90,14 @@ public sealed class RemoteStepTests
                 }
             },
             step => step.RequireLabels("gpu").Retry(1)));
-        await using var yard = await WorkerYard.StartAsync(flow, options => options.Limits.MaxPayloadBytes = 1000);
-        await yard.AddWorkerAsync();
+        await using var app = await RemoteWorkerApp.StartAsync(flow, options => options.Limits.MaxPayloadBytes = 1000);
+        await app.AddWorkerAsync();
         (string Error, int Attempts)[] ways =
             [("Bad mapping.", 1), ("Bad luck.", 2), ("has no database", 1), ("closed", 2), ("Tokens would be 101", 1), ("MaxPayloadBytes", 1)];
 
         foreach (var (way, (error, attempts)) in ways.Index())
         {
-            var run = await yard.StartRunAsync(flow, way, new() { Budget = new() { Tokens = 100 } });
+            var run = await app.StartRunAsync(flow, way, new() { Budget = new() { Tokens = 100 } });
 
             Assert.Contains(error, (await run.FailureAsync()).Error);
             Assert.Equal((attempts, null), ((await run.GetAsync()).Step("work").Attempts, (await run.GetAsync()).Step("work").Output));
@@ -111,10 +111,10 @@ public sealed class RemoteStepTests
     {
         var flow = new Flow<Card, int>(n => n.Map(card => culprit == "mapping" ? throw Declined(card) : card)
             .Then<int>("work", card => throw Declined(card), step => step.RequireLabels("gpu")));
-        await using var yard = await WorkerYard.StartAsync(flow);
-        var worker = await yard.AddWorkerAsync();
+        await using var app = await RemoteWorkerApp.StartAsync(flow);
+        var worker = await app.AddWorkerAsync();
 
-        var run = await yard.StartRunAsync(flow, new("4242-4242"));
+        var run = await app.StartRunAsync(flow, new("4242-4242"));
 
         Assert.Contains("Declined [redacted]", (await run.FailureAsync()).Error);
         Assert.DoesNotContain("4242-4242", string.Concat(worker.Logs.Lines.Concat((await run.GetHistoryAsync()).Select(entry => entry.Detail))));
@@ -131,10 +131,10 @@ public sealed class RemoteStepTests
         var flow = Remote(
             (x, step) => gate.PassAsync(x, step.CancellationToken),
             step => (ofHeartbeat ? step.HeartbeatTimeout(time) : step.Timeout(time)).Retry(0));
-        await using var yard = await WorkerYard.StartAsync(flow);
-        var worker = await yard.AddWorkerAsync();
+        await using var app = await RemoteWorkerApp.StartAsync(flow);
+        var worker = await app.AddWorkerAsync();
 
-        Assert.Contains(error, (await (await yard.StartRunAsync(flow, 0)).FailureAsync()).Error);
+        Assert.Contains(error, (await (await app.StartRunAsync(flow, 0)).FailureAsync()).Error);
         await worker.Logs.UntilAsync("CanceledException");
     }
 
@@ -143,14 +143,14 @@ public sealed class RemoteStepTests
     {
         var (gate, calls) = (new Gate(), 0);
         var flow = Remote((_, step) => step.CallAsync("bank", "charge", _ => gate.PassAsync(++calls)));
-        await using var yard = await WorkerYard.StartAsync(flow);
-        await yard.AddWorkerAsync(
+        await using var app = await RemoteWorkerApp.StartAsync(flow);
+        await app.AddWorkerAsync(
             options => options.MaxConcurrentSteps = 1,
-            Meddler.Add((route, send) => route == "renew" ? throw new HttpRequestException() : send()));
-        var run = await yard.StartRunAsync(flow, 0);
+            RequestInterceptor.Add((route, send) => route == "renew" ? throw new HttpRequestException() : send()));
+        var run = await app.StartRunAsync(flow, 0);
         await gate.UntilArrivalsAsync();
-        await TenantHost.SetClockAheadAsync(yard.Api.Platform, hours: 1);
-        (await yard.Api.PostAsync("dispatch/worker", """{"tenantId": "acme"}""")).Is(HttpStatusCode.Accepted);
+        await TenantHost.SetClockAheadAsync(app.Api.Platform, hours: 1);
+        (await app.Api.PostAsync("dispatch/worker", """{"tenantId": "acme"}""")).Is(HttpStatusCode.Accepted);
         await run.UntilAsync("work", StepStatus.Queued);
 
         gate.Open();
@@ -162,12 +162,12 @@ public sealed class RemoteStepTests
     public async Task A_call_in_doubt_frees_the_worker_until_an_operator_resolves_it()
     {
         var flow = Remote((_, step) => step.CallAsync<int>("bank", "charge", _ => throw new TimeoutException()));
-        await using var yard = await WorkerYard.StartAsync(flow);
-        await yard.AddWorkerAsync();
-        var run = await yard.StartRunAsync(flow, 0);
+        await using var app = await RemoteWorkerApp.StartAsync(flow);
+        await app.AddWorkerAsync();
+        var run = await app.StartRunAsync(flow, 0);
         await run.UntilAsync("work", StepStatus.WaitingOperator);
 
-        await yard.Acme.ResolveActionAsDoneAsync((await yard.Acme.ListActionsAsync()).Items[0].ActionId, 42);
+        await app.Acme.ResolveActionAsDoneAsync((await app.Acme.ListActionsAsync()).Items[0].ActionId, 42);
 
         Assert.Equal(42, await run.ResultAsync());
     }
@@ -177,21 +177,21 @@ public sealed class RemoteStepTests
     {
         var flow = Remote((x, _) => Task.FromResult(x + 1));
         var strangers = new ConcurrentQueue<HttpStatusCode>([HttpStatusCode.NotFound, HttpStatusCode.OK, HttpStatusCode.BadGateway]);
-        await using var yard = await WorkerYard.StartAsync(flow);
-        await yard.AddWorkerAsync(add: Meddler.Add(async (route, send) =>
+        await using var app = await RemoteWorkerApp.StartAsync(flow);
+        await app.AddWorkerAsync(add: RequestInterceptor.Add(async (route, send) =>
             route != "enrol" && strangers.TryDequeue(out var status) ? new(status) { Content = new StringContent("<html>") } : await send()));
 
-        Assert.Equal(2, await (await yard.StartRunAsync(flow, 1)).ResultAsync());
+        Assert.Equal(2, await (await app.StartRunAsync(flow, 1)).ResultAsync());
     }
 
     [Fact]
     public async Task A_result_that_keeps_making_the_server_fail_fails_its_attempt()
     {
         var flow = Remote((_, _) => Task.FromResult(Unreadable.Make()), step => step.Retry(0));
-        await using var yard = await WorkerYard.StartAsync(flow);
-        await yard.AddWorkerAsync();
+        await using var app = await RemoteWorkerApp.StartAsync(flow);
+        await app.AddWorkerAsync();
 
-        Assert.Contains("The server's log has the cause", (await (await yard.StartRunAsync(flow, 1)).FailureAsync()).Error);
+        Assert.Contains("The server's log has the cause", (await (await app.StartRunAsync(flow, 1)).FailureAsync()).Error);
     }
 
     private static Flow<int, T> Remote<T>(Func<int, StepContext, Task<T>> run, Action<StepOptions>? configure = null) =>

@@ -51,7 +51,7 @@ public sealed class ActionAndEventRetentionTests
     public async Task An_action_in_doubt_and_the_callback_that_waits_for_it_are_kept_until_it_is_resolved()
     {
         var flow = new Flow<int, int>(
-            n => n.Then("same", x => x), workflow => workflow.OnCompleted((_, _, step) => step.CallAsync("mail", "send", ActionProbes.HangUp<int>)));
+            n => n.Then("same", x => x), workflow => workflow.OnCompleted((_, _, step) => step.CallAsync("mail", "send", ActionHelpers.HangUp<int>)));
         await using var host = await ClockedHost.StartAsync(flow);
         var run = await host.StartRunAsync(flow, 0);
         await host.WhenIdleAsync();
@@ -68,7 +68,7 @@ public sealed class ActionAndEventRetentionTests
     public async Task An_action_in_doubt_outlives_its_run_and_goes_once_it_is_resolved()
     {
         var flow = new Flow<int, int>(n => n.Then("pay", (_, step) =>
-            step.CallAsync("bank", "charge", ActionProbes.HangUp<int>, new() { WhenUnknown = UnknownOutcome.Repeat })));
+            step.CallAsync("bank", "charge", ActionHelpers.HangUp<int>, new() { WhenUnknown = UnknownOutcome.Repeat })));
         await using var engine = await Engine.StartAsync(flow);
         await (await engine.StartRunAsync(flow, 0)).FailureAsync();
 

@@ -122,7 +122,7 @@ public sealed class DeclarationDeployTests
     [Fact]
     public async Task With_one_tenant_an_old_process_that_restarts_undoes_nothing_and_takes_over_when_the_new_one_stops()
     {
-        var clock = await StoppedClock.CreateAsync("2027-01-01 00:00");
+        var clock = await ManualClock.CreateAsync("2027-01-01 00:00");
         await using (var first = await clock.StartAsync(Declaring("@daily", "old")))
         {
             await first.Client.UntilSchedulesAsync("old");
@@ -145,7 +145,7 @@ public sealed class DeclarationDeployTests
     [Fact]
     public async Task With_one_tenant_what_release_1_undid_as_it_started_is_synced_again_if_that_was_no_rollback()
     {
-        var clock = await StoppedClock.CreateAsync("2027-01-01 00:00");
+        var clock = await ManualClock.CreateAsync("2027-01-01 00:00");
         await using var fresh = await clock.StartAsync(Declaring("@daily"));
         await fresh.Client.UntilSchedulesAsync("flow");
 

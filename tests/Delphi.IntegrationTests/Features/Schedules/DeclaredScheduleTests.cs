@@ -13,7 +13,7 @@ public sealed class DeclaredScheduleTests
     [Fact]
     public async Task Syncing_again_keeps_an_overdue_firing_and_does_not_run_on_init_again()
     {
-        var clock = await StoppedClock.CreateAsync("2027-01-01 00:00");
+        var clock = await ManualClock.CreateAsync("2027-01-01 00:00");
         DeclaredScheduleOptions onInit = new() { RunOnInit = true };
         await using (var engine = await clock.StartAsync(Declaring(w => w.Schedule("0 9 * * *", 1, onInit))))
         {
@@ -37,7 +37,7 @@ public sealed class DeclaredScheduleTests
     [Fact]
     public async Task A_schedule_goes_with_its_declaration_and_counts_from_its_return()
     {
-        var clock = await StoppedClock.CreateAsync("2027-01-01 00:00");
+        var clock = await ManualClock.CreateAsync("2027-01-01 00:00");
         var declaring = Declaring(w => w.Schedule("0 9 * * *", 1, new() { RunOnInit = true }));
         await using (var engine = await clock.StartAsync(declaring))
         {

@@ -11,7 +11,7 @@ public sealed class FiringTests
     [Fact]
     public async Task A_time_that_spring_skips_fires_once_at_three_and_the_step_knows_its_firing()
     {
-        var clock = await StoppedClock.CreateAsync("2027-03-27 12:00");
+        var clock = await ManualClock.CreateAsync("2027-03-27 12:00");
         await using var engine = await clock.StartAsync(_flow);
         var client = engine.Client.Workflow(_flow);
         await client.ScheduleAsync("s", "30 2 * * *", 1, Berlin);
@@ -30,7 +30,7 @@ public sealed class FiringTests
     [Fact]
     public async Task A_time_that_autumn_repeats_fires_once_despite_a_restart_in_between()
     {
-        var clock = await StoppedClock.CreateAsync("2027-10-30 12:00");
+        var clock = await ManualClock.CreateAsync("2027-10-30 12:00");
         await using (var before = await clock.StartAsync(_flow))
         {
             await before.Client.Workflow(_flow).ScheduleAsync("s", "30 2 * * *", 1, Berlin);
@@ -50,7 +50,7 @@ public sealed class FiringTests
     [Fact]
     public async Task After_a_day_of_downtime_each_schedule_follows_its_policy()
     {
-        var clock = await StoppedClock.CreateAsync("2027-12-31 12:00");
+        var clock = await ManualClock.CreateAsync("2027-12-31 12:00");
         await using (var before = await clock.StartAsync(_flow))
         {
             var client = before.Client.Workflow(_flow);
@@ -74,7 +74,7 @@ public sealed class FiringTests
     [Fact]
     public async Task Three_hosts_start_one_run_for_each_firing()
     {
-        var clock = await StoppedClock.CreateAsync("2027-01-01 00:00");
+        var clock = await ManualClock.CreateAsync("2027-01-01 00:00");
         await using Engine first = await clock.StartAsync(_flow), second = await clock.StartAsync(_flow), third = await clock.StartAsync(_flow);
         string[] ids = [.. Enumerable.Range(0, 8).Select(n => $"s{n}")];
         await Task.WhenAll(
@@ -101,7 +101,7 @@ public sealed class FiringTests
     {
         var go = new Signal<int>("go");
         var waits = new Flow<int, int>(input => input.WaitFor(go));
-        var clock = await StoppedClock.CreateAsync("2027-01-01 00:00");
+        var clock = await ManualClock.CreateAsync("2027-01-01 00:00");
         await using var engine = await clock.StartAsync(waits);
         var client = engine.Client.Workflow(waits);
         await client.ScheduleAsync("allow", "@hourly", 1, new() { RunOnInit = true });
@@ -134,7 +134,7 @@ public sealed class FiringTests
     [Fact]
     public async Task An_edit_or_a_resumption_counts_from_its_own_time()
     {
-        var clock = await StoppedClock.CreateAsync("2027-01-01 00:00");
+        var clock = await ManualClock.CreateAsync("2027-01-01 00:00");
         await using var engine = await clock.StartAsync(_flow);
         var client = engine.Client.Workflow(_flow);
         var all = new ScheduleOptions { Missed = MissedFirings.FireAll };
@@ -163,7 +163,7 @@ public sealed class FiringTests
     [Fact]
     public async Task A_schedule_that_cannot_fire_says_why_and_holds_up_no_other()
     {
-        var clock = await StoppedClock.CreateAsync("2027-01-01 00:00");
+        var clock = await ManualClock.CreateAsync("2027-01-01 00:00");
         await using (var before = await clock.StartAsync(_flow))
         {
             foreach (var (id, input) in new[] { ("invalid", -1), ("zone", 1), ("unreadable", 1), ("sound", 1) })

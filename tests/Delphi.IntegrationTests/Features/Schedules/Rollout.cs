@@ -24,7 +24,7 @@ internal sealed class Rollout(string database) : IAsyncDisposable
 
     public static async Task<Rollout> CreateAsync()
     {
-        var clock = await StoppedClock.CreateAsync("2027-01-01 00:00");
+        var clock = await ManualClock.CreateAsync("2027-01-01 00:00");
         await Sql.ExecuteAsync(clock.Database, DelphiSchema.PlatformScript + """
             CREATE OR REPLACE FUNCTION delphi.platform_now() RETURNS timestamptz LANGUAGE sql STABLE AS 'SELECT delphi.now()';
             """);

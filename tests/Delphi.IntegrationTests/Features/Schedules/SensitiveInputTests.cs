@@ -44,7 +44,7 @@ public sealed class SensitiveInputTests
     [InlineData("c 3 ?", "$.targets[0].uploadKey")]
     public async Task In_an_edited_list_each_secret_stays_with_its_own_item_or_is_asked_for(string targets, string expected)
     {
-        await using var engine = await Engine.StartAsync([_export], configure: EngineProbes.ClientOnly);
+        await using var engine = await Engine.StartAsync([_export], configure: EngineHelpers.ClientOnly);
         await PutAsync(engine.Client, Stored);
         var edited = targets.Split(", ").Select(target => target.Split(' '))
             .Select(parts => new Target(parts[0], parts[1][0] - '0', Tls: true, parts[2] == "?" ? "[redacted]" : parts[2]));
@@ -60,7 +60,7 @@ public sealed class SensitiveInputTests
     public async Task A_redacted_member_with_no_stored_value_is_refused_and_an_ordinary_one_is_taken_as_written()
     {
         var other = new Flow<JsonElement, int>(n => n.Then("none", _ => 0), name: "other");
-        await using var engine = await Engine.StartAsync([_export, other], configure: EngineProbes.ClientOnly);
+        await using var engine = await Engine.StartAsync([_export, other], configure: EngineHelpers.ClientOnly);
         const string Redacted = """{"title":"[redacted]","EXPORTPIN":"[redacted]","exportLogin":null,"targets":[]}""";
 
         var refusal = await Assert.ThrowsAsync<DelphiValidationException>(() => PutAsync(engine.Client, Redacted));
@@ -76,7 +76,7 @@ public sealed class SensitiveInputTests
     [Fact]
     public async Task A_kept_value_is_validated_with_the_rest_and_not_quoted()
     {
-        await using var engine = await Engine.StartAsync([_export], configure: EngineProbes.ClientOnly);
+        await using var engine = await Engine.StartAsync([_export], configure: EngineHelpers.ClientOnly);
         await PutAsync(engine.Client, Stored);
         var read = (await engine.Client.ForOutsider("default", "ada").GetScheduleAsync("s")).Input.GetRawText();
 

@@ -12,7 +12,7 @@ public sealed class FollowerTests
         using var statements = new StatementCounter();
         using var stop = new CancellationTokenSource(RunWaits.Patience);
         await using var writer = await Engine.StartAsync(_waits);
-        await using var reader = await Engine.StartAsync([], writer.Database, EngineProbes.ClientOnly, statements.AddTo);
+        await using var reader = await Engine.StartAsync([], writer.Database, EngineHelpers.ClientOnly, statements.AddTo);
         var run = await writer.StartRunAsync(_waits, 0);
         var followed = reader.Client.GetRun(run.Id);
         var followers = Enumerable.Range(0, 1000).Select(n => followed.Stream<int>($"s{n % 10}").FollowAsync(0, stop.Token).FirstAsync().AsTask())
@@ -45,7 +45,7 @@ public sealed class FollowerTests
     {
         using var stop = new CancellationTokenSource(RunWaits.Patience);
         await using var writer = await Engine.StartAsync(_waits);
-        await using var reader = await Engine.StartAsync([], writer.Database, EngineProbes.ClientOnly);
+        await using var reader = await Engine.StartAsync([], writer.Database, EngineHelpers.ClientOnly);
         var run = await writer.StartRunAsync(_waits, 0);
         var followed = reader.Client.GetRun(run.Id);
         var closed = followed.Stream<int>("closed").FollowAsync(from: 9, stop.Token).ToListAsync();

@@ -16,7 +16,7 @@ public sealed class StreamLockTests
     [Fact]
     public async Task Sixty_four_writing_steps_share_one_connection_and_hold_up_neither_their_siblings_nor_other_runs()
     {
-        var (writers, side, other) = (new Gate(), new Gate(), EngineProbes.Increment());
+        var (writers, side, other) = (new Gate(), new Gate(), EngineHelpers.Increment());
         var flow = new Flow<int, int>(
             n =>
             {
@@ -50,10 +50,10 @@ public sealed class StreamLockTests
     public async Task A_remote_worker_writes_without_the_runs_lock_and_only_while_the_task_is_its_own()
     {
         var flow = new Flow<int, int>(n => n.Then("talk", value => value, step => step.RequireLabels("gpu")).WaitFor(Go));
-        await using var yard = await WorkerYard.StartAsync(flow);
-        var (worker, stranger, run) = (await yard.EnrolAsync(), await yard.EnrolAsync(), await yard.StartRunAsync(flow, 0));
+        await using var app = await RemoteWorkerApp.StartAsync(flow);
+        var (worker, stranger, run) = (await app.EnrolAsync(), await app.EnrolAsync(), await app.StartRunAsync(flow, 0));
         var task = await worker.TakeAsync();
-        await using var holder = await Sql.ConnectAsync(yard.Api.Platform);
+        await using var holder = await Sql.ConnectAsync(app.Api.Platform);
         await holder.ScalarAsync<object>(LockRuns);
 
         var writeId = Guid.NewGuid();
@@ -67,7 +67,7 @@ public sealed class StreamLockTests
         var item = Assert.Single((await run.Stream<int>("log").ReadAsync()).Items);
         Assert.Equal(("talk", 1), (item.Step, item.Attempt));
 
-        Task<Reply> WriteAsync(BareWorker from, Guid id) =>
+        Task<Reply> WriteAsync(ProtocolClient from, Guid id) =>
             from.PostAsync($"tasks/{task}/stream", new { stream = "log", values = (int[])[7], writeId = id });
     }
 

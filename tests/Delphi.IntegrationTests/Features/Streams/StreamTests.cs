@@ -146,7 +146,7 @@ public sealed class StreamTests
         gate.Open();
         await cut.WaitAsync(RunWaits.Patience);
 
-        await using var reader = await Engine.StartAsync([], engine.Database, EngineProbes.ClientOnly);
+        await using var reader = await Engine.StartAsync([], engine.Database, EngineHelpers.ClientOnly);
         Assert.Equal(RunStatus.Completed, (await reader.Client.GetRun(run.Id).UntilAsync(details => details.EndedAt is not null, "its end")).Status);
         Assert.Single(await FollowAsync(reader.Client.GetRun(run.Id).Stream<string>("log")));
     }

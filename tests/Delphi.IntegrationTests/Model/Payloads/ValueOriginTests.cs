@@ -4,7 +4,7 @@ using System.Text.Json;
 
 namespace Delphi.IntegrationTests.Model.Payloads;
 
-/// <summary>What the app's own code passes arrives whole, and JSON from outside sets only what is public, by every road.</summary>
+/// <summary>What the app's own code passes arrives whole, and JSON from outside sets only what is public, on every path.</summary>
 public sealed class ValueOriginTests
 {
     private static readonly Signal<Member> Joined = new("joined");
@@ -19,7 +19,7 @@ public sealed class ValueOriginTests
     {
         var (first, handled, seen) = (new Signal<Member>("first"), new Signal<Member>("handled"), new ConcurrentQueue<string>());
         var flow = new Flow<Member, IReadOnlyList<string>>(
-            input => Wire.All(
+            input => Joins.All(
                 See("input", input),
                 See("signal", input.WaitFor(Joined)),
                 See("first", input.WaitForFirst("any", [first]).Map(signal => signal.Is(first, out var data) ? data : null!)),
@@ -148,9 +148,9 @@ public sealed class ValueOriginTests
     {
         // Release 1 stored the same JSON as these anonymous types give, with nothing to say who wrote it.
         var (go, stored) = (new Signal<int>("go"), new { Name = "Ada", IsAdmin = true, Roles = new List<string> { "root" } });
-        var before = new Flow<JsonElement, string>(n => Wire.Both(n, n.Then("make", _ => stored)).After(n.WaitFor(go)).Then("see", _ => ""));
+        var before = new Flow<JsonElement, string>(n => Joins.Both(n, n.Then("make", _ => stored)).After(n.WaitFor(go)).Then("see", _ => ""));
         var after = new Flow<Member, string>(n =>
-            Wire.Both(n, n.Then("make", _ => new Member())).After(n.WaitFor(go)).Then("see", both => $"{both}"));
+            Joins.Both(n, n.Then("make", _ => new Member())).After(n.WaitFor(go)).Then("see", both => $"{both}"));
         await using var old = await Engine.StartAsync(before);
         var run = await old.StartRunAsync(before, Forged);
         await run.UntilAsync("make", StepStatus.Completed);

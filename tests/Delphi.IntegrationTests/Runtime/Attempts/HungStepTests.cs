@@ -11,9 +11,9 @@ public sealed class HungStepTests
     [InlineData(true)]
     public async Task Cancelling_ends_a_failing_run_that_waits_for_a_hung_sibling(bool heedsToken)
     {
-        var (trail, failing) = (new Trail(), new Gate());
-        var flow = new Flow<int, int>(n => Wire
-            .All(n.Undoable("reserve", trail).Gated("wait", failing).Failing(),
+        var (callLog, failing) = (new CallLog(), new Gate());
+        var flow = new Flow<int, int>(n => Joins
+            .All(n.Undoable("reserve", callLog).Gated("wait", failing).Failing(),
                 n.Then("hangs", (value, step) => _gate.PassAsync(value, heedsToken ? step.CancellationToken : default)))
             .Map(_ => 0));
         await using var engine = await Engine.StartAsync([flow], configure: ShortGrace);
@@ -26,7 +26,7 @@ public sealed class HungStepTests
 
         Assert.Contains("It broke.", (await run.FailureAsync()).Error);
         Assert.Equal(StepStatus.Cancelled, (await run.GetAsync()).Step("hangs").Status);
-        Assert.Equal(["undo reserve"], trail.All);
+        Assert.Equal(["undo reserve"], callLog.All);
     }
 
     [Theory]

@@ -8,7 +8,7 @@ public sealed class RecordTests
     [DirectConnection("It needs LISTEN.")]
     public async Task History_is_only_appended_to_and_has_no_gaps()
     {
-        var flow = new Flow<int, IReadOnlyList<int>>(n => Wire.All(Enumerable.Range(0, 6).Select(branch =>
+        var flow = new Flow<int, IReadOnlyList<int>>(n => Joins.All(Enumerable.Range(0, 6).Select(branch =>
             n.Then($"branch{branch}", (_, step) => step.Attempt <= branch % 3 ? throw new TimeoutException() : Task.FromResult(branch)))));
         await using var first = await Engine.StartAsync([flow], configure: options => options.Worker.MaxConcurrentSteps = 5);
         await using var second = await Engine.StartAsync([flow], first.Database, options => options.Worker.MaxConcurrentSteps = 5);
@@ -32,16 +32,16 @@ public sealed class RecordTests
                 "the run to complete");
             Assert.Equal(Enumerable.Range(1, followed.Count), followed.Select(entry => entry.Sequence));
             Assert.Equal(6, followed.Count(entry => entry.Type == "step_retrying"));
-            Assert.Equal(followed.Select(entry => $"{entry.Type} {entry.Step}".TrimEnd()), await run.StoryAsync());
+            Assert.Equal(followed.Select(entry => $"{entry.Type} {entry.Step}".TrimEnd()), await run.HistoryLinesAsync());
         }));
     }
 
     [Fact]
     public async Task A_definition_is_stored_once_for_each_version()
     {
-        var (old, same) = (EngineProbes.Increment(), EngineProbes.Increment());
+        var (old, same) = (EngineHelpers.Increment(), EngineHelpers.Increment());
         var next = new Flow<int, int>(n => n.Then("add", value => value + 2), workflow => workflow.Version(2));
-        await using var first = await Engine.StartAsync([old], configure: EngineProbes.ClientOnly);
+        await using var first = await Engine.StartAsync([old], configure: EngineHelpers.ClientOnly);
         await using var second = await Engine.StartAsync([same, next], first.Database);
 
         var runs = await Task.WhenAll(first.StartManyAsync(old, 20), second.StartManyAsync(same, 20), second.StartManyAsync(next, 20));

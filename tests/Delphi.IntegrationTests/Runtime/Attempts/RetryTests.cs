@@ -11,7 +11,7 @@ public sealed class RetryTests
             succeedsAt < 0 ? throw new NonRetryableException("No use.")
             : step.Attempt < succeedsAt ? throw new InvalidOperationException($"Failure {step.Attempt}.")
             : Task.FromResult(step.Attempt)));
-        await using var engine = await Engine.StartAsync([flow], configure: EngineProbes.NeverPoll);
+        await using var engine = await Engine.StartAsync([flow], configure: EngineHelpers.NeverPoll);
         var (lucky, unlucky, hopeless) =
             (await engine.StartRunAsync(flow, 4), await engine.StartRunAsync(flow, 5), await engine.StartRunAsync(flow, -1));
 
@@ -36,7 +36,7 @@ public sealed class RetryTests
         const int Count = 20;
         var backoff = exponential ? Backoff.Exponential(Hour, maxDelay: Hour * 5) : Backoff.Fixed(Hour);
         var flow = new Flow<int, int>(n => n.Then<int>("work", _ => throw new TimeoutException(), step => step.Retry(hours.Length, backoff)));
-        await using var engine = await Engine.StartAsync([flow], configure: EngineProbes.PollOften);
+        await using var engine = await Engine.StartAsync([flow], configure: EngineHelpers.PollOften);
         var runs = await engine.StartManyAsync(flow, Count);
 
         for (var retry = 1; retry <= hours.Length; retry++)
@@ -65,7 +65,7 @@ public sealed class RetryTests
             "work",
             (_, step) => step.Attempt <= 40 ? throw new TimeoutException() : Task.FromResult(step.Attempt),
             step => step.Retry(40, backoff)));
-        await using var engine = await Engine.StartAsync([flow], configure: EngineProbes.NeverPoll);
+        await using var engine = await Engine.StartAsync([flow], configure: EngineHelpers.NeverPoll);
         var run = await engine.StartRunAsync(flow, 0);
 
         Assert.Equal(41, await run.ResultAsync());
@@ -87,7 +87,7 @@ public sealed class RetryTests
         {
             await run.FailureAsync();
             Assert.StartsWith("start", (await run.GetAsync()).Step("work").Error, StringComparison.Ordinal);
-            Assert.Equal(["run_started", "step_started work", "step_failed work", "run_failed"], await run.StoryAsync());
+            Assert.Equal(["run_started", "step_started work", "step_failed work", "run_failed"], await run.HistoryLinesAsync());
         }
     }
 

@@ -10,15 +10,15 @@ public sealed class NotificationTests
     private const string Works = "LISTEN/NOTIFY works";
     private const string Polls = "LISTEN/NOTIFY does not work, so new work is found by polling";
 
-    private readonly Flow<int, int> _flow = EngineProbes.Increment();
+    private readonly Flow<int, int> _flow = EngineHelpers.Increment();
 
     [Fact]
     [DirectConnection("It needs LISTEN.")]
     public async Task A_listening_worker_hears_of_a_run_that_another_process_starts()
     {
-        await using var worker = await Engine.StartAsync([_flow], configure: EngineProbes.NeverPoll);
+        await using var worker = await Engine.StartAsync([_flow], configure: EngineHelpers.NeverPoll);
         await worker.Logs.UntilAsync(Works);
-        await using var client = await Engine.StartAsync([_flow], worker.Database, EngineProbes.ClientOnly);
+        await using var client = await Engine.StartAsync([_flow], worker.Database, EngineHelpers.ClientOnly);
 
         for (var n = 0; n < 3; n++)
         {
@@ -35,7 +35,7 @@ public sealed class NotificationTests
         await Sql.ExecuteAsync(database, "CREATE FUNCTION public.pg_notify(text, text) RETURNS void LANGUAGE sql AS ''");
         await using var worker = await Engine.StartAsync([_flow], database, options =>
             (options.Worker.PollInterval, options.Worker.MaxPollInterval) = (TimeSpan.FromMilliseconds(20), TimeSpan.FromMilliseconds(400)));
-        await using var client = await Engine.StartAsync([_flow], database, EngineProbes.ClientOnly);
+        await using var client = await Engine.StartAsync([_flow], database, EngineHelpers.ClientOnly);
 
         await worker.Logs.UntilAsync($"{Polls} until it does. A test message did not arrive within 3 s.");
         Assert.Equal(2, await client.RunAsync(_flow, 1));
@@ -60,8 +60,8 @@ public sealed class NotificationTests
     {
         var database = await TestPostgres.CreateDatabaseAsync();
         await using var proxy = await TcpProxy.StartAsync(database);
-        await using var client = await Engine.StartAsync([_flow], database, EngineProbes.ClientOnly);
-        await using var worker = await Engine.StartAsync([_flow], proxy.ConnectionString, EngineProbes.NeverPoll);
+        await using var client = await Engine.StartAsync([_flow], database, EngineHelpers.ClientOnly);
+        await using var worker = await Engine.StartAsync([_flow], proxy.ConnectionString, EngineHelpers.NeverPoll);
         await worker.Logs.UntilAsync(Works);
         var reports = Count(Works);
 

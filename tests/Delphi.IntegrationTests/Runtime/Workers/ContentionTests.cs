@@ -12,7 +12,7 @@ public sealed class ContentionTests
         var gate = new Gate();
         var (joins, callbacks) = (new ConcurrentBag<int>(), new ConcurrentBag<int>());
         var diamond = new Flow<int, int>(
-            n => Wire.Both(n.Then("left", (v, _) => gate.PassAsync(v)), n.Then("right", (v, _) => gate.PassAsync(v))).Then("join", both =>
+            n => Joins.Both(n.Then("left", (v, _) => gate.PassAsync(v)), n.Then("right", (v, _) => gate.PassAsync(v))).Then("join", both =>
             {
                 joins.Add(both.Item1);
                 return both.Item1 + both.Item2;
@@ -42,7 +42,7 @@ public sealed class ContentionTests
         const int Count = 40;
         var gate = new Gate();
         var flow = new Flow<int, int>(n => n.Then("work", (_, step) => gate.PassAsync(step.Attempt)));
-        await using var holder = await Engine.StartAsync([flow], configure: EngineProbes.PollOften);
+        await using var holder = await Engine.StartAsync([flow], configure: EngineHelpers.PollOften);
         var runs = await holder.StartManyAsync(flow, Count);
         await gate.UntilArrivalsAsync(Count);
 
@@ -50,7 +50,7 @@ public sealed class ContentionTests
         await using var locker = await Sql.ConnectAsync(holder.Database);
         await locker.ScalarAsync<object>("BEGIN; SELECT FROM delphi.runs FOR UPDATE; SELECT FROM delphi.queue FOR UPDATE");
         await holder.SetClockAheadAsync(TimeSpan.FromHours(1));
-        await using var rival = hasRival ? await Engine.StartAsync([flow], holder.Database, EngineProbes.PollOften) : null;
+        await using var rival = hasRival ? await Engine.StartAsync([flow], holder.Database, EngineHelpers.PollOften) : null;
         await (rival ?? holder).UntilListeningAsync();
         gate.Open();
         await locker.ScalarAsync<object>("COMMIT");
@@ -79,7 +79,7 @@ public sealed class ContentionTests
         }));
         await using var engine = await Engine.StartAsync([flow], configure: options =>
         {
-            EngineProbes.NeverPoll(options);
+            EngineHelpers.NeverPoll(options);
             options.Worker.MaxConcurrentSteps = 3;
         });
         var runs = await engine.StartManyAsync(flow, 10);
@@ -103,12 +103,12 @@ public sealed class ContentionTests
         var flow = new Flow<int, int>(n => n.Then("work", (v, step) => v == 0 ? gate.PassAsync(v, step.CancellationToken) : Task.FromResult(v)));
         await using var full = await Engine.StartAsync([flow], configure: options =>
         {
-            EngineProbes.NeverPoll(options);
+            EngineHelpers.NeverPoll(options);
             options.Worker.MaxConcurrentSteps = 1;
         });
         await full.StartRunAsync(flow, 0);
         await gate.UntilArrivalsAsync();
-        await using var idle = await Engine.StartAsync([flow], full.Database, EngineProbes.NeverPoll);
+        await using var idle = await Engine.StartAsync([flow], full.Database, EngineHelpers.NeverPoll);
         await idle.UntilListeningAsync();
 
         // The later starts come too soon after the first for a call for help of their own.
@@ -124,24 +124,24 @@ public sealed class ContentionTests
     {
         var (held, open) = (new Gate(), new Gate());
         open.Open();
-        var flow = EngineProbes.Held(held);
-        await using var heir = await Engine.StartAsync([EngineProbes.Held(open)], configure: ShortLease);
-        await heir.UntilListeningAsync();
-        await using var proxy = await TcpProxy.StartAsync(heir.Database);
-        await using var doomed = await Engine.StartAsync([flow], proxy.ConnectionString, ShortLease);
+        var flow = EngineHelpers.Held(held);
+        await using var successor = await Engine.StartAsync([EngineHelpers.Held(open)], configure: ShortLease);
+        await successor.UntilListeningAsync();
+        await using var proxy = await TcpProxy.StartAsync(successor.Database);
+        await using var crashing = await Engine.StartAsync([flow], proxy.ConnectionString, ShortLease);
 
-        // Now and then the heir's own look comes between a start and its claim.
-        var run = await doomed.StartRunAsync(flow, 7);
+        // Now and then the successor's own look comes between a start and its claim.
+        var run = await crashing.StartRunAsync(flow, 7);
         await Wait.UntilAsync(() => held.Arrivals + open.Arrivals > 0, "a claim");
         proxy.Refuse = true;
 
-        await Wait.UntilAsync(() => open.Arrivals == 1, "the heir to take the step");
+        await Wait.UntilAsync(() => open.Arrivals == 1, "the successor to take the step");
         proxy.Refuse = false;
         Assert.Equal(7, await run.ResultAsync());
 
         static void ShortLease(DelphiOptions options)
         {
-            EngineProbes.NeverPoll(options);
+            EngineHelpers.NeverPoll(options);
             options.Worker.Lease = TimeSpan.FromSeconds(1);
         }
     }

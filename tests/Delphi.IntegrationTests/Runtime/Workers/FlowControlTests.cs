@@ -4,14 +4,14 @@ namespace Delphi.IntegrationTests.Runtime.Workers;
 
 public sealed class FlowControlTests
 {
-    private readonly Trail _trail = new();
+    private readonly CallLog _callLog = new();
     private readonly Gate _gate = new();
 
     [Fact]
     public async Task Higher_priorities_get_the_free_slot_first()
     {
-        var flow = new Flow<string, string>(name => name.Then("note", n => _trail.Add(n, n)), workflow => workflow.Priority(Priority.Low));
-        await using var client = await Engine.StartAsync([flow], configure: EngineProbes.ClientOnly);
+        var flow = new Flow<string, string>(name => name.Then("note", n => _callLog.Add(n, n)), workflow => workflow.Priority(Priority.Low));
+        await using var client = await Engine.StartAsync([flow], configure: EngineHelpers.ClientOnly);
         List<RunHandle<string>> runs = [];
         foreach (var priority in new Priority?[] { null, Priority.Normal, Priority.High, Priority.Normal, Priority.High })
         {
@@ -21,7 +21,7 @@ public sealed class FlowControlTests
         await using var worker = await Engine.StartAsync([flow], client.Database, OneSlot);
 
         await runs.AllResultsAsync();
-        Assert.Equal(["High 2", "High 4", "Normal 1", "Normal 3", "Low 0"], _trail.All);
+        Assert.Equal(["High 2", "High 4", "Normal 1", "Normal 3", "Low 0"], _callLog.All);
     }
 
     [Theory]
@@ -35,9 +35,9 @@ public sealed class FlowControlTests
                 .Do("enter", async (value, step) => seen.Add(await _gate.PassAsync(Interlocked.Increment(ref running[value % keys]))))
                 .Then("leave", value => Interlocked.Decrement(ref running[value % keys])),
             workflow => workflow.Concurrency(2, keys == 1 ? null : value => $"key {value % keys}"));
-        await using var first = await Engine.StartAsync([flow], configure: EngineProbes.PollOften);
-        await using var second = await Engine.StartAsync([flow], first.Database, EngineProbes.PollOften);
-        await using var third = await Engine.StartAsync([flow], first.Database, EngineProbes.PollOften);
+        await using var first = await Engine.StartAsync([flow], configure: EngineHelpers.PollOften);
+        await using var second = await Engine.StartAsync([flow], first.Database, EngineHelpers.PollOften);
+        await using var third = await Engine.StartAsync([flow], first.Database, EngineHelpers.PollOften);
 
         var runs = await Task.WhenAll(first.StartManyAsync(flow, 12), second.StartManyAsync(flow, 12), third.StartManyAsync(flow, 12));
         await _gate.UntilArrivalsAsync(2 * keys);
@@ -83,7 +83,7 @@ public sealed class FlowControlTests
     {
         var day = TimeSpan.FromDays(1);
         var waiting = new Flow<int, IReadOnlyList<int>>(
-            n => Wire.All(
+            n => Joins.All(
                 n.Sleep("nap", day),
                 n.Ask<int>("pick", _ => "Which?"),
                 n.WaitFor(new Signal<int>("number")),

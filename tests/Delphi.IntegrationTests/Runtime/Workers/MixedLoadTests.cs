@@ -12,7 +12,7 @@ public sealed class MixedLoadTests
     {
         const int Count = 16;
         var flow = new Flow<int, int>(
-            n => Wire
+            n => Joins
                 .Both(
                     n.ThenWorkflow<Deposits, int>(),
                     n.WaitFor(Go).Do("fee", (_, step) => AddAsync(step, 10), Tough, (_, step) => AddAsync(step, -10)))
@@ -42,7 +42,7 @@ public sealed class MixedLoadTests
 
         static void Brisk(DelphiOptions options)
         {
-            EngineProbes.PollOften(options);
+            EngineHelpers.PollOften(options);
             options.Worker.MaxConcurrentSteps = 4;
         }
     }

@@ -8,9 +8,9 @@ public sealed class StrandedWorkTests
     [InlineData("flow", 1, "renamed", "the step 'add' of 'flow'")]
     public async Task A_worker_without_the_code_leaves_the_work_alone_and_says_so(string name, int version, string step, string lacks)
     {
-        var needed = EngineProbes.Increment();
+        var needed = EngineHelpers.Increment();
         var other = new Flow<int, int>(n => n.Then(step, value => -value), workflow => workflow.Version(version), name);
-        await using var client = await Engine.StartAsync([needed], configure: EngineProbes.ClientOnly);
+        await using var client = await Engine.StartAsync([needed], configure: EngineHelpers.ClientOnly);
         var runs = await client.StartManyAsync(needed, 5);
         await using var lacking = await Engine.StartAsync([other], client.Database, options => options.Worker.MaxConcurrentSteps = 1);
 
@@ -23,7 +23,7 @@ public sealed class StrandedWorkTests
         }
 
         await lacking.Logs.UntilAsync("is stranded here");
-        await using var able = await Engine.StartAsync([EngineProbes.Increment()], client.Database);
+        await using var able = await Engine.StartAsync([EngineHelpers.Increment()], client.Database);
         var results = await runs.AllResultsAsync();
         Assert.Equal([1, 2, 3, 4, 5], results);
         var done = await runs[0].GetAsync();
@@ -38,8 +38,8 @@ public sealed class StrandedWorkTests
     [InlineData("UPDATE delphi.history SET sequence = sequence + 1 WHERE run_id = $1")]
     public async Task A_damaged_run_does_not_hold_up_the_queue(string damage)
     {
-        var flow = EngineProbes.Increment();
-        await using var client = await Engine.StartAsync([flow], configure: EngineProbes.ClientOnly);
+        var flow = EngineHelpers.Increment();
+        await using var client = await Engine.StartAsync([flow], configure: EngineHelpers.ClientOnly);
         var damaged = await client.StartRunAsync(flow, 0);
         await Sql.ExecuteAsync(client.Database, damage, damaged.Id);
         var sound = await client.StartManyAsync(flow, 20);
@@ -55,7 +55,7 @@ public sealed class StrandedWorkTests
     public async Task A_result_that_cannot_be_stored_fails_alone()
     {
         var gate = new Gate();
-        var flow = EngineProbes.Held(gate);
+        var flow = EngineHelpers.Held(gate);
         await using var engine = await Engine.StartAsync(flow);
         var runs = await engine.StartManyAsync(flow, 20);
         await gate.UntilArrivalsAsync(20);
@@ -71,7 +71,7 @@ public sealed class StrandedWorkTests
     public async Task A_run_that_is_damaged_in_mid_step_does_not_hold_up_the_queue()
     {
         var gate = new Gate();
-        var flow = EngineProbes.Held(gate);
+        var flow = EngineHelpers.Held(gate);
         await using var engine = await Engine.StartAsync(flow);
         var damaged = await engine.StartRunAsync(flow, 0);
         await gate.UntilArrivalsAsync();

@@ -68,7 +68,7 @@ public sealed class EntraSignInTests : IAsyncLifetime
     {
         _credential.Fails = true;
         await using var engine = await Engine.StartAsync(
-            [_flow], _passwordless, EngineProbes.ClientOnly, delphi => delphi.UseEntraSignIn(_credential));
+            [_flow], _passwordless, EngineHelpers.ClientOnly, delphi => delphi.UseEntraSignIn(_credential));
         var asked = _credential.Scopes.Count;
 
         var counting = engine.Client.CountRunsAsync();

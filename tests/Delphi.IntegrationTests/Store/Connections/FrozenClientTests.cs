@@ -13,7 +13,7 @@ public sealed class FrozenClientTests
     [InlineData("while reading", "active", "ClientWrite")]
     public async Task A_client_that_freezes_with_a_run_locked_loses_the_lock(string when, string state, string waitEvent)
     {
-        var flow = EngineProbes.Increment();
+        var flow = EngineHelpers.Increment();
         await using var client = await Engine.StartAsync([flow], configure: options =>
         {
             options.ClientOnly = true;

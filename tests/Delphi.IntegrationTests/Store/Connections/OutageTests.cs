@@ -10,14 +10,14 @@ public sealed class OutageTests
     private readonly Gate _gate = new();
     private readonly Flow<int, int> _flow;
 
-    public OutageTests() => _flow = EngineProbes.Held(_gate);
+    public OutageTests() => _flow = EngineHelpers.Held(_gate);
 
     [Fact]
     public async Task Work_resumes_without_a_restart_after_Postgres_was_away_for_many_leases()
     {
         var database = await TestPostgres.CreateDatabaseAsync();
         await using var proxy = await TcpProxy.StartAsync(database);
-        await using var client = await Engine.StartAsync([_flow], database, EngineProbes.ClientOnly);
+        await using var client = await Engine.StartAsync([_flow], database, EngineHelpers.ClientOnly);
         await using var engine = await Engine.StartAsync([_flow], proxy.ConnectionString);
         var underWay = await engine.StartRunAsync(_flow, 1);
         await _gate.UntilArrivalsAsync();

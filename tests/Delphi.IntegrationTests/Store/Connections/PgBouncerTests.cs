@@ -33,9 +33,9 @@ public sealed class PgBouncerTests : IAsyncLifetime
     [Fact]
     public async Task Two_workers_on_three_sessions_write_and_undo_once_and_leave_no_state_in_them()
     {
-        await using var first = await Engine.StartAsync([_flow], _pooled, EngineProbes.PollOften);
-        await using var second = await Engine.StartAsync([_flow], _pooled, EngineProbes.PollOften);
-        await using var client = await Engine.StartAsync([_flow], _pooled, EngineProbes.ClientOnly);
+        await using var first = await Engine.StartAsync([_flow], _pooled, EngineHelpers.PollOften);
+        await using var second = await Engine.StartAsync([_flow], _pooled, EngineHelpers.PollOften);
+        await using var client = await Engine.StartAsync([_flow], _pooled, EngineHelpers.ClientOnly);
 
         await Task.WhenAll(Enumerable.Range(1, 20).Select(async n =>
         {

@@ -27,7 +27,7 @@ public sealed class PoolTests
         await Task.WhenAll(runs.Select(run => run.UntilAsync("write", StepStatus.Running)));
 
         // A rival with none of the code claims nothing, but ends any lease that runs out.
-        await using var rival = await Engine.StartAsync([], database, EngineProbes.PollOften);
+        await using var rival = await Engine.StartAsync([], database, EngineHelpers.PollOften);
         var firstEnd = await Sql.ScalarAsync<DateTime>(database, "SELECT max(due_at) FROM delphi.queue");
         await Wait.UntilAsync(() => Sql.ScalarAsync<bool>(database, "SELECT now() > $1", firstEnd), "a lease's time to pass");
         gate.Open();
@@ -53,7 +53,7 @@ public sealed class PoolTests
     [DirectConnection("It needs LISTEN.")]
     public async Task The_users_data_source_is_shared_and_left_as_it_was()
     {
-        var flow = EngineProbes.Increment();
+        var flow = EngineHelpers.Increment();
         var database = await TestPostgres.CreateDatabaseAsync();
         await using var source = NpgsqlDataSource.Create(
             new NpgsqlConnectionStringBuilder(database) { ApplicationName = "mine", MaxPoolSize = 4, Pooling = true });
@@ -88,7 +88,7 @@ public sealed class PoolTests
     public async Task Claims_step_over_few_dead_rows_while_a_transaction_is_held_open()
     {
         const int Dead = 200_000, Runs = 100;
-        var flow = EngineProbes.Increment();
+        var flow = EngineHelpers.Increment();
         var database = await TestPostgres.CreateDatabaseAsync();
         await Sql.ExecuteAsync(database, DelphiSchema.TenantScript);
         await using var holder = await Sql.ConnectAsync(database);

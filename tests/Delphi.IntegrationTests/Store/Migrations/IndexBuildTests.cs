@@ -8,7 +8,7 @@ public sealed class IndexBuildTests : IAsyncLifetime
 {
     private const string Builds = "pg_stat_progress_create_index WHERE datname = current_database() AND phase LIKE 'waiting%'";
 
-    private readonly Flow<int, int> _flow = EngineProbes.Increment();
+    private readonly Flow<int, int> _flow = EngineHelpers.Increment();
     private string _database = "";
 
     public async ValueTask InitializeAsync()
@@ -32,7 +32,7 @@ public sealed class IndexBuildTests : IAsyncLifetime
         await using var pooler = throughPgBouncer ? await TestPgBouncer.StartAsync(_database, poolSize: 3) : null;
         await using var dump = await BeginDumpAsync();
         var hosts = await Task.WhenAll(
-            Enumerable.Range(0, 4).Select(_ => Engine.StartAsync([_flow], pooler?.Through(_database) ?? _database, EngineProbes.PollOften)));
+            Enumerable.Range(0, 4).Select(_ => Engine.StartAsync([_flow], pooler?.Through(_database) ?? _database, EngineHelpers.PollOften)));
         try
         {
             await UntilBuildWaitsAsync();
@@ -109,7 +109,7 @@ public sealed class IndexBuildTests : IAsyncLifetime
     public async Task A_build_outlasts_the_call_that_began_it_and_its_host()
     {
         await using var dump = await BeginDumpAsync();
-        await using (var client = await Engine.StartAsync([_flow], _database, EngineProbes.ClientOnly))
+        await using (var client = await Engine.StartAsync([_flow], _database, EngineHelpers.ClientOnly))
         {
             using var call = new CancellationTokenSource();
             await client.Client.ListRunsAsync(cancellationToken: call.Token);

@@ -5,7 +5,7 @@ namespace Delphi.IntegrationTests.Store.Migrations;
 
 public sealed class MigrationTests
 {
-    private readonly Flow<int, int> _flow = EngineProbes.Increment();
+    private readonly Flow<int, int> _flow = EngineHelpers.Increment();
 
     [Fact]
     public async Task Eight_hosts_migrate_an_empty_database_together()

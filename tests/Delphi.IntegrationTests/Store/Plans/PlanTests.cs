@@ -5,7 +5,7 @@ namespace Delphi.IntegrationTests.Store.Plans;
 
 /// <summary>Whatever the statistics say, no statement reads more than its batch or page calls for.</summary>
 [DirectConnection("Its sessions load a library at login, and must keep their plans.")]
-public sealed class PlanTests(Filler filler) : IClassFixture<Filler>
+public sealed class PlanTests(TableSeeder seeder) : IClassFixture<TableSeeder>
 {
     /// <summary>A batch's runs have several rows each in a table, and a page is merged from several scans.</summary>
     private const int MostRows = 150;
@@ -26,7 +26,7 @@ public sealed class PlanTests(Filler filler) : IClassFixture<Filler>
     public Task Tables_analysed_when_emptied_and_then_grown() => CheckAsync(
         before: async database =>
         {
-            await filler.RemoveAsync(database, await filler.AddOthersAsync(database, Filler.Huge / 10));
+            await seeder.RemoveAsync(database, await seeder.AddOthersAsync(database, TableSeeder.Huge / 10));
             await AnalyseAsync(database);
         },
         after: GrowAsync);
@@ -37,7 +37,7 @@ public sealed class PlanTests(Filler filler) : IClassFixture<Filler>
     public Task Tables_analysed_when_tiny_and_then_grown(int rows) => CheckAsync(
         before: async database =>
         {
-            await filler.AddOwnAsync(database, rows);
+            await seeder.AddOwnAsync(database, rows);
             await AnalyseAsync(database);
         },
         after: GrowAsync);
@@ -46,10 +46,10 @@ public sealed class PlanTests(Filler filler) : IClassFixture<Filler>
     public Task Tables_analysed_when_huge_before_the_tenant_came() => CheckAsync(
         before: async database =>
         {
-            await filler.AddOthersAsync(database, Filler.Huge);
+            await seeder.AddOthersAsync(database, TableSeeder.Huge);
             await AnalyseAsync(database);
         },
-        after: database => filler.AddOwnAsync(database, Filler.Huge));
+        after: database => seeder.AddOwnAsync(database, TableSeeder.Huge));
 
     [Fact]
     public Task Tables_analysed_when_huge_with_one_tenant_who_then_shrinks_among_others()
@@ -58,13 +58,13 @@ public sealed class PlanTests(Filler filler) : IClassFixture<Filler>
         return CheckAsync(
             before: async database =>
             {
-                added = await filler.AddOwnAsync(database, Filler.Huge);
+                added = await seeder.AddOwnAsync(database, TableSeeder.Huge);
                 await AnalyseAsync(database);
             },
             after: async database =>
             {
-                await filler.RemoveAsync(database, added);
-                await filler.AddOthersAsync(database, Filler.Huge);
+                await seeder.RemoveAsync(database, added);
+                await seeder.AddOthersAsync(database, TableSeeder.Huge);
             });
     }
 
@@ -87,12 +87,12 @@ public sealed class PlanTests(Filler filler) : IClassFixture<Filler>
             """))!)!;
 
     private Task AnalyseAsync(string database) =>
-        Sql.ExecuteAsync(database, $"ANALYZE {string.Join(", ", filler.Tables.Select(table => $"delphi.{table}"))}");
+        Sql.ExecuteAsync(database, $"ANALYZE {string.Join(", ", seeder.Tables.Select(table => $"delphi.{table}"))}");
 
     private async Task GrowAsync(string database)
     {
-        await filler.AddOthersAsync(database, Filler.Huge);
-        await filler.AddOwnAsync(database, Filler.Huge);
+        await seeder.AddOthersAsync(database, TableSeeder.Huge);
+        await seeder.AddOwnAsync(database, TableSeeder.Huge);
     }
 
     /// <param name="before">Makes the statistics. The workload then runs once, so that its sessions hold plans.</param>
@@ -102,7 +102,7 @@ public sealed class PlanTests(Filler filler) : IClassFixture<Filler>
         var (database, plans) = (await TestPostgres.CreateDatabaseAsync(), new PlanLog());
         Assert.SkipUnless(await Sql.ScalarAsync<string>(database, "SHOW is_superuser") == "on", "Only a superuser may load auto_explain.");
         await Sql.ExecuteAsync(database, DelphiSchema.PlatformScript + DelphiSchema.TenantScript);
-        await Sql.ExecuteAsync(database, string.Concat(filler.Tables.Select(table => $"ALTER TABLE delphi.{table} SET (autovacuum_enabled = false);")));
+        await Sql.ExecuteAsync(database, string.Concat(seeder.Tables.Select(table => $"ALTER TABLE delphi.{table} SET (autovacuum_enabled = false);")));
         await before(database);
         await PlanLog.TurnOnAsync(database);
         await using (var workload = await Workload.StartAsync(database, plans))
@@ -114,7 +114,7 @@ public sealed class PlanTests(Filler filler) : IClassFixture<Filler>
         }
 
         var scans = plans.Scans().Where(scan => scan.Sql.Contains("delphi.", StringComparison.Ordinal)).ToList();
-        Assert.Empty(filler.Tables.Except(scans.Select(scan => scan.Table)));
+        Assert.Empty(seeder.Tables.Except(scans.Select(scan => scan.Table)));
         var indexes = await IndexesAsync(database);
         var worst =
             from scan in scans

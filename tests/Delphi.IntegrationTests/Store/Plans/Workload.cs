@@ -53,7 +53,7 @@ internal sealed class Workload(KestrelApi api, WorkloadFlows flows) : IAsyncDisp
             StartAndReadAsync(name), WaitInLineAsync(), AskAndOperateAsync(name), ActAsync(), PublishAsync(name), ScheduleAsync(name),
             WorkRemotelyAsync(), WorkByHandAsync(), StrandAsync(), AdministerAsync(name));
         await ListAsync(name);
-        await Client.PurgeRunsAsync(Filler.Old);
+        await Client.PurgeRunsAsync(TableSeeder.Old);
     }
 
     /// <summary>Works through a backlog, a long stream and a long history, each of many batches.</summary>
@@ -101,7 +101,7 @@ internal sealed class Workload(KestrelApi api, WorkloadFlows flows) : IAsyncDisp
         }
     }
 
-    // One is left holding the place and one waiting, ahead of any that the filler has put in line.
+    // One is left holding the place and one waiting, ahead of any that the seeder has put in line.
     private async Task WaitInLineAsync()
     {
         for (var i = 0; i < 3; i++)
@@ -186,8 +186,8 @@ internal sealed class Workload(KestrelApi api, WorkloadFlows flows) : IAsyncDisp
 
     private async Task WorkByHandAsync()
     {
-        var enrolled = await new BareWorker(api, Tenant, (await Client.InviteWorkerAsync("bare", ["bare"])).Token).PostAsync("enrol");
-        var (worker, run) = (new BareWorker(api, Tenant, enrolled.Is(HttpStatusCode.OK).Text("key")!), await StartAsync(flows.RemoteByHand));
+        var enrolled = await new ProtocolClient(api, Tenant, (await Client.InviteWorkerAsync("bare", ["bare"])).Token).PostAsync("enrol");
+        var (worker, run) = (new ProtocolClient(api, Tenant, enrolled.Is(HttpStatusCode.OK).Text("key")!), await StartAsync(flows.RemoteByHand));
         var task = await worker.TakeAsync();
 
         // A lease that has just been given is not extended.

@@ -7,7 +7,7 @@ public sealed class LargeRunTests
     private static readonly Signal<int> Even = new("even");
     private static readonly Signal<int> Odd = new("odd");
 
-    private readonly Trail _trail = new();
+    private readonly CallLog _callLog = new();
     private readonly Gate _gate = new();
 
     [Fact]
@@ -87,7 +87,7 @@ public sealed class LargeRunTests
     [Fact]
     public async Task A_run_goes_on_while_others_never_stop_queueing_for_its_lock()
     {
-        var flow = new Flow<int, int>(n => n.WaitFor(Go).Noted("a", _trail).Sleep("nap", TimeSpan.FromMilliseconds(1)).Noted("b", _trail));
+        var flow = new Flow<int, int>(n => n.WaitFor(Go).Noted("a", _callLog).Sleep("nap", TimeSpan.FromMilliseconds(1)).Noted("b", _callLog));
         await using var engine = await Engine.StartAsync(flow);
         var run = await engine.StartRunAsync(flow, 0);
         await run.UntilAsync("go", StepStatus.WaitingSignal);
@@ -129,14 +129,14 @@ public sealed class LargeRunTests
 
     private Flow<int, int> Handling() => new(n => n.WaitFor(Go), workflow => workflow.OnSignal(Even, HandleAsync).OnSignal(Odd, HandleAsync));
 
-    private async Task HandleAsync(int n, StepContext step) => await _trail.AddAsync($"{await _gate.PassAsync(n, step.CancellationToken)}");
+    private async Task HandleAsync(int n, StepContext step) => await _callLog.AddAsync($"{await _gate.PassAsync(n, step.CancellationToken)}");
 
     private async Task FinishAsync(RunHandle<int> run, int count)
     {
         _gate.Open();
-        await _trail.UntilAsync("1");
+        await _callLog.UntilAsync("1");
         await run.SignalAsync(Go, 0);
         await run.ResultAsync();
-        Assert.Equal(Enumerable.Range(0, count).Select(n => $"{n}"), _trail.All);
+        Assert.Equal(Enumerable.Range(0, count).Select(n => $"{n}"), _callLog.All);
     }
 }

@@ -21,7 +21,7 @@ public sealed class LostReplyTests
         await using var proxy = await TcpProxy.StartAsync(await TestPostgres.CreateDatabaseAsync());
 
         // With a lease of an hour, a claim that was forgotten would never be made up for.
-        await using var engine = await Engine.StartAsync([flow], proxy.ConnectionString, EngineProbes.NeverPoll);
+        await using var engine = await Engine.StartAsync([flow], proxy.ConnectionString, EngineHelpers.NeverPoll);
         await engine.UntilListeningAsync();
         var cut = proxy.CutBeforeReply(entry);
 
@@ -31,7 +31,7 @@ public sealed class LostReplyTests
         Assert.Equal(2, await run.ResultAsync());
         Assert.Equal(
             ["run_started", "step_started first", "step_completed first", "step_started second", "step_completed second", "run_completed"],
-            await run.StoryAsync());
+            await run.HistoryLinesAsync());
         Assert.Equal((2, 1, 0), (calls, await engine.CountAsync("delphi.runs"), await engine.CountAsync("delphi.queue")));
     }
 
@@ -42,8 +42,8 @@ public sealed class LostReplyTests
         Workflow[] workflows = [new Flow<int, int>(n => n.ThenWorkflow<Child, int>("child")), new Child()];
         var database = await TestPostgres.CreateDatabaseAsync();
         await using var proxy = await TcpProxy.StartAsync(database);
-        await using var worker = await Engine.StartAsync(workflows, proxy.ConnectionString, EngineProbes.NeverPoll);
-        await using var client = await Engine.StartAsync(workflows, database, EngineProbes.ClientOnly);
+        await using var worker = await Engine.StartAsync(workflows, proxy.ConnectionString, EngineHelpers.NeverPoll);
+        await using var client = await Engine.StartAsync(workflows, database, EngineHelpers.ClientOnly);
         await worker.UntilListeningAsync();
         var parent = await client.StartRunAsync((Flow<int, int>)workflows[0], 1);
         var child = client.Client.GetRun((await parent.UntilAsync("child", StepStatus.WaitingChild)).Step("child").ChildRunId!.Value);
@@ -55,7 +55,7 @@ public sealed class LostReplyTests
         await cut.WaitAsync(RunWaits.Patience);
 
         await child.UntilAsync(RunStatus.Cancelled);
-        Assert.Single(await child.StoryAsync(), "cancel_requested");
+        Assert.Single(await child.HistoryLinesAsync(), "cancel_requested");
     }
 
     [Fact]
@@ -66,7 +66,7 @@ public sealed class LostReplyTests
         var calls = 0;
         var flow = new Flow<int, int>(n => n.Then("first", Add).Then("second", Add).Then("third", Add));
         await using var proxy = await TcpProxy.StartAsync(await TestPostgres.CreateDatabaseAsync());
-        await using var engine = await Engine.StartAsync([flow], proxy.ConnectionString, EngineProbes.NeverPoll);
+        await using var engine = await Engine.StartAsync([flow], proxy.ConnectionString, EngineHelpers.NeverPoll);
         await engine.UntilListeningAsync();
 
         List<Task<RunHandle<int>>> starts = [];

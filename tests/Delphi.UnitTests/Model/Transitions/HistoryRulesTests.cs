@@ -15,9 +15,9 @@ public sealed class HistoryRulesTests
     [InlineData("run_started,run_paused,step_started a", "a paused run starts nothing")]
     [InlineData("run_started,step_started a,cancel_requested,run_cancelled", "nothing of it is under way")]
     [InlineData("run_started,cancel_requested,run_cancelled,run_failed", "run_failed may not happen to a run that is Ended")]
-    public void An_illegal_history_is_rejected(string story, string rule)
+    public void An_illegal_history_is_rejected(string entries, string rule)
     {
-        var history = story.Split(',').Select(entry => entry.Split(' '))
+        var history = entries.Split(',').Select(entry => entry.Split(' '))
             .Select((words, i) => (i + 1, new HistoryRecord(words[0], words.ElementAtOrDefault(1))));
 
         Assert.Contains(rule, Assert.Throws<BrokenRuleException>(() => HistoryRules.Check(Chain, history)).Message, StringComparison.Ordinal);

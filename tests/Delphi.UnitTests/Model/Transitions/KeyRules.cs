@@ -2,7 +2,7 @@ using Delphi.TestSupport.History;
 
 namespace Delphi.UnitTests.Model.Transitions;
 
-/// <summary>Keeps its own book of the key and the child that each piece of work has been given, and holds retries to it.</summary>
+/// <summary>Keeps its own record of the key and the child that each piece of work has been given, and holds retries to it.</summary>
 internal sealed class KeyRules
 {
     // For each node, how often each loop around it has gone round, by the loop's last node.

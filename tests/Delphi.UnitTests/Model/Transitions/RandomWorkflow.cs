@@ -63,7 +63,7 @@ internal sealed class RandomWorkflow(Random random, Features features)
     {
         for (var i = 0; i < size; i++)
         {
-            var input = random.Next(3) == 0 ? Wire.All(Pick(visible), Pick(visible), Pick(visible)).Map(values => values[0]) : Pick(visible);
+            var input = random.Next(3) == 0 ? Joins.All(Pick(visible), Pick(visible), Pick(visible)).Map(values => values[0]) : Pick(visible);
             visible.Add(Add(input, visible, depth));
         }
 
@@ -80,7 +80,7 @@ internal sealed class RandomWorkflow(Random random, Features features)
             4 when Has(Features.FanOuts) => Items().Then(name, Run, Options, Rollback()).Map(_ => 0),
             5 when Has(Features.FanOuts) => Items().Try(name, Run, Options, Rollback()).Map(_ => 0),
             6 or 7 or 8 when Has(Features.Waits) => Wait(input, name),
-            9 when Has(Features.Children) => input.ThenWorkflow<Wire, int>(name),
+            9 when Has(Features.Children) => input.ThenWorkflow<Joins, int>(name),
             _ => input.Then(name, Run, Options, Rollback()),
         };
 

@@ -10,7 +10,7 @@ public sealed class RareOrderTests
     [Fact]
     public void A_failing_run_interrupts_a_hung_sibling_at_its_timeout_and_keeps_its_error()
     {
-        var run = Start(new(n => Wire.All(n.Then("fails", x => x), n.Then("hangs", x => x)).Map(_ => 0)), TimeSpan.FromMinutes(1));
+        var run = Start(new(n => Joins.All(n.Then("fails", x => x), n.Then("hangs", x => x)).Map(_ => 0)), TimeSpan.FromMinutes(1));
         run.Apply(new RunEvent.Claimed(WorkOf(run, "hangs").Id, 1)).ThrowIfRefused();
         Fail(run, "fails");
         Assert.False(WorkOf(run, "hangs").Interrupted);

@@ -3,7 +3,7 @@ using Delphi.TestSupport.History;
 namespace Delphi.UnitTests.Model.Transitions;
 
 /// <summary>What must hold of a run after each event that it accepts.</summary>
-internal sealed class RunRules(Definition definition, IReadOnlyDictionary<int, Mark>? kept)
+internal sealed class RunRules(Definition definition, IReadOnlyDictionary<int, ReplayState>? kept)
 {
     private readonly SagaRules _saga = new();
     private readonly SignalRules _signals = new();
@@ -94,10 +94,10 @@ internal sealed class RunRules(Definition definition, IReadOnlyDictionary<int, M
         var state = run.State;
         foreach (var (node, status) in state.Steps.Index().Where(step => definition.Nodes[step.Index].IsInGraph))
         {
-            var mark = History.MarkOf(node);
+            var replayed = History.MarkOf(node);
             Rule.Holds(
-                (status == StepStatus.Completed) == (mark == Mark.Completed)
-                    && (status == StepStatus.Skipped) == (mark is Mark.Bypassed or Mark.TimedOut),
+                (status == StepStatus.Completed) == (replayed == ReplayState.Completed)
+                    && (status == StepStatus.Skipped) == (replayed is ReplayState.Bypassed or ReplayState.TimedOut),
                 "the steps that stand are those that history, retries and forks leave standing");
             Rule.Holds(
                 (status == StepStatus.WaitingOperator)

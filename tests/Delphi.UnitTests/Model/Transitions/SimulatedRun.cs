@@ -16,7 +16,7 @@ internal sealed class SimulatedRun
     private string _row;
     private Transition? _open;
 
-    public SimulatedRun(NewRun run, LimitOptions limits, int seed, List<string> log, IReadOnlyDictionary<int, Mark>? kept = null)
+    public SimulatedRun(NewRun run, LimitOptions limits, int seed, List<string> log, IReadOnlyDictionary<int, ReplayState>? kept = null)
     {
         _moment = new(default, TimeSpan.FromSeconds(30), limits, new(seed));
         _twinMoment = _moment with { Random = new(seed), Spent = [] };

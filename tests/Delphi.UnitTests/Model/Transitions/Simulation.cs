@@ -55,17 +55,17 @@ internal sealed class Simulation(Features features, int seed)
     private void Drive(SimulatedRun run)
     {
         var worker = new SimulatedWorker(run, _random, features) { FailurePercent = _random.GetItems([0, 5, 15, 40], 1)[0] };
-        var meddling = _random.GetItems([1, 3, 10], 1)[0];
+        var operatorPercent = _random.GetItems([1, 3, 10], 1)[0];
         for (var left = _random.Next(20, 120); left > 0; left--)
         {
-            Transact(run, worker, run.Open.State.Status.HasEnded() ? 30 : meddling);
+            Transact(run, worker, run.Open.State.Status.HasEnded() ? 30 : operatorPercent);
         }
 
         worker.FailurePercent = Math.Min(worker.FailurePercent, 5);
         for (var i = 0; run.Open.State.Work.Count > 0; i++)
         {
             Rule.Holds(i < MostCalmTransitions, "a run that is left alone comes to rest");
-            Transact(run, worker, meddling: 0);
+            Transact(run, worker, operatorPercent: 0);
         }
 
         run.Rules.CheckQuiescent(run.Open.State);
@@ -73,7 +73,7 @@ internal sealed class Simulation(Features features, int seed)
         Seen.UnionWith(run.Rules.Seen);
     }
 
-    private void Transact(SimulatedRun run, SimulatedWorker worker, int meddling)
+    private void Transact(SimulatedRun run, SimulatedWorker worker, int operatorPercent)
     {
         _now = _now.AddMilliseconds(_random.Next(12) == 0 ? _random.Next(45_000) : _random.Next(500));
         if (run.Permit == PermitPlace.Waiting && _random.Next(3) == 0)
@@ -88,14 +88,14 @@ internal sealed class Simulation(Features features, int seed)
             run.Apply(new RunEvent.RowDue(granted.Key));
         }
 
-        if (run.Open.State.Paused && (meddling == 0 || _random.Next(6) == 0))
+        if (run.Open.State.Paused && (operatorPercent == 0 || _random.Next(6) == 0))
         {
             run.Apply(new RunEvent.Resumed(null));
         }
 
         for (var events = _random.Next(2) == 0 ? 1 : _random.Next(2, 8); events > 0; events--)
         {
-            Action act = _random.Next(100) < meddling ? () => Meddle(run) : _random.Next(20) switch
+            Action act = _random.Next(100) < operatorPercent ? () => Operate(run) : _random.Next(20) switch
             {
                 < 8 => worker.Claim,
                 < 14 => worker.Report,
@@ -146,7 +146,7 @@ internal sealed class Simulation(Features features, int seed)
         }
     }
 
-    private void Meddle(SimulatedRun run)
+    private void Operate(SimulatedRun run)
     {
         switch (_random.Next(8))
         {
@@ -191,7 +191,7 @@ internal sealed class Simulation(Features features, int seed)
 
         var before = state.ToJson();
         var fork = new SimulatedRun(source.New with { Parent = null }, _limits, seed, _log, source.Rules.History.KeptByFork(node));
-        var mayFork = state.Phase is not (RunPhase.Stopping or RunPhase.RollingBack) && source.Rules.History.MarkOf(node) != Mark.Bypassed;
+        var mayFork = state.Phase is not (RunPhase.Stopping or RunPhase.RollingBack) && source.Rules.History.MarkOf(node) != ReplayState.Bypassed;
         Rule.Holds(Create(fork, new RunEvent.Forked(Guid.Empty, state, node, null)) == mayFork, "a run can be forked unless it is ending");
         Rule.Holds(state.ToJson() == before, "a fork leaves its source alone");
         _forksLeft -= mayFork ? 1 : 0;

@@ -1,0 +1,62 @@
+using Delphi.FaultRuns.Services;
+using Delphi.FaultRuns.Workers;
+
+namespace Delphi.FaultRuns.Faults;
+
+internal enum Defect
+{
+    Fencing,
+    Mark,
+
+    /// <summary>What the features have stored is changed before the check.</summary>
+    Records,
+
+    /// <summary>The fleet stays on release 1, and meets what that release is known to get wrong.</summary>
+    Release1,
+}
+
+/// <summary>Breaks the engine from outside, in the fault run's own databases, to show that the checker can fail.</summary>
+internal static class DefectInjector
+{
+    // An attempt's token is the stamp of the transaction that started it. Just before the fence is checked, this gives the run's
+    // leased work that token, so any attempt passes.
+    private const string Unfence = """
+        CREATE FUNCTION unfence() RETURNS trigger LANGUAGE plpgsql AS $$
+        BEGIN
+          UPDATE delphi.runs r SET state = regexp_replace(r.state, '"lease":\d+', '"lease":' || h.stamp)
+          FROM delphi.history h
+          WHERE r.id = NEW.run_id AND h.run_id = r.id AND NEW.kind <> 'undo' AND strpos(r.state, h.stamp::text) = 0
+            AND h.entries::jsonb @> jsonb_build_array(jsonb_build_object('type', 'step_started', 'step', NEW.step, 'attempt', NEW.attempt));
+          RETURN NULL;
+        END $$;
+        CREATE CONSTRAINT TRIGGER unfence AFTER INSERT ON ledger INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION unfence()
+        """;
+
+    // A mark raises the version and counts no failure. Drains' reports still get through.
+    private const string Unmark = """
+        CREATE FUNCTION unmark() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RETURN OLD; END';
+        CREATE TRIGGER unmark BEFORE UPDATE ON delphi.wake_index FOR EACH ROW
+        WHEN (NEW.version <> OLD.version AND NEW.failures = OLD.failures) EXECUTE FUNCTION unmark()
+        """;
+
+    private const string Falsify = $"""
+        DELETE FROM delphi.stream_items WHERE position = 1;
+        UPDATE delphi.spending SET tokens = tokens + 1;
+        UPDATE delphi.events SET status = 'PROCESSED' WHERE status = 'STALE';
+        UPDATE delphi.history SET entries = replace(entries, '{RemoteWorkerProcess.Name}', 'someone-else');
+        UPDATE delphi.history SET entries = replace(entries, 'The goods are gone.', '28P01: password authentication failed');
+        UPDATE delphi.runs SET forked_from = NULL
+        """;
+
+    public static Task BeforeAsync(Testbed testbed) => testbed.Plan.Defect switch
+    {
+        Defect.Mark => testbed.Server.ExecuteAsync(Server.Platform, Unmark),
+        Defect.Fencing => InEachDatabaseAsync(testbed, Unfence),
+        _ => Task.CompletedTask,
+    };
+
+    public static Task AfterAsync(Testbed testbed) => testbed.Plan.Defect == Defect.Records ? InEachDatabaseAsync(testbed, Falsify) : Task.CompletedTask;
+
+    private static Task InEachDatabaseAsync(Testbed testbed, string sql) =>
+        Task.WhenAll(testbed.TenantDatabases.Select(database => testbed.Server.ExecuteAsync(database, sql)));
+}

@@ -1,0 +1,139 @@
+using Delphi.FaultRuns.Checks;
+using Delphi.FaultRuns.Load;
+using Delphi.FaultRuns.Services;
+using Delphi.FaultRuns.Workers;
+using Delphi.FunctionsHost.Publishing;
+using Delphi.TestSupport.Proxy;
+
+namespace Delphi.FaultRuns.Faults;
+
+/// <summary>Makes a fault happen, and undoes it. A fault is counted only once it is known to have struck.</summary>
+internal sealed class FaultInjector(Testbed testbed, Customers customers)
+{
+    // Statements of a start, a round, a transactional step, an action, a firing, a mark, a drain's report, an event and a stream's write.
+    private static readonly string[] Markers =
+    [
+        "delphi.insert_runs", "delphi.update_queue_rows", "INSERT INTO ledger", "UPDATE delphi.actions", "INTO delphi.schedules",
+        "INTO delphi.wake_index", "INTO delphi.epochs", "INTO delphi.events", "stream_items",
+    ];
+
+    private readonly ServerFaults _server = new(testbed, customers);
+    private readonly StandbyFaults _standby = new(testbed, customers);
+
+    private IReadOnlyList<WorkerSlot> Slots => testbed.Fleet.Slots;
+
+    public async Task InjectAsync(Fault fault, Random random)
+    {
+        await Task.Delay(random.Next(300));
+        var duration = TimeSpan.FromMilliseconds(random.Next(1500));
+        WorkerSlot[] victims = random.Next(5) == 0 ? [.. Slots] : [Slots[random.Next(Slots.Count)]];
+        await (fault switch
+        {
+            Fault.WorkerKilled => Task.WhenAll(victims.Select(slot => testbed.Fleet.ReplaceAsync(slot, kill: true, duration))),
+            Fault.WorkerFrozen => FreezeAsync(testbed.BusyTenants[random.Next(testbed.BusyTenants.Count)]),
+            Fault.RemoteWorkerKilled => testbed.RemoteWorker.KillAsync(duration),
+            Fault.CodeUpgraded => testbed.Fleet.DeployOneAsync(),
+            Fault.DelphiUpgraded => UpgradeAsync(),
+            Fault.HintsDropped => DropHintsAsync(duration),
+            Fault.LoginsRefused => _server.RefuseLoginsAsync(duration * 2),
+            Fault.StandbyAway => _standby.LeaveAndReturnAsync(duration * 2),
+            Fault.Failover => _standby.FailOverAsync(duration),
+            Fault.FailoverToLaggingStandby => _standby.LeaveAndFailOverAsync(duration * 2),
+            Fault.PostgresCrashed => _server.CrashAsync(duration),
+            Fault.TablesAnalyzed => _server.AnalyzeAsync(random),
+            Fault.ConnectionsCut => Task.WhenAll(victims.Select(slot => CutAsync(slot.Proxy, duration * 3))),
+            Fault.CommitUnanswered => CutAfterCommitsAsync(),
+            _ => EmptyRedisAsync(duration),
+        });
+        testbed.Report.Count("faults");
+        testbed.Report.Count($"faults: {fault}");
+    }
+
+    // For up to a little over a lease, so that a living worker sometimes loses its leases.
+    private static async Task CutAsync(TcpProxy proxy, TimeSpan duration)
+    {
+        proxy.Refuse = true;
+        await Task.Delay(duration);
+        proxy.Refuse = false;
+    }
+
+    // The remote worker comes second, so that each release of it meets the other release of the app.
+    private async Task UpgradeAsync()
+    {
+        await (testbed.Fleet.CurrentWorkers > 0 && !testbed.RemoteWorker.IsCurrent ? testbed.RemoteWorker.UpgradeAsync() : testbed.Fleet.UpgradeOneAsync());
+        if (!testbed.Fleet.Upgraded.IsCompleted)
+        {
+            await WorkSideBySideAsync();
+        }
+    }
+
+    // The deploy goes on only when each release has done steps for one tenant since now.
+    private async Task WorkSideBySideAsync()
+    {
+        const string Sql = "SELECT engine, count(*) FROM ledger WHERE tenant = $1 AND at > $2 GROUP BY engine";
+        var (tenant, since) = (testbed.BusyTenants[0], await testbed.Server.ScalarAsync<DateTime>(Server.Platform, "SELECT now()"));
+        List<(string Engine, long Entries)> written = [];
+        await Wait.UntilAsync(
+            async () =>
+            {
+                await customers.PlaceExtraAsync(tenant, isHeld: false);
+                written = await testbed.Server.QueryAsync(tenant.Database, Sql, row => (row.GetString(0), row.GetInt64(1)), tenant.Id, since);
+                return written.Count == 2;
+            },
+            "both releases to do steps",
+            Testbed.Patience);
+        written.ForEach(each => testbed.Report.Count(each.Engine == Release1.Version ? Coverage.OldBesideNew : Coverage.NewBesideOld, each.Entries));
+    }
+
+    // The worker that takes the held transfer stays frozen, with all else that it has, until another has done that step in its place.
+    private async Task FreezeAsync(BankTenant tenant)
+    {
+        var transfer = testbed.HeldTransfers[await customers.PlaceExtraAsync(tenant, isHeld: true)];
+        var slot = Slots[await transfer.Taken];
+        slot.Address = null;
+        await slot.Process!.FreezeAsync();
+        await transfer.Overtaken;
+        await slot.Process.ThawAsync();
+        slot.Address = slot.Process.Address;
+        await transfer.ReleaseAsync();
+    }
+
+    // Every tenant's hints are dropped. The quiet one is asleep, with no drain under way, when it gets an order.
+    private async Task DropHintsAsync(TimeSpan duration)
+    {
+        var (quiet, balancer) = (BankTenant.Quiet, testbed.LoadBalancer);
+        await Wait.UntilAsync(() => Backlog.IsAsleepAsync(testbed, quiet), "the quiet tenant to fall asleep", Testbed.Patience);
+        balancer.Drops = true;
+        await Wait.UntilAsync(() => !balancer.IsDraining(quiet.Id), "the quiet tenant's drains to end", Testbed.Patience);
+        await customers.PlaceExtraAsync(quiet, isHeld: false);
+        await Task.Delay(duration + Fleet.TimerPeriod);
+
+        // Looked at now, since a later hint would rescue the order and so hide the loss.
+        if (await Backlog.IsForgottenAsync(testbed, quiet))
+        {
+            testbed.Report.Broken(Guarantee.WakeIndexIsNeverLate, "An order was committed for the quiet tenant without a mark.");
+        }
+
+        balancer.Drops = false;
+    }
+
+    // A marker whose statement does not come now stays set, and cuts later. A round's always comes, since schedules keep firing.
+    private Task CutAfterCommitsAsync()
+    {
+        var cuts = Slots.SelectMany(slot => Markers, (slot, marker) => CutAfterCommitAsync(slot.Proxy, marker)).ToList();
+        return Wait.UntilAsync(() => cuts.Exists(cut => cut.IsCompletedSuccessfully), "a commit to go unanswered", Testbed.Patience);
+    }
+
+    private async Task CutAfterCommitAsync(TcpProxy proxy, string marker)
+    {
+        await proxy.CutBeforeReply(marker);
+        testbed.Report.Count("transactions whose last reply was cut off");
+    }
+
+    private async Task EmptyRedisAsync(TimeSpan duration)
+    {
+        await testbed.Redis.KillAsync();
+        await Task.Delay(duration);
+        await testbed.Redis.RestartAsync();
+    }
+}

@@ -1,0 +1,44 @@
+using Delphi.TestSupport.Databases;
+using Delphi.TestSupport.Workflows;
+
+namespace Delphi.TestSupport.Hosts;
+
+/// <summary>What the tests of the engine itself have in common.</summary>
+internal static class EngineHelpers
+{
+    public static Flow<int, int> Increment() => new(n => n.Then("add", value => value + 1));
+
+    public static Flow<int, int> Held(Gate gate) => new(n => n.Then("work", (value, step) => gate.PassAsync(value, step.CancellationToken)));
+
+    public static void ClientOnly(DelphiOptions options) => options.ClientOnly = true;
+
+    /// <summary>Puts every periodic look beyond a test's patience, so that work which gets done was not found by one.</summary>
+    public static void NeverPoll(DelphiOptions options) =>
+        options.Worker.PollInterval = options.Worker.MaxPollInterval = options.Worker.Lease = TimeSpan.FromHours(1);
+
+    public static void PollOften(DelphiOptions options) =>
+        options.Worker.PollInterval = options.Worker.MaxPollInterval = TimeSpan.FromMilliseconds(100);
+
+    public static Task UntilListeningAsync(this Engine engine) => engine.Logs.UntilAsync("LISTEN/NOTIFY works");
+
+    public static async Task<TenantStore> StoreAsync(this Engine engine) => (await engine.Client.TenantAsync(default)).Store;
+
+    public static Task<long> CountAsync(this Engine engine, string rows) => Sql.ScalarAsync<long>(engine.Database, $"SELECT count(*) FROM {rows}");
+
+    /// <summary>Starts a run for each number from 0, all at once.</summary>
+    public static Task<RunHandle<T>[]> StartManyAsync<T>(this Engine engine, Workflow<int, T> workflow, int count) =>
+        Task.WhenAll(Enumerable.Range(0, count).Select(n => engine.StartRunAsync(workflow, n)));
+
+    public static Task<T[]> AllResultsAsync<T>(this IEnumerable<RunHandle<T>> runs) => Task.WhenAll(runs.Select(run => run.ResultAsync()));
+
+    public static Task SetClockAheadAsync(this Engine engine, TimeSpan time) => Sql.ExecuteAsync(
+        engine.Database,
+        $"""
+        CREATE OR REPLACE FUNCTION delphi.now() RETURNS timestamptz LANGUAGE sql STABLE
+        AS $$SELECT statement_timestamp() + interval '{(long)time.TotalSeconds} seconds'$$
+        """);
+
+    /// <summary>Makes Postgres refuse, as bad data, the new rows of a table that meet a condition.</summary>
+    public static Task RefuseRowsAsync(this Engine engine, string table, string condition) =>
+        Sql.ExecuteAsync(engine.Database, $"ALTER TABLE delphi.{table} ADD CONSTRAINT refused CHECK (NOT ({condition})) NOT VALID");
+}
