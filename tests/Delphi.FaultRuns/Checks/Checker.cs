@@ -85,9 +85,11 @@ internal sealed class Checker(Testbed testbed, Customers customers)
     private List<Placed> CheckOrders(BankTenant tenant, Placed[] orders, StoredData data)
     {
         var (runs, ledger) = (data.Runs.ToLookup(run => run.Order), data.Ledger.ToLookup(entry => entry.Order));
-        foreach (var stray in runs.Select(order => order.Key).Union(ledger.Select(order => order.Key)).Except(orders.Select(placed => placed.Order.Id)))
+        var seen = runs.Select(order => order.Key).Union(ledger.Select(order => order.Key));
+        foreach (var stray in seen.Except(orders.Select(placed => placed.Order.Id)))
         {
-            Report.Broken(stray < 0 ? Guarantee.FiringsHappenOnce : Guarantee.WritesHappenOnce, $"{tenant.Id} has order {stray}, which nobody placed.");
+            Report.Broken(
+                stray < 0 ? Guarantee.FiringsHappenOnce : Guarantee.WritesHappenOnce, $"{tenant.Id} has order {stray}, which nobody placed.");
         }
 
         List<Placed> due = [];

@@ -55,7 +55,8 @@ internal static class DefectInjector
         _ => Task.CompletedTask,
     };
 
-    public static Task AfterAsync(Testbed testbed) => testbed.Plan.Defect == Defect.Records ? InEachDatabaseAsync(testbed, Falsify) : Task.CompletedTask;
+    public static Task AfterAsync(Testbed testbed) =>
+        testbed.Plan.Defect == Defect.Records ? InEachDatabaseAsync(testbed, Falsify) : Task.CompletedTask;
 
     private static Task InEachDatabaseAsync(Testbed testbed, string sql) =>
         Task.WhenAll(testbed.TenantDatabases.Select(database => testbed.Server.ExecuteAsync(database, sql)));

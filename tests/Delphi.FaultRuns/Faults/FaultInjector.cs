@@ -60,7 +60,8 @@ internal sealed class FaultInjector(Testbed testbed, Customers customers)
     // The remote worker comes second, so that each release of it meets the other release of the app.
     private async Task UpgradeAsync()
     {
-        await (testbed.Fleet.CurrentWorkers > 0 && !testbed.RemoteWorker.IsCurrent ? testbed.RemoteWorker.UpgradeAsync() : testbed.Fleet.UpgradeOneAsync());
+        var remote = testbed.RemoteWorker;
+        await (testbed.Fleet.CurrentWorkers > 0 && !remote.IsCurrent ? remote.UpgradeAsync() : testbed.Fleet.UpgradeOneAsync());
         if (!testbed.Fleet.Upgraded.IsCompleted)
         {
             await WorkSideBySideAsync();

@@ -42,7 +42,9 @@ internal sealed class Customers(Testbed testbed, Operators operators, Random ran
         {
             const string Sql = "SELECT coalesce(extract(epoch FROM last_fired_at)::bigint, 0) FROM delphi.schedules WHERE tenant = $1";
             await Wait.UntilAsync(
-                async () => await testbed.Server.ScalarAsync<long>(tenant.Database, Sql, tenant.Id) >= now, "a schedule to catch up", Testbed.Patience);
+                async () => await testbed.Server.ScalarAsync<long>(tenant.Database, Sql, tenant.Id) >= now,
+                "a schedule to catch up",
+                Testbed.Patience);
             var paused = await testbed.Api.RetryAsync(HttpMethod.Post, $"{tenant.Id}/schedules/interest/pause");
             Firings[tenant.Id] = (Firings[tenant.Id].First, UnixTime(paused.GetProperty("lastFiredAt")));
         }

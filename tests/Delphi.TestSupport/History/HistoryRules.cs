@@ -44,7 +44,7 @@ internal sealed class HistoryRules
         }
     }
 
-    public ReplayState MarkOf(int node) => _steps[node].ReplayState;
+    public ReplayState StateOf(int node) => _steps[node].State;
 
     /// <summary>What a retry must run again, were it made now, and would if no branch had skipped it.</summary>
     public HashSet<int> OutdatedByRetry() => RerunRules.RunAgain(_definition, [], _undone, _ => false);
@@ -54,7 +54,7 @@ internal sealed class HistoryRules
     {
         var again = RunAgain([node], _undone);
         return _steps.Index().Where(step => step.Item.Node.IsInGraph && step.Item.HasPassed && !again.Contains(step.Index))
-            .ToDictionary(step => step.Index, step => step.Item.ReplayState);
+            .ToDictionary(step => step.Index, step => step.Item.State);
     }
 
     /// <summary>A run that times out under running attempts records nothing until they end, though it stops and its pause is over.</summary>
@@ -145,9 +145,9 @@ internal sealed class HistoryRules
         }
 
         Rule.Holds(entry.Type != "step_kept" || step.Node.Transactional || step.Node.HasRollback, "only a step with effects keeps its result");
-        if (entry.Type == "step_skipped" && step.ReplayState == ReplayState.Idle)
+        if (entry.Type == "step_skipped" && step.State == ReplayState.Idle)
         {
-            var isDecided = _steps.Take(node).Any(head => node < head.Node.BranchEnd && head.ReplayState == ReplayState.Completed);
+            var isDecided = _steps.Take(node).Any(head => node < head.Node.BranchEnd && head.State == ReplayState.Completed);
             Rule.Holds(isDecided, "only a decided branch skips a step");
         }
 
@@ -158,7 +158,7 @@ internal sealed class HistoryRules
             Rule.Holds(++start.Repeats < step.Node.MaxPasses, "a loop makes no more passes than it may");
             Reset(Enumerable.Range(step.Node.LoopStart + 1, node - step.Node.LoopStart));
         }
-        else if (step.ReplayState is ReplayState.Failed or ReplayState.Cancelled)
+        else if (step.State is ReplayState.Failed or ReplayState.Cancelled)
         {
             // A retry gives a loop that ran out of passes a fresh allowance.
             if (step.Node.Kind == NodeKind.LoopEnd && entry.Detail?.Contains("the most allowed", StringComparison.Ordinal) == true)
@@ -205,7 +205,7 @@ internal sealed class HistoryRules
     }
 
     private HashSet<int> RunAgain(int[] from, HashSet<int> undone) =>
-        RerunRules.RunAgain(_definition, from, undone, node => _steps[node].ReplayState == ReplayState.Bypassed);
+        RerunRules.RunAgain(_definition, from, undone, node => _steps[node].State == ReplayState.Bypassed);
 
     private void Reset(IEnumerable<int> nodes)
     {

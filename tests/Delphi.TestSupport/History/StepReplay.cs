@@ -29,7 +29,7 @@ internal sealed class StepReplay(NodeSpec node, ReplayState state)
 
     public NodeSpec Node => node;
 
-    public ReplayState ReplayState { get; private set; } = state;
+    public ReplayState State { get; private set; } = state;
 
     /// <summary>For a loop's start, how often the loop has gone round again.</summary>
     public int Repeats { get; set; }
@@ -37,25 +37,25 @@ internal sealed class StepReplay(NodeSpec node, ReplayState state)
     /// <summary>For a callback, the endings that it has yet to answer. A retried run can end again before it has answered the first.</summary>
     public int CallsOwed { get; set; }
 
-    public bool HasPassed => ReplayState is ReplayState.Completed or ReplayState.Bypassed or ReplayState.TimedOut;
+    public bool HasPassed => State is ReplayState.Completed or ReplayState.Bypassed or ReplayState.TimedOut;
 
-    public bool IsBusy => ReplayState is ReplayState.Running or ReplayState.Requeued or ReplayState.Waiting or ReplayState.FannedOut;
+    public bool IsBusy => State is ReplayState.Running or ReplayState.Requeued or ReplayState.Waiting or ReplayState.FannedOut;
 
     private bool AwaitsSignal => node.Kind is NodeKind.Signal or NodeKind.FirstSignal;
 
     public void Add(HistoryRecord entry)
     {
-        ReplayState = ReplayState == ReplayState.Resumable ? ReplayState.FannedOut : ReplayState;
+        State = State == ReplayState.Resumable ? ReplayState.FannedOut : State;
         if (entry.Item is { } item)
         {
             AddToItem(item, entry);
             return;
         }
 
-        var (before, next) = (ReplayState, Next(entry.Type));
+        var (before, next) = (State, Next(entry.Type));
         Rule.Holds(next is not null, $"{entry.Type} may not happen to a step that is {before}");
-        ReplayState = next.Value;
-        if (ReplayState == ReplayState.Running)
+        State = next.Value;
+        if (State == ReplayState.Running)
         {
             _attempt = before == ReplayState.Requeued ? _attempt + 1 : 1;
         }
@@ -81,20 +81,21 @@ internal sealed class StepReplay(NodeSpec node, ReplayState state)
     {
         if (!HasPassed)
         {
-            ReplayState = _items is null ? ReplayState.Idle : ReplayState.Resumable;
-            foreach (var item in (_items ?? []).Where(item => item.ReplayState != ReplayState.Completed))
+            State = _items is null ? ReplayState.Idle : ReplayState.Resumable;
+            foreach (var item in (_items ?? []).Where(item => item.State != ReplayState.Completed))
             {
-                item.ReplayState = ReplayState.Idle;
+                item.State = ReplayState.Idle;
             }
         }
     }
 
-    private ReplayState? Next(string type) => (type, ReplayState) switch
+    private ReplayState? Next(string type) => (type, State) switch
     {
         ("step_started", ReplayState.Idle or ReplayState.Requeued) when !AwaitsSignal && _items is null => ReplayState.Running,
         ("step_started", ReplayState.Completed) when node.Kind == NodeKind.SignalHandler => ReplayState.Running,
         ("step_resumed", ReplayState.Waiting or ReplayState.Requeued) when AwaitsSignal => ReplayState.Running,
-        ("step_resumed", ReplayState.FannedOut or ReplayState.Requeued) when _items?.All(item => item.HasPassed || (node.CollectsErrors && !item.IsBusy)) == true =>
+        ("step_resumed", ReplayState.FannedOut or ReplayState.Requeued)
+            when _items?.All(item => item.HasPassed || (node.CollectsErrors && !item.IsBusy)) == true =>
             ReplayState.Running,
         ("step_retrying" or "step_released" or "step_deferred", ReplayState.Running) => ReplayState.Requeued,
         ("step_waiting", ReplayState.Idle) when AwaitsSignal => ReplayState.Waiting,
@@ -111,19 +112,20 @@ internal sealed class StepReplay(NodeSpec node, ReplayState state)
         ("step_failed", ReplayState.Waiting) when node.Kind == NodeKind.Child => ReplayState.Failed,
         ("step_skipped", ReplayState.Idle) => ReplayState.Bypassed,
         ("step_skipped", ReplayState.Waiting) when node.WaitTimeout is not null => ReplayState.TimedOut,
-        ("step_cancelled", ReplayState.Idle or ReplayState.Running or ReplayState.Requeued or ReplayState.Waiting or ReplayState.FannedOut) => ReplayState.Cancelled,
+        ("step_cancelled", ReplayState.Idle or ReplayState.Running or ReplayState.Requeued or ReplayState.Waiting or ReplayState.FannedOut) =>
+            ReplayState.Cancelled,
         ("step_cancelled", ReplayState.Completed) when node.Kind == NodeKind.SignalHandler => ReplayState.Cancelled,
         _ => null,
     };
 
     private void AddToItem(int item, HistoryRecord entry)
     {
-        Rule.Holds(ReplayState is ReplayState.FannedOut or ReplayState.Failed && item < _items?.Length, "an item belongs to a fan-out that is under way");
+        Rule.Holds(State is ReplayState.FannedOut or ReplayState.Failed && item < _items?.Length, "an item belongs to a fan-out that is under way");
         _items![item].Add(entry with { Item = null });
         Rule.Holds(_items.Count(other => other.IsBusy) <= node.Concurrency, "a fan-out's window is never exceeded");
         if (entry.Type == "step_failed" && !node.CollectsErrors)
         {
-            ReplayState = ReplayState.Failed;
+            State = ReplayState.Failed;
         }
     }
 }

@@ -1,7 +1,7 @@
 namespace Delphi.TestSupport.Workflows;
 
 /// <summary>A workflow written inside a test.</summary>
-internal sealed class Flow<TInput, TOutput>(
+public class Flow<TInput, TOutput>(
     Func<Node<TInput>, Node<TOutput>> define, Action<WorkflowOptions<TInput, TOutput>>? configure = null, string name = "flow")
     : Workflow<TInput, TOutput>
 {

@@ -50,7 +50,8 @@ public sealed class CallbackTests
         var id = (await crashing.Engine.StartRunAsync(dying, 0)).Id;
         await gate.UntilArrivalsAsync();
 
-        await using var successor = await crashing.ReplaceAsync(CrashableHost.AfterLeaseExpiry, [Calling(step => _callLog.AddAsync($"attempt {step.Attempt}"))]);
+        await using var successor = await crashing.ReplaceAsync(
+            CrashableHost.AfterLeaseExpiry, [Calling(step => _callLog.AddAsync($"attempt {step.Attempt}"))]);
 
         await successor.Client.GetRun(id).UntilAsync("on_completed", StepStatus.Completed);
         Assert.Equal(["add", "attempt 2"], _callLog.All);

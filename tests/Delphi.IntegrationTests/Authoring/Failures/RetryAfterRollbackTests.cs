@@ -153,7 +153,9 @@ public sealed class RetryAfterRollbackTests
     public async Task A_retry_that_would_repeat_the_writes_of_a_loops_earlier_passes_is_refused()
     {
         var flow = new Flow<int, int>(n => Ship(n.Loop(
-            "twice", pass => pass.Undoable("reserve", _callLog).Then("debit", WriteAsync, step => step.Transactional()), until: count => count == 2)));
+            "twice",
+            pass => pass.Undoable("reserve", _callLog).Then("debit", WriteAsync, step => step.Transactional()),
+            until: count => count == 2)));
         await using var engine = await StartAsync(flow);
         var run = await engine.StartRunAsync(flow, 0);
         await run.FailureAsync();

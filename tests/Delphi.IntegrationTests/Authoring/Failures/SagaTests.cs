@@ -90,7 +90,8 @@ public sealed class SagaTests
             name,
             (_, _) => Task.CompletedTask,
             step => step.Retry(2),
-            (_, step) => _callLog.Add($"{name} {step.Attempt}", step.Attempt) < succeedsAt ? throw new IOException("No refund.") : Task.CompletedTask);
+            (_, step) =>
+                _callLog.Add($"{name} {step.Attempt}", step.Attempt) < succeedsAt ? throw new IOException("No refund.") : Task.CompletedTask);
     }
 
     [Fact]

@@ -49,7 +49,8 @@ public sealed class TransactionalStepTests
         var id = (await StartOnLedgerAsync(crashing.Engine, slow)).Id;
         await gate.UntilArrivalsAsync();
 
-        await using var successor = await crashing.ReplaceAsync(CrashableHost.AfterLeaseExpiry, [Writing(step => WriteAsync(step, "new owner"))], frozen: true);
+        await using var successor = await crashing.ReplaceAsync(
+            CrashableHost.AfterLeaseExpiry, [Writing(step => WriteAsync(step, "new owner"))], frozen: true);
         await successor.Client.GetRun(id).ResultAsync();
         gate.Open();
         crashing.Reconnect();

@@ -57,7 +57,8 @@ public sealed class SignalTests
         {
             var one = n.WaitFor(Number, hour, "one");
             var any = one.WaitForFirst("any", [Number, Word], hour);
-            return Joins.Both(Joins.Both(one, any), any.WaitFor(Number)).Map((early, late) => $"{early.Item1.HasValue} {early.Item2.HasValue} {late}");
+            return Joins.Both(Joins.Both(one, any), any.WaitFor(Number))
+                .Map((early, late) => $"{early.Item1.HasValue} {early.Item2.HasValue} {late}");
         });
         await using var host = await ClockedHost.StartAsync(flow);
         var run = await host.StartRunAsync(flow, 0);

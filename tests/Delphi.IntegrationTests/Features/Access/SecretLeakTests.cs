@@ -134,7 +134,7 @@ public sealed class SecretLeakTests(SecretLeakTests.Fixture fixture) : IClassFix
     [Fact]
     public async Task Nor_in_the_error_of_a_remote_step()
     {
-        var flow = new Flow<int, int>(n => n.Then(
+        var flow = new LocalFlow<int, int>(n => n.Then(
             "fail",
             async (_, step) => Refuse((await step.CheckpointAsync("mint", () => Task.FromResult(Minted)), await step.CallAsync(
                 "vault", "mint", _ => Task.FromResult(new Token("other-5512"))))),
@@ -153,7 +153,7 @@ public sealed class SecretLeakTests(SecretLeakTests.Fixture fixture) : IClassFix
     [InlineData(false)]
     public async Task Nor_in_the_error_of_a_step_whose_input_could_not_have_been_stored_whole(bool strict)
     {
-        var flow = new Flow<int, int>(n => n.Map(_ => (Minted, (object)5)).Then<int>("fail", Refuse));
+        var flow = new LocalFlow<int, int>(n => n.Map(_ => (Minted, (object)5)).Then<int>("fail", Refuse));
         await using var engine = await Engine.StartAsync([flow], configure: options => options.StrictValues = strict);
 
         var error = (await (await engine.StartRunAsync(flow, 0)).FailureAsync()).Error;
@@ -166,7 +166,7 @@ public sealed class SecretLeakTests(SecretLeakTests.Fixture fixture) : IClassFix
     public async Task Nor_in_what_a_model_streams()
     {
         using var model = new FakeModel(["It is s3c", "r3t-77", "31, not s3", "cond."], ["{\"secret\":", "\"made-up-4410\"}"]);
-        var flow = new Flow<Token, Token>(token => token.Then("ask", async (given, step) =>
+        var flow = new LocalFlow<Token, Token>(token => token.Then("ask", async (given, step) =>
         {
             await step.AskModelAsync<string>($"Repeat {given.Secret}.");
             return await step.AskModelAsync<Token>("Make one up.");
@@ -186,7 +186,7 @@ public sealed class SecretLeakTests(SecretLeakTests.Fixture fixture) : IClassFix
     public async Task Nor_when_one_secret_begins_as_another_does_or_ends(string first, string second, string pieces, string shown)
     {
         using var model = new FakeModel(pieces.Split('|'));
-        var flow = new Flow<Token[], string>(tokens => tokens.Then("ask", (_, step) => step.AskModelAsync<string>("Repeat them.")));
+        var flow = new LocalFlow<Token[], string>(tokens => tokens.Then("ask", (_, step) => step.AskModelAsync<string>("Repeat them.")));
         await using var engine = await model.HostAsync(flow);
 
         var run = await engine.StartRunAsync(flow, [new(first), new(second)]);
@@ -229,12 +229,12 @@ public sealed class SecretLeakTests(SecretLeakTests.Fixture fixture) : IClassFix
         delphi.AddWorkflow<Mint>().AddWorkflow<Relay>().AddWorkflow<MintObject>().AddWorkflow<Swallow>().AddWorkflow<Choke>();
         foreach (var (name, define) in Shown.Concat(Quoted))
         {
-            delphi.AddWorkflow(new Flow<int, int>(define, name: name));
+            delphi.AddWorkflow(new LocalFlow<int, int>(define, name: name));
         }
 
-        delphi.AddWorkflow(new Flow<Plain, Plain>(plain => plain.Do("nothing", (_, _) => Task.CompletedTask), name: "plain"));
-        delphi.AddWorkflow(new Flow<Token, Token>(token => token.Ask<Token>("ask", _ => "Which?").WaitFor(Typed), name: "typed"));
-        delphi.AddWorkflow(new Flow<int, int>(
+        delphi.AddWorkflow(new LocalFlow<Plain, Plain>(plain => plain.Do("nothing", (_, _) => Task.CompletedTask), name: "plain"));
+        delphi.AddWorkflow(new LocalFlow<Token, Token>(token => token.Ask<Token>("ask", _ => "Which?").WaitFor(Typed), name: "typed"));
+        delphi.AddWorkflow(new LocalFlow<int, int>(
             n => n.ThenWorkflow<Mint, Token>().Map(token => token.Secret).Ask<int>("ask", secret => $"Is it {secret}?")
                 .WaitFor(Untyped).Then("last", _ => 0),
             name: "waits"));
@@ -329,6 +329,11 @@ public sealed class SecretLeakTests(SecretLeakTests.Fixture fixture) : IClassFix
             return api;
         }
     }
+
+    // Delphi looks for marked names in the assembly of a workflow's class, which must therefore be this one.
+    private sealed class LocalFlow<TInput, TOutput>(
+        Func<Node<TInput>, Node<TOutput>> define, Action<WorkflowOptions<TInput, TOutput>>? configure = null, string name = "flow")
+        : Flow<TInput, TOutput>(define, configure, name);
 
     private sealed class Mint : Workflow<int, Token>
     {

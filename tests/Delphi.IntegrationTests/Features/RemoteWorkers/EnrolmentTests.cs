@@ -43,8 +43,10 @@ public sealed class EnrolmentTests
         (await app.Api.SendAsync(ApiHost.Request(HttpMethod.Delete, $"tenants/globex/workers/{revoked.WorkerId}"))).Is(HttpStatusCode.NotFound);
         (await app.Api.SendAsync(ApiHost.Request(HttpMethod.Delete, $"tenants/acme/workers/{revoked.WorkerId}"))).Is(HttpStatusCode.NoContent);
 
-        (await new ProtocolClient(app.Api, "acme", expired.Token).PostAsync("enrol")).IsProblem(HttpStatusCode.Unauthorized, "Invite the worker again");
-        (await new ProtocolClient(app.Api, "acme", revoked.Token).PostAsync("enrol")).IsProblem(HttpStatusCode.Unauthorized, "Invite the worker again");
+        (await new ProtocolClient(app.Api, "acme", expired.Token).PostAsync("enrol"))
+            .IsProblem(HttpStatusCode.Unauthorized, "Invite the worker again");
+        (await new ProtocolClient(app.Api, "acme", revoked.Token).PostAsync("enrol"))
+            .IsProblem(HttpStatusCode.Unauthorized, "Invite the worker again");
 
         Assert.Equal([WorkerStatus.Revoked, WorkerStatus.Expired], (await app.Acme.ListWorkersAsync()).Select(worker => worker.Status));
         (await app.Api.PostAsync("tenants/acme/workers", """{"name": "a", "labels": []}""")).IsProblem(HttpStatusCode.BadRequest, "one label");

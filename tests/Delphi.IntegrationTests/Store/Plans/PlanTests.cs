@@ -102,7 +102,8 @@ public sealed class PlanTests(TableSeeder seeder) : IClassFixture<TableSeeder>
         var (database, plans) = (await TestPostgres.CreateDatabaseAsync(), new PlanLog());
         Assert.SkipUnless(await Sql.ScalarAsync<string>(database, "SHOW is_superuser") == "on", "Only a superuser may load auto_explain.");
         await Sql.ExecuteAsync(database, DelphiSchema.PlatformScript + DelphiSchema.TenantScript);
-        await Sql.ExecuteAsync(database, string.Concat(seeder.Tables.Select(table => $"ALTER TABLE delphi.{table} SET (autovacuum_enabled = false);")));
+        await Sql.ExecuteAsync(
+            database, string.Concat(seeder.Tables.Select(table => $"ALTER TABLE delphi.{table} SET (autovacuum_enabled = false);")));
         await before(database);
         await PlanLog.TurnOnAsync(database);
         await using (var workload = await Workload.StartAsync(database, plans))

@@ -94,7 +94,7 @@ internal sealed class RunRules(Definition definition, IReadOnlyDictionary<int, R
         var state = run.State;
         foreach (var (node, status) in state.Steps.Index().Where(step => definition.Nodes[step.Index].IsInGraph))
         {
-            var replayed = History.MarkOf(node);
+            var replayed = History.StateOf(node);
             Rule.Holds(
                 (status == StepStatus.Completed) == (replayed == ReplayState.Completed)
                     && (status == StepStatus.Skipped) == (replayed is ReplayState.Bypassed or ReplayState.TimedOut),

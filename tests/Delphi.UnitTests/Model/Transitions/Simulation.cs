@@ -191,7 +191,7 @@ internal sealed class Simulation(Features features, int seed)
 
         var before = state.ToJson();
         var fork = new SimulatedRun(source.New with { Parent = null }, _limits, seed, _log, source.Rules.History.KeptByFork(node));
-        var mayFork = state.Phase is not (RunPhase.Stopping or RunPhase.RollingBack) && source.Rules.History.MarkOf(node) != ReplayState.Bypassed;
+        var mayFork = state.Phase is not (RunPhase.Stopping or RunPhase.RollingBack) && source.Rules.History.StateOf(node) != ReplayState.Bypassed;
         Rule.Holds(Create(fork, new RunEvent.Forked(Guid.Empty, state, node, null)) == mayFork, "a run can be forked unless it is ending");
         Rule.Holds(state.ToJson() == before, "a fork leaves its source alone");
         _forksLeft -= mayFork ? 1 : 0;
