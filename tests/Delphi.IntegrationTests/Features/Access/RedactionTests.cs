@@ -16,7 +16,7 @@ public sealed class RedactionTests
     [Fact]
     public async Task Sensitive_fields_are_hidden_from_every_route_and_the_log_but_not_from_steps()
     {
-        var flow = new Flow<Charge, Card>(charge => charge
+        var flow = new LocalFlow<Charge, Card>(charge => charge
             .Then("charge", async (c, step) =>
             {
                 await step.Stream<Progress>("log").WriteAsync(new("otp-5521"));
@@ -49,7 +49,8 @@ public sealed class RedactionTests
     [Fact]
     public async Task A_host_without_the_workflow_hides_them_too_and_other_workflows_keep_fields_of_that_name()
     {
-        await using var api = await KestrelApi.StartAsync(delphi => delphi.AddWorkflow(new Flow<Charge, string>(c => c.Then("payer", v => v.Payer))));
+        await using var api = await KestrelApi.StartAsync(
+            delphi => delphi.AddWorkflow(new LocalFlow<Charge, string>(c => c.Then("payer", v => v.Payer))));
         await using var other = await KestrelApi.StartAsync(platform: api.Platform);
         await api.AddTenantAsync("acme");
         var run = await api.StartRunAsync("acme", "flow", Input);
@@ -62,7 +63,8 @@ public sealed class RedactionTests
     [Fact]
     public async Task A_host_without_the_workflow_hides_all_of_a_schedules_input()
     {
-        await using var api = await KestrelApi.StartAsync(delphi => delphi.AddWorkflow(new Flow<Charge, string>(c => c.Then("payer", v => v.Payer))));
+        await using var api = await KestrelApi.StartAsync(
+            delphi => delphi.AddWorkflow(new LocalFlow<Charge, string>(c => c.Then("payer", v => v.Payer))));
         await using var other = await KestrelApi.StartAsync(platform: api.Platform);
         await api.AddTenantAsync("acme");
         (await api.PutAsync("tenants/acme/schedules/s", $$"""{"workflow":"flow","cron":"0 0 1 1 *","input":{{Input}}}""")).Is(HttpStatusCode.OK);
@@ -115,7 +117,7 @@ public sealed class RedactionTests
     [Fact]
     public async Task A_mark_on_an_interface_holds_even_for_an_exception_that_prints_no_message()
     {
-        var flow = new Flow<Debit, int>(debit => debit.Then<int>("pay", d => throw new TerseException($"No {d.Number}."), step => step.Retry(0)));
+        var flow = new LocalFlow<Debit, int>(debit => debit.Then<int>("pay", d => throw new TerseException($"No {d.Number}."), step => step.Retry(0)));
         await using var engine = await Engine.StartAsync(flow);
 
         Assert.Contains("No [redacted].", (await (await engine.StartRunAsync(flow, new(Pan))).FailureAsync()).Error);
@@ -124,7 +126,7 @@ public sealed class RedactionTests
     [Fact]
     public async Task A_remote_actions_error_and_audit_trail_hold_no_sensitive_value()
     {
-        var flow = new Flow<Debit, int>(debit => debit.Then(
+        var flow = new LocalFlow<Debit, int>(debit => debit.Then(
             "pay",
             (d, step) => step.CallAsync<int>("bank", "charge", _ => throw new IOException($"No {d.Number}.")),
             step => step.RequireLabels("gpu")));
@@ -141,7 +143,7 @@ public sealed class RedactionTests
     [Fact]
     public async Task What_a_worker_in_another_language_reports_is_redacted_by_the_server()
     {
-        var flow = new Flow<int, int>(n => n.Then("find", _ => new Debit(Pan)).Then("pay", _ => 0, step => step.RequireLabels("gpu")));
+        var flow = new LocalFlow<int, int>(n => n.Then("find", _ => new Debit(Pan)).Then("pay", _ => 0, step => step.RequireLabels("gpu")));
         await using var app = await RemoteWorkerApp.StartAsync(flow);
         var (worker, run, actionId) = (await app.EnrolAsync(), await app.StartRunAsync(flow, 0), ActionRequest.IdOf("acme", "bank", "charge", "1"));
         var (task, callId, error) = (await worker.TakeAsync(), Guid.NewGuid(), $"No {Pan}.");
@@ -178,7 +180,7 @@ public sealed class RedactionTests
             "The key cannot be checked just now. The server's log has the cause.", reply.Is(HttpStatusCode.ServiceUnavailable).Text("detail")));
     }
 
-    private static Flow<Debit, int> Validated(Func<bool> isBroken) => new(
+    private static LocalFlow<Debit, int> Validated(Func<bool> isBroken) => new(
         debit => debit.Then("pay", _ => 0),
         workflow => workflow.Validate(debit => isBroken() ? throw new FormatException($"Bad card {debit.Number}.") : true, "It must be a card."));
 

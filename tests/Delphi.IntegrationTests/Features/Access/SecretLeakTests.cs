@@ -330,11 +330,6 @@ public sealed class SecretLeakTests(SecretLeakTests.Fixture fixture) : IClassFix
         }
     }
 
-    // Delphi looks for marked names in the assembly of a workflow's class, which must therefore be this one.
-    private sealed class LocalFlow<TInput, TOutput>(
-        Func<Node<TInput>, Node<TOutput>> define, Action<WorkflowOptions<TInput, TOutput>>? configure = null, string name = "flow")
-        : Flow<TInput, TOutput>(define, configure, name);
-
     private sealed class Mint : Workflow<int, Token>
     {
         protected override Node<Token> Define(Node<int> input) => input.Then("mint", _ => Minted);
