@@ -31,9 +31,9 @@ internal sealed record OrderRecords(Placed Placed, List<StoredRun> Runs, List<Le
 
     public void Broken(Guarantee guarantee, string how)
     {
-        var stories = Runs.Select(run =>
+        var histories = Runs.Select(run =>
             $"\n      {run.Definition.Workflow} {run.Id}: {string.Join(", ", run.History.TakeLast(40).Select(past => Tell(past.Entry)))}");
-        Report.Broken(guarantee, $"{Placed.Tenant.Id}'s {Placed.Workflow} {Order.Id} ({Placed.Kind}): {how}.{string.Concat(stories)}");
+        Report.Broken(guarantee, $"{Placed.Tenant.Id}'s {Placed.Workflow} {Order.Id} ({Placed.Kind}): {how}.{string.Concat(histories)}");
     }
 
     private static string Tell(HistoryRecord entry) =>

@@ -9,7 +9,7 @@ internal sealed class HistoryRules
     private Stage _stage;
     private bool _paused;
     private bool _isCancelled;
-    private (int Node, StepReplay Story)? _rollback;
+    private (int Node, StepReplay Replay)? _rollback;
 
     /// <param name="definition">The run's snapshot.</param>
     /// <param name="kept">For a fork, what it keeps of its source.</param>
@@ -178,7 +178,7 @@ internal sealed class HistoryRules
         _stage = Stage.RollingBack;
         _rollback ??= (node, new(_steps[node].Node with { Kind = NodeKind.Step }, ReplayState.Idle));
         Rule.Holds(_rollback.Value.Node == node, "rollbacks run one at a time");
-        _rollback.Value.Story.Add(entry with { Type = $"step_{entry.Type["rollback_".Length..]}" });
+        _rollback.Value.Replay.Add(entry with { Type = $"step_{entry.Type["rollback_".Length..]}" });
         if (entry.Type == "rollback_completed")
         {
             _undone.Add(node);

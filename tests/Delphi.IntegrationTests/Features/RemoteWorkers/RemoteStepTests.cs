@@ -54,15 +54,15 @@ public sealed class RemoteStepTests
     public async Task A_rollback_runs_on_a_worker_and_gets_the_very_input_that_its_step_got()
     {
         var flow = new Flow<int, int>(n => n.Map(_ => Guid.NewGuid()).Then<Reserve, string>().Then<int>("fail", _ => throw new TimeoutException()));
-        var book = new ConcurrentQueue<string>();
+        var calls = new ConcurrentQueue<string>();
         await using var app = await RemoteWorkerApp.StartAsync(flow);
         var lacking = await Assert.ThrowsAsync<WorkflowDefinitionException>(() => app.AddWorkerAsync());
-        await app.AddWorkerAsync(add: services => services.AddSingleton(book));
+        await app.AddWorkerAsync(add: services => services.AddSingleton(calls));
 
         await (await app.StartRunAsync(flow, 0)).FailureAsync();
 
         Assert.Contains("not registered", lacking.Message);
-        Assert.Equal([book.First(), $"{book.First()} undoes {book.First()}"], book);
+        Assert.Equal([calls.First(), $"{calls.First()} undoes {calls.First()}"], calls);
     }
 
     [Fact]
@@ -199,19 +199,19 @@ public sealed class RemoteStepTests
 
     private sealed record Card([Sensitive] string Number);
 
-    private sealed class Reserve(ConcurrentQueue<string> book) : IReversibleStep<Guid, string>
+    private sealed class Reserve(ConcurrentQueue<string> calls) : IReversibleStep<Guid, string>
     {
         public static void Configure(StepOptions step) => step.RequireLabels("gpu");
 
         public Task<string> RunAsync(Guid input, StepContext context)
         {
-            book.Enqueue($"{input}");
+            calls.Enqueue($"{input}");
             return Task.FromResult($"{input}");
         }
 
         public Task RollbackAsync(Guid input, string output, StepContext context)
         {
-            book.Enqueue($"{input} undoes {output}");
+            calls.Enqueue($"{input} undoes {output}");
             return Task.CompletedTask;
         }
     }
