@@ -1,3 +1,25 @@
+using Delphi.AspNetCore.Access;
+using Delphi.AspNetCore.Actions;
+using Delphi.AspNetCore.Bulk;
+using Delphi.AspNetCore.Dashboard;
+using Delphi.AspNetCore.Dispatch;
+using Delphi.AspNetCore.Events;
+using Delphi.AspNetCore.Graphs;
+using Delphi.AspNetCore.Health;
+using Delphi.AspNetCore.Inbox;
+using Delphi.AspNetCore.Lineage;
+using Delphi.AspNetCore.Listing;
+using Delphi.AspNetCore.OpenApi;
+using Delphi.AspNetCore.Overview;
+using Delphi.AspNetCore.RemoteWorkers;
+using Delphi.AspNetCore.Requests;
+using Delphi.AspNetCore.Retention;
+using Delphi.AspNetCore.Runs;
+using Delphi.AspNetCore.Schedules;
+using Delphi.AspNetCore.Starts;
+using Delphi.AspNetCore.Streams;
+using Delphi.AspNetCore.Tenants;
+
 namespace Delphi;
 
 /// <summary>Serves Delphi over HTTP.</summary>
@@ -30,7 +52,7 @@ public static class DelphiEndpoints
         InboxRoutes.Map(api);
         BulkRoutes.Map(api);
         GraphRoutes.Map(api);
-        Dashboard.DashboardRoutes.Map(api);
+        DashboardRoutes.Map(api);
         api.MapRefusals();
         return group;
     }

@@ -6,7 +6,7 @@ namespace Delphi.Local;
 /// <summary>Takes one run through hint, dispatch and drain, and prints it.</summary>
 internal static class SampleRun
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan ResultTimeout = TimeSpan.FromMinutes(1);
 
     /// <summary>True if the run completed.</summary>
     public static async Task<bool> ShowAsync(DelphiClient tenant, CancellationToken stopping)
@@ -15,7 +15,7 @@ internal static class SampleRun
         var run = await tenant.Workflow<OrderWorkflow>().StartAsync(order, cancellationToken: CancellationToken.None);
 
         // However the wait ends, the run's own status says what happened.
-        await ((Task)run.GetResultAsync(stopping).WaitAsync(Patience, stopping)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await ((Task)run.GetResultAsync(stopping).WaitAsync(ResultTimeout, stopping)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         var details = await run.GetAsync(CancellationToken.None);
 
         Console.WriteLine(

@@ -1,3 +1,12 @@
+using Delphi.Client.Starts;
+using Delphi.Hosting;
+using Delphi.Hosting.Modes;
+using Delphi.Redis;
+using Delphi.Redis.Deployments;
+using Delphi.Redis.Notifications;
+using Delphi.Redis.Starts;
+using Delphi.Runtime.Notifications;
+using Delphi.Store.Connections;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using StackExchange.Redis;
@@ -30,7 +39,7 @@ public static class RedisBuilderExtensions
         // A command must fail at once while Redis is away, so that its caller can turn to Postgres.
         (options.AbortOnConnectFail, options.BacklogPolicy) = (false, BacklogPolicy.FailFast);
         delphi.Services.AddSingleton(provider =>
-            new RedisSignIn(options, provider.GetService<EntraTokens>(), provider.GetRequiredService<ILogger<RedisSignIn>>()));
+            new RedisSignIn(options, provider.GetService<EntraTokens>(), EngineClock.Clock, provider.GetRequiredService<ILogger<RedisSignIn>>()));
         return delphi.Add(provider => provider.GetRequiredService<RedisSignIn>().ConnectAsync, owned: true);
     }
 
@@ -42,12 +51,12 @@ public static class RedisBuilderExtensions
 
     private static DelphiBuilder Add(this DelphiBuilder delphi, Func<IServiceProvider, Func<Task<IConnectionMultiplexer>>> connect, bool owned)
     {
-        delphi.Services.AddSingleton(provider => new RedisLink(connect(provider), owned, provider.GetRequiredService<HomeDatabase>()));
+        delphi.Services.AddSingleton(provider => new RedisConnection(connect(provider), owned, provider.GetRequiredService<HomeDatabase>()));
         delphi.Services.AddSingleton<INotificationChannel, RedisNotifications>();
-        delphi.Services.AddSingleton(provider => new Lazy<ITenantDirectory>(provider.GetRequiredService<ITenantDirectory>));
-        delphi.Services.AddSingleton(provider => new DeploymentIdentity(new(() => provider.GetRequiredService<IHostingMode>().Database)));
-        delphi.Services.AddSingleton<DeploymentList>().AddSingleton<StartStreams>().AddSingleton<SharedStarts>();
-        delphi.Services.AddSingleton<StartMover>().AddSingleton<RedisStartRelay>();
+        delphi.Services.AddSingleton(provider =>
+            new DeploymentIdentity(new(() => provider.GetRequiredService<IHostingMode>().Database), EngineClock.Clock));
+        delphi.Services.AddWithClock<DeploymentList>().AddWithClock<StartStreams>().AddSingleton<SharedStarts>();
+        delphi.Services.AddSingleton<StartMover>().AddWithClock<RedisStartRelay>();
         delphi.Services.AddSingleton<IStartRelay>(provider => provider.GetRequiredService<RedisStartRelay>());
         delphi.Services.AddHostedService(provider => provider.GetRequiredService<RedisStartRelay>());
         delphi.Services.AddEscapingLoggers();

@@ -1,8 +1,10 @@
 using System.Net;
+using Delphi.Hosting;
+using Delphi.Store.Timing;
 using Microsoft.Extensions.Logging;
 using StackExchange.Redis;
 
-namespace Delphi;
+namespace Delphi.Redis;
 
 /// <summary>Connects to Redis. Where the password is an Entra token it keeps that fresh, since Azure ends a connection when its token does.</summary>
 internal sealed partial class RedisSignIn : IDisposable
@@ -19,13 +21,14 @@ internal sealed partial class RedisSignIn : IDisposable
 
     private readonly ConfigurationOptions _options;
     private readonly EntraTokens? _tokens;
+    private readonly TimeProvider _clock;
     private readonly ILogger _logger;
     private readonly CancellationTokenSource _disposed = new();
     private readonly TaskCompletionSource _asked = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-    public RedisSignIn(ConfigurationOptions options, EntraTokens? tokens, ILogger<RedisSignIn> logger)
+    public RedisSignIn(ConfigurationOptions options, EntraTokens? tokens, TimeProvider clock, ILogger<RedisSignIn> logger)
     {
-        (_options, _logger) = (options.Clone(), logger);
+        (_options, _clock, _logger) = (options.Clone(), clock, logger);
         if (!string.IsNullOrEmpty(options.Password) || string.IsNullOrEmpty(options.User))
         {
             return;
@@ -52,7 +55,7 @@ internal sealed partial class RedisSignIn : IDisposable
         if (_tokens is not null)
         {
             _ = RenewAsync(_tokens, connected.Task, _disposed.Token);
-            await _asked.Task.WaitAsync(FirstTokenWait).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await _asked.Task.WaitAsync(FirstTokenWait, _clock).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
         // The connection keeps these options, and reads the password from them each time it reconnects.
@@ -83,7 +86,7 @@ internal sealed partial class RedisSignIn : IDisposable
                     await Task.WhenAll(servers.Select(server => server.ExecuteAsync("AUTH", _options.User!, token)));
                 }
 
-                (presented, failures, pause) = (token, 0, (ends - DateTimeOffset.UtcNow) / 10);
+                (presented, failures, pause) = (token, 0, (ends - _clock.GetUtcNow()) / 10);
             }
             catch (Exception error)
             {
@@ -96,7 +99,7 @@ internal sealed partial class RedisSignIn : IDisposable
                 pause = failures * ShortestPause;
             }
 
-            await Task.Delay(pause < ShortestPause ? ShortestPause : pause > LongestPause ? LongestPause : pause, disposed)
+            await Task.Delay(Durations.Min(Durations.Max(pause, ShortestPause), LongestPause), _clock, disposed)
                 .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }

@@ -29,8 +29,8 @@ internal static class LoopbackServer
 
     public static async Task CloseAsync(this WebApplication server)
     {
-        using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(1));
-        await server.StopAsync(patience.Token);
+        using var timeout = new CancellationTokenSource(TimeSpan.FromSeconds(1));
+        await server.StopAsync(timeout.Token);
         await server.DisposeAsync();
     }
 

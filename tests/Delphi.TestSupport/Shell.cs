@@ -5,7 +5,7 @@ namespace Delphi.TestSupport;
 /// <summary>Runs programs in a temporary folder outside the checkout.</summary>
 internal sealed class Shell : IDisposable
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(10);
+    private static readonly TimeSpan MaxWait = TimeSpan.FromMinutes(10);
 
     public string Folder { get; } = Directory.CreateTempSubdirectory("delphi-shell-").FullName;
 
@@ -62,7 +62,7 @@ internal sealed class Shell : IDisposable
         }
 
         using var process = Process.Start(start)!;
-        using var timeout = new CancellationTokenSource(Patience);
+        using var timeout = new CancellationTokenSource(MaxWait);
         await using var deadline = timeout.Token.Register(() => process.Kill(entireProcessTree: true));
         var (output, errors) = (process.StandardOutput.ReadToEndAsync(timeout.Token), process.StandardError.ReadToEndAsync(timeout.Token));
         await process.WaitForExitAsync();

@@ -1,7 +1,8 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
+using Delphi.Model.Payloads;
 
-namespace Delphi;
+namespace Delphi.Agents.ClaudeCode;
 
 /// <summary>Reads what the program prints: one JSON message a line, of which the last has the type <c>result</c>.</summary>
 internal sealed class ClaudeCodeOutput(Action<string?> onText)

@@ -2,7 +2,7 @@ using System.ComponentModel;
 using System.Diagnostics;
 using System.Text;
 
-namespace Delphi;
+namespace Delphi.Agents.ClaudeCode;
 
 /// <summary>Runs the program without a shell, and kills it with its descendants if it is cancelled.</summary>
 internal static class ClaudeCodeProcess

@@ -1,4 +1,6 @@
 using System.Text.Json;
+using Delphi.Agents.ClaudeCode;
+using Delphi.Agents.Output;
 
 namespace Delphi;
 

@@ -1,11 +1,11 @@
 using System.Collections.Concurrent;
 
-namespace Delphi;
+namespace Delphi.Agents.ClaudeCode;
 
 /// <summary>Works out what one run of the program used. A resumed session reports the totals of all its runs.</summary>
 internal static class ClaudeCodeUsage
 {
-    private const int MostSessions = 10_000;
+    private const int MaxSessions = 10_000;
 
     private static readonly Version FirstWithSessionTotals = new(2, 1, 277);
 
@@ -45,7 +45,7 @@ internal static class ClaudeCodeUsage
 
     private static void Remember(string session, (long, decimal) totals)
     {
-        if (LatestTotals.Count >= MostSessions)
+        if (LatestTotals.Count >= MaxSessions)
         {
             LatestTotals.Clear();
         }

@@ -1,8 +1,11 @@
 using System.Text.Json;
+using Delphi.Agents.Output;
+using Delphi.Model.Payloads;
+using Delphi.Runtime.Attempts;
 using Microsoft.Extensions.AI;
 using Microsoft.Extensions.DependencyInjection;
 
-namespace Delphi;
+namespace Delphi.Agents.Models;
 
 /// <summary>The tool loop. A retry goes through it again, and is given what was recorded until it reaches the first thing that was not.</summary>
 internal sealed class Conversation<T>

@@ -1,3 +1,4 @@
+using Delphi.Agents.Models;
 using Microsoft.Extensions.AI;
 
 namespace Delphi;

@@ -1,7 +1,8 @@
+using Delphi.Agents.Output;
 using Microsoft.Extensions.AI;
 using Microsoft.Extensions.DependencyInjection;
 
-namespace Delphi;
+namespace Delphi.Agents.Models;
 
 /// <summary>One request to a model. Its text goes to the run's stream, and its usage to the run's budget, as they come.</summary>
 internal static class ModelTurn

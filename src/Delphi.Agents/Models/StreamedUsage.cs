@@ -1,6 +1,6 @@
 using Microsoft.Extensions.AI;
 
-namespace Delphi;
+namespace Delphi.Agents.Models;
 
 /// <summary>
 /// Turns the usage in a model's stream into increments. Microsoft.Extensions.AI adds up all that a client reports, but clients for

@@ -1,8 +1,9 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
+using Delphi.Model.Payloads;
 
-namespace Delphi;
+namespace Delphi.Agents.Output;
 
 /// <summary>A type as a model must see it. Providers take only objects, so anything else goes inside one as <c>value</c>.</summary>
 internal sealed class ObjectSchema<T>

@@ -1,7 +1,8 @@
 using System.Text;
 using System.Text.Json;
+using Delphi.Model.Payloads.Sensitive;
 
-namespace Delphi;
+namespace Delphi.Agents.Output;
 
 /// <summary>Takes sensitive values out of a text that comes in pieces, holding back what may turn out to be one.</summary>
 /// <param name="values">The values that the step has had in its hands.</param>

@@ -1,6 +1,6 @@
 using System.Threading.Channels;
 
-namespace Delphi;
+namespace Delphi.Agents.Output;
 
 /// <summary>Passes text to a run's stream. What arrives during one write forms the next, so a model never waits for the database.</summary>
 internal sealed class TextRelay : IAsyncDisposable

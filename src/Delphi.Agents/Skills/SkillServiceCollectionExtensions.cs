@@ -1,3 +1,6 @@
+using Delphi.Agents.Output;
+using Delphi.Authoring.Steps;
+using Delphi.Model.Payloads;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 

@@ -1,7 +1,7 @@
-namespace Delphi;
+namespace Delphi.AspNetCore.Access;
 
 /// <summary>What a route asks of its caller. From <see cref="Describe"/> on, each includes those before it.</summary>
-internal enum Access
+internal enum AccessLevel
 {
     Anyone,
 
@@ -22,11 +22,11 @@ internal enum Access
 }
 
 /// <summary>A right that holds for one tenant or, if that is null, for all.</summary>
-internal sealed record Grant(Access Role, string? Tenant = null)
+internal sealed record Grant(AccessLevel Role, string? Tenant = null)
 {
-    public bool Allows(Access access, string? tenant) => access == Access.Dispatch
-        ? Role is Access.Dispatch or Access.Administer && Tenant is null
-        : Role >= access && (Tenant is null || Tenant == tenant || access == Access.Describe);
+    public bool Allows(AccessLevel access, string? tenant) => access == AccessLevel.Dispatch
+        ? Role is AccessLevel.Dispatch or AccessLevel.Administer && Tenant is null
+        : Role >= access && (Tenant is null || Tenant == tenant || access == AccessLevel.Describe);
 }
 
 /// <summary>Somebody whose credential is good.</summary>
@@ -48,12 +48,13 @@ internal sealed class Caller(string name, params Grant[] grants)
     public Func<Task<bool>>? IsStillAdmitted { get; init; }
 
     /// <summary>The first tenant that they are confined to; null if they may read all, or none.</summary>
-    public string? Tenant => May(Access.Read, tenant: null) ? null : Array.Find(grants, grant => grant.Tenant is not null)?.Tenant;
+    public string? Tenant => May(AccessLevel.Read, tenant: null) ? null : Array.Find(grants, grant => grant.Tenant is not null)?.Tenant;
 
     /// <summary>A null tenant stands for all of them.</summary>
-    public bool May(Access access, string? tenant) => access < Access.Dispatch || Array.Exists(grants, grant => grant.Allows(access, tenant));
+    public bool May(AccessLevel access, string? tenant) =>
+        access < AccessLevel.Dispatch || Array.Exists(grants, grant => grant.Allows(access, tenant));
 
-    public void Demand(Access access, string? tenant)
+    public void Demand(AccessLevel access, string? tenant)
     {
         if (May(access, tenant))
         {
@@ -63,9 +64,11 @@ internal sealed class Caller(string name, params Grant[] grants)
         var why = grants switch
         {
             [] => "it has no role here",
-            [{ Role: Access.Dispatch }] => "it can only dispatch",
-            _ when access is Access.Read or Access.Operate && !May(Access.Read, tenant) => "it is for another tenant",
-            _ => $"this takes {access switch { Access.Operate => "an operator", Access.Dispatch => "the dispatch key", _ => "an administrator" }}",
+            [{ Role: AccessLevel.Dispatch }] => "it can only dispatch",
+            _ when access is AccessLevel.Read or AccessLevel.Operate && !May(AccessLevel.Read, tenant) => "it is for another tenant",
+            _ when access is AccessLevel.Operate => "this takes an operator",
+            _ when access is AccessLevel.Dispatch => "this takes the dispatch key",
+            _ => "this takes an administrator",
         };
         throw new BadHttpRequestException($"The credential of '{name}' is good, but {why}.", StatusCodes.Status403Forbidden);
     }

@@ -3,7 +3,7 @@ using Microsoft.IdentityModel.Protocols;
 using Microsoft.IdentityModel.Protocols.OpenIdConnect;
 using Microsoft.IdentityModel.Tokens;
 
-namespace Delphi;
+namespace Delphi.AspNetCore.Access;
 
 /// <summary>Checks Entra's access tokens, and reads rights from their app roles.</summary>
 internal sealed class EntraTokenCheck
@@ -67,10 +67,10 @@ internal sealed class EntraTokenCheck
 
     private static Grant? GrantOf(string role) => role.Split(':', 2) switch
     {
-        ["Delphi.Administrator"] => new(Access.Administer),
-        ["Delphi.Dispatcher"] => new(Access.Dispatch),
-        ["Delphi.Operator", .. var tenant] => new(Access.Operate, tenant.SingleOrDefault()),
-        ["Delphi.Reader", .. var tenant] => new(Access.Read, tenant.SingleOrDefault()),
+        ["Delphi.Administrator"] => new(AccessLevel.Administer),
+        ["Delphi.Dispatcher"] => new(AccessLevel.Dispatch),
+        ["Delphi.Operator", .. var tenant] => new(AccessLevel.Operate, tenant.SingleOrDefault()),
+        ["Delphi.Reader", .. var tenant] => new(AccessLevel.Read, tenant.SingleOrDefault()),
         _ => null,
     };
 }

@@ -1,18 +1,19 @@
 using System.Security.Claims;
+using Delphi.AspNetCore.Requests;
 using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.Authorization;
 using Microsoft.AspNetCore.Authorization.Policy;
 
-namespace Delphi;
+namespace Delphi.AspNetCore.Access;
 
 /// <summary>Admits those whom the host app has signed in, by its own authorization policies.</summary>
-internal sealed class HostPolicies((Access Role, string Policy)[] strongestFirst, IAuthorizationPolicyProvider provider)
+internal sealed class HostPolicies((AccessLevel Role, string Policy)[] strongestFirst, IAuthorizationPolicyProvider provider)
 {
     /// <summary>Null if none is named.</summary>
     public static HostPolicies? Of(PolicyOptions options, IServiceProvider services)
     {
-        (Access Role, string? Policy)[] all =
-            [(Access.Administer, options.Administrator), (Access.Operate, options.Operator), (Access.Read, options.Reader)];
+        (AccessLevel Role, string? Policy)[] all =
+            [(AccessLevel.Administer, options.Administrator), (AccessLevel.Operate, options.Operator), (AccessLevel.Read, options.Reader)];
         return Array.FindAll(all, each => !string.IsNullOrWhiteSpace(each.Policy)) is [_, ..] named
             ? new(named!, services.GetService<IAuthorizationPolicyProvider>()
                 ?? throw new InvalidOperationException("Delphi:Policies names a policy, but the app has none. Call AddAuthorization."))
@@ -45,7 +46,7 @@ internal sealed class HostPolicies((Access Role, string Policy)[] strongestFirst
                     IsStillAdmitted = async () =>
                     {
                         context.User = user;
-                        return (await IdentifyAsync(context))?.May(Access.Read, context.Request.RouteValues["tenant"] as string) == true;
+                        return (await IdentifyAsync(context))?.May(AccessLevel.Read, context.Request.RouteValues["tenant"] as string) == true;
                     },
                 };
             }
@@ -69,7 +70,7 @@ internal sealed class HostPolicies((Access Role, string Policy)[] strongestFirst
     // A browser adds the app's cookies to what any site makes it send, and the API takes a form's body as JSON.
     private static void RefuseOtherSites(HttpRequest request)
     {
-        if (request.IsFromAnotherSite() && !HttpMethods.IsGet(request.Method) && Gatekeeper.BearerOf(request) is null)
+        if (request.IsFromAnotherSite() && !HttpMethods.IsGet(request.Method) && Authenticator.BearerOf(request) is null)
         {
             throw new BadHttpRequestException("A request from another site must carry a bearer token.", StatusCodes.Status403Forbidden);
         }

@@ -1,6 +1,8 @@
 using System.Text.Json;
+using Delphi.AspNetCore.Access;
+using Delphi.AspNetCore.Requests;
 
-namespace Delphi;
+namespace Delphi.AspNetCore.Actions;
 
 internal static class ActionRoutes
 {
@@ -8,17 +10,17 @@ internal static class ActionRoutes
 
     public static void Map(ApiRoutes api)
     {
-        api.Map(HttpMethods.Get, Actions, Access.Read, async call =>
+        api.Map(HttpMethods.Get, Actions, AccessLevel.Read, async call =>
         {
             var query = call.Query();
             await call.ReplyAsync(await call.Client.ListActionsAsync(
                 query.Choice<ActionStatus>("status"), query.Text("cursor"), query.Integer("limit") ?? 50, call.Aborted));
         }).Does("List external actions").Query("status", "cursor", "limit").Gives<Page<ActionDetails>>();
-        api.Map(HttpMethods.Get, Actions + "/{id}", Access.Read, ReplyAsync).Does("Read an action").Gives<ActionDetails>();
-        api.Map(HttpMethods.Get, Actions + "/{id}/audit", Access.Read, async call =>
+        api.Map(HttpMethods.Get, Actions + "/{id}", AccessLevel.Read, ReplyAsync).Does("Read an action").Gives<ActionDetails>();
+        api.Map(HttpMethods.Get, Actions + "/{id}/audit", AccessLevel.Read, async call =>
             await call.ReplyAsync(new Page<ActionAuditEntry>(await call.Client.GetActionAuditAsync(call.Id("action"), call.Aborted), next: null)))
             .Does("Read an action's audit trail").Gives<Page<ActionAuditEntry>>();
-        api.Map(HttpMethods.Post, Actions + "/{id}/resolve", Access.Operate, ResolveAsync)
+        api.Map(HttpMethods.Post, Actions + "/{id}/resolve", AccessLevel.Operate, ResolveAsync)
             .Does("Say whether an action took effect").Takes<Resolution>().Gives<ActionDetails>();
     }
 

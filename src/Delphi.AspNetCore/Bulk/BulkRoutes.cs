@@ -1,13 +1,16 @@
-namespace Delphi;
+using Delphi.AspNetCore.Access;
+using Delphi.AspNetCore.Requests;
+
+namespace Delphi.AspNetCore.Bulk;
 
 internal static class BulkRoutes
 {
     public static void Map(ApiRoutes api)
     {
-        api.Map(HttpMethods.Post, ApiRoutes.Tenant + "/runs/retry", Access.Operate, async call =>
+        api.Map(HttpMethods.Post, ApiRoutes.Tenant + "/runs/retry", AccessLevel.Operate, async call =>
             await call.ReplyAsync(await call.Client.RetryRunsAsync((await call.ReadAsync<RetryMany>()).RunIds, call.Aborted)))
             .Does("Retry many runs").Takes<RetryMany>().Gives<BulkResult>();
-        api.Map(HttpMethods.Post, ApiRoutes.Tenant + "/runs/cancel", Access.Operate, async call =>
+        api.Map(HttpMethods.Post, ApiRoutes.Tenant + "/runs/cancel", AccessLevel.Operate, async call =>
         {
             var cancel = await call.ReadAsync<CancelMany>();
             await call.ReplyAsync(await call.Client.CancelRunsAsync(cancel.RunIds, cancel.Rollback, cancel.Reason, call.Aborted));

@@ -1,9 +1,16 @@
+using Delphi.AspNetCore.Dashboard.Assets;
+using Delphi.AspNetCore.Dashboard.Lists;
+using Delphi.AspNetCore.Dashboard.Requests;
+using Delphi.AspNetCore.Dashboard.Run;
+using Delphi.AspNetCore.Dashboard.SignIn;
+using Delphi.AspNetCore.Requests;
+using Delphi.AspNetCore.Runs;
+using Delphi.AspNetCore.Streams;
 using Delphi.Dashboard.Lists;
 using Delphi.Dashboard.Overview;
 using Delphi.Dashboard.Run;
-using Delphi.Dashboard.SignIn;
 
-namespace Delphi.Dashboard;
+namespace Delphi.AspNetCore.Dashboard;
 
 /// <summary>The dashboard's addresses. A component is named only inside a lambda, so that Razor is not loaded until a page is asked for.</summary>
 internal static class DashboardRoutes
@@ -14,21 +21,21 @@ internal static class DashboardRoutes
         pages.Open(HttpMethods.Get, "/assets/{file}", AssetFiles.ServeAsync);
         SignInRoutes.Map(pages);
 
-        pages.Get("", visit => visit.ShowAsync<OverviewPage>());
-        pages.Get("/runs", visit => visit.ShowAsync<RunsPage>());
-        pages.Get("/runs/{id}", visit => visit.ShowAsync<RunPage>());
-        pages.Get("/runs/{id}/json", async visit => await visit.Call.ReplyAsync(await visit.Call.Run.GetAsync(visit.Aborted)));
-        pages.Get("/runs/{id}/events", visit => RunEventStream.WriteAsync(visit.Call));
-        pages.Get("/runs/{id}/streams/{name}/events", visit => StreamEventStream.WriteAsync(visit.Call));
-        pages.Get("/inbox", visit => visit.ShowAsync<InboxPage>());
-        pages.Get("/workflows", visit => visit.ShowAsync<WorkflowsPage>());
-        pages.Get("/schedules", visit => visit.ShowAsync<SchedulesPage>());
-        pages.Get("/events", visit => visit.ShowAsync<EventsPage>());
-        pages.Get("/events/{id}/json", async visit =>
-            await visit.Call.ReplyAsync(await visit.Client.GetEventAsync(visit.Call.Id("event"), visit.Aborted)));
-        pages.Get("/actions", visit => visit.ShowAsync<ActionsPage>());
-        pages.Get("/actions/{id}", visit => visit.ShowAsync<ActionPage>());
-        pages.Get("/workers", visit => visit.ShowAsync<WorkersPage>());
+        pages.Get("", request => request.ShowAsync<OverviewPage>());
+        pages.Get("/runs", request => request.ShowAsync<RunsPage>());
+        pages.Get("/runs/{id}", request => request.ShowAsync<RunPage>());
+        pages.Get("/runs/{id}/json", async request => await request.Call.ReplyAsync(await request.Call.Run.GetAsync(request.Aborted)));
+        pages.Get("/runs/{id}/events", request => RunEventStream.WriteAsync(request.Call));
+        pages.Get("/runs/{id}/streams/{name}/events", request => StreamEventStream.WriteAsync(request.Call));
+        pages.Get("/inbox", request => request.ShowAsync<InboxPage>());
+        pages.Get("/workflows", request => request.ShowAsync<WorkflowsPage>());
+        pages.Get("/schedules", request => request.ShowAsync<SchedulesPage>());
+        pages.Get("/events", request => request.ShowAsync<EventsPage>());
+        pages.Get("/events/{id}/json", async request =>
+            await request.Call.ReplyAsync(await request.Client.GetEventAsync(request.Call.Id("event"), request.Aborted)));
+        pages.Get("/actions", request => request.ShowAsync<ActionsPage>());
+        pages.Get("/actions/{id}", request => request.ShowAsync<ActionPage>());
+        pages.Get("/workers", request => request.ShowAsync<WorkersPage>());
 
         RunCommands.Map(pages);
         ListCommands.Map(pages);

@@ -1,6 +1,9 @@
 using System.Text.Json;
+using Delphi.AspNetCore.Access;
+using Delphi.AspNetCore.Requests;
+using Delphi.Tenancy.Drains;
 
-namespace Delphi;
+namespace Delphi.AspNetCore.Dispatch;
 
 internal static class DispatchRoutes
 {
@@ -14,12 +17,12 @@ internal static class DispatchRoutes
             return;
         }
 
-        api.Map(HttpMethods.Post, "/dispatch/worker", Access.Dispatch, async call =>
+        api.Map(HttpMethods.Post, "/dispatch/worker", AccessLevel.Dispatch, async call =>
         {
             var drain = drainer.Begin(await drainer.ResolveAsync(await ReadTenantAsync(call)), mayAdd: true);
             try
             {
-                await AnswerAsync(call.Context.Response, drain, call.Aborted);
+                await AnswerAsync(call.Context.Response, drain, api.Clock, call.Aborted);
             }
             finally
             {
@@ -38,14 +41,14 @@ internal static class DispatchRoutes
     };
 
     // Headers leave with the first byte of the body, and white space before JSON is still JSON.
-    private static async Task AnswerAsync(HttpResponse response, Task<DrainSummary> drain, CancellationToken aborted)
+    private static async Task AnswerAsync(HttpResponse response, Task<DrainSummary> drain, TimeProvider clock, CancellationToken aborted)
     {
         (response.StatusCode, response.ContentType) = (StatusCodes.Status202Accepted, "application/json; charset=utf-8");
         do
         {
             await response.WriteAsync(" ", aborted);
             await response.Body.FlushAsync(aborted);
-            await ((Task)drain.WaitAsync(KeepAlive, aborted)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await ((Task)drain.WaitAsync(KeepAlive, clock, aborted)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
         while (!drain.IsCompleted);
 

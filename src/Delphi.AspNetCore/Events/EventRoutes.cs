@@ -1,6 +1,8 @@
 using System.Text.Json;
+using Delphi.AspNetCore.Access;
+using Delphi.AspNetCore.Requests;
 
-namespace Delphi;
+namespace Delphi.AspNetCore.Events;
 
 internal static class EventRoutes
 {
@@ -8,21 +10,21 @@ internal static class EventRoutes
 
     public static void Map(ApiRoutes api)
     {
-        api.Map(HttpMethods.Post, Events, Access.Operate, PublishAsync)
+        api.Map(HttpMethods.Post, Events, AccessLevel.Operate, PublishAsync)
             .Does("Publish an event").Takes<NewEvent>().Header("Idempotency-Key").Gives<EventReceipt>();
-        api.Map(HttpMethods.Get, Events, Access.Read, async call =>
+        api.Map(HttpMethods.Get, Events, AccessLevel.Read, async call =>
         {
             var query = call.Query();
             await call.ReplyAsync(await call.Client.ListEventsAsync(
                 query.Choice<EventStatus>("status"), query.Text("cursor"), query.Integer("limit") ?? 50, call.Aborted));
         }).Does("List events").Query("status", "cursor", "limit").Gives<Page<EventDetails>>();
-        api.Map(HttpMethods.Get, Events + "/{id}", Access.Read, async call =>
+        api.Map(HttpMethods.Get, Events + "/{id}", AccessLevel.Read, async call =>
             await call.ReplyAsync(await call.Client.GetEventAsync(call.Id("event"), call.Aborted)))
             .Does("Read an event").Gives<EventDetails>();
-        api.Map(HttpMethods.Post, Events + "/{id}/replay", Access.Operate, async call =>
+        api.Map(HttpMethods.Post, Events + "/{id}/replay", AccessLevel.Operate, async call =>
             await call.ReplyAsync(await call.Client.ReplayEventAsync(call.Id("event"), call.Aborted)))
             .Does("Replay an event").Gives<EventReceipt>();
-        api.Map(HttpMethods.Delete, Events + "/{id}", Access.Operate, call => call.Client.DiscardEventAsync(call.Id("event"), call.Aborted))
+        api.Map(HttpMethods.Delete, Events + "/{id}", AccessLevel.Operate, call => call.Client.DiscardEventAsync(call.Id("event"), call.Aborted))
             .Does("Discard a failing or dead event").GivesNothing();
     }
 

@@ -2,8 +2,10 @@ using System.Buffers.Text;
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
+using Delphi.AspNetCore.Access;
+using Delphi.AspNetCore.Requests;
 
-namespace Delphi;
+namespace Delphi.AspNetCore.Events;
 
 /// <summary>Turns signed requests into events. Nothing is parsed, and no tenant is looked up, before the signature has been checked.</summary>
 internal static class WebhookRoutes
@@ -11,7 +13,7 @@ internal static class WebhookRoutes
     public static void Map(ApiRoutes api)
     {
         var options = api.Services.Settings();
-        api.Map(HttpMethods.Post, ApiRoutes.Tenant + "/webhooks/{name}", Access.Signature, call => TakeAsync(call, options))
+        api.Map(HttpMethods.Post, ApiRoutes.Tenant + "/webhooks/{name}", AccessLevel.Signature, call => TakeAsync(call, options))
             .Does("Take a signed webhook as an event").Takes<JsonElement>().Gives<EventReceipt>();
     }
 

@@ -1,8 +1,12 @@
-namespace Delphi;
+using Delphi.AspNetCore.Access;
+using Delphi.AspNetCore.Requests;
+using Delphi.AspNetCore.Runs;
+
+namespace Delphi.AspNetCore.Graphs;
 
 internal static class GraphRoutes
 {
-    public static void Map(ApiRoutes api) => api.Map(HttpMethods.Get, RunRoutes.Run + "/graph", Access.Read, async call =>
+    public static void Map(ApiRoutes api) => api.Map(HttpMethods.Get, RunRoutes.Run + "/graph", AccessLevel.Read, async call =>
         await call.ReplyAsync(new Graph(await call.Run.GetGraphAsync(call.Aborted)))).Does("Read a run's graph").Gives<Graph>();
 
     private sealed record Graph(IReadOnlyList<GraphNode> Nodes);

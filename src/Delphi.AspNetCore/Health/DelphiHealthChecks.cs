@@ -1,3 +1,6 @@
+using Delphi.Hosting.Modes;
+using Delphi.Monitoring.Health;
+using Delphi.Store.Connections;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
 
 namespace Delphi;

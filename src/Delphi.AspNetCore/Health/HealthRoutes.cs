@@ -1,11 +1,16 @@
-namespace Delphi;
+using Delphi.AspNetCore.Access;
+using Delphi.AspNetCore.Requests;
+using Delphi.Hosting.Modes;
+using Delphi.Store.Connections;
+
+namespace Delphi.AspNetCore.Health;
 
 internal static class HealthRoutes
 {
     public static void Map(ApiRoutes api)
     {
         var (mode, options) = (api.Services.GetRequiredService<IHostingMode>(), api.Services.GetRequiredService<DatabaseOptions>());
-        api.Map(HttpMethods.Get, "/health", Access.Anyone, async call =>
+        api.Map(HttpMethods.Get, "/health", AccessLevel.Anyone, async call =>
         {
             try
             {
@@ -17,7 +22,7 @@ internal static class HealthRoutes
                 throw new DelphiUnavailableException("Delphi's database cannot be used. The server's log has the cause.", error);
             }
         }).Does("Check the app's health").Gives<Health>();
-        api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/health", Access.Administer, async call =>
+        api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/health", AccessLevel.Administer, async call =>
             await ReplyAsync(call, (await call.Client.TenantAsync(call.Aborted)).Store.Database, nameHolder: true))
             .Does("Check a tenant's database").Gives<Health>();
 

@@ -1,8 +1,11 @@
-namespace Delphi;
+using Delphi.AspNetCore.Access;
+using Delphi.AspNetCore.Requests;
+
+namespace Delphi.AspNetCore.Inbox;
 
 internal static class InboxRoutes
 {
-    public static void Map(ApiRoutes api) => api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/questions", Access.Read, async call =>
+    public static void Map(ApiRoutes api) => api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/questions", AccessLevel.Read, async call =>
     {
         var query = call.Query();
         await call.ReplyAsync(

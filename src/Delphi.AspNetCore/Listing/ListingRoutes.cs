@@ -1,6 +1,10 @@
 using System.Globalization;
+using Delphi.AspNetCore.Access;
+using Delphi.AspNetCore.Requests;
+using Delphi.Model.Payloads;
+using Delphi.Model.State;
 
-namespace Delphi;
+namespace Delphi.AspNetCore.Listing;
 
 internal static class ListingRoutes
 {
@@ -8,13 +12,13 @@ internal static class ListingRoutes
 
     public static void Map(ApiRoutes api)
     {
-        api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/runs", Access.Read, async call =>
+        api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/runs", AccessLevel.Read, async call =>
         {
             var query = call.Query();
             var page = await call.Client.ListRunsAsync(ReadFilter(query), query.Text("cursor"), query.Integer("limit") ?? 50, call.Aborted);
             await call.ReplyAsync(page);
         }).Does("List runs").Query([.. Filters, "cursor", "limit"]).Gives<Page<RunSummary>>();
-        api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/runs/count", Access.Read, async call =>
+        api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/runs/count", AccessLevel.Read, async call =>
             await call.ReplyAsync(new Counted(await call.Client.CountRunsAsync(ReadFilter(call.Query()), call.Aborted))))
             .Does("Count runs").Query(Filters).Gives<Counted>();
     }

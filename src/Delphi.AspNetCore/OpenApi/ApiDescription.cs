@@ -1,8 +1,11 @@
 using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Delphi.AspNetCore.Access;
+using Delphi.AspNetCore.Requests;
+using Delphi.AspNetCore.Starts;
 
-namespace Delphi;
+namespace Delphi.AspNetCore.OpenApi;
 
 /// <summary>Describes the mapped routes in OpenAPI 3.1, with a start route of its own for each workflow.</summary>
 internal sealed class ApiDescription
@@ -88,12 +91,12 @@ internal sealed class ApiDescription
             ["summary"] = summary,
             ["description"] = route.Access switch
             {
-                Access.Anyone => "Needs no key.",
-                Access.Signature => "Needs the sender's signature.",
-                Access.Worker => "Needs a remote worker's token or key.",
-                Access.Dispatch => "Needs the dispatch key or an administrator.",
-                Access.Describe or Access.Read => "Needs a reader.",
-                Access.Operate => "Needs an operator.",
+                AccessLevel.Anyone => "Needs no key.",
+                AccessLevel.Signature => "Needs the sender's signature.",
+                AccessLevel.Worker => "Needs a remote worker's token or key.",
+                AccessLevel.Dispatch => "Needs the dispatch key or an administrator.",
+                AccessLevel.Describe or AccessLevel.Read => "Needs a reader.",
+                AccessLevel.Operate => "Needs an operator.",
                 _ => "Needs an administrator.",
             },
             ["tags"] = new JsonArray(path.Replace(ApiRoutes.Tenant + "/", "/", StringComparison.Ordinal).Split('/', '.')[1]),
@@ -114,7 +117,7 @@ internal sealed class ApiDescription
             operation["requestBody"] = new JsonObject { ["required"] = true, ["content"] = Content("application/json", body) };
         }
 
-        if (route.Access is Access.Anyone or Access.Signature)
+        if (route.Access is AccessLevel.Anyone or AccessLevel.Signature)
         {
             operation["security"] = new JsonArray();
         }

@@ -1,6 +1,8 @@
 using System.Text.Json;
+using Delphi.AspNetCore.Access;
+using Delphi.AspNetCore.Requests;
 
-namespace Delphi;
+namespace Delphi.AspNetCore.OpenApi;
 
 internal static class OpenApiRoutes
 {
@@ -9,12 +11,12 @@ internal static class OpenApiRoutes
     public static void Map(ApiRoutes api)
     {
         var client = api.Services.GetRequiredService<DelphiClient>();
-        api.Map(HttpMethods.Get, Path, Access.Describe, call =>
+        api.Map(HttpMethods.Get, Path, AccessLevel.Describe, call =>
         {
             var root = (call.Context.Request.PathBase + call.Context.Request.Path).ToUriComponent().TrimEnd('/')[..^Path.Length];
             return call.ReplyAsync(new ApiDescription().Build(root, api.Mapped, client.ListWorkflows()));
         }).Does("Read this document").Gives<JsonElement>();
-        api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/workflows", Access.Read, async call =>
+        api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/workflows", AccessLevel.Read, async call =>
         {
             await call.Client.TenantAsync(call.Aborted);
             await call.ReplyAsync(new Page<WorkflowDetails>(client.ListWorkflows(), next: null));

@@ -1,7 +1,14 @@
+using Delphi.AspNetCore.Access;
+using Delphi.AspNetCore.Requests;
+using Delphi.Features.Access;
+using Delphi.Features.Actions;
+using Delphi.Features.RemoteWorkers;
+using Delphi.Features.RemoteWorkers.AppSide;
+using Delphi.Store.Runs;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 
-namespace Delphi;
+namespace Delphi.AspNetCore.RemoteWorkers;
 
 /// <summary>The routes that remote workers call. Each request stands alone, so any instance can serve it.</summary>
 internal static class WorkerRoutes
@@ -13,7 +20,8 @@ internal static class WorkerRoutes
         var (inputs, limits) = (api.Services.GetRequiredService<TaskInputs>(), api.Services.GetRequiredService<RateLimits>());
         var logger = api.Services.GetRequiredService<ILogger<TaskPolling>>();
         var stopping = api.Services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping;
-        api.Map(HttpMethods.Post, Worker + "/enrol", Access.Worker, EnrolAsync).Does("Enrol with a one-time token").Takes<Enrol>().Gives<Enrolment>();
+        api.Map(HttpMethods.Post, Worker + "/enrol", AccessLevel.Worker, EnrolAsync)
+            .Does("Enrol with a one-time token").Takes<Enrol>().Gives<Enrolment>();
         Map<Poll, Polled>("/poll", async (call, store, worker, poll) =>
         {
             using var access = await call.WatchAccessAsync();
@@ -48,7 +56,7 @@ internal static class WorkerRoutes
                 operation(TasksOf(call, store, worker))(TaskId.Parse(call.Route("task")), body, call.Aborted));
 
         ApiRoute Map<TBody, TReply>(string path, Func<ApiCall, TenantStore, WorkerDetails, TBody, Task<TReply>> handle) =>
-            api.Map(HttpMethods.Post, Worker + path, Access.Worker, async call =>
+            api.Map(HttpMethods.Post, Worker + path, AccessLevel.Worker, async call =>
             {
                 var worker = await AdmitAsync(call, WorkerRegistry.KeyPrefix, WorkerRegistry.AuthenticateAsync);
                 var store = (await call.Client.TenantAsync(call.Aborted)).Store;
@@ -73,7 +81,7 @@ internal static class WorkerRoutes
     {
         try
         {
-            var secret = Gatekeeper.BearerOf(call.Context.Request);
+            var secret = Authenticator.BearerOf(call.Context.Request);
             return (Secrets.HasForm(secret, prefix) ? await Problems.DiscreetlyAsync(find(call.Client, secret!, call.Aborted)) : null)
                 ?? throw Refusal(prefix);
         }

@@ -1,13 +1,16 @@
 using System.Text.Json;
+using Delphi.AspNetCore.Access;
+using Delphi.Model.Errors;
+using Delphi.Model.Payloads;
 
-namespace Delphi;
+namespace Delphi.AspNetCore.Requests;
 
 /// <summary>One request that has passed its access check.</summary>
 /// <param name="context">The request.</param>
 /// <param name="root">The host's client.</param>
 /// <param name="caller">Who made it.</param>
-/// <param name="watch">Ends responses that outlast their callers' rights.</param>
-internal sealed class ApiCall(HttpContext context, DelphiClient root, Caller caller, AccessWatch watch)
+/// <param name="revocations">Ends responses that outlast their callers' rights.</param>
+internal sealed class ApiCall(HttpContext context, DelphiClient root, Caller caller, RevocationMonitor revocations)
 {
     public HttpContext Context => context;
 
@@ -20,7 +23,8 @@ internal sealed class ApiCall(HttpContext context, DelphiClient root, Caller cal
 
     /// <summary>A client for the tenant in the path, which acts as the caller and hides sensitive fields.</summary>
     public DelphiClient Client =>
-        field ??= root.ForOutsider(Route("tenant"), Header("Delphi-Actor") is { } actor ? $"{Checked(actor)} (via {caller.Name})" : caller.Name);
+        field ??= root.ForExternalCaller(
+            Route("tenant"), Header("Delphi-Actor") is { } actor ? $"{Checked(actor)} (via {caller.Name})" : caller.Name);
 
     /// <summary>The run in the path.</summary>
     public RunHandle<JsonElement> Run => Client.GetRun(Id("run"));
@@ -34,7 +38,7 @@ internal sealed class ApiCall(HttpContext context, DelphiClient root, Caller cal
     }
 
     /// <summary>Every response that may stay open needs this, since its caller was checked only at its start.</summary>
-    public ValueTask<AccessWatch.Watched> WatchAccessAsync() => watch.BeginAsync(Client, caller, Aborted);
+    public ValueTask<RevocationMonitor.OpenResponse> WatchAccessAsync() => revocations.BeginAsync(Client, caller, Aborted);
 
     /// <summary>The id in the path, which is that of a <paramref name="thing"/>.</summary>
     public Guid Id(string thing) => Guid.TryParse(Route("id"), out var id)

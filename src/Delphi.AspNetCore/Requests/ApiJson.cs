@@ -1,7 +1,8 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Delphi.Model.Payloads;
 
-namespace Delphi;
+namespace Delphi.AspNetCore.Requests;
 
 /// <summary>The API's own JSON, which a user's changes to payloads' JSON do not touch.</summary>
 internal static class ApiJson

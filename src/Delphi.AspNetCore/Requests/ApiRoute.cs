@@ -1,13 +1,15 @@
-namespace Delphi;
+using Delphi.AspNetCore.Access;
+
+namespace Delphi.AspNetCore.Requests;
 
 /// <summary>What a route takes and gives. The OpenAPI document is made from these, and a query is checked against them.</summary>
-internal sealed class ApiRoute(string method, string pattern, Access access)
+internal sealed class ApiRoute(string method, string pattern, AccessLevel access)
 {
     public string Method => method;
 
     public string Pattern => pattern;
 
-    public Access Access => access;
+    public AccessLevel Access => access;
 
     public string? Summary { get; private set; }
 

@@ -1,6 +1,8 @@
+using Delphi.AspNetCore.Access;
+using Delphi.Runtime.Telemetry;
 using Microsoft.Extensions.Logging;
 
-namespace Delphi;
+namespace Delphi.AspNetCore.Requests;
 
 /// <summary>
 /// The only way to map a route, so that none can be without its access check. Handlers are plain delegates: binding by
@@ -15,13 +17,15 @@ internal sealed class ApiRoutes(IEndpointRouteBuilder endpoints, IServiceProvide
 
     public IServiceProvider Services => services;
 
+    public TimeProvider Clock => _client.Clock;
+
     public ILogger Logger { get; } = new EscapingLogger<ApiRoutes>(services.GetRequiredService<ILoggerFactory>());
 
-    public Gatekeeper Gatekeeper { get; } = new(services.GetRequiredService<DelphiClient>(), services.Settings());
+    public Authenticator Authenticator { get; } = new(services.GetRequiredService<DelphiClient>(), services.Settings());
 
     public IReadOnlyList<ApiRoute> Mapped => _mapped;
 
-    public ApiRoute Map(string method, string pattern, Access access, Func<ApiCall, Task> handle)
+    public ApiRoute Map(string method, string pattern, AccessLevel access, Func<ApiCall, Task> handle)
     {
         var route = new ApiRoute(method, pattern, access);
 
@@ -32,7 +36,7 @@ internal sealed class ApiRoutes(IEndpointRouteBuilder endpoints, IServiceProvide
     }
 
     /// <summary>Maps a route for browsers, which checks its caller itself.</summary>
-    public void MapPage(string method, string pattern, Access access, RequestDelegate handle) =>
+    public void MapPage(string method, string pattern, AccessLevel access, RequestDelegate handle) =>
         endpoints.MapMethods(pattern, [method], handle).WithMetadata(access);
 
     /// <summary>Answers a wrong method or path with problem details too. Any route of the app's own goes first.</summary>
@@ -62,10 +66,10 @@ internal sealed class ApiRoutes(IEndpointRouteBuilder endpoints, IServiceProvide
                 Traces.Enter(trace);
             }
 
-            call = new ApiCall(context, _client, await Gatekeeper.AdmitAsync(context, route.Access), Gatekeeper.Watch);
+            call = new ApiCall(context, _client, await Authenticator.AdmitAsync(context, route.Access), Authenticator.Revocations);
 
             // Probes and senders of webhooks add parameters of their own.
-            if (route.Access is not (Access.Anyone or Access.Signature))
+            if (route.Access is not (AccessLevel.Anyone or AccessLevel.Signature))
             {
                 call.Query(route.Parameters);
             }

@@ -1,9 +1,11 @@
-using System.Diagnostics;
 using System.Globalization;
 using System.Text.Json;
+using Delphi.AspNetCore.Access;
+using Delphi.Model.Payloads;
+using Delphi.Store.Timing;
 using Microsoft.Extensions.Hosting;
 
-namespace Delphi;
+namespace Delphi.AspNetCore.Requests;
 
 /// <summary>Answers with server-sent events.</summary>
 internal sealed class EventWriter
@@ -17,11 +19,14 @@ internal sealed class EventWriter
     private readonly HttpResponse _response;
     private readonly Caller _caller;
     private readonly CancellationTokenSource _over;
-    private readonly TimeSpan _askPolicyAfter;
-    private long _policyAskedAt = Stopwatch.GetTimestamp();
+    private readonly TimeProvider _clock;
+    private readonly Throttle _policyChecks;
 
-    private EventWriter(ApiCall call, CancellationTokenSource over, TimeSpan askPolicyAfter) =>
-        (_response, _caller, _over, _askPolicyAfter) = (call.Context.Response, call.Caller, over, askPolicyAfter);
+    private EventWriter(ApiCall call, CancellationTokenSource over, TimeSpan askPolicyAfter)
+    {
+        (_response, _caller, _over, _clock) = (call.Context.Response, call.Caller, over, call.Client.Clock);
+        _policyChecks = Throttle.Closed(askPolicyAfter, _clock);
+    }
 
     /// <summary>The caller has left or lost its right to read, the host is stopping, or the invocation is near its limit.</summary>
     public CancellationToken Over => _over.Token;
@@ -41,8 +46,7 @@ internal sealed class EventWriter
         var (response, services) = (call.Context.Response, call.Client.Services);
         var stopping = services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping;
         using var access = await call.WatchAccessAsync();
-        using var over = CancellationTokenSource.CreateLinkedTokenSource(call.Aborted, stopping, access.Lost);
-        over.CancelAfter(services.Settings().LongestResponse);
+        using var over = new LinkedTimeout(services.Settings().LongestResponse, call.Client.Clock, call.Aborted, stopping, access.Lost);
         (response.ContentType, response.Headers.CacheControl, response.Headers["X-Accel-Buffering"]) = (MediaType, "no-cache", "no");
         response.HttpContext.Features.Get<Microsoft.AspNetCore.Http.Features.IHttpResponseBodyFeature>()?.DisableBuffering();
         try
@@ -62,7 +66,7 @@ internal sealed class EventWriter
     {
         while (true)
         {
-            await ((Task)next.WaitAsync(KeepAlive)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await ((Task)next.WaitAsync(KeepAlive, _clock)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             await AskPolicyAgainAsync();
             if (next.IsCompleted || Over.IsCancellationRequested)
             {
@@ -80,9 +84,8 @@ internal sealed class EventWriter
     // Here and not in the shared check, since a policy is given the request, which only one thread may use at a time.
     private async Task AskPolicyAgainAsync()
     {
-        if (_caller.IsStillAdmitted is { } ask && Stopwatch.GetElapsedTime(_policyAskedAt) >= _askPolicyAfter)
+        if (_caller.IsStillAdmitted is { } ask && _policyChecks.TryPass())
         {
-            _policyAskedAt = Stopwatch.GetTimestamp();
             var asking = ask();
             await ((Task)asking).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             if (asking is not { IsCompletedSuccessfully: true, Result: true })

@@ -1,7 +1,8 @@
 using System.Text;
 using System.Text.Json;
+using Delphi.Model.Payloads;
 
-namespace Delphi;
+namespace Delphi.AspNetCore.Requests;
 
 /// <summary>Reads a request's body as JSON, whatever its content type claims, and stops reading as soon as it is too large.</summary>
 internal static class JsonBody

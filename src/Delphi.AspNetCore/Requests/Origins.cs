@@ -1,4 +1,4 @@
-namespace Delphi;
+namespace Delphi.AspNetCore.Requests;
 
 /// <summary>What a browser says about the page that made it send a request.</summary>
 internal static class Origins

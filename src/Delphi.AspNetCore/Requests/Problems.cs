@@ -1,8 +1,9 @@
 using System.Text.Json.Serialization;
+using Delphi.Model.Payloads;
 using Microsoft.AspNetCore.WebUtilities;
 using Microsoft.Extensions.Logging;
 
-namespace Delphi;
+namespace Delphi.AspNetCore.Requests;
 
 internal sealed record Problem(
     string Type,

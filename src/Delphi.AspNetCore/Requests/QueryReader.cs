@@ -1,6 +1,8 @@
 using System.Globalization;
+using Delphi.Model.Definitions;
+using Delphi.Model.Payloads;
 
-namespace Delphi;
+namespace Delphi.AspNetCore.Requests;
 
 /// <summary>Reads a query string strictly: a parameter that is unknown or cannot be read is refused, never ignored.</summary>
 internal readonly struct QueryReader

@@ -1,11 +1,13 @@
 using System.ComponentModel.DataAnnotations;
+using Delphi.AspNetCore.Access;
+using Delphi.AspNetCore.Requests;
 
-namespace Delphi;
+namespace Delphi.AspNetCore.Retention;
 
 internal static class RetentionRoutes
 {
     public static void Map(ApiRoutes api) =>
-        api.Map(HttpMethods.Post, ApiRoutes.Tenant + "/runs/purge", Access.Administer, async call =>
+        api.Map(HttpMethods.Post, ApiRoutes.Tenant + "/runs/purge", AccessLevel.Administer, async call =>
         {
             var age = TimeSpan.FromSeconds((await call.ReadAsync<Purge>()).EndedSecondsAgo);
             await call.ReplyAsync(new PurgeResult(await call.Client.PurgeRunsAsync(age, call.Aborted)));

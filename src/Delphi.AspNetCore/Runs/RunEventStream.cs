@@ -1,4 +1,7 @@
-namespace Delphi;
+using Delphi.AspNetCore.Requests;
+using Delphi.Client.Runs;
+
+namespace Delphi.AspNetCore.Runs;
 
 /// <summary>Sends a run's history as it is made.</summary>
 internal static class RunEventStream
@@ -11,18 +14,18 @@ internal static class RunEventStream
         await run.GetHistoryAsync(after, limit: 1, call.Aborted);
         await EventWriter.ServeAsync(call, async events =>
         {
-            HistoryNews news;
+            HistoryUpdate update;
             do
             {
-                news = await events.WaitAsync(run.WaitForNewsAsync(after, events.Over));
-                foreach (var entry in news.Entries)
+                update = await events.WaitAsync(run.WaitForUpdateAsync(after, events.Over));
+                foreach (var entry in update.Entries)
                 {
                     await events.SendAsync(after = entry.Sequence, entry);
                 }
             }
-            while (news.EndedAs is null);
+            while (update.EndedAs is null);
 
-            await events.EndAsync(new End(run.Id, news.EndedAs.Value));
+            await events.EndAsync(new End(run.Id, update.EndedAs.Value));
         });
     }
 

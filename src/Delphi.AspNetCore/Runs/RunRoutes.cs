@@ -1,6 +1,9 @@
 using System.Text.Json;
+using Delphi.AspNetCore.Access;
+using Delphi.AspNetCore.Requests;
+using Delphi.Store.Timing;
 
-namespace Delphi;
+namespace Delphi.AspNetCore.Runs;
 
 internal static class RunRoutes
 {
@@ -13,13 +16,13 @@ internal static class RunRoutes
 
     public static void Map(ApiRoutes api)
     {
-        api.Map(HttpMethods.Get, Run, Access.Read, call => GetAsync(call, api.Gatekeeper))
+        api.Map(HttpMethods.Get, Run, AccessLevel.Read, call => GetAsync(call, api.Authenticator))
             .Does("Read a run, or wait for its end").Query("waitSeconds").Gives<RunDetails>();
-        api.Map(HttpMethods.Get, Run + "/history", Access.Read, GetHistoryAsync)
+        api.Map(HttpMethods.Get, Run + "/history", AccessLevel.Read, GetHistoryAsync)
             .Does("Read a run's history").Query("after", "limit").Gives<HistoryPage>();
-        api.Map(HttpMethods.Get, Run + "/events", Access.Read, RunEventStream.WriteAsync)
+        api.Map(HttpMethods.Get, Run + "/events", AccessLevel.Read, RunEventStream.WriteAsync)
             .Does("Follow a run's history until it ends").Query("after").GivesEvents();
-        api.Map(HttpMethods.Post, Run + "/fork", Access.Operate, async call =>
+        api.Map(HttpMethods.Post, Run + "/fork", AccessLevel.Operate, async call =>
             await call.ReplyStartedAsync(await call.Run.ForkAsync((await call.ReadAsync<Fork>()).Step, call.Aborted)))
             .Does("Start a new run from one of a run's steps").Takes<Fork>().Gives<RunReference>(StatusCodes.Status202Accepted);
 
@@ -40,26 +43,26 @@ internal static class RunRoutes
             StatusCodes.Status202Accepted).Does("Send a run a signal").Takes<JsonElement>().Header("Idempotency-Key");
 
         ApiRoute MapOperation(string path, Func<ApiCall, Task> operate, int status = StatusCodes.Status200OK) =>
-            api.Map(HttpMethods.Post, Run + path, Access.Operate, async call =>
+            api.Map(HttpMethods.Post, Run + path, AccessLevel.Operate, async call =>
             {
                 await operate(call);
                 await call.ReplyAsync(new RunReference(call.Run.Id), status);
             }).Gives<RunReference>(status);
     }
 
-    private static async Task GetAsync(ApiCall call, Gatekeeper gatekeeper)
+    private static async Task GetAsync(ApiCall call, Authenticator authenticator)
     {
         if (call.Query().Seconds("waitSeconds") is { } wait)
         {
             using var access = await call.WatchAccessAsync();
-            using var over = CancellationTokenSource.CreateLinkedTokenSource(call.Aborted, access.Lost);
+            using var over = new LinkedTimeout(Timeout.InfiniteTimeSpan, call.Client.Clock, call.Aborted, access.Lost);
             over.CancelAfter(wait <= LongestWait
                 ? wait
                 : throw new DelphiValidationException($"waitSeconds may be {LongestWait.TotalSeconds} at most. Ask again, or follow the events."));
 
             // Whatever goes wrong here, the read below meets too.
-            await ((Task)call.Run.WaitForNewsAsync(int.MaxValue, over.Token)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            await gatekeeper.AdmitAsync(call.Context, Access.Read);
+            await ((Task)call.Run.WaitForUpdateAsync(int.MaxValue, over.Token)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await authenticator.AdmitAsync(call.Context, AccessLevel.Read);
         }
 
         await call.ReplyAsync(await call.Run.GetAsync(call.Aborted));

@@ -1,6 +1,8 @@
 using System.Text.Json;
+using Delphi.AspNetCore.Access;
+using Delphi.AspNetCore.Requests;
 
-namespace Delphi;
+namespace Delphi.AspNetCore.Schedules;
 
 internal static class ScheduleRoutes
 {
@@ -10,19 +12,19 @@ internal static class ScheduleRoutes
 
     public static void Map(ApiRoutes api)
     {
-        api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/schedules", Access.Read, async call =>
+        api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/schedules", AccessLevel.Read, async call =>
             await call.ReplyAsync(new ScheduleList(await call.Client.ListSchedulesAsync(call.Query().Text("workflow"), call.Aborted))))
             .Does("List schedules").Query("workflow").Gives<ScheduleList>();
-        MapSchedule(HttpMethods.Put, "", Access.Operate, SetAsync).Does("Make or change a schedule").Takes<NewSchedule>();
-        MapSchedule(HttpMethods.Get, "", Access.Read, (call, id) => call.Client.GetScheduleAsync(id, call.Aborted)).Does("Read a schedule");
-        MapSchedule(HttpMethods.Post, "/pause", Access.Operate, (call, id) => call.Client.PauseScheduleAsync(id, call.Aborted))
+        MapSchedule(HttpMethods.Put, "", AccessLevel.Operate, SetAsync).Does("Make or change a schedule").Takes<NewSchedule>();
+        MapSchedule(HttpMethods.Get, "", AccessLevel.Read, (call, id) => call.Client.GetScheduleAsync(id, call.Aborted)).Does("Read a schedule");
+        MapSchedule(HttpMethods.Post, "/pause", AccessLevel.Operate, (call, id) => call.Client.PauseScheduleAsync(id, call.Aborted))
             .Does("Pause a schedule");
-        MapSchedule(HttpMethods.Post, "/resume", Access.Operate, (call, id) => call.Client.ResumeScheduleAsync(id, call.Aborted))
+        MapSchedule(HttpMethods.Post, "/resume", AccessLevel.Operate, (call, id) => call.Client.ResumeScheduleAsync(id, call.Aborted))
             .Does("Resume a schedule");
-        api.Map(HttpMethods.Delete, Schedule, Access.Operate, call => call.Client.RemoveScheduleAsync(call.Route("id"), call.Aborted))
+        api.Map(HttpMethods.Delete, Schedule, AccessLevel.Operate, call => call.Client.RemoveScheduleAsync(call.Route("id"), call.Aborted))
             .Does("Remove a schedule").GivesNothing();
 
-        ApiRoute MapSchedule(string method, string path, Access access, Func<ApiCall, string, Task<ScheduleDetails>> act) =>
+        ApiRoute MapSchedule(string method, string path, AccessLevel access, Func<ApiCall, string, Task<ScheduleDetails>> act) =>
             api.Map(method, Schedule + path, access, async call => await call.ReplyAsync(await act(call, call.Route("id")))).Gives<ScheduleDetails>();
     }
 

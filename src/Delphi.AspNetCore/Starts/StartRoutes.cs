@@ -1,6 +1,8 @@
 using System.Text.Json;
+using Delphi.AspNetCore.Access;
+using Delphi.AspNetCore.Requests;
 
-namespace Delphi;
+namespace Delphi.AspNetCore.Starts;
 
 internal static class StartRoutes
 {
@@ -11,12 +13,12 @@ internal static class StartRoutes
 
     public static void Map(ApiRoutes api)
     {
-        api.Map(HttpMethods.Post, Runs, Access.Operate, async call =>
+        api.Map(HttpMethods.Post, Runs, AccessLevel.Operate, async call =>
         {
             var options = await ReadOptionsAsync(call);
             await call.ReplyStartedAsync(await call.Client.StartAsync(call.Route("name"), await call.ReadJsonAsync(), options, call.Aborted));
         }).Does("Start a run").Takes<JsonElement>().Query(Options).Header("Idempotency-Key").Gives<RunReference>(StatusCodes.Status202Accepted);
-        api.Map(HttpMethods.Post, Runs + "/batch", Access.Operate, async call =>
+        api.Map(HttpMethods.Post, Runs + "/batch", AccessLevel.Operate, async call =>
         {
             var options = await ReadOptionsAsync(call);
             var items = (await call.ReadAsync<Batch>()).Items;

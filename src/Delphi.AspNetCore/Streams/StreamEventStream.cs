@@ -1,4 +1,6 @@
-namespace Delphi;
+using Delphi.AspNetCore.Requests;
+
+namespace Delphi.AspNetCore.Streams;
 
 /// <summary>Sends a stream's items as they are written.</summary>
 internal static class StreamEventStream

@@ -1,7 +1,10 @@
 using System.ComponentModel.DataAnnotations;
 using System.Text.Json;
+using Delphi.AspNetCore.Access;
+using Delphi.AspNetCore.Requests;
+using Delphi.AspNetCore.Runs;
 
-namespace Delphi;
+namespace Delphi.AspNetCore.Streams;
 
 internal static class StreamRoutes
 {
@@ -9,24 +12,24 @@ internal static class StreamRoutes
 
     public static void Map(ApiRoutes api)
     {
-        api.Map(HttpMethods.Get, RunRoutes.Run + "/streams", Access.Read, async call =>
+        api.Map(HttpMethods.Get, RunRoutes.Run + "/streams", AccessLevel.Read, async call =>
             await call.ReplyAsync(new Page<StreamDetails>(await call.Run.ListStreamsAsync(call.Aborted), next: null)))
             .Does("List a run's streams").Gives<Page<StreamDetails>>();
-        api.Map(HttpMethods.Get, Stream, Access.Read, async call =>
+        api.Map(HttpMethods.Get, Stream, AccessLevel.Read, async call =>
         {
             var query = call.Query();
             var stream = await call.OpenStreamAsync(call.Route("name"));
             await call.ReplyAsync(await stream.ReadAsync(query.Whole("from") ?? 0, query.Integer("limit") ?? 1000, call.Aborted));
         }).Does("Read what a stream has now").Query("from", "limit").Gives<StreamPage<JsonElement>>();
-        api.Map(HttpMethods.Get, Stream + "/events", Access.Read, StreamEventStream.WriteAsync)
+        api.Map(HttpMethods.Get, Stream + "/events", AccessLevel.Read, StreamEventStream.WriteAsync)
             .Does("Follow a stream until it ends").Query("from").GivesEvents();
-        api.Map(HttpMethods.Post, Stream, Access.Operate, async call =>
+        api.Map(HttpMethods.Post, Stream, AccessLevel.Operate, async call =>
             await call.ReplyAsync(new Written(await StreamOf(call).WriteAsync(await call.ReadJsonAsync(), call.Aborted))))
             .Does("Append a value to a stream").Takes<JsonElement>().Gives<Written>();
-        api.Map(HttpMethods.Post, Stream + "/batch", Access.Operate, async call =>
+        api.Map(HttpMethods.Post, Stream + "/batch", AccessLevel.Operate, async call =>
             await call.ReplyAsync(new Written(await StreamOf(call).WriteManyAsync((await call.ReadAsync<NewValues>()).Values, call.Aborted))))
             .Does("Append values side by side").Takes<NewValues>().Gives<Written>();
-        api.Map(HttpMethods.Post, Stream + "/close", Access.Operate, call => StreamOf(call).CloseAsync(call.Aborted))
+        api.Map(HttpMethods.Post, Stream + "/close", AccessLevel.Operate, call => StreamOf(call).CloseAsync(call.Aborted))
             .Does("Close a stream").GivesNothing();
     }
 

@@ -1,4 +1,7 @@
-namespace Delphi;
+using Delphi.AspNetCore.Access;
+using Delphi.AspNetCore.Requests;
+
+namespace Delphi.AspNetCore.Tenants;
 
 internal static class TenantRoutes
 {
@@ -9,7 +12,7 @@ internal static class TenantRoutes
             return;
         }
 
-        api.Map(HttpMethods.Get, "/tenants", Access.Administer, async call =>
+        api.Map(HttpMethods.Get, "/tenants", AccessLevel.Administer, async call =>
         {
             var query = call.Query();
             await call.ReplyAsync(await registry.ListAsync(query.Text("cursor"), query.Integer("limit") ?? 100, call.Aborted));
@@ -19,11 +22,12 @@ internal static class TenantRoutes
         MapTenant(HttpMethods.Get, "", (call, id) => registry.GetAsync(id, call.Aborted)).Does("Read a tenant");
         MapTenant(HttpMethods.Post, "/suspend", (call, id) => registry.SuspendAsync(id, call.Aborted)).Does("Suspend a tenant");
         MapTenant(HttpMethods.Post, "/resume", (call, id) => registry.ResumeAsync(id, call.Aborted)).Does("Resume a tenant");
-        api.Map(HttpMethods.Delete, ApiRoutes.Tenant, Access.Administer, call => registry.RemoveAsync(call.Route("tenant"), call.Aborted))
+        api.Map(HttpMethods.Delete, ApiRoutes.Tenant, AccessLevel.Administer, call => registry.RemoveAsync(call.Route("tenant"), call.Aborted))
             .Does("Remove a tenant").GivesNothing();
 
         ApiRoute MapTenant(string method, string path, Func<ApiCall, string, Task<TenantDetails>> act) =>
-            api.Map(method, ApiRoutes.Tenant + path, Access.Administer, async call => await call.ReplyAsync(await act(call, call.Route("tenant"))))
+            api.Map(method, ApiRoutes.Tenant + path, AccessLevel.Administer, async call =>
+                    await call.ReplyAsync(await act(call, call.Route("tenant"))))
                 .Gives<TenantDetails>();
     }
 }

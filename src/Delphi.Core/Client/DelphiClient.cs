@@ -1,5 +1,13 @@
 using System.Runtime.InteropServices;
 using System.Text.Json;
+using Delphi.Authoring.Workflows;
+using Delphi.Client;
+using Delphi.Client.Starts;
+using Delphi.Model.Payloads;
+using Delphi.Model.Payloads.Sensitive;
+using Delphi.Runtime.Telemetry;
+using Delphi.Store.Sql;
+using Delphi.Store.Tables;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace Delphi;
@@ -11,16 +19,16 @@ public sealed class DelphiClient
     private readonly string? _tenantId;
     private SensitiveFieldStore? _sensitiveFields;
 
-    internal DelphiClient(IServiceProvider services)
+    internal DelphiClient(IServiceProvider services, TimeProvider clock)
     {
-        (Services, _tenants) = (services, services.GetRequiredService<ITenantDirectory>());
+        (Services, Clock, _tenants) = (services, clock, services.GetRequiredService<ITenantDirectory>());
         (Catalog, Serializer) = (services.GetRequiredService<WorkflowCatalog>(), services.GetRequiredService<PayloadSerializer>());
         _tenantId = _tenants.DefaultTenantId;
     }
 
     private DelphiClient(DelphiClient other, string? tenantId, string? actor) =>
-        (Services, _tenants, Catalog, Serializer, Redacts, _tenantId, Actor) =
-            (other.Services, other._tenants, other.Catalog, other.Serializer, other.Redacts, tenantId, actor);
+        (Services, Clock, _tenants, Catalog, Serializer, Redacts, _tenantId, Actor) =
+            (other.Services, other.Clock, other._tenants, other.Catalog, other.Serializer, other.Redacts, tenantId, actor);
 
     /// <summary>The tenant that this client acts for.</summary>
     /// <exception cref="InvalidOperationException">The host has many tenants, and none has been chosen with <see cref="ForTenant"/>.</exception>
@@ -28,6 +36,8 @@ public sealed class DelphiClient
 
     /// <summary>For features that extend the client.</summary>
     internal IServiceProvider Services { get; }
+
+    internal TimeProvider Clock { get; }
 
     internal WorkflowCatalog Catalog { get; }
 
@@ -61,13 +71,13 @@ public sealed class DelphiClient
     /// <summary>A client typed by a workflow. Dependency injection gives these too.</summary>
     /// <typeparam name="TWorkflow">A registered workflow.</typeparam>
     public IWorkflowClient<TWorkflow> Workflow<TWorkflow>()
-        where TWorkflow : Workflow => new WorkflowClient<TWorkflow>(this);
+        where TWorkflow : Workflow => new TypedClient<TWorkflow>(this);
 
     /// <summary>A client typed by a workflow that was registered as an instance.</summary>
     /// <typeparam name="TWorkflow">The workflow's class.</typeparam>
     /// <param name="workflow">The instance.</param>
     public IWorkflowClient<TWorkflow> Workflow<TWorkflow>(TWorkflow workflow)
-        where TWorkflow : Workflow => new WorkflowClient<TWorkflow>(this, workflow);
+        where TWorkflow : Workflow => new TypedClient<TWorkflow>(this, workflow);
 
     /// <summary>Starts the highest version of a workflow by name, and by default returns once the run is stored.</summary>
     /// <param name="workflow">The workflow's name.</param>
@@ -87,7 +97,7 @@ public sealed class DelphiClient
     public IReadOnlyList<WorkflowDetails> ListWorkflows() =>
         [.. Catalog.Latest.OrderBy(workflow => workflow.Name, StringComparer.Ordinal).Select(workflow => new WorkflowDetails(workflow, Serializer))];
 
-    internal DelphiClient ForOutsider(string tenantId, string actor)
+    internal DelphiClient ForExternalCaller(string tenantId, string actor)
     {
         Serializer.Limits.CheckName("The tenant's id", tenantId);
         return new(this, tenantId, StorableText.Clean(actor, Serializer.Limits.MaxNameLength)) { Redacts = true };
@@ -103,7 +113,7 @@ public sealed class DelphiClient
         _sensitiveFields = store.Definitions.SensitiveFields;
     }
 
-    /// <summary>Refuses what an outsider read redacted and sends back.</summary>
+    /// <summary>Refuses what a caller outside the process read redacted and sends back.</summary>
     internal void RefuseMasks<T>(T sent, string? workflow = null)
     {
         if (Redacts && sent is JsonElement { ValueKind: not JsonValueKind.Undefined } json

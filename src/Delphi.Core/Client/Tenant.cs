@@ -1,4 +1,12 @@
-namespace Delphi;
+using Delphi.Authoring.Workflows;
+using Delphi.Client.Runs;
+using Delphi.Client.Starts;
+using Delphi.Model.Payloads;
+using Delphi.Runtime.Notifications;
+using Delphi.Runtime.Workers;
+using Delphi.Store.Runs;
+
+namespace Delphi.Client;
 
 /// <summary>All that this process keeps for one tenant. While idle it holds no connection, thread or timer.</summary>
 internal sealed class Tenant
@@ -8,15 +16,15 @@ internal sealed class Tenant
 
     public Tenant(TenantStore store, IWorkAnnouncer announcer, WorkflowCatalog catalog, PayloadSerializer serializer, StartBuffer buffer)
     {
-        (Store, Crew, Reader, Watcher) = (store, new(store, announcer), new(store), new(store));
-        (Starter, Operations) = (new(store, serializer, buffer, () => Crew.Call(everywhere: true)), new(store, catalog, serializer));
+        (Store, Workers, Reader, Watcher) = (store, new(store, announcer), new(store), new(store));
+        (Starter, Operations) = (new(store, serializer, buffer, () => Workers.WakeOrAnnounce(fullScan: true)), new(store, catalog, serializer));
     }
 
     public string Id => Store.Tenant;
 
     public TenantStore Store { get; }
 
-    public Crew Crew { get; }
+    public TenantWorkers Workers { get; }
 
     public Starter Starter { get; }
 
@@ -25,14 +33,4 @@ internal sealed class Tenant
     public RunWatcher Watcher { get; }
 
     public RunOperations Operations { get; }
-}
-
-/// <summary>Finds tenants.</summary>
-internal interface ITenantDirectory
-{
-    /// <summary>The tenant that a client is for until it is told otherwise; null where there are many.</summary>
-    string? DefaultTenantId { get; }
-
-    /// <exception cref="DelphiNotFoundException">There is no such tenant.</exception>
-    ValueTask<Tenant> GetAsync(string id, CancellationToken cancellation);
 }

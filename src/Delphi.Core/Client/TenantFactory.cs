@@ -1,14 +1,21 @@
-namespace Delphi;
+using Delphi.Authoring.Workflows;
+using Delphi.Client.Starts;
+using Delphi.Model.Definitions;
+using Delphi.Model.Payloads;
+using Delphi.Runtime.Notifications;
+using Delphi.Runtime.Telemetry;
+using Delphi.Store.Connections;
+using Delphi.Store.Migrations;
+using Delphi.Store.Runs;
 
-/// <summary>The database that <c>AddDelphi</c> was given: the one tenant's, or with many tenants the platform's.</summary>
-internal sealed record HomeDatabase(PostgresDatabase Location);
+namespace Delphi.Client;
 
 internal sealed class TenantFactory(
     Databases databases, LocalWorkerOptions options, WorkflowCatalog catalog, PayloadSerializer serializer, StartBuffer buffer, EngineMetrics metrics)
 {
     private readonly Dictionary<long, Definition> _definitions = catalog.All.ToDictionary(live => live.Definition.Id, live => live.Definition);
 
-    public Database DatabaseAt(PostgresDatabase location, bool isOneOfMany = false) => databases.Get(location, Migrations.Tenant, isOneOfMany);
+    public Database DatabaseAt(PostgresDatabase location, bool isOneOfMany = false) => databases.Get(location, MigrationTrack.Tenant, isOneOfMany);
 
     public Tenant Create(string id, Database database, IWorkAnnouncer announcer, IWakeMarker? marker)
     {

@@ -1,3 +1,6 @@
+using Delphi.Authoring.Workflows;
+using Delphi.Client;
+
 namespace Delphi;
 
 /// <summary>A client typed by one workflow. Its calls are the extension methods of <see cref="WorkflowClient"/>.</summary>
@@ -19,7 +22,7 @@ public static class WorkflowClient
     /// <param name="workflow">The client.</param>
     /// <param name="tenantId">The tenant.</param>
     public static IWorkflowClient<TWorkflow> ForTenant<TWorkflow>(this IWorkflowClient<TWorkflow> workflow, string tenantId)
-        where TWorkflow : Workflow => new WorkflowClient<TWorkflow>(workflow.Client.ForTenant(tenantId), workflow.Workflow);
+        where TWorkflow : Workflow => new TypedClient<TWorkflow>(workflow.Client.ForTenant(tenantId), workflow.Workflow);
 
     /// <summary>Starts a run, and by default returns once it is stored.</summary>
     /// <param name="workflow">The client.</param>
@@ -42,19 +45,4 @@ public static class WorkflowClient
         new(workflow.Client, runId, workflow.Live().Name);
 
     internal static LiveWorkflow Live(this IWorkflowClient<Workflow> workflow) => workflow.Client.Catalog.Get(workflow.Workflow);
-}
-
-internal sealed class WorkflowClient<TWorkflow> : IWorkflowClient<TWorkflow>
-    where TWorkflow : Workflow
-{
-    public WorkflowClient(DelphiClient client)
-        : this(client, (TWorkflow)client.Catalog.Get(typeof(TWorkflow)).Instance)
-    {
-    }
-
-    internal WorkflowClient(DelphiClient client, TWorkflow workflow) => (Client, Workflow) = (client, workflow);
-
-    public DelphiClient Client { get; }
-
-    public TWorkflow Workflow { get; }
 }

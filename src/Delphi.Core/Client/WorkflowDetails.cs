@@ -1,4 +1,6 @@
 using System.Text.Json;
+using Delphi.Authoring.Workflows;
+using Delphi.Model.Payloads;
 
 namespace Delphi;
 

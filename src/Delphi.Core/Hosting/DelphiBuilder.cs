@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Delphi.Store.Connections;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Npgsql;

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Delphi.Model.Payloads;
 
 namespace Delphi;
 

@@ -1,3 +1,24 @@
+using Delphi.Authoring.Workflows;
+using Delphi.Client;
+using Delphi.Client.Starts;
+using Delphi.Features.Access;
+using Delphi.Features.Actions;
+using Delphi.Features.Events;
+using Delphi.Features.RemoteWorkers.AppSide;
+using Delphi.Features.Retention;
+using Delphi.Features.Schedules;
+using Delphi.Hosting;
+using Delphi.Hosting.Modes;
+using Delphi.Hosting.Services;
+using Delphi.Model.Payloads;
+using Delphi.Monitoring.Health;
+using Delphi.Runtime.Attempts;
+using Delphi.Runtime.Leasing;
+using Delphi.Runtime.Maintenance;
+using Delphi.Runtime.Telemetry;
+using Delphi.Runtime.Workers;
+using Delphi.Store.Connections;
+using Delphi.Tenancy.Deploys;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
@@ -41,7 +62,7 @@ public static class DelphiServiceCollectionExtensions
         services.AddSingleton(provider => new HomeDatabase(database(provider)));
         AddSettings(services);
         AddEngine(services);
-        AddDuties(services);
+        AddMaintenance(services);
         services.AddHostedService<StartupCheck>().AddHostedService<StoredTypesCheck>();
         services.AddSingleton<IHostingMode, SingleTenantMode>();
         services.AddHostedService<EngineService>();
@@ -73,38 +94,39 @@ public static class DelphiServiceCollectionExtensions
     private static void AddEngine(IServiceCollection services)
     {
         services.AddSingleton<WorkflowCatalog>();
-        services.AddSingleton<Databases>();
+        services.AddWithClock<Databases>();
         services.AddSingleton<IndexBuilder>();
         services.AddMetrics().AddSingleton<EngineMetrics>();
         services.AddSingleton<CodeBinder>();
         services.AddSingleton<Quarantine>();
         services.AddSingleton<NodeRunner>();
-        services.AddSingleton<AttemptRunner>();
-        services.AddSingleton<WorkerTools>();
+        services.AddSingleton(provider => ActivatorUtilities.CreateInstance<AttemptRunner>(provider, provider.GetRequiredService<ILogger<Worker>>()));
+        services.AddSingleton<WorkerFactory>();
         services.AddSingleton<TaskInputs>();
-        services.AddSingleton<StartBuffer>();
+        services.AddWithClock<StartBuffer>();
         services.AddSingleton<TenantFactory>();
         services.AddSingleton(provider => provider.GetRequiredService<IHostingMode>().Tenants);
-        services.AddSingleton(provider => new DelphiClient(provider));
-        services.AddSingleton(typeof(IWorkflowClient<>), typeof(WorkflowClient<>));
+        services.AddSingleton(provider => new Lazy<ITenantDirectory>(provider.GetRequiredService<ITenantDirectory>));
+        services.AddSingleton(provider => new DelphiClient(provider, EngineClock.Clock));
+        services.AddSingleton(typeof(IWorkflowClient<>), typeof(TypedClient<>));
     }
 
-    private static void AddDuties(IServiceCollection services)
+    private static void AddMaintenance(IServiceCollection services)
     {
         services.AddSingleton<Firings>();
         services.AddSingleton<DeclaredSchedules>();
         services.AddSingleton<IDeclarations>(provider => provider.GetRequiredService<DeclaredSchedules>());
         services.AddSingleton<ScheduleEditor>();
         services.AddSingleton<ISyncPolicy, WorkerSyncPolicy>();
-        services.AddSingleton<IDuty, Scheduler>();
+        services.AddSingleton<IMaintenanceTask, Scheduler>();
         services.AddSingleton<TriggerTable>();
         services.AddSingleton<EventProcessor>();
-        services.AddSingleton<IDuty, EventRetries>();
-        services.AddSingleton<IDuty, VacuumWatch>();
-        services.AddSingleton<IDuty, QueueWatch>();
-        services.AddSingleton<IDuty, SensitiveFieldSaver>();
+        services.AddSingleton<IMaintenanceTask, EventRetries>();
+        services.AddSingleton<IMaintenanceTask, VacuumWatch>();
+        services.AddSingleton<IMaintenanceTask>(EngineClock.CreateWithClock<QueueMetrics>);
+        services.AddSingleton<IMaintenanceTask, SensitiveFieldSaver>();
         services.AddSingleton(provider => new Purger(provider.Settings().Retention));
-        services.AddSingleton<IDuty>(provider => provider.GetRequiredService<Purger>());
+        services.AddSingleton<IMaintenanceTask>(provider => provider.GetRequiredService<Purger>());
     }
 
     internal static DelphiOptions Settings(this IServiceProvider provider) => provider.GetRequiredService<IOptions<DelphiOptions>>().Value;

@@ -1,6 +1,6 @@
 using Microsoft.Extensions.Options;
 
-namespace Delphi;
+namespace Delphi.Hosting;
 
 /// <summary>Refuses dispatch settings with which no hint could ever arrive.</summary>
 internal sealed class DispatchValidator : IValidateOptions<DelphiOptions>

@@ -1,4 +1,4 @@
-namespace Delphi;
+namespace Delphi.Hosting;
 
 /// <summary>Lets Delphi.Redis use the credential that Delphi.Functions holds, though neither refers to the other.</summary>
 /// <param name="ForOwnServers">Whether a token may go to a server that the app itself names, outside Azure's domains.</param>

@@ -2,7 +2,7 @@ using System.Collections;
 using System.ComponentModel.DataAnnotations;
 using Microsoft.Extensions.Options;
 
-namespace Delphi;
+namespace Delphi.Hosting;
 
 /// <summary>Checks the settings when the host starts, naming each wrong one as it is spelled in configuration.</summary>
 internal sealed class OptionsValidator : IValidateOptions<DelphiOptions>, IValidateOptions<RemoteWorkerOptions>

@@ -1,4 +1,8 @@
 using System.Text.Json;
+using Delphi.Authoring.Workflows;
+using Delphi.Features.RemoteWorkers.WorkerSide;
+using Delphi.Hosting;
+using Delphi.Model.Payloads;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
@@ -32,7 +36,8 @@ public static class RemoteWorkerServiceCollectionExtensions
             var options = provider.GetRequiredService<RemoteWorkerOptions>();
             return new PayloadSerializer(options.Json, options.Limits, logger: provider.GetRequiredService<ILogger<PayloadSerializer>>());
         });
-        services.AddSingleton<WorkflowCatalog>().AddSingleton<WorkerConnection>().AddSingleton<RemoteTaskRunner>().AddHostedService<RemoteWorker>();
+        services.AddSingleton<WorkflowCatalog>().AddWithClock<WorkerConnection>().AddWithClock<RemoteTaskRunner>();
+        services.AddHostedService(EngineClock.CreateWithClock<RemoteWorker>);
 
         // A redirect would carry a step's output somewhere that the configuration does not name.
         services.AddHttpClient(WorkerConnection.ClientName).RemoveAllLoggers()

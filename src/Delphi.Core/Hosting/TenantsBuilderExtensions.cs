@@ -1,3 +1,15 @@
+using Delphi.Authoring.Workflows;
+using Delphi.Features.Events;
+using Delphi.Hosting;
+using Delphi.Hosting.Modes;
+using Delphi.Hosting.Services;
+using Delphi.Runtime.Notifications;
+using Delphi.Store.Runs;
+using Delphi.Tenancy.Deploys;
+using Delphi.Tenancy.Drains;
+using Delphi.Tenancy.Hints;
+using Delphi.Tenancy.Registry;
+using Delphi.Tenancy.Sweeps;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Microsoft.Extensions.Logging;
@@ -43,11 +55,11 @@ public static class TenantsBuilderExtensions
     {
         services.AddSingleton(provider => provider.Settings().Tenants);
         services.AddSingleton<PlatformDatabase>();
-        services.AddSingleton<SecretSeal>();
+        services.AddSingleton<SecretCipher>();
         services.AddSingleton<TenantLocator>();
         services.AddSingleton<TenantTable>();
         services.AddSingleton<ITenantResolver>(provider => provider.GetRequiredService<TenantTable>());
-        services.AddSingleton<TenantDirectory>();
+        services.AddWithClock<TenantDirectory>();
         services.AddSingleton(provider => new TenantRegistry(
             provider.GetRequiredService<TenantTable>(),
             provider.GetRequiredService<TenantLocator>(),
@@ -64,19 +76,23 @@ public static class TenantsBuilderExtensions
         services.AddSingleton(provider => provider.Settings().Timers);
         services.AddSingleton<DrainSyncPolicy>();
         services.Replace(ServiceDescriptor.Singleton<ISyncPolicy>(provider => provider.GetRequiredService<DrainSyncPolicy>()));
-        services.AddSingleton<CodeVersion>();
+        services.AddSingleton(provider =>
+            new CodeVersion(provider.GetRequiredService<WorkflowCatalog>(), provider.GetRequiredService<TriggerTable>().Types));
         services.AddSingleton<DrainReports>();
+        services.AddSingleton<Epochs>();
+        services.AddSingleton<DrainReporter>();
+        services.AddSingleton<TenantChangeWatcher>();
         services.AddSingleton<Drainer>();
-        services.AddSingleton<HintSender>();
+        services.AddWithClock<HintSender>();
         services.AddSingleton<TenantEnrolment>();
         services.AddSingleton<TimerLog>();
         services.AddSingleton<Sweeper>();
-        services.AddSingleton<HintListener>();
+        services.AddWithClock<HintListener>();
         services.AddHostedService<TimerService>();
         services.AddSingleton(ChooseChannel);
         services.AddSingleton<IWorkAnnouncer>(provider => provider.GetRequiredService<HintChannel>().Channel switch
         {
-            { } channel => new ChannelAnnouncer(channel, provider.GetRequiredService<ILogger<ChannelAnnouncer>>()),
+            { } channel => new ChannelAnnouncer(channel, EngineClock.Clock, provider.GetRequiredService<ILogger<ChannelAnnouncer>>()),
             _ when provider.Settings().Dispatch.Hints == HintTransport.None => new SilentAnnouncer(),
             _ => provider.GetRequiredService<HintSender>(),
         });
@@ -87,7 +103,7 @@ public static class TenantsBuilderExtensions
 
         // Lazy, because a drain in this process itself sends hints.
         services.AddSingleton(provider => new Lazy<IDispatchTarget>(() => provider.Settings() is { Dispatch.Url: { } url } settings
-            ? new HttpTarget(provider.GetRequiredService<IHttpClientFactory>(), url, (settings.Dispatch.Key ?? settings.AdminKey)!)
+            ? new HttpTarget(provider.GetRequiredService<IHttpClientFactory>(), url, (settings.Dispatch.Key ?? settings.AdminKey)!, EngineClock.Clock)
             : new InProcessTarget(provider.GetRequiredService<Drainer>())));
     }
 

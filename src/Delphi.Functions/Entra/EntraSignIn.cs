@@ -1,5 +1,7 @@
 using Azure.Core;
 using Azure.Identity;
+using Delphi.Hosting;
+using Delphi.Store.Connections;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Npgsql;

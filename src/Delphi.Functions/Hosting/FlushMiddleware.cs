@@ -1,7 +1,10 @@
+using Delphi.Client.Starts;
+using Delphi.Hosting;
+using Delphi.Runtime.Notifications;
 using Microsoft.Azure.Functions.Worker;
 using Microsoft.Azure.Functions.Worker.Middleware;
 
-namespace Delphi;
+namespace Delphi.Functions.Hosting;
 
 /// <summary>
 /// Keeps every invocation, the user's own too, open until the starts that it buffered are written and its hints have left. An
@@ -22,7 +25,7 @@ internal sealed class FlushMiddleware(StartBuffer buffer, IWorkAnnouncer announc
             || context.GetHttpContext()?.Request.Path == "/api/dispatch/worker";
         try
         {
-            await StartBuffer.FlushingAsync(() => next(context), options.Budget);
+            await buffer.FlushingAsync(() => next(context), options.Budget);
         }
         finally
         {
@@ -33,7 +36,7 @@ internal sealed class FlushMiddleware(StartBuffer buffer, IWorkAnnouncer announc
                 await buffer.FlushAsync(AfterDrain);
             }
 
-            using var timeout = new CancellationTokenSource(HintWait);
+            using var timeout = new CancellationTokenSource(HintWait, EngineClock.Clock);
             await announcer.FlushAsync(timeout.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }

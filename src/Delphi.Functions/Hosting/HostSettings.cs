@@ -1,7 +1,7 @@
 using System.Globalization;
 using Microsoft.Extensions.Configuration;
 
-namespace Delphi;
+namespace Delphi.Functions.Hosting;
 
 /// <summary>What the Functions host is set to do, and the defaults of Delphi's that follow from it.</summary>
 /// <param name="HostName">The app's own address, without a scheme.</param>

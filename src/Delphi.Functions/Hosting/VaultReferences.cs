@@ -1,6 +1,6 @@
 using Microsoft.Extensions.Configuration;
 
-namespace Delphi;
+namespace Delphi.Functions.Hosting;
 
 /// <summary>Where Azure cannot read a Key Vault reference it passes on the reference itself, which as a key anybody could guess.</summary>
 internal static class VaultReferences

@@ -1,7 +1,8 @@
+using Delphi.AspNetCore.Requests;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 
-namespace Delphi;
+namespace Delphi.Functions.Http;
 
 /// <summary>Feeds an invocation's request to the same endpoints that Kestrel serves. The worker exposes no routing of its own.</summary>
 internal sealed class ApiPipeline(IServiceProvider services)

@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using Delphi.Functions.Http;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Azure.Functions.Worker;
 using Microsoft.Extensions.DependencyInjection;

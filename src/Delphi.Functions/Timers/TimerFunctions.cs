@@ -1,4 +1,10 @@
 using System.ComponentModel;
+using Delphi.Features.Schedules;
+using Delphi.Hosting;
+using Delphi.Store.Timing;
+using Delphi.Tenancy.Drains;
+using Delphi.Tenancy.Hints;
+using Delphi.Tenancy.Sweeps;
 using Microsoft.Azure.Functions.Worker;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
@@ -14,6 +20,8 @@ public sealed class TimerFunctions(IServiceProvider services)
 
     // A run that is still going at its next occurrence makes the host skip that one.
     private static readonly TimeSpan ListenerMargin = TimeSpan.FromSeconds(1);
+
+    private readonly TimeProvider _clock = EngineClock.Clock;
 
     /// <summary>Dispatches tenants with a sleep, delay or retry that is due, or with work whose hint was lost.</summary>
     /// <param name="timer">The tick. Being late needs no care, since the wake index keeps what is due.</param>
@@ -43,14 +51,13 @@ public sealed class TimerFunctions(IServiceProvider services)
     public async Task ListenAsync([TimerTrigger($"%{ListenerSetting}%", UseMonitor = false)] TimerInfo timer, CancellationToken cancellationToken)
     {
         // A tick can come a moment early, so the margin is also what keeps its own occurrence from counting as the next.
-        var now = DateTime.UtcNow;
+        var now = _clock.GetUtcNow().UtcDateTime;
         var schedule = CronSchedule.Parse(services.GetRequiredService<IConfiguration>()[ListenerSetting] ?? "", "UTC");
         var period = schedule.Next(now + (2 * ListenerMargin)) - now - ListenerMargin;
         var longest = services.Settings().Dispatch.Deadline / 2 ?? TimeSpan.FromHours(1);
 
         using var overdue = StartDeadline();
-        using var listening = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
-        listening.CancelAfter(period < longest ? period.Value : longest);
+        using var listening = new LinkedTimeout(Durations.Min(longest, period), _clock, cancellationToken);
         await services.GetRequiredService<HintListener>().ListenAsync(listening.Token);
         await FinishAsync(overdue.Token, cancellationToken);
     }
@@ -60,8 +67,7 @@ public sealed class TimerFunctions(IServiceProvider services)
         using var overdue = StartDeadline();
 
         // Tenants that a long tick does not reach stay due for the next.
-        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        deadline.CancelAfter(services.Settings().Dispatch.Budget);
+        using var deadline = new LinkedTimeout(services.Settings().Dispatch.Budget, _clock, cancellation);
         try
         {
             await services.GetRequiredService<Sweeper>().SweepAsync(sweep, deadline.Token);
@@ -73,7 +79,7 @@ public sealed class TimerFunctions(IServiceProvider services)
         await FinishAsync(overdue.Token, cancellation);
     }
 
-    private CancellationTokenSource StartDeadline() => new(services.Settings().Dispatch.Deadline ?? Timeout.InfiniteTimeSpan);
+    private CancellationTokenSource StartDeadline() => new(services.Settings().Dispatch.Deadline ?? Timeout.InfiniteTimeSpan, _clock);
 
     // Without a dispatch address the drains run in this process. They began after the invocation did, so its deadline comes before theirs.
     private async Task FinishAsync(CancellationToken overdue, CancellationToken cancellation)

@@ -1,28 +1,30 @@
-namespace Delphi;
+using Delphi.Store.Connections;
+using Delphi.Store.Timing;
+
+namespace Delphi.Redis.Deployments;
 
 /// <summary>
 /// Tells this deployment from others whose databases have the same name. The id comes from the database itself, so it is the same
 /// by any host name and after a failover, and differs in a copy that was made from a dump or a template.
 /// </summary>
-internal sealed class DeploymentIdentity(Lazy<Database> home)
+internal sealed class DeploymentIdentity(Lazy<Database> home, TimeProvider clock)
 {
-    private const long RetryAfterMs = 1000;
-
-    // A database that is moved or upgraded in place gets another id while its processes live on.
-    private const long RefreshAfterMs = 60_000;
-
     private const string Query = """
         SELECT to_hex((extract(epoch FROM min(applied_at)) * 1000000)::bigint) || '-' ||
           (SELECT oid FROM pg_database WHERE datname = current_database()) FROM delphi.migrations
         """;
 
+    private static readonly TimeSpan RetryAfter = TimeSpan.FromSeconds(1);
+
+    // A database that is moved or upgraded in place gets another id while its processes live on.
+    private static readonly TimeSpan RefreshAfter = TimeSpan.FromMinutes(1);
     private static readonly TimeSpan FirstLookupWait = TimeSpan.FromSeconds(3);
 
     private readonly Lock _lock = new();
     private volatile string? _id;
     private Task _lookup = Task.CompletedTask;
     private Task? _firstWait;
-    private long _lookUpAt;
+    private Throttle? _lookUps;
 
     /// <summary>Why the latest look-up failed, if it did.</summary>
     public Exception? Failure { get; private set; }
@@ -38,10 +40,10 @@ internal sealed class DeploymentIdentity(Lazy<Database> home)
     {
         lock (_lock)
         {
-            if (_lookup.IsCompleted && Environment.TickCount64 >= _lookUpAt)
+            if (_lookup.IsCompleted && _lookUps is null or { IsOpen: true })
             {
                 _lookup = Task.Run(LookUpAsync);
-                _firstWait ??= _lookup.WaitAsync(FirstLookupWait);
+                _firstWait ??= _lookup.WaitAsync(FirstLookupWait, clock);
             }
         }
 
@@ -60,7 +62,7 @@ internal sealed class DeploymentIdentity(Lazy<Database> home)
             Failure = error;
         }
 
-        _lookUpAt = Environment.TickCount64 + (Failure is null ? RefreshAfterMs : RetryAfterMs);
+        _lookUps = Throttle.Closed(Failure is null ? RefreshAfter : RetryAfter, clock);
     }
 
     // A standby has its primary's identifier.
@@ -68,6 +70,6 @@ internal sealed class DeploymentIdentity(Lazy<Database> home)
         ? await ReadAsync("SELECT to_hex(system_identifier) FROM pg_control_system()")
         : "0";
 
-    private async Task<string> ReadAsync(string sql) =>
-        (await home.Value.QueryAsync(sql, [], row => row.GetString(0), new Patience(TimeSpan.FromMilliseconds(100), CancellationToken.None)))[0];
+    private async Task<string> ReadAsync(string sql) => (await home.Value.QueryAsync(
+        sql, [], row => row.GetString(0), new RetryDeadline(TimeSpan.FromMilliseconds(100), clock, CancellationToken.None)))[0];
 }

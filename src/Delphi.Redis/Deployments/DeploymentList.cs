@@ -1,7 +1,9 @@
-namespace Delphi;
+using Delphi.Store.Connections;
+
+namespace Delphi.Redis.Deployments;
 
 /// <summary>The deployments that have lately used this Redis with this database name, and the addresses at which they found it.</summary>
-internal sealed class DeploymentList(RedisLink redis, HomeDatabase home)
+internal sealed class DeploymentList(RedisConnection redis, HomeDatabase home, TimeProvider clock)
 {
     private static readonly TimeSpan KeptFor = TimeSpan.FromDays(7);
 
@@ -10,7 +12,7 @@ internal sealed class DeploymentList(RedisLink redis, HomeDatabase home)
 
     public async Task AddAsync(string id)
     {
-        var (database, now) = ((await redis.Connection).GetDatabase(), DateTimeOffset.UtcNow);
+        var (database, now) = ((await redis.Connection).GetDatabase(), clock.GetUtcNow());
         await database.SortedSetAddAsync(_key, $"{id} {_address}", now.ToUnixTimeSeconds());
         await database.SortedSetRemoveRangeByScoreAsync(_key, 0, (now - KeptFor).ToUnixTimeSeconds());
     }

@@ -1,4 +1,6 @@
-namespace Delphi;
+using Delphi.Redis.Deployments;
+
+namespace Delphi.Redis.Notifications;
 
 /// <summary>
 /// Keeps one subscription to its own deployment's hints. Each hint is sent twice: first with its deployment's id, in a form that

@@ -1,9 +1,11 @@
+using Delphi.Redis.Deployments;
+using Delphi.Runtime.Notifications;
 using StackExchange.Redis;
 
-namespace Delphi;
+namespace Delphi.Redis.Notifications;
 
 /// <summary>Publish and subscribe, on the channel that release 1 uses too.</summary>
-internal sealed class RedisNotifications(RedisLink redis, DeploymentIdentity identity) : INotificationChannel
+internal sealed class RedisNotifications(RedisConnection redis, DeploymentIdentity identity) : INotificationChannel
 {
     private readonly RedisChannel _channel = RedisChannel.Literal(redis.NameOf("hints"));
 

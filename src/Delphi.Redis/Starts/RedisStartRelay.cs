@@ -1,16 +1,22 @@
+using Delphi.Client.Starts;
+using Delphi.Model.State;
+using Delphi.Redis.Deployments;
+using Delphi.Store.Sql;
+using Delphi.Store.Timing;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 
-namespace Delphi;
+namespace Delphi.Redis.Starts;
 
 /// <summary>Sends buffered starts through the deployment's stream. Every process that adds to it also helps to empty it.</summary>
 internal sealed partial class RedisStartRelay : BackgroundService, IStartRelay
 {
     // Allows for the difference between a starter's clock and Redis's.
     private const long ClockSlackMs = 60_000;
-    private const long TakeOverEveryMs = 1000;
-    private const long RestAfterFailureMs = 1000;
-    private const long LookAgainAtLeftMs = 5000;
+
+    private static readonly TimeSpan TakeOverEvery = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan PauseAfterFailure = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan RescueLeftoversAfter = TimeSpan.FromSeconds(5);
 
     private readonly DeploymentIdentity _identity;
     private readonly StartStreams _streams;
@@ -19,21 +25,24 @@ internal sealed partial class RedisStartRelay : BackgroundService, IStartRelay
     private readonly ILogger _logger;
     private readonly Batcher<(string Tenant, NewRun Run), bool> _adding;
     private readonly Batcher<bool, bool> _moving;
-    private long _restsUntil;
-    private long _takeOverAt;
-    private long _rescueAt;
+    private readonly TimeProvider _clock;
+    private readonly Throttle _afterFailure;
+    private readonly Throttle _takeOvers;
+    private Throttle? _rescues;
     private bool _isAway;
     private bool _hasToldOfPostgres;
 
-    public RedisStartRelay(DeploymentIdentity identity, StartStreams streams, SharedStarts shared, StartMover mover, ILogger<RedisStartRelay> logger)
+    public RedisStartRelay(
+        DeploymentIdentity identity, StartStreams streams, SharedStarts shared, StartMover mover, TimeProvider clock, ILogger<RedisStartRelay> logger)
     {
         (_identity, _streams, _shared, _mover, _logger) = (identity, streams, shared, mover, logger);
+        (_clock, _afterFailure, _takeOvers) = (clock, new(PauseAfterFailure, clock), new(TakeOverEvery, clock));
         (_adding, _moving) = (new(AddAsync, start => start.Run.Input.Length), new(MoveAsync, _ => 0));
     }
 
     // After a failure, starts do not each wait to find out that Redis is still away.
     public async Task<bool> TryAddAsync(string tenant, NewRun run) =>
-        Environment.TickCount64 >= Volatile.Read(ref _restsUntil) && await _adding.SubmitAsync((tenant, run), CancellationToken.None);
+        _afterFailure.IsOpen && await _adding.SubmitAsync((tenant, run), CancellationToken.None);
 
     public Task<bool> MayHoldAsync(long startedAt) => TryAsync(async () =>
     {
@@ -49,7 +58,7 @@ internal sealed partial class RedisStartRelay : BackgroundService, IStartRelay
         while (!stoppingToken.IsCancellationRequested)
         {
             await FlushAsync().WaitAsync(stoppingToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            await Task.Delay(TimeSpan.FromMilliseconds(TakeOverEveryMs), stoppingToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(TakeOverEvery, _clock, stoppingToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
@@ -108,9 +117,8 @@ internal sealed partial class RedisStartRelay : BackgroundService, IStartRelay
     private async Task MoveAsync(string id)
     {
         var (stream, replaced) = (_streams.Of(id), await _streams.ReplacedByAsync(id));
-        if (Environment.TickCount64 >= _takeOverAt)
+        if (_takeOvers.TryPass())
         {
-            _takeOverAt = Environment.TickCount64 + TakeOverEveryMs;
             await (_shared.HasReserved ? _shared.ReserveAsync() : Task.CompletedTask);
             await _mover.MoveAsync(stream, await stream.TakeAbandonedAsync());
         }
@@ -119,13 +127,13 @@ internal sealed partial class RedisStartRelay : BackgroundService, IStartRelay
         {
             var entries = await stream.TakeNewAsync();
             await _mover.MoveAsync(stream, entries);
-            isFull = entries.Length == StartStream.MostEntries;
+            isFull = entries.Length == StartStream.MaxEntries;
         }
 
-        if (Environment.TickCount64 >= _rescueAt)
+        if (_rescues is null or { IsOpen: true })
         {
             var emptied = await Task.WhenAll(replaced.Append(_streams.Shared).Select(RescueAsync));
-            _rescueAt = Environment.TickCount64 + (emptied.Contains(false) ? LookAgainAtLeftMs : TakeOverEveryMs);
+            _rescues = Throttle.Closed(emptied.Contains(false) ? RescueLeftoversAfter : TakeOverEvery, _clock);
         }
     }
 
@@ -137,7 +145,7 @@ internal sealed partial class RedisStartRelay : BackgroundService, IStartRelay
         {
             var entries = await stream.PeekAtWaitingAsync();
             isEmptied = await (stream == _streams.Shared ? _mover.MoveOursAsync(stream, entries) : _mover.MoveAsync(stream, entries));
-            isFull = entries.Length == StartStream.MostEntries;
+            isFull = entries.Length == StartStream.MaxEntries;
         }
 
         return isEmptied;
@@ -157,7 +165,7 @@ internal sealed partial class RedisStartRelay : BackgroundService, IStartRelay
         }
         catch (Exception error)
         {
-            Volatile.Write(ref _restsUntil, Environment.TickCount64 + RestAfterFailureMs);
+            _afterFailure.Close();
             if (!Interlocked.Exchange(ref _isAway, true))
             {
                 Away(_logger, error.Message);

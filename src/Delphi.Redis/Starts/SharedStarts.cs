@@ -1,12 +1,14 @@
+using Delphi.Authoring.Workflows;
+using Delphi.Client;
 using StackExchange.Redis;
 
-namespace Delphi;
+namespace Delphi.Redis.Starts;
 
 /// <summary>
 /// Judges whose the entries in the shared stream are, since they name no deployment. They come from release 1, and from processes
 /// that had never reached their database.
 /// </summary>
-internal sealed class SharedStarts(RedisLink redis, WorkflowCatalog catalog, Lazy<ITenantDirectory> tenants)
+internal sealed class SharedStarts(RedisConnection redis, WorkflowCatalog catalog, Lazy<ITenantDirectory> tenants)
 {
     private static readonly TimeSpan ReservedFor = TimeSpan.FromSeconds(5);
 
@@ -37,7 +39,7 @@ internal sealed class SharedStarts(RedisLink redis, WorkflowCatalog catalog, Laz
             var workflows = starts.NewRuns(store.Definitions).Select(run => run.Definition.Workflow);
             string[] unknown = [.. workflows.Except(catalog.All.Select(live => live.Name))];
             const string Sql = "SELECT DISTINCT workflow FROM delphi.definitions WHERE tenant = $1 AND workflow = ANY ($2)";
-            var once = new Patience(TimeSpan.Zero, CancellationToken.None);
+            var once = store.Database.NoRetries();
             return unknown is [] || (await store.Database.QueryAsync(Sql, [store.Tenant, unknown], _ => true, once)).Count == unknown.Length;
         }
         catch (Exception)

@@ -1,7 +1,11 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Delphi.Model.Definitions;
+using Delphi.Model.Payloads;
+using Delphi.Model.State;
+using Delphi.Store.Tables;
 
-namespace Delphi;
+namespace Delphi.Redis.Starts;
 
 /// <summary>One entry of the stream: the starts of one tenant that arrived together, with their definitions.</summary>
 internal sealed record StartEntry(string Tenant, string[] Definitions, RelayedRun[] Runs)

@@ -1,7 +1,11 @@
+using Delphi.Client;
+using Delphi.Client.Starts;
+using Delphi.Model.State;
+using Delphi.Store.Runs;
 using Microsoft.Extensions.Logging;
 using StackExchange.Redis;
 
-namespace Delphi;
+namespace Delphi.Redis.Starts;
 
 /// <summary>Moves starts from the stream to Postgres, and acknowledges them only once they are on its disk.</summary>
 internal sealed partial class StartMover(SharedStarts shared, Lazy<ITenantDirectory> tenants, ILogger<StartMover> logger)
@@ -72,7 +76,7 @@ internal sealed partial class StartMover(SharedStarts shared, Lazy<ITenantDirect
         {
             var store = (await tenants.Value.GetAsync(tenant, CancellationToken.None)).Store;
             NewRun[] runs = [.. entries.SelectMany(entry => entry.NewRuns(store.Definitions))];
-            await StartBuffer.WriteAsync(store, runs, mayRepeat: true, new(LongestTry, CancellationToken.None), Flush.Always);
+            await StartBuffer.WriteAsync(store, runs, mayRepeat: true, new(LongestTry, store.Clock, CancellationToken.None), Flush.Always);
             return true;
         }
         catch (DelphiNotFoundException) when (tenants.Value.DefaultTenantId is null)

@@ -1,11 +1,11 @@
 using StackExchange.Redis;
 
-namespace Delphi;
+namespace Delphi.Redis.Starts;
 
 /// <summary>A Redis Stream of buffered starts and its consumer group. An entry is deleted as it is acknowledged.</summary>
-internal sealed class StartStream(RedisLink redis, string name, BufferOptions options)
+internal sealed class StartStream(RedisConnection redis, string name, BufferOptions options, TimeProvider clock)
 {
-    public const int MostEntries = 100;
+    public const int MaxEntries = 100;
 
     private const string Group = "writers";
 
@@ -50,13 +50,13 @@ internal sealed class StartStream(RedisLink redis, string name, BufferOptions op
             Add, _keys, [entry.ToJson(), entry.Runs.Length, options.MaxStarts, options.MaxBytes, writer]) == 1;
 
     public Task<StreamEntry[]> TakeNewAsync() =>
-        WithGroupAsync(database => database.StreamReadGroupAsync(_keys[0], Group, Consumer, StreamPosition.NewMessages, MostEntries));
+        WithGroupAsync(database => database.StreamReadGroupAsync(_keys[0], Group, Consumer, StreamPosition.NewMessages, MaxEntries));
 
     /// <summary>Takes entries that somebody took long ago and has not acknowledged.</summary>
     public Task<StreamEntry[]> TakeAbandonedAsync() => WithGroupAsync(async database =>
     {
         var taken = await database.StreamAutoClaimAsync(
-            _keys[0], Group, Consumer, (long)AbandonedAfter.TotalMilliseconds, _takeOverFrom, MostEntries);
+            _keys[0], Group, Consumer, (long)AbandonedAfter.TotalMilliseconds, _takeOverFrom, MaxEntries);
         _takeOverFrom = taken.NextStartId;
         return taken.ClaimedEntries;
     });
@@ -64,9 +64,9 @@ internal sealed class StartStream(RedisLink redis, string name, BufferOptions op
     /// <summary>Reads the next entries that have waited long, round and round, and leaves them for others to take meanwhile.</summary>
     public async Task<StreamEntry[]> PeekAtWaitingAsync()
     {
-        var until = (DateTimeOffset.UtcNow - AbandonedAfter).ToUnixTimeMilliseconds();
-        var entries = await (await DatabaseAsync()).StreamRangeAsync(_keys[0], _peekFrom, until, MostEntries);
-        _peekFrom = entries.Length == MostEntries ? $"({entries[^1].Id}" : "-";
+        var until = (clock.GetUtcNow() - AbandonedAfter).ToUnixTimeMilliseconds();
+        var entries = await (await DatabaseAsync()).StreamRangeAsync(_keys[0], _peekFrom, until, MaxEntries);
+        _peekFrom = entries.Length == MaxEntries ? $"({entries[^1].Id}" : "-";
         return entries;
     }
 

@@ -1,19 +1,20 @@
 using System.Collections.Concurrent;
+using Delphi.Redis.Deployments;
 
-namespace Delphi;
+namespace Delphi.Redis.Starts;
 
 /// <summary>Chooses among the streams of the deployments whose databases have this one's name.</summary>
-internal sealed class StartStreams(RedisLink redis, DeploymentList deployments, BufferOptions options)
+internal sealed class StartStreams(RedisConnection redis, DeploymentList deployments, BufferOptions options, TimeProvider clock)
 {
-    private const long ListEveryMs = 30_000;
+    private static readonly TimeSpan ListEvery = TimeSpan.FromSeconds(30);
 
     private readonly ConcurrentDictionary<string, StartStream> _byDeployment = new();
     private Replaced? _replaced;
 
     /// <summary>The stream that goes by the database's name alone. Release 1 has no other.</summary>
-    public StartStream Shared { get; } = new(redis, "starts", options);
+    public StartStream Shared { get; } = new(redis, "starts", options, clock);
 
-    public StartStream Of(string id) => _byDeployment.GetOrAdd(id, _ => new(redis, $"{id}:starts", options));
+    public StartStream Of(string id) => _byDeployment.GetOrAdd(id, _ => new(redis, $"{id}:starts", options, clock));
 
     /// <summary>For a process that has never reached its database. Null if its starts could not be told from another deployment's.</summary>
     public async Task<StartStream?> GuessAsync() => await deployments.ReadAsync() switch
@@ -27,16 +28,16 @@ internal sealed class StartStreams(RedisLink redis, DeploymentList deployments, 
     public async Task<StartStream[]> ReplacedByAsync(string id)
     {
         var replaced = _replaced;
-        if (replaced?.By != id || Environment.TickCount64 >= replaced.Until)
+        if (replaced?.By != id || clock.GetElapsedTime(replaced.ListedAt) >= ListEvery)
         {
             await deployments.AddAsync(id);
             var earlier = (await deployments.ReadAsync()).AtThisAddress
                 .Where(other => other != id && DeploymentIdentity.OriginOf(other) == DeploymentIdentity.OriginOf(id));
-            _replaced = replaced = new(id, Environment.TickCount64 + ListEveryMs, [.. earlier.Select(Of)]);
+            _replaced = replaced = new(id, clock.GetTimestamp(), [.. earlier.Select(Of)]);
         }
 
         return replaced.Streams;
     }
 
-    private sealed record Replaced(string By, long Until, StartStream[] Streams);
+    private sealed record Replaced(string By, long ListedAt, StartStream[] Streams);
 }

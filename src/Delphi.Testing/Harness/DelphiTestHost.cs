@@ -1,3 +1,6 @@
+using Delphi.Client;
+using Delphi.Runtime.Maintenance;
+using Delphi.Testing.Harness;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 
@@ -52,7 +55,7 @@ public sealed class DelphiTestHost : IAsyncDisposable
             var tenant = await host.Services.GetRequiredService<DelphiClient>().TenantAsync(cancellationToken);
             await clock.InstallAsync(tenant.Store.Database, cancellationToken);
             await host.StartAsync(cancellationToken);
-            return new(host, database, clock, new(tenant, clock, host.Services.GetServices<IDuty>()));
+            return new(host, database, clock, new(tenant, clock, host.Services.GetServices<IMaintenanceTask>()));
         }
         catch
         {

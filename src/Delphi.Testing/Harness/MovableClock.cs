@@ -1,4 +1,6 @@
-namespace Delphi.Testing;
+using Delphi.Store.Connections;
+
+namespace Delphi.Testing.Harness;
 
 /// <summary>Real time plus an offset, both here and in a database whose <c>delphi.now()</c> it has replaced.</summary>
 internal sealed class MovableClock : TimeProvider

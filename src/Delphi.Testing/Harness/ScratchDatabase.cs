@@ -1,6 +1,8 @@
+using Delphi.Store.Connections;
+using Delphi.Store.Sql;
 using Npgsql;
 
-namespace Delphi.Testing;
+namespace Delphi.Testing.Harness;
 
 /// <summary>A database that lasts as long as one test.</summary>
 internal sealed class ScratchDatabase : IAsyncDisposable

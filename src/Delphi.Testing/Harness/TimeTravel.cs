@@ -1,9 +1,15 @@
-using System.Diagnostics;
+using Delphi.Client;
+using Delphi.Model.Definitions;
+using Delphi.Model.State;
+using Delphi.Runtime.Maintenance;
+using Delphi.Store.Runs;
+using Delphi.Store.Sql;
+using Delphi.Store.Timing;
 
-namespace Delphi.Testing;
+namespace Delphi.Testing.Harness;
 
 /// <summary>Moves a tenant's clock from one due time to the next.</summary>
-internal sealed class TimeTravel(Tenant tenant, MovableClock clock, IEnumerable<IDuty> duties)
+internal sealed class TimeTravel(Tenant tenant, MovableClock clock, IEnumerable<IMaintenanceTask> tasks)
 {
     private static readonly TimeSpan LongestStep = TimeSpan.FromMinutes(1);
 
@@ -20,25 +26,25 @@ internal sealed class TimeTravel(Tenant tenant, MovableClock clock, IEnumerable<
     /// <summary>Gives the time until something is next due.</summary>
     private async Task<TimeSpan?> WhenIdleAsync(CancellationToken cancellation)
     {
-        var (began, committed) = (Stopwatch.GetTimestamp(), new WakeSignal());
+        var (began, committed) = (tenant.Store.Clock.GetTimestamp(), new WakeSignal(tenant.Store.Clock));
         tenant.Store.Committed += OnCommitted;
         try
         {
-            while (Stopwatch.GetElapsedTime(began) < LongestStep)
+            while (tenant.Store.Clock.GetElapsedTime(began) < LongestStep)
             {
-                foreach (var duty in duties)
+                foreach (var task in tasks)
                 {
-                    await duty.PerformAsync(tenant.Store, cancellation);
+                    await task.RunAsync(tenant.Store, cancellation);
                 }
 
-                var (isBusy, untilNext) = await LookAsync(cancellation);
+                var (isBusy, untilNext) = await ReadNextDueAsync(cancellation);
                 if (!isBusy && !(untilNext <= TimeSpan.Zero))
                 {
                     return untilNext;
                 }
 
                 // The worker measures its own wait in real time, so it must be told that the clock has moved.
-                tenant.Crew.TryNudge(everywhere: true);
+                tenant.Workers.TryWake(fullScan: true);
                 await committed.WaitAsync(TimeSpan.FromMilliseconds(50), cancellation);
             }
         }
@@ -58,15 +64,15 @@ internal sealed class TimeTravel(Tenant tenant, MovableClock clock, IEnumerable<
         }
     }
 
-    // Duties are asked first: what one has just done is then in the queue by the time that is read.
-    private Task<(bool IsBusy, TimeSpan? UntilNext)> LookAsync(CancellationToken cancellation) => tenant.Store.Database.RepeatAsync(
+    // Maintenance tasks are asked first: what one has just done is then in the queue by the time that is read.
+    private Task<(bool IsBusy, TimeSpan? UntilNext)> ReadNextDueAsync(CancellationToken cancellation) => tenant.Store.Database.RepeatAsync(
         async connection =>
         {
             var (isBusy, next, now) = (false, (DateTime?)null, default(DateTime));
             await Statement.RunAsync(
                 connection,
                 [
-                    .. duties.Select(duty => duty.NextDue(tenant.Id, due => next = Instants.Earliest(next, due))).OfType<Statement>(),
+                    .. tasks.Select(task => task.NextDue(tenant.Id, due => next = Instants.Earliest(next, due))).OfType<Statement>(),
                     Statement.Query(
                         """
                         SELECT coalesce(bool_or(lease <> 0), false), min(due_at), delphi.now() FROM delphi.queue
@@ -79,5 +85,5 @@ internal sealed class TimeTravel(Tenant tenant, MovableClock clock, IEnumerable<
                 cancellation);
             return (isBusy, next - now);
         },
-        tenant.Store.Database.ClientPatience(cancellation));
+        tenant.Store.Database.ClientDeadline(cancellation));
 }

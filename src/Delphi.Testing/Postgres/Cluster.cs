@@ -1,6 +1,6 @@
 using System.Security.Cryptography;
 
-namespace Delphi.Testing;
+namespace Delphi.Testing.Postgres;
 
 /// <summary>A server's files: a directory, private to the server's user, with the data, the password and the log.</summary>
 internal sealed class Cluster : IDisposable

@@ -1,7 +1,7 @@
 using System.ComponentModel;
 using System.Diagnostics;
 
-namespace Delphi.Testing;
+namespace Delphi.Testing.Postgres;
 
 /// <summary>Runs a program to its end.</summary>
 internal static class Command

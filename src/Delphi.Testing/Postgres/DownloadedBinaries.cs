@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace Delphi.Testing;
+namespace Delphi.Testing.Postgres;
 
 /// <summary>The per-user cache of downloaded binaries.</summary>
 internal static class DownloadedBinaries

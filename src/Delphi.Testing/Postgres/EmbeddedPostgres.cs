@@ -1,3 +1,4 @@
+using Delphi.Testing.Postgres;
 using Npgsql;
 
 namespace Delphi.Testing;

@@ -1,4 +1,4 @@
-namespace Delphi.Testing;
+namespace Delphi.Testing.Postgres;
 
 /// <summary>One run of the server, tied to the life of this process.</summary>
 internal interface IServerProcess

@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 using System.Text;
 using Microsoft.Win32.SafeHandles;
 
-namespace Delphi.Testing;
+namespace Delphi.Testing.Postgres;
 
 /// <summary>
 /// An open directory that child processes inherit, on Linux. Through it the server's user reaches its own directory

@@ -2,13 +2,13 @@ using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
 
-namespace Delphi.Testing;
+namespace Delphi.Testing.Postgres;
 
 /// <summary>Starts a cluster's server and waits until it is ready.</summary>
 internal sealed class Launcher(Binaries binaries, Cluster cluster, ServerAccount account)
 {
     private const string PortTaken = "could not create any TCP/IP sockets";
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
+    private static readonly TimeSpan StartTimeout = TimeSpan.FromMinutes(2);
 
     public Binaries Binaries => binaries;
 
@@ -48,9 +48,9 @@ internal sealed class Launcher(Binaries binaries, Cluster cluster, ServerAccount
             var clock = Stopwatch.StartNew();
             while (!pidFile.SaysReady)
             {
-                if (server.HasFailed || clock.Elapsed > Patience)
+                if (server.HasFailed || clock.Elapsed > StartTimeout)
                 {
-                    var outcome = server.HasFailed ? "failed to start" : $"was not ready within {Patience.TotalSeconds} s";
+                    var outcome = server.HasFailed ? "failed to start" : $"was not ready within {StartTimeout.TotalSeconds} s";
                     var tail = string.Join('\n', SharedFile.ReadLines(log).TakeLast(20));
                     throw new InvalidOperationException($"Postgres {outcome} on port {port}. Its log ends:\n{tail}");
                 }

@@ -1,4 +1,4 @@
-namespace Delphi.Testing;
+namespace Delphi.Testing.Postgres;
 
 /// <summary>Finds a Postgres that is installed on this machine.</summary>
 internal static class MachineBinaries

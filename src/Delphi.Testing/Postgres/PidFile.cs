@@ -1,7 +1,7 @@
 using System.ComponentModel;
 using System.Diagnostics;
 
-namespace Delphi.Testing;
+namespace Delphi.Testing.Postgres;
 
 /// <summary>The server's <c>postmaster.pid</c>: its process id on the first line, its state on the eighth.</summary>
 internal sealed class PidFile(Cluster cluster)

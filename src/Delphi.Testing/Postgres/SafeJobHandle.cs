@@ -4,7 +4,7 @@ using System.Runtime.InteropServices;
 using System.Runtime.Versioning;
 using Microsoft.Win32.SafeHandles;
 
-namespace Delphi.Testing;
+namespace Delphi.Testing.Postgres;
 
 /// <summary>A Windows job object. Its processes and their children are killed when the handle closes, as it does when we die.</summary>
 [SupportedOSPlatform("windows")]

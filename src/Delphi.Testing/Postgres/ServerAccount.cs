@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-namespace Delphi.Testing;
+namespace Delphi.Testing.Postgres;
 
 /// <summary>The user that the server runs as: the current one, unless that is root, which Postgres refuses.</summary>
 internal sealed class ServerAccount(string? otherUser)

@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Delphi.Testing;
+namespace Delphi.Testing.Postgres;
 
 /// <summary>Writes settings in the syntax of <c>postgresql.conf</c>.</summary>
 internal static class ServerSettings

@@ -1,4 +1,4 @@
-namespace Delphi.Testing;
+namespace Delphi.Testing.Postgres;
 
 /// <summary>Reads a file that the server may be writing or deleting.</summary>
 internal static class SharedFile

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-namespace Delphi.Testing;
+namespace Delphi.Testing.Postgres;
 
 /// <summary>
 /// Runs the server under a shell that waits for a signal's name on a pipe. However this process ends, the kernel closes the pipe,

@@ -1,4 +1,4 @@
-namespace Delphi.Testing;
+namespace Delphi.Testing.Postgres;
 
 /// <summary>Which major version to run, and the package release pinned for each.</summary>
 internal static class Versions

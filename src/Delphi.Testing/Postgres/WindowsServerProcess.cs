@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.Versioning;
 
-namespace Delphi.Testing;
+namespace Delphi.Testing.Postgres;
 
 /// <summary>Runs the server through <c>pg_ctl</c>, which sheds an administrator's rights as Postgres demands.</summary>
 [SupportedOSPlatform("windows")]

@@ -1,4 +1,5 @@
 using Delphi.Benchmarks.Workloads;
+using Delphi.Store.Connections;
 using Delphi.Testing;
 using Npgsql;
 

@@ -1,3 +1,4 @@
+using Delphi.Client;
 using Npgsql;
 
 namespace Delphi.Benchmarks.Harness;

@@ -1,4 +1,5 @@
 using Delphi.Benchmarks.Harness;
+using Delphi.Tenancy.Sweeps;
 
 namespace Delphi.Benchmarks.Workloads;
 

@@ -21,7 +21,7 @@ public sealed class Chromium : IAsyncDisposable
         options ??= new();
         (options.BaseURL, options.ViewportSize) = (address.ToString(), options.ViewportSize ?? new() { Width = 1400, Height = 900 });
         var context = await browser!.NewContextAsync(options);
-        context.SetDefaultTimeout((float)RunWaits.Patience.TotalMilliseconds);
+        context.SetDefaultTimeout((float)RunWaits.MaxWait.TotalMilliseconds);
         return new(await context.NewPageAsync());
     }
 
@@ -38,7 +38,7 @@ public sealed class Chromium : IAsyncDisposable
     private static async Task<(IPlaywright, IBrowser?)> StartAsync()
     {
         var driver = await Playwright.CreateAsync();
-        Assertions.SetDefaultExpectTimeout((float)RunWaits.Patience.TotalMilliseconds);
+        Assertions.SetDefaultExpectTimeout((float)RunWaits.MaxWait.TotalMilliseconds);
         var folders = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator);
         var program = Programs.SelectMany(_ => folders, (name, folder) => Path.Join(folder, name))
             .Prepend(driver.Chromium.ExecutablePath).FirstOrDefault(File.Exists);

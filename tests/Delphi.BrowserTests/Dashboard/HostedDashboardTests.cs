@@ -38,7 +38,7 @@ public sealed class HostedDashboardTests(Chromium chromium)
         })!;
         try
         {
-            using var timeout = new CancellationTokenSource(RunWaits.Patience);
+            using var timeout = new CancellationTokenSource(RunWaits.MaxWait);
             string line;
             do
             {

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Delphi.AspNetCore.Requests;
 using static Microsoft.Playwright.Assertions;
 
 namespace Delphi.BrowserTests.Dashboard;

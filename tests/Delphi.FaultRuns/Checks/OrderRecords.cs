@@ -1,6 +1,7 @@
 using Delphi.FaultRuns.App;
 using Delphi.FaultRuns.Load;
 using Delphi.FaultRuns.Services;
+using Delphi.Model.State;
 
 namespace Delphi.FaultRuns.Checks;
 

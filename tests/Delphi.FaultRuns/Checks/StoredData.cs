@@ -1,6 +1,8 @@
 using System.Globalization;
 using System.Text.Json;
 using Delphi.FaultRuns.Services;
+using Delphi.Model.Definitions;
+using Delphi.Model.State;
 
 namespace Delphi.FaultRuns.Checks;
 

@@ -82,7 +82,7 @@ internal sealed class FaultInjector(Testbed testbed, Customers customers)
                 return written.Count == 2;
             },
             "both releases to do steps",
-            Testbed.Patience);
+            Testbed.MaxWait);
         written.ForEach(each => testbed.Report.Count(each.Engine == Release1.Version ? Coverage.OldBesideNew : Coverage.NewBesideOld, each.Entries));
     }
 
@@ -103,9 +103,9 @@ internal sealed class FaultInjector(Testbed testbed, Customers customers)
     private async Task DropHintsAsync(TimeSpan duration)
     {
         var (quiet, balancer) = (BankTenant.Quiet, testbed.LoadBalancer);
-        await Wait.UntilAsync(() => Backlog.IsAsleepAsync(testbed, quiet), "the quiet tenant to fall asleep", Testbed.Patience);
+        await Wait.UntilAsync(() => Backlog.IsAsleepAsync(testbed, quiet), "the quiet tenant to fall asleep", Testbed.MaxWait);
         balancer.Drops = true;
-        await Wait.UntilAsync(() => !balancer.IsDraining(quiet.Id), "the quiet tenant's drains to end", Testbed.Patience);
+        await Wait.UntilAsync(() => !balancer.IsDraining(quiet.Id), "the quiet tenant's drains to end", Testbed.MaxWait);
         await customers.PlaceExtraAsync(quiet, isHeld: false);
         await Task.Delay(duration + Fleet.TimerPeriod);
 
@@ -122,7 +122,7 @@ internal sealed class FaultInjector(Testbed testbed, Customers customers)
     private Task CutAfterCommitsAsync()
     {
         var cuts = Slots.SelectMany(slot => Markers, (slot, marker) => CutAfterCommitAsync(slot.Proxy, marker)).ToList();
-        return Wait.UntilAsync(() => cuts.Exists(cut => cut.IsCompletedSuccessfully), "a commit to go unanswered", Testbed.Patience);
+        return Wait.UntilAsync(() => cuts.Exists(cut => cut.IsCompletedSuccessfully), "a commit to go unanswered", Testbed.MaxWait);
     }
 
     private async Task CutAfterCommitAsync(TcpProxy proxy, string marker)

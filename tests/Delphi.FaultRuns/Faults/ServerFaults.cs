@@ -48,7 +48,7 @@ internal sealed class ServerFaults(Testbed testbed, Customers customers)
                     return LoginsRefused > before;
                 },
                 "a login to be refused",
-                Testbed.Patience);
+                Testbed.MaxWait);
             await Task.Delay(duration);
         }
         finally

@@ -58,7 +58,7 @@ internal sealed class StandbyFaults(Testbed testbed, Customers customers)
         await Wait.UntilAsync(
             () => Server.ScalarAsync<bool>(Server.Platform, "SELECT EXISTS (SELECT FROM pg_stat_replication WHERE sync_state = 'sync')"),
             "the standby to be synchronous",
-            Testbed.Patience);
+            Testbed.MaxWait);
         await Server.ExecuteAsync(Server.Platform, "CHECKPOINT");
         await UntilCaughtUpAsync();
     }
@@ -67,7 +67,7 @@ internal sealed class StandbyFaults(Testbed testbed, Customers customers)
     {
         const string Sql = "SELECT EXISTS (SELECT FROM pg_stat_replication WHERE flush_lsn >= $1::pg_lsn)";
         var written = await Server.ScalarAsync<string>(Server.Platform, "SELECT pg_current_wal_flush_lsn()::text");
-        await Wait.UntilAsync(() => Server.ScalarAsync<bool>(Server.Platform, Sql, written), "the standby to catch up", Testbed.Patience);
+        await Wait.UntilAsync(() => Server.ScalarAsync<bool>(Server.Platform, Sql, written), "the standby to catch up", Testbed.MaxWait);
     }
 
     // A cancel, such as a client's timeout sends, makes Postgres report an unconfirmed commit as a success with a warning.
@@ -90,7 +90,7 @@ internal sealed class StandbyFaults(Testbed testbed, Customers customers)
                 return testbed.Plan.Defect == Defect.Release1 ? start.IsCompleted : rounds >= 5 && clock.Elapsed > awayFor;
             },
             "commits to wait for the standby",
-            Testbed.Patience);
+            Testbed.MaxWait);
         if (start.IsCompletedSuccessfully)
         {
             testbed.Report.Broken(Guarantee.UnconfirmedCommitsAreNotAcknowledged, $"Order {await start} was accepted while the standby was away.");
@@ -106,7 +106,7 @@ internal sealed class StandbyFaults(Testbed testbed, Customers customers)
         await using (var connection = new NpgsqlConnection($"{standby.ConnectionString};Pooling=false;Command Timeout=0"))
         {
             await connection.OpenAsync();
-            await using var promote = new NpgsqlCommand($"SELECT pg_promote(true, {(int)Testbed.Patience.TotalSeconds})", connection);
+            await using var promote = new NpgsqlCommand($"SELECT pg_promote(true, {(int)Testbed.MaxWait.TotalSeconds})", connection);
             if (await promote.ExecuteScalarAsync() is not true)
             {
                 throw new TimeoutException("The standby was not promoted.");

@@ -46,7 +46,7 @@ internal sealed class Api(Fleet fleet, Report report)
     public async Task<JsonElement?> TryAsync(HttpMethod method, string path, object? body = null, string? key = null, bool mayConflict = false)
     {
         Uri? worker = null;
-        await Wait.UntilAsync(() => (worker = fleet.Any()) is not null, "a worker to be up", Testbed.Patience);
+        await Wait.UntilAsync(() => (worker = fleet.Any()) is not null, "a worker to be up", Testbed.MaxWait);
         using var response = await TrySendAsync(worker, method, $"tenants/{path}", body, key: key);
         if (response is null or { StatusCode: >= HttpStatusCode.InternalServerError or HttpStatusCode.TooManyRequests })
         {
@@ -64,7 +64,7 @@ internal sealed class Api(Fleet fleet, Report report)
     public async Task<JsonElement> RetryAsync(HttpMethod method, string path, object? body = null, string? key = null, bool mayConflict = false)
     {
         JsonElement? reply = null;
-        await Wait.UntilAsync(async () => (reply = await TryAsync(method, path, body, key, mayConflict)) is not null, path, Testbed.Patience);
+        await Wait.UntilAsync(async () => (reply = await TryAsync(method, path, body, key, mayConflict)) is not null, path, Testbed.MaxWait);
         return reply!.Value;
     }
 }

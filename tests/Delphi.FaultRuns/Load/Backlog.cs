@@ -1,12 +1,14 @@
 using System.Diagnostics;
+using Delphi.FaultRuns.Faults;
 using Delphi.FaultRuns.Services;
+using Delphi.Model.State;
 
 namespace Delphi.FaultRuns.Load;
 
 /// <summary>Watches what the tenants have left to do, without dispatching any of them.</summary>
 internal static class Backlog
 {
-    // An ended run may still have word to send to its parent.
+    // An ended run may still have a message to send to its parent.
     private const string Left = """
         SELECT greatest((SELECT count(*) FROM delphi.queue WHERE tenant = $1), (
           SELECT count(*) FROM delphi.runs
@@ -18,7 +20,10 @@ internal static class Backlog
     public static async Task<bool> UntilAtMostAsync(Testbed testbed, int most)
     {
         var (least, sinceProgress) = (long.MaxValue, Stopwatch.StartNew());
-        while (sinceProgress.Elapsed < Testbed.Patience)
+
+        // An engine that has been broken on purpose may well never finish.
+        var maxWait = testbed.Plan.Defect == Defect.Fencing ? TimeSpan.FromSeconds(45) : Testbed.MaxWait;
+        while (sinceProgress.Elapsed < maxWait)
         {
             var left = 0L;
             foreach (var tenant in testbed.Tenants)
@@ -39,7 +44,7 @@ internal static class Backlog
             await Task.Delay(500);
         }
 
-        testbed.Report.Broken(Guarantee.WorkGoesOn, $"The backlog stayed at {least} or more for {Testbed.Patience}.");
+        testbed.Report.Broken(Guarantee.WorkGoesOn, $"The backlog stayed at {least} or more for {maxWait}.");
         return false;
     }
 

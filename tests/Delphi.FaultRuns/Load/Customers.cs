@@ -44,7 +44,7 @@ internal sealed class Customers(Testbed testbed, Operators operators, Random ran
             await Wait.UntilAsync(
                 async () => await testbed.Server.ScalarAsync<long>(tenant.Database, Sql, tenant.Id) >= now,
                 "a schedule to catch up",
-                Testbed.Patience);
+                Testbed.MaxWait);
             var paused = await testbed.Api.RetryAsync(HttpMethod.Post, $"{tenant.Id}/schedules/interest/pause");
             Firings[tenant.Id] = (Firings[tenant.Id].First, UnixTime(paused.GetProperty("lastFiredAt")));
         }
@@ -67,7 +67,7 @@ internal sealed class Customers(Testbed testbed, Operators operators, Random ran
         const string Debited = "SELECT EXISTS (SELECT FROM ledger WHERE order_id = $1)";
         var (tenant, order) = (testbed.BusyTenants[0], NextExtraOrder());
         _held = (await StartAsync([new(tenant, "escrow", order, StartKind.Keyed)]))[0];
-        await Wait.UntilAsync(() => testbed.Server.ScalarAsync<bool>(tenant.Database, Debited, order.Id), "an escrow's debit", Testbed.Patience);
+        await Wait.UntilAsync(() => testbed.Server.ScalarAsync<bool>(tenant.Database, Debited, order.Id), "an escrow's debit", Testbed.MaxWait);
     }
 
     public async Task FinishAsync()
@@ -151,7 +151,7 @@ internal sealed class Customers(Testbed testbed, Operators operators, Random ran
             async () => (receipt = await testbed.Api.TryAsync(HttpMethod.Post, $"{escrow.Tenant.Id}/events", body))?.GetProperty("status").GetString()
                 is "PROCESSED" or "STALE",
             $"the event {body.idempotencyKey} to be taken",
-            Testbed.Patience);
+            Testbed.MaxWait);
         return receipt!.Value;
     }
 }

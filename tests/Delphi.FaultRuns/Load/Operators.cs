@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Delphi.FaultRuns.Services;
+using Delphi.Model.State;
 
 namespace Delphi.FaultRuns.Load;
 
@@ -70,7 +71,7 @@ internal sealed class Operators(Testbed testbed)
                 return false;
             },
             $"retries to see {placed.Workflow} {placed.Order.Id} through",
-            Testbed.Patience * 2);
+            Testbed.MaxWait * 2);
 
         // A fork has no idempotency key, so it is asked for only once.
         if (intervention.ForkFrom is { } step)
@@ -87,7 +88,7 @@ internal sealed class Operators(Testbed testbed)
     }
 
     private Task CancelAsync(Placed placed, Intervention intervention) => Wait.UntilAsync(
-        () => AskAsync(placed, "cancel", new { intervention.Rollback }, intervention.Cancels), "a cancellation to be answered", Testbed.Patience);
+        () => AskAsync(placed, "cancel", new { intervention.Rollback }, intervention.Cancels), "a cancellation to be answered", Testbed.MaxWait);
 
     /// <summary>False if no answer came.</summary>
     private async Task<bool> AskAsync(Placed placed, string operation, object? body, Answers answers)
@@ -119,7 +120,7 @@ internal sealed class Operators(Testbed testbed)
                 return condition(state);
             },
             $"{placed.Tenant.Id}'s {placed.Workflow} {placed.Order.Id} ({placed.Run}) {what}",
-            Testbed.Patience);
+            Testbed.MaxWait);
         return state!;
     }
 }

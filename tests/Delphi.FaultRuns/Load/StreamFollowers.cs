@@ -21,7 +21,7 @@ internal sealed class StreamFollowers(Testbed testbed)
     private async Task FollowAsync(BankTenant tenant, Guid run)
     {
         var (values, changes) = (new List<string>(), testbed.StandbyChanges);
-        await Wait.UntilAsync(() => ReadToEndAsync($"tenants/{tenant.Id}/runs/{run}", values), $"the stream of {run} to end", Testbed.Patience);
+        await Wait.UntilAsync(() => ReadToEndAsync($"tenants/{tenant.Id}/runs/{run}", values), $"the stream of {run} to end", Testbed.MaxWait);
 
         // Postgres shows a commit whose wait for the standby was cancelled, though a failover may still lose it.
         if (changes % 2 == 0 && changes == testbed.StandbyChanges)

@@ -24,16 +24,16 @@ internal sealed class HeldTransfer
     private readonly TaskCompletionSource _staleAttemptOver = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
     /// <summary>Gives the worker that has the first attempt.</summary>
-    public Task<int> Taken => _taken.Task.WaitAsync(Testbed.Patience);
+    public Task<int> Taken => _taken.Task.WaitAsync(Testbed.MaxWait);
 
     /// <summary>A later attempt has made the debit, and the credit has begun.</summary>
-    public Task Overtaken => _overtaken.Task.WaitAsync(Testbed.Patience);
+    public Task Overtaken => _overtaken.Task.WaitAsync(Testbed.MaxWait);
 
     /// <summary>Lets the first attempt write and try to commit, and waits until it has.</summary>
     public Task ReleaseAsync()
     {
         _released.TrySetResult();
-        return _staleAttemptOver.Task.WaitAsync(Testbed.Patience);
+        return _staleAttemptOver.Task.WaitAsync(Testbed.MaxWait);
     }
 
     public Task ReachAsync(string point, int worker)

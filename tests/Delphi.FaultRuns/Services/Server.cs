@@ -68,7 +68,7 @@ internal sealed class Server : IAsyncDisposable
     public async Task<List<T>> QueryAsync<T>(string database, string sql, Func<NpgsqlDataReader, T> map, params object[] values)
     {
         List<T> rows = [];
-        await Wait.UntilAsync(TryAsync, $"an answer to {sql}", Testbed.Patience);
+        await Wait.UntilAsync(TryAsync, $"an answer to {sql}", Testbed.MaxWait);
         return rows;
 
         async Task<bool> TryAsync()

@@ -21,7 +21,7 @@ internal sealed class Testbed : IAsyncDisposable
     public const int Accounts = 5000;
 
     /// <summary>How long anything may take on a crowded machine. No passing run waits this out.</summary>
-    public static readonly TimeSpan Patience = TimeSpan.FromMinutes(3);
+    public static readonly TimeSpan MaxWait = TimeSpan.FromMinutes(3);
 
     private const string BankTables = $"""
         CREATE TABLE IF NOT EXISTS accounts (tenant text, id integer, balance bigint NOT NULL DEFAULT 0, PRIMARY KEY (tenant, id))

@@ -44,7 +44,7 @@ internal sealed class WebWorker : IWorkerProcess
         var worker = new WebWorker(command, log);
         try
         {
-            await worker._address.Task.WaitAsync(Testbed.Patience);
+            await worker._address.Task.WaitAsync(Testbed.MaxWait);
             return worker;
         }
         catch
@@ -83,7 +83,7 @@ internal sealed class WebWorker : IWorkerProcess
             if (!HasExited)
             {
                 await process.StandardInput.WriteLineAsync();
-                await process.WaitForExitAsync().WaitAsync(Testbed.Patience);
+                await process.WaitForExitAsync().WaitAsync(Testbed.MaxWait);
             }
         }
         finally

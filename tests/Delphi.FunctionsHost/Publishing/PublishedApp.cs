@@ -6,7 +6,7 @@ namespace Delphi.FunctionsHost.Publishing;
 
 public static class PublishedApp
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(10);
+    private static readonly TimeSpan MaxWait = TimeSpan.FromMinutes(10);
     private static readonly string Configuration = typeof(PublishedApp).Assembly.GetCustomAttribute<AssemblyConfigurationAttribute>()!.Configuration;
     private static readonly ConcurrentDictionary<(string, bool), Lazy<Task<string>>> Published = new();
 
@@ -25,8 +25,8 @@ public static class PublishedApp
         var name = Path.GetFileNameWithoutExtension(project) + (readyToRun ? ".ReadyToRun" : $".{Configuration}");
         var folder = Directory.CreateDirectory(Path.Combine(Repository.Root, "artifacts", "functions-host", name)).FullName;
         var app = Path.Combine(folder, "app");
-        using var patience = new CancellationTokenSource(Patience);
-        await using var turn = await LockAsync(Path.Combine(folder, "lock"), patience.Token);
+        using var timeout = new CancellationTokenSource(MaxWait);
+        await using var turn = await LockAsync(Path.Combine(folder, "lock"), timeout.Token);
 
         // A build of its own needs an obj/ of its own, or an ordinary build would skip its analyzers as up to date.
         string[] arguments =
@@ -46,12 +46,12 @@ public static class PublishedApp
             RedirectStandardOutput = true,
             RedirectStandardError = true,
         })!;
-        await using var deadline = patience.Token.Register(() => process.Kill(entireProcessTree: true));
+        await using var deadline = timeout.Token.Register(() => process.Kill(entireProcessTree: true));
         var output = string.Concat(await Task.WhenAll(process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync()));
         await process.WaitForExitAsync();
         if (process.ExitCode != 0)
         {
-            var cause = patience.IsCancellationRequested ? $"took over {Patience}" : $"failed with code {process.ExitCode}";
+            var cause = timeout.IsCancellationRequested ? $"took over {MaxWait}" : $"failed with code {process.ExitCode}";
             throw new InvalidOperationException($"Publishing {name} {cause}.\n{output}");
         }
 
@@ -59,7 +59,7 @@ public static class PublishedApp
     }
 
     // A file lock holds across processes, and goes when its holder dies.
-    private static async Task<FileStream> LockAsync(string path, CancellationToken patience)
+    private static async Task<FileStream> LockAsync(string path, CancellationToken timeout)
     {
         while (true)
         {
@@ -67,7 +67,7 @@ public static class PublishedApp
             {
                 return new(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
             }
-            catch (IOException) when (!patience.IsCancellationRequested)
+            catch (IOException) when (!timeout.IsCancellationRequested)
             {
                 await Task.Delay(200, CancellationToken.None);
             }

@@ -35,8 +35,8 @@ public static class Release1
             RedirectStandardError = true,
         };
         using var process = Process.Start(command)!;
-        using var patience = new CancellationTokenSource(TimeSpan.FromMinutes(20));
-        await using var deadline = patience.Token.Register(() => process.Kill(entireProcessTree: true));
+        using var timeout = new CancellationTokenSource(TimeSpan.FromMinutes(20));
+        await using var deadline = timeout.Token.Register(() => process.Kill(entireProcessTree: true));
         var said = await Task.WhenAll(process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
         await process.WaitForExitAsync();
         return process.ExitCode switch

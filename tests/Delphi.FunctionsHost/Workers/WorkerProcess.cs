@@ -51,8 +51,8 @@ internal sealed class WorkerProcess : IAsyncDisposable
         await KillAsync();
 
         // This waits for the last of the output, which a grandchild could hold open for ever.
-        using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(2));
-        await _process.WaitForExitAsync(patience.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        using var timeout = new CancellationTokenSource(TimeSpan.FromSeconds(2));
+        await _process.WaitForExitAsync(timeout.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         _process.Dispose();
     }
 

@@ -66,7 +66,7 @@ public sealed partial class ArticleSampleTests
             })!;
             try
             {
-                using var timeout = new CancellationTokenSource(RunWaits.Patience);
+                using var timeout = new CancellationTokenSource(RunWaits.MaxWait);
                 while (await process.StandardOutput.ReadLineAsync(timeout.Token) is { } line)
                 {
                     if (Serving.Match(line) is { Success: true } serving)

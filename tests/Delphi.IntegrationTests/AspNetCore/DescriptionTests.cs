@@ -1,6 +1,8 @@
 using System.Net;
 using System.Text.Json;
 using System.Text.RegularExpressions;
+using Delphi.AspNetCore.Access;
+using Delphi.AspNetCore.Requests;
 using Delphi.FunctionsHost.Publishing;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
@@ -47,7 +49,7 @@ public sealed partial class DescriptionTests(KestrelFixture fixture) : IClassFix
         Assert.NotEmpty(endpoints);
         Assert.All(endpoints, endpoint =>
         {
-            Assert.Single(endpoint.Metadata.OfType<Access>());
+            Assert.Single(endpoint.Metadata.OfType<AccessLevel>());
             Assert.True(endpoint.Metadata.GetMetadata<ApiRoute>() is { } route
                 ? route is { Summary: not null } and ({ Reply: not null } or { Status: 204 })
                 : endpoint.DisplayName!.Contains("/api/dashboard", StringComparison.Ordinal));

@@ -28,7 +28,7 @@ public sealed class FunctionsAppTests
             Assert.Equal($"{tenant} {tenant}", await Sql.ScalarAsync<string>(database, "SELECT string_agg(tenant, ' ') FROM delphi.runs"));
         }
 
-        await app.Host.WhenIdleAsync().WaitAsync(RunWaits.Patience);
+        await app.Host.WhenIdleAsync().WaitAsync(RunWaits.MaxWait);
         Assert.True(app.Host.Invocations.Count(call => call.FunctionName == "DelphiDispatch") >= tenants.Length);
         Assert.All(app.Host.Invocations, call => Assert.True(call.Result is null or { Status: InvocationStatus.Succeeded }, $"{call}"));
     }
@@ -58,7 +58,7 @@ public sealed class FunctionsAppTests
         Assert.True(dispatch.IsRunning);
 
         await blocker.ScalarAsync<object>("COMMIT");
-        await dispatch.Completion.WaitAsync(RunWaits.Patience);
+        await dispatch.Completion.WaitAsync(RunWaits.MaxWait);
         var ended = await app.GetAsync(run);
         Assert.Equal("COMPLETED", ended.Text("status"));
         Assert.All(ended["steps"].EnumerateArray(), step => Assert.Equal(1, step.GetProperty("attempts").GetInt32()));

@@ -27,7 +27,7 @@ public sealed class LongStepTests
             Assert.Contains(app.Host.Invocations, call => call is { FunctionName: "DelphiDispatch", IsRunning: true });
         }
 
-        await app.Host.WhenIdleAsync().WaitAsync(RunWaits.Patience);
+        await app.Host.WhenIdleAsync().WaitAsync(RunWaits.MaxWait);
         var step = (await run.GetAsync()).Step("reserve_stock");
         Assert.Equal((StepStatus.Completed, 1), (step.Status, step.Attempts));
         await client.SettleAsync();
@@ -59,7 +59,7 @@ public sealed class LongStepTests
             while (!blocked.IsCompleted);
 
             await blocked;
-            await app.Host.WhenIdleAsync().WaitAsync(RunWaits.Patience);
+            await app.Host.WhenIdleAsync().WaitAsync(RunWaits.MaxWait);
             Assert.All(app.Host.Invocations, call => Assert.Equal(new(InvocationStatus.Succeeded), call.Result));
             Assert.Equal(0, await Sql.ScalarAsync<long>(app.Platform, "SELECT count(*) FROM delphi.queue WHERE lease <> 0"));
             Assert.True(await app.IsAnyDueAsync());

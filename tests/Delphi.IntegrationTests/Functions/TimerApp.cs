@@ -48,7 +48,7 @@ internal static class TimerApp
     }
 
     public static async Task FireAsync(this FunctionsApi app, string timer) =>
-        Assert.Equal(new(InvocationStatus.Succeeded), await app.Host.InvokeTimerAsync(timer).WaitAsync(RunWaits.Patience));
+        Assert.Equal(new(InvocationStatus.Succeeded), await app.Host.InvokeTimerAsync(timer).WaitAsync(RunWaits.MaxWait));
 
     public static Task<bool> IsAnyDueAsync(this ApiHost app) =>
         Sql.ScalarAsync<bool>(app.Platform, "SELECT EXISTS (SELECT FROM delphi.wake_index WHERE wake_at <= delphi.platform_now())");

@@ -1,7 +1,7 @@
 using System.Net;
 using System.Text.Json;
 using Delphi.FunctionsHost.Invocations;
-using Delphi.IntegrationTests.Tenancy.Dispatch;
+using Delphi.IntegrationTests.Tenancy.Hints;
 using Delphi.Samples;
 
 namespace Delphi.IntegrationTests.Functions;
@@ -29,7 +29,7 @@ public sealed class TimerFunctionTests
         }
 
         // The drains that were killed left their marks, and the next ones turn those into due times.
-        await Wait.UntilAsync(async () => await TickAsync("DelphiWake") is null && !await http.IsAnyDueAsync(), "due times", 2 * RunWaits.Patience);
+        await Wait.UntilAsync(async () => await TickAsync("DelphiWake") is null && !await http.IsAnyDueAsync(), "due times", 2 * RunWaits.MaxWait);
         await TenantHost.SetClockAheadAsync(http.Platform, 2);
 
         Assert.Equal("delay sleep", await TickAsync("DelphiWake"));
@@ -43,7 +43,7 @@ public sealed class TimerFunctionTests
             await Task.WhenAll(http.Host.StartWorkerAsync(), timers.Host.StartWorkerAsync());
             await timers.FireAsync(timer);
             await timers.Host.KillAsync();
-            await http.Host.WhenIdleAsync().WaitAsync(RunWaits.Patience);
+            await http.Host.WhenIdleAsync().WaitAsync(RunWaits.MaxWait);
             await http.Host.KillAsync();
             return await http.CompletedAsync();
         }
@@ -91,7 +91,7 @@ public sealed class TimerFunctionTests
         await using var notifying = await StartClientAsync(o => (o.ClientOnly, o.Dispatch.Hints) = (true, HintTransport.Postgres));
         await direct.AddAsync("acme");
         await (await EchoAsync(direct)).ResultAsync();
-        await app.Host.WhenIdleAsync().WaitAsync(RunWaits.Patience);
+        await app.Host.WhenIdleAsync().WaitAsync(RunWaits.MaxWait);
 
         // The first is hinted while nobody listens.
         var early = await EchoAsync(notifying);
@@ -102,7 +102,7 @@ public sealed class TimerFunctionTests
 
         Assert.False(listening.IsCompleted);
         await stop.CancelAsync();
-        Assert.Equal(new(InvocationStatus.Succeeded), await listening.WaitAsync(RunWaits.Patience));
+        Assert.Equal(new(InvocationStatus.Succeeded), await listening.WaitAsync(RunWaits.MaxWait));
 
         Task<TenantHost> StartClientAsync(Action<DelphiOptions> configure) =>
             TenantHost.StartAsync(configure, delphi => delphi.AddWorkflow<Echo>(), app.Platform);

@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Time.Testing;
 
 namespace Delphi.IntegrationTests.Hosting;
 
@@ -13,13 +14,23 @@ public sealed class SettingsTests
         var refusing = new Flow<int, int>(n => n.Then<int>("add", _ => throw new NonRetryableException("The client ran a step.")));
         await using var client = await Engine.StartAsync([refusing], add: delphi => delphi.ClientOnly());
         var run = await client.StartRunAsync(refusing, 1);
-        Assert.Empty((await client.Client.TenantAsync(default)).Crew.Pairs);
+        Assert.Empty((await client.Client.TenantAsync(default)).Workers.Pairs);
         Assert.Equal(["run_started"], await run.HistoryLinesAsync());
 
         await using var worker = await Engine.StartAsync([_flow], client.Database);
 
         Assert.Equal(2, await run.ResultAsync());
         Assert.DoesNotContain(client.Logs.Lines, line => line.Contains("LISTEN", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public async Task An_apps_own_clock_that_stands_still_does_not_stop_the_engine()
+    {
+        var flow = new Flow<int, int>(n =>
+            n.Then("flaky", (value, context) => context.Attempt == 1 ? throw new IOException() : Task.FromResult(value + 1)));
+        await using var engine = await Engine.StartAsync([flow], add: delphi => delphi.Services.AddSingleton<TimeProvider>(new FakeTimeProvider()));
+
+        Assert.Equal(2, await engine.RunAsync(flow, 1));
     }
 
     [Fact]

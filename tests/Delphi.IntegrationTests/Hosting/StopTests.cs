@@ -13,13 +13,13 @@ public sealed class StopTests
         await using var engine = await Engine.StartAsync([flow], configure: options => options.Worker.ShutdownGrace = TimeSpan.FromHours(1));
         var run = await engine.StartRunAsync(flow, 1);
         await _gate.UntilArrivalsAsync();
-        var crew = (await engine.Client.TenantAsync(default)).Crew;
+        var workers = (await engine.Client.TenantAsync(default)).Workers;
 
         var stopping = engine.StopAsync();
-        await Wait.UntilAsync(() => !crew.Pairs[0].IsClaiming, "the worker to stop claiming");
+        await Wait.UntilAsync(() => !workers.Pairs[0].IsClaiming, "the worker to stop claiming");
         Assert.False(stopping.IsCompleted);
         _gate.Open();
-        await stopping.WaitAsync(RunWaits.Patience);
+        await stopping.WaitAsync(RunWaits.MaxWait);
 
         Assert.Equal(["run_started", "step_started first", "step_completed first"], await run.HistoryLinesAsync());
         await using var next = await Engine.StartAsync([flow], engine.Database);
@@ -46,7 +46,7 @@ public sealed class StopTests
             await Engine.StartAsync([Define((_, step) => Task.FromResult(step.Attempt))], engine.Database, EngineHelpers.NeverPoll);
         await other.UntilListeningAsync();
 
-        await engine.StopAsync().WaitAsync(RunWaits.Patience);
+        await engine.StopAsync().WaitAsync(RunWaits.MaxWait);
 
         Assert.Equal(1, await run.ResultAsync());
         Assert.Single(await run.HistoryLinesAsync(), "step_released work");
@@ -82,7 +82,7 @@ public sealed class StopTests
         await _gate.UntilArrivalsAsync();
 
         proxy.Refuse = true;
-        await engine.StopAsync().WaitAsync(RunWaits.Patience);
+        await engine.StopAsync().WaitAsync(RunWaits.MaxWait);
 
         _gate.Open();
         await using var next = await Engine.StartAsync([flow], database, EngineHelpers.PollOften);

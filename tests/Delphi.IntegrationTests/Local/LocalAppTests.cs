@@ -11,7 +11,7 @@ public sealed class LocalAppTests : IDisposable
     private const string Completed = " for acme: COMPLETED ";
 
     // Long enough to download Postgres.
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(5);
+    private static readonly TimeSpan MaxWait = TimeSpan.FromMinutes(5);
 
     private readonly string _data = Path.Combine(Path.GetTempPath(), $"delphi-local-{Guid.NewGuid():N}");
 
@@ -102,7 +102,7 @@ public sealed class LocalAppTests : IDisposable
         }
 
         using var process = Process.Start(start)!;
-        using var timeout = new CancellationTokenSource(Patience);
+        using var timeout = new CancellationTokenSource(MaxWait);
         try
         {
             var (output, errors) = (new StringBuilder(), process.StandardError.ReadToEndAsync(timeout.Token));

@@ -44,7 +44,7 @@ public sealed class LocalSettingsTests
             var started = await SendAsync(app, HttpMethod.Post, "tenants/acme/workflows/chain3/runs", """{"n":1}""");
             var run = started.Is(HttpStatusCode.Accepted).Location;
             await Wait.UntilAsync(
-                async () => (await SendAsync(app, HttpMethod.Get, run)).Text("status") == "COMPLETED", "the run to complete", RunWaits.Patience);
+                async () => (await SendAsync(app, HttpMethod.Get, run)).Text("status") == "COMPLETED", "the run to complete", RunWaits.MaxWait);
 
             var timers = app.Host.Functions.Where(function => function.Schedule is not null).ToLookup(timer => timer.IsDisabled, timer => timer.Name);
             Assert.Equal(["DelphiListener"], timers[true]);

@@ -71,7 +71,7 @@ public sealed class TelemetryTests
 
         using var measured = new Measurements(engine.Services);
 
-        await Wait.UntilAsync(() => measured.Of("delphi.queue.depth", "default") is [.., 3], "the depth", RunWaits.Patience);
+        await Wait.UntilAsync(() => measured.Of("delphi.queue.depth", "default") is [.., 3], "the depth", RunWaits.MaxWait);
         Assert.True(measured.Of("delphi.queue.age", "default")[^1] > 0);
     }
 
@@ -89,7 +89,7 @@ public sealed class TelemetryTests
         await successor.SetClockAheadAsync(CrashableHost.AfterLeaseExpiry);
         await successor.StartRunAsync(flow, 2);
 
-        await Wait.UntilAsync(() => measured.Of("delphi.leases.lost", "flow held") is [1, ..], "the lost lease", RunWaits.Patience);
+        await Wait.UntilAsync(() => measured.Of("delphi.leases.lost", "flow held") is [1, ..], "the lost lease", RunWaits.MaxWait);
     }
 
     [Fact]

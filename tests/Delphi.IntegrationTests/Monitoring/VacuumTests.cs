@@ -39,7 +39,7 @@ public sealed class VacuumTests
             Assert.Equal(holder.Database, database);
         }
 
-        await Wait.UntilAsync(() => latest["delphi.vacuum.blocked.duration"] < Long.TotalSeconds, "the metric to fall", RunWaits.Patience);
+        await Wait.UntilAsync(() => latest["delphi.vacuum.blocked.duration"] < Long.TotalSeconds, "the metric to fall", RunWaits.MaxWait);
     }
 
     [Fact]
@@ -66,7 +66,7 @@ public sealed class VacuumTests
             await Wait.UntilAsync(
                 async () => (reply = await api.GetAsync(path)).Is(HttpStatusCode.OK).Body.Contains(says, StringComparison.Ordinal),
                 $"{path} to say '{says}'",
-                RunWaits.Patience);
+                RunWaits.MaxWait);
             return reply!;
         }
     }

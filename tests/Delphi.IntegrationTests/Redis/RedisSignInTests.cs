@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Azure.Core;
+using Delphi.Redis;
 using Delphi.TestSupport.Redis;
 using Microsoft.Extensions.DependencyInjection;
 using StackExchange.Redis;
@@ -73,7 +74,7 @@ public sealed class RedisSignInTests : IAsyncLifetime
     {
         try
         {
-            var connection = await engine.Services.GetRequiredService<RedisLink>().Connection;
+            var connection = await engine.Services.GetRequiredService<RedisConnection>().Connection;
             return (string?)await connection.GetDatabase().ExecuteAsync(command, argument);
         }
         catch (RedisException)
@@ -83,7 +84,7 @@ public sealed class RedisSignInTests : IAsyncLifetime
     }
 
     private static Task UntilSignedInAsync(Engine engine) =>
-        Wait.UntilAsync(async () => await AskAsync(engine, "ACL", "WHOAMI") == "identity", "the sign-in", RunWaits.Patience);
+        Wait.UntilAsync(async () => await AskAsync(engine, "ACL", "WHOAMI") == "identity", "the sign-in", RunWaits.MaxWait);
 
     private async Task<Engine> StartAsync(string options)
     {

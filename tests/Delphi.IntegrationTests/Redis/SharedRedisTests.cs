@@ -1,4 +1,8 @@
 using System.Collections.Concurrent;
+using Delphi.Authoring.Workflows;
+using Delphi.Redis.Starts;
+using Delphi.Runtime.Notifications;
+using Delphi.Store.Runs;
 using Delphi.Testing;
 using Delphi.TestSupport.Proxy;
 using Delphi.TestSupport.Redis;
@@ -155,7 +159,7 @@ public sealed class SharedRedisTests(SharedRedisTests.SecondServer second) : ICl
             var (heard, listening) = (new ConcurrentQueue<string>(), new TaskCompletionSource());
             await engine.Client.CountRunsAsync(new());
             _ = engine.Services.GetRequiredService<INotificationChannel>().ListenAsync(listening.SetResult, heard.Enqueue, stop.Token);
-            await listening.Task.WaitAsync(RunWaits.Patience);
+            await listening.Task.WaitAsync(RunWaits.MaxWait);
             return heard;
         }
     }

@@ -5,7 +5,7 @@ namespace Delphi.IntegrationTests.TestSupport;
 
 public sealed class TcpProxyTests(TcpProxyTests.Database database) : IClassFixture<TcpProxyTests.Database>, IAsyncLifetime
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan MaxWait = TimeSpan.FromSeconds(30);
     private TcpProxy _proxy = null!;
 
     public async ValueTask InitializeAsync() => _proxy = await TcpProxy.StartAsync(database.ConnectionString);
@@ -64,7 +64,7 @@ public sealed class TcpProxyTests(TcpProxyTests.Database database) : IClassFixtu
         await using var connection = await source.OpenConnectionAsync();
         var cut = _proxy.CutBeforeReply("implicit");
         await Assert.ThrowsAsync<NpgsqlException>(() => connection.ScalarAsync<object>("INSERT INTO notes SELECT $1 FROM pg_sleep(0.1)", "implicit"));
-        await cut.WaitAsync(Patience);
+        await cut.WaitAsync(MaxWait);
         Assert.Equal(1L, await CountAsync("implicit"));
     }
 
@@ -78,7 +78,7 @@ public sealed class TcpProxyTests(TcpProxyTests.Database database) : IClassFixtu
         await connection.ScalarAsync<object>("INSERT INTO notes VALUES ('explicit')");
         Assert.False(cut.IsCompleted);
         await Assert.ThrowsAsync<NpgsqlException>(() => transaction.CommitAsync());
-        await cut.WaitAsync(Patience);
+        await cut.WaitAsync(MaxWait);
         Assert.Equal(2L, await CountAsync("explicit"));
     }
 

@@ -60,7 +60,7 @@ public sealed class Release1Tests : IDisposable
             async () => (await app.Host.InvokeTimerAsync("DelphiWake")).Status == InvocationStatus.Succeeded
                 && (await app.GetAsync(run)).Text("status") == "COMPLETED",
             "the run that release 1 began to complete",
-            RunWaits.Patience);
+            RunWaits.MaxWait);
         Assert.Equal(Reply, (await app.GetAsync(run))["output"].GetRawText());
         var chain = await app.StartRunAsync("globex", "chain3", """{"n":1}""");
         Assert.Equal("""{"n":4}""", (await app.UntilAsync(chain))["output"].GetRawText());
@@ -121,7 +121,7 @@ public sealed class Release1Tests : IDisposable
             })!;
             try
             {
-                while (await process.StandardOutput.ReadLineAsync().WaitAsync(RunWaits.Patience) is { } line)
+                while (await process.StandardOutput.ReadLineAsync().WaitAsync(RunWaits.MaxWait) is { } line)
                 {
                     if (line.Split(Listening) is [_, var url])
                     {

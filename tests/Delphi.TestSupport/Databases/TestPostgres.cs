@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Delphi.Store.Connections;
 using Delphi.Testing;
 using Npgsql;
 

@@ -1,3 +1,6 @@
+using Delphi.Model.Definitions;
+using Delphi.Model.State;
+
 namespace Delphi.TestSupport.History;
 
 /// <summary>Replays one run's history and fails at the first entry that may not follow those before it.</summary>

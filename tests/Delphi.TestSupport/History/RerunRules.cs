@@ -1,3 +1,5 @@
+using Delphi.Model.Definitions;
+
 namespace Delphi.TestSupport.History;
 
 /// <summary>Says which steps a retry, a fork or a loop's next pass runs again, without using the engine's own reckoning.</summary>

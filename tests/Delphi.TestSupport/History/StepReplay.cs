@@ -1,4 +1,6 @@
 using System.Globalization;
+using Delphi.Model.Definitions;
+using Delphi.Model.State;
 
 namespace Delphi.TestSupport.History;
 

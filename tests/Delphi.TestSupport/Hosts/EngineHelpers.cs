@@ -1,3 +1,4 @@
+using Delphi.Store.Runs;
 using Delphi.TestSupport.Databases;
 using Delphi.TestSupport.Workflows;
 
@@ -12,7 +13,7 @@ internal static class EngineHelpers
 
     public static void ClientOnly(DelphiOptions options) => options.ClientOnly = true;
 
-    /// <summary>Puts every periodic look beyond a test's patience, so that work which gets done was not found by one.</summary>
+    /// <summary>Puts every periodic look beyond a test's timeout, so that work which gets done was not found by one.</summary>
     public static void NeverPoll(DelphiOptions options) =>
         options.Worker.PollInterval = options.Worker.MaxPollInterval = options.Worker.Lease = TimeSpan.FromHours(1);
 

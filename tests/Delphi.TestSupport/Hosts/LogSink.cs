@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Delphi.Model.Payloads;
 using Microsoft.Extensions.Logging;
 
 namespace Delphi.TestSupport.Hosts;

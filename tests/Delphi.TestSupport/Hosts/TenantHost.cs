@@ -1,3 +1,7 @@
+using Delphi.Hosting.Services;
+using Delphi.Tenancy.Drains;
+using Delphi.Tenancy.Hints;
+using Delphi.Tenancy.Sweeps;
 using Delphi.TestSupport.Databases;
 using Delphi.TestSupport.Workflows;
 using Microsoft.Extensions.DependencyInjection;
@@ -52,7 +56,7 @@ internal sealed class TenantHost(Engine engine) : IAsyncDisposable
         async () => sessions <= await Sql.ScalarAsync<long>(
             database, "SELECT count(*) FROM pg_stat_activity WHERE $1 = ANY (pg_blocking_pids(pid))", holder.ProcessID),
         "a session to reach the lock",
-        RunWaits.Patience);
+        RunWaits.MaxWait);
 
     public DelphiClient For(string tenant) => engine.Client.ForTenant(tenant);
 
@@ -76,15 +80,15 @@ internal sealed class TenantHost(Engine engine) : IAsyncDisposable
     /// <summary>Ticks a timer, waits for the drains that it began, and gives the number of tenants that it dispatched.</summary>
     public async Task<int> TickAsync(Sweep sweep = Sweep.Wake)
     {
-        using var patience = new CancellationTokenSource(RunWaits.Patience);
-        var count = await engine.Services.GetRequiredService<Sweeper>().SweepAsync(sweep, patience.Token);
-        await engine.Services.GetRequiredService<HintSender>().FlushAsync(patience.Token);
-        await engine.Services.GetRequiredService<Drainer>().WhenDrainedAsync(CancellationToken.None).WaitAsync(patience.Token);
+        using var timeout = new CancellationTokenSource(RunWaits.MaxWait);
+        var count = await engine.Services.GetRequiredService<Sweeper>().SweepAsync(sweep, timeout.Token);
+        await engine.Services.GetRequiredService<HintSender>().FlushAsync(timeout.Token);
+        await engine.Services.GetRequiredService<Drainer>().WhenDrainedAsync(CancellationToken.None).WaitAsync(timeout.Token);
         return count;
     }
 
     /// <summary>Ticks the wake timer until no tenant is due.</summary>
-    public Task SettleAsync() => Wait.UntilAsync(async () => await TickAsync() == 0, "no tenant to be due", RunWaits.Patience);
+    public Task SettleAsync() => Wait.UntilAsync(async () => await TickAsync() == 0, "no tenant to be due", RunWaits.MaxWait);
 
     /// <summary>Evaluates SQL on a tenant's row of the wake index.</summary>
     public Task<T?> IndexAsync<T>(string tenant, string expression) =>

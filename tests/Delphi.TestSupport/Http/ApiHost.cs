@@ -17,7 +17,7 @@ public abstract class ApiHost : IAsyncDisposable
 
         // Without this, disposing of a response would wait for its end instead of hanging up.
         var handler = new SocketsHttpHandler { UseProxy = false, MaxResponseDrainSize = 0 };
-        Http = new(handler) { BaseAddress = new(address, "/api/"), Timeout = RunWaits.Patience };
+        Http = new(handler) { BaseAddress = new(address, "/api/"), Timeout = RunWaits.MaxWait };
     }
 
     /// <summary>The platform database's connection string.</summary>
@@ -66,7 +66,7 @@ public abstract class ApiHost : IAsyncDisposable
     {
         Reply? reply = null;
         await Wait.UntilAsync(
-            async () => (reply = await GetAsync(run)).Is(HttpStatusCode.OK).Text("status") == status, $"{run} to be {status}", RunWaits.Patience);
+            async () => (reply = await GetAsync(run)).Is(HttpStatusCode.OK).Text("status") == status, $"{run} to be {status}", RunWaits.MaxWait);
         return reply!;
     }
 

@@ -22,7 +22,7 @@ internal sealed class EventReader(HttpResponseMessage response, IAsyncEnumerator
     }
 
     /// <summary>Null once the response has ended.</summary>
-    public async Task<SentEvent?> NextAsync() => await events.MoveNextAsync().AsTask().WaitAsync(RunWaits.Patience)
+    public async Task<SentEvent?> NextAsync() => await events.MoveNextAsync().AsTask().WaitAsync(RunWaits.MaxWait)
         ? new(events.Current.EventType, events.Current.EventId, JsonElement.Parse(events.Current.Data))
         : null;
 

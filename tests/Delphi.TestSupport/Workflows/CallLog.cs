@@ -19,7 +19,7 @@ internal sealed class CallLog
 
     public Task AddAsync(string entry) => Add(entry, Task.CompletedTask);
 
-    public Task UntilAsync(string entry) => Wait.UntilAsync(() => _entries.Contains(entry), $"'{entry}' to happen", RunWaits.Patience);
+    public Task UntilAsync(string entry) => Wait.UntilAsync(() => _entries.Contains(entry), $"'{entry}' to happen", RunWaits.MaxWait);
 }
 
 /// <summary>Steps that the tests of workflows have in common.</summary>

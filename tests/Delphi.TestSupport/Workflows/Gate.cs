@@ -15,7 +15,7 @@ internal sealed class Gate
         return value;
     }
 
-    public Task UntilArrivalsAsync(int count = 1) => Wait.UntilAsync(() => Arrivals >= count, $"{count} arrivals at the gate", RunWaits.Patience);
+    public Task UntilArrivalsAsync(int count = 1) => Wait.UntilAsync(() => Arrivals >= count, $"{count} arrivals at the gate", RunWaits.MaxWait);
 
     public void Open() => _opened.TrySetResult();
 }

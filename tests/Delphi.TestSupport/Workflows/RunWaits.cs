@@ -3,11 +3,11 @@ namespace Delphi.TestSupport.Workflows;
 /// <summary>Waits on runs, each bounded so that a bug fails its test instead of hanging it.</summary>
 internal static class RunWaits
 {
-    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(90);
+    public static readonly TimeSpan MaxWait = TimeSpan.FromSeconds(90);
 
     public static async Task<T> ResultAsync<T>(this RunHandle<T> run)
     {
-        using var timeout = new CancellationTokenSource(Patience);
+        using var timeout = new CancellationTokenSource(MaxWait);
         return await run.GetResultAsync(timeout.Token);
     }
 
@@ -16,7 +16,7 @@ internal static class RunWaits
     public static async Task<RunDetails> UntilAsync(this RunHandle run, Func<RunDetails, bool> condition, string what)
     {
         RunDetails? details = null;
-        await Wait.UntilAsync(async () => condition(details = await run.GetAsync()), what, Patience);
+        await Wait.UntilAsync(async () => condition(details = await run.GetAsync()), what, MaxWait);
         return details!;
     }
 

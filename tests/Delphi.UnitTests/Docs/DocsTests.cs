@@ -16,7 +16,7 @@ public sealed partial class DocsTests
     [GeneratedRegex(@"```.*?```|`[^`\n]*`", RegexOptions.Singleline)]
     private static partial Regex Code { get; }
 
-    [GeneratedRegex(@"\]\((?![a-z]+:)(?<path>[^)#\s]*)(?:#(?<anchor>[^)\s]*))?\)")]
+    [GeneratedRegex(@"(?:\]\(|^\[\w+\]: )(?![a-z]+:)(?<path>[^)#\s]*)(?:#(?<anchor>[^)\s]*))?(?:\)|$)", RegexOptions.Multiline)]
     private static partial Regex RelativeLink { get; }
 
     [GeneratedRegex(@"^#+ (?<title>.+)$", RegexOptions.Multiline)]

@@ -1,3 +1,5 @@
+using Delphi.Monitoring.Health;
+
 namespace Delphi.UnitTests.Monitoring;
 
 public sealed class VacuumHorizonTests

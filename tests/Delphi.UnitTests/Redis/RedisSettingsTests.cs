@@ -1,3 +1,4 @@
+using Delphi.Redis;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace Delphi.UnitTests.Redis;

@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
+using Delphi.AspNetCore.Dashboard.Requests;
 
-namespace Delphi.Dashboard;
+namespace Delphi.AspNetCore.Dashboard.Assets;
 
 /// <summary>The embedded style sheet, script and icon. Their addresses change with their contents, so browsers may keep them.</summary>
 internal static class AssetFiles
@@ -12,18 +13,18 @@ internal static class AssetFiles
         ["icon.svg"] = new("image/svg+xml", ["icon.svg"]),
     };
 
-    public static string Link(Visit visit, string file) => $"{visit.Home}/assets/{file}?v={Files[file].Version}";
+    public static string Link(PageRequest request, string file) => $"{request.Home}/assets/{file}?v={Files[file].Version}";
 
-    public static async Task ServeAsync(Visit visit)
+    public static async Task ServeAsync(PageRequest request)
     {
-        var asset = Files.GetValueOrDefault((string)visit.Context.Request.RouteValues["file"]!)
+        var asset = Files.GetValueOrDefault((string)request.Context.Request.RouteValues["file"]!)
             ?? throw new DelphiNotFoundException("The dashboard has no such file.");
 
         // During a deploy, an instance may be asked for another's version.
-        var response = visit.Context.Response;
-        response.Headers.CacheControl = visit.Query("v") == asset.Version ? "public, max-age=31536000, immutable" : "no-store";
+        var response = request.Context.Response;
+        response.Headers.CacheControl = request.Query("v") == asset.Version ? "public, max-age=31536000, immutable" : "no-store";
         (response.ContentType, response.ContentLength) = (asset.Type, asset.Bytes.Length);
-        await response.Body.WriteAsync(asset.Bytes, visit.Aborted);
+        await response.Body.WriteAsync(asset.Bytes, request.Aborted);
     }
 
     private sealed class Asset(string type, string[] parts)

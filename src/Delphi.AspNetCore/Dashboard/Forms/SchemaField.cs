@@ -1,7 +1,9 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
+using Delphi.AspNetCore.Dashboard.Requests;
+using Delphi.AspNetCore.Requests;
 
-namespace Delphi.Dashboard.Forms;
+namespace Delphi.AspNetCore.Dashboard.Forms;
 
 internal enum FieldKind
 {

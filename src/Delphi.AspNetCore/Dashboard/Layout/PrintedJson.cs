@@ -1,8 +1,9 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Json;
+using Delphi.Model.Payloads;
 
-namespace Delphi.Dashboard;
+namespace Delphi.AspNetCore.Dashboard.Layout;
 
 /// <summary>JSON indented for reading. Only white space changes: every name, string and number is the text that was stored.</summary>
 internal sealed class PrintedJson

@@ -1,65 +1,69 @@
 using System.Text.Json;
+using Delphi.AspNetCore.Dashboard.Layout;
+using Delphi.AspNetCore.Dashboard.Requests;
+using Delphi.Model.Payloads;
 
-namespace Delphi.Dashboard.Lists;
+namespace Delphi.AspNetCore.Dashboard.Lists;
 
 /// <summary>What the forms on the lists do.</summary>
 internal static class ListCommands
 {
     public static void Map(PageRoutes pages)
     {
-        pages.Post("/runs/retry", async (visit, form) =>
+        pages.Post("/runs/retry", async (request, form) =>
         {
-            var runs = await ChooseAsync(visit, form, [RunStatus.Failed, RunStatus.Cancelled]);
-            return Report(visit, "Retried", await visit.Client.RetryRunsAsync(runs, visit.Aborted));
+            var runs = await ChooseAsync(request, form, [RunStatus.Failed, RunStatus.Cancelled]);
+            return Report(request, "Retried", await request.Client.RetryRunsAsync(runs, request.Aborted));
         });
-        pages.Post("/runs/cancel", async (visit, form) =>
+        pages.Post("/runs/cancel", async (request, form) =>
         {
-            var runs = await ChooseAsync(visit, form, RunCriteria.NotEnded);
-            return Report(visit, "Cancelled", await visit.Client.CancelRunsAsync(runs, form.Has("rollback"), form.Text("reason"), visit.Aborted));
+            var runs = await ChooseAsync(request, form, RunCriteria.NotEnded);
+            var result = await request.Client.CancelRunsAsync(runs, form.Has("rollback"), form.Text("reason"), request.Aborted);
+            return Report(request, "Cancelled", result);
         });
         pages.Post("/workflows", StartAsync);
         pages.Post("/schedules", ChangeScheduleAsync);
-        pages.Post("/events/{id}/replay", async (visit, _) =>
+        pages.Post("/events/{id}/replay", async (request, _) =>
         {
-            var receipt = await visit.Client.ReplayEventAsync(visit.Call.Id("event"), visit.Aborted);
-            return new(visit.Link("/events", ("status", visit.Query("status"))), receipt switch
+            var receipt = await request.Client.ReplayEventAsync(request.Call.Id("event"), request.Aborted);
+            return new(request.Link("/events", ("status", request.Query("status"))), receipt switch
             {
                 { Error: { } error } => $"The event failed again. {error}",
                 { Duplicate: true } => "The event had already been processed.",
                 { Stale: true } => "The event was skipped, since its entity has had a later one.",
-                _ => $"The event was replayed, and reached {Show.Count(receipt.RunIds.Count, "run")}.",
+                _ => $"The event was replayed, and reached {Display.Count(receipt.RunIds.Count, "run")}.",
             });
         });
-        pages.Post("/events/{id}/discard", async (visit, _) =>
+        pages.Post("/events/{id}/discard", async (request, _) =>
         {
-            await visit.Client.DiscardEventAsync(visit.Call.Id("event"), visit.Aborted);
-            return new(visit.Link("/events", ("status", visit.Query("status"))), "The event is discarded.");
+            await request.Client.DiscardEventAsync(request.Call.Id("event"), request.Aborted);
+            return new(request.Link("/events", ("status", request.Query("status"))), "The event is discarded.");
         });
-        pages.Post("/actions/{id}/resolve", async (visit, form) =>
+        pages.Post("/actions/{id}/resolve", async (request, form) =>
         {
-            var id = visit.Call.Id("action");
+            var id = request.Call.Id("action");
             await (form.Required("outcome") switch
             {
-                "done" => visit.Client.ResolveActionAsDoneAsync(id, Unmasked(visit, form.Json("result")), visit.Aborted),
-                "not-done" => visit.Client.ResolveActionAsNotDoneAsync(id, visit.Aborted),
+                "done" => request.Client.ResolveActionAsDoneAsync(id, Unmasked(request, form.Json("result")), request.Aborted),
+                "not-done" => request.Client.ResolveActionAsNotDoneAsync(id, request.Aborted),
                 _ => throw new DelphiValidationException("The outcome must be done or not-done."),
             });
-            return new(visit.Link($"/actions/{id}"), "The action is resolved.");
+            return new(request.Link($"/actions/{id}"), "The action is resolved.");
         });
-        pages.Post("/workers/{id}/revoke", async (visit, _) =>
+        pages.Post("/workers/{id}/revoke", async (request, _) =>
         {
-            await visit.Client.RevokeWorkerAsync(visit.Call.Id("worker"), visit.Aborted);
-            return new(visit.Link("/workers"), "The worker is revoked.");
+            await request.Client.RevokeWorkerAsync(request.Call.Id("worker"), request.Aborted);
+            return new(request.Link("/workers"), "The worker is revoked.");
         });
     }
 
-    private static JsonElement Unmasked(Visit visit, JsonElement sent)
+    private static JsonElement Unmasked(PageRequest request, JsonElement sent)
     {
-        visit.Client.RefuseMasks(sent);
+        request.Client.RefuseMasks(sent);
         return sent;
     }
 
-    private static async Task<Guid[]> ChooseAsync(Visit visit, PostedForm form, RunStatus[] eligible)
+    private static async Task<Guid[]> ChooseAsync(PageRequest request, PostedForm form, RunStatus[] eligible)
     {
         if (form.Text("scope") != "matching")
         {
@@ -67,48 +71,48 @@ internal static class ListCommands
         }
 
         // An empty list of statuses would match every run.
-        var filter = RunCriteria.Read(visit);
+        var filter = RunCriteria.Read(request);
         RunStatus[] statuses = [.. eligible.Intersect(filter.Statuses ?? eligible)];
         var runs = statuses.Length == 0
             ? []
-            : (await visit.Client.ListRunsAsync(filter with { Statuses = statuses }, cursor: null, BulkOperations.Most, visit.Aborted)).Items;
+            : (await request.Client.ListRunsAsync(filter with { Statuses = statuses }, cursor: null, BulkOperations.Most, request.Aborted)).Items;
         return runs.Count > 0 ? [.. runs.Select(run => run.RunId)] : throw new DelphiConflictException("None of the matching runs allows this.");
     }
 
-    private static Done Report(Visit visit, string did, BulkResult result) => new(
-        RunCriteria.Link(visit, "/runs"),
-        $"{did} {Show.Count(result.Done.Count, "run")}." + (result.Refused.Count == 0
+    private static FormResult Report(PageRequest request, string did, BulkResult result) => new(
+        RunCriteria.Link(request, "/runs"),
+        $"{did} {Display.Count(result.Done.Count, "run")}." + (result.Refused.Count == 0
             ? ""
-            : $" {Show.Count(result.Refused.Count, "run")} refused: {result.Refused.Values.First()}"));
+            : $" {Display.Count(result.Refused.Count, "run")} refused: {result.Refused.Values.First()}"));
 
-    private static async Task<Done> StartAsync(Visit visit, PostedForm form)
+    private static async Task<FormResult> StartAsync(PageRequest request, PostedForm form)
     {
         var name = form.Required("workflow");
-        var input = new Forms.SchemaField(WorkflowNamed(visit, name).InputSchema).Read(form);
+        var input = new Forms.SchemaField(WorkflowNamed(request, name).InputSchema).Read(form);
         var options = new StartOptions
         {
             IdempotencyKey = form.Text("idempotencyKey"),
             Tags = form.Text("tags")?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries),
         };
-        var run = await visit.Client.StartAsync(name, input, options, visit.Aborted);
-        return new(visit.Link($"/runs/{run.Id}"));
+        var run = await request.Client.StartAsync(name, input, options, request.Aborted);
+        return new(request.Link($"/runs/{run.Id}"));
     }
 
-    public static WorkflowDetails WorkflowNamed(Visit visit, string name) =>
-        visit.Client.ListWorkflows().FirstOrDefault(workflow => workflow.Name == name)
+    public static WorkflowDetails WorkflowNamed(PageRequest request, string name) =>
+        request.Client.ListWorkflows().FirstOrDefault(workflow => workflow.Name == name)
         ?? throw new DelphiNotFoundException($"There is no workflow named '{StorableText.Clean(name, 200)}'.");
 
-    private static async Task<Done> ChangeScheduleAsync(Visit visit, PostedForm form)
+    private static async Task<FormResult> ChangeScheduleAsync(PageRequest request, PostedForm form)
     {
         var id = form.Required("schedule");
         var (change, done) = form.Required("change") switch
         {
-            "pause" => (visit.Client.PauseScheduleAsync(id, visit.Aborted), "paused"),
-            "resume" => (visit.Client.ResumeScheduleAsync(id, visit.Aborted), "resumed"),
-            "remove" => (visit.Client.RemoveScheduleAsync(id, visit.Aborted), "removed"),
+            "pause" => (request.Client.PauseScheduleAsync(id, request.Aborted), "paused"),
+            "resume" => (request.Client.ResumeScheduleAsync(id, request.Aborted), "resumed"),
+            "remove" => (request.Client.RemoveScheduleAsync(id, request.Aborted), "removed"),
             _ => throw new DelphiValidationException("The change must be pause, resume or remove."),
         };
         await change;
-        return new(visit.Link("/schedules"), $"The schedule is {done}.");
+        return new(request.Link("/schedules"), $"The schedule is {done}.");
     }
 }

@@ -1,6 +1,9 @@
 using System.Globalization;
+using Delphi.AspNetCore.Dashboard.Requests;
+using Delphi.Model.Payloads;
+using Delphi.Model.State;
 
-namespace Delphi.Dashboard.Lists;
+namespace Delphi.AspNetCore.Dashboard.Lists;
 
 /// <summary>The filters of the list of runs, as its address gives them.</summary>
 internal static class RunCriteria
@@ -12,26 +15,27 @@ internal static class RunCriteria
 
     public static readonly RunStatus[] NotEnded = [.. Enum.GetValues<RunStatus>().Where(status => !status.HasEnded())];
 
-    public static RunFilter Read(Visit visit) => new()
+    public static RunFilter Read(PageRequest request) => new()
     {
-        Search = visit.Query("search"),
-        Workflow = visit.Query("workflow"),
-        Statuses = visit.Query("status") switch
+        Search = request.Query("search"),
+        Workflow = request.Query("workflow"),
+        Statuses = request.Query("status") switch
         {
             null or "stranded" => null,
             "active" => NotEnded,
-            _ => [visit.Choice<RunStatus>("status")!.Value],
+            _ => [request.Choice<RunStatus>("status")!.Value],
         },
-        OnlyStranded = visit.Query("status") == "stranded",
-        Tags = visit.Query("tag") is { } tag ? [tag] : null,
-        CreatedFrom = Time(visit, "from"),
-        CreatedBefore = Time(visit, "before"),
+        OnlyStranded = request.Query("status") == "stranded",
+        Tags = request.Query("tag") is { } tag ? [tag] : null,
+        CreatedFrom = Time(request, "from"),
+        CreatedBefore = Time(request, "before"),
     };
 
     /// <summary>An address that keeps the filters.</summary>
-    public static string Link(Visit visit, string path) => visit.Link(path, [.. Names.Select(name => (name, (object?)visit.Query(name)))]);
+    public static string Link(PageRequest request, string path) =>
+        request.Link(path, [.. Names.Select(name => (name, (object?)request.Query(name)))]);
 
-    private static DateTimeOffset? Time(Visit visit, string name) => visit.Query(name) is not { } text ? null
+    private static DateTimeOffset? Time(PageRequest request, string name) => request.Query(name) is not { } text ? null
         : DateTimeOffset.TryParseExact(text, TimeFormat, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var time) ? time
         : throw new DelphiValidationException($"The filter '{name}' is '{StorableText.Clean(text, 100)}'; write a time such as 2027-01-31T09:00.");
 }

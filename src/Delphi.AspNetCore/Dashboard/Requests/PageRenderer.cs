@@ -2,20 +2,20 @@ using System.Globalization;
 using Microsoft.AspNetCore.Components.Web;
 using Microsoft.Extensions.Logging.Abstractions;
 
-namespace Delphi.Dashboard;
+namespace Delphi.AspNetCore.Dashboard.Requests;
 
-/// <summary>Renders a page. The visit is its only service, so the host app need register nothing, and its own Blazor is not involved.</summary>
-internal sealed class PageRenderer(Visit visit) : IServiceProvider
+/// <summary>Renders a page. The request is its only service, so the host app need register nothing, and its own Blazor is not involved.</summary>
+internal sealed class PageRenderer(PageRequest request) : IServiceProvider
 {
-    public static async Task WriteAsync(Type page, Visit visit)
+    public static async Task WriteAsync(Type page, PageRequest request)
     {
         // Numbers in SVG need a decimal point. The change ends with this method.
         CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
-        await using var renderer = new HtmlRenderer(new PageRenderer(visit), NullLoggerFactory.Instance);
+        await using var renderer = new HtmlRenderer(new PageRenderer(request), NullLoggerFactory.Instance);
         var html = await renderer.Dispatcher.InvokeAsync(async () => (await renderer.RenderComponentAsync(page)).ToHtmlString());
-        visit.Context.Response.ContentType = "text/html; charset=utf-8";
-        await visit.Context.Response.WriteAsync(html, visit.Aborted);
+        request.Context.Response.ContentType = "text/html; charset=utf-8";
+        await request.Context.Response.WriteAsync(html, request.Aborted);
     }
 
-    public object? GetService(Type serviceType) => serviceType == typeof(Visit) ? visit : null;
+    public object? GetService(Type serviceType) => serviceType == typeof(PageRequest) ? request : null;
 }

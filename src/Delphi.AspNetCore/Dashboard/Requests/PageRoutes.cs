@@ -1,10 +1,12 @@
+using Delphi.AspNetCore.Access;
+using Delphi.AspNetCore.Requests;
 using Delphi.Dashboard.Layout;
 using Delphi.Dashboard.SignIn;
 
-namespace Delphi.Dashboard;
+namespace Delphi.AspNetCore.Dashboard.Requests;
 
 /// <summary>What a form did, and where to go next.</summary>
-internal sealed record Done(string Location, string? Notice = null);
+internal sealed record FormResult(string Location, string? Notice = null);
 
 /// <summary>The only way to map a part of the dashboard, so that none can be without its sign-in, CSRF check or headers.</summary>
 internal sealed class PageRoutes(ApiRoutes api)
@@ -13,52 +15,52 @@ internal sealed class PageRoutes(ApiRoutes api)
         "form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
 
     /// <summary>Maps a route that needs no sign-in.</summary>
-    public void Open(string method, string path, Func<Visit, Task> handle) => Map(method, path, Access.Anyone, handle);
+    public void Open(string method, string path, Func<PageRequest, Task> handle) => Map(method, path, AccessLevel.Anyone, handle);
 
     /// <summary>Maps a page of the tenant in the path.</summary>
-    public void Get(string path, Func<Visit, Task> show) => Map(HttpMethods.Get, ApiRoutes.Tenant + path, Access.Read, async visit =>
+    public void Get(string path, Func<PageRequest, Task> show) => Map(HttpMethods.Get, ApiRoutes.Tenant + path, AccessLevel.Read, async request =>
     {
-        await visit.AdmitAsync(Access.Read);
-        await show(visit);
+        await request.AdmitAsync(AccessLevel.Read);
+        await show(request);
     });
 
     /// <summary>Maps a form that changes something of the tenant in the path.</summary>
-    public void Post(string path, Func<Visit, PostedForm, Task<Done>> act) =>
-        Map(HttpMethods.Post, ApiRoutes.Tenant + path, Access.Operate, async visit =>
+    public void Post(string path, Func<PageRequest, PostedForm, Task<FormResult>> act) =>
+        Map(HttpMethods.Post, ApiRoutes.Tenant + path, AccessLevel.Operate, async request =>
         {
-            await visit.AdmitAsync(Access.Operate);
-            var form = await visit.ReadFormAsync();
+            await request.AdmitAsync(AccessLevel.Operate);
+            var form = await request.ReadFormAsync();
             try
             {
-                await visit.FinishAsync(await act(visit, form));
+                await request.FinishAsync(await act(request, form));
             }
             finally
             {
-                visit.Call.Sent = form.Payload;
+                request.Call.Sent = form.Payload;
             }
         });
 
-    private void Map(string method, string path, Access access, Func<Visit, Task> handle) =>
+    private void Map(string method, string path, AccessLevel access, Func<PageRequest, Task> handle) =>
         api.MapPage(method, "/dashboard" + path, access, context => HandleAsync(context, path, handle));
 
-    private async Task HandleAsync(HttpContext context, string path, Func<Visit, Task> handle)
+    private async Task HandleAsync(HttpContext context, string path, Func<PageRequest, Task> handle)
     {
-        var (request, headers) = (context.Request, context.Response.Headers);
+        var headers = context.Response.Headers;
         (headers.ContentSecurityPolicy, headers.XContentTypeOptions, headers.CacheControl) = (Policy, "nosniff", "no-store");
         headers["Referrer-Policy"] = "same-origin";
 
         // Whatever precedes the dashboard's own path, such as a group's prefix, is kept.
-        var segments = (request.PathBase + request.Path).ToUriComponent().TrimEnd('/').Split('/');
-        var visit = new Visit(context, api, string.Join('/', segments[..^path.AsSpan().Count('/')]));
+        var segments = (context.Request.PathBase + context.Request.Path).ToUriComponent().TrimEnd('/').Split('/');
+        var request = new PageRequest(context, api, string.Join('/', segments[..^path.AsSpan().Count('/')]));
         try
         {
-            await handle(visit);
+            await handle(request);
         }
         catch (Exception error) when (!context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested)
         {
-            await (visit.IsScripted
-                ? Problems.WriteAsync(context, error, api.Logger, visit.Admitted)
-                : ShowAsync(visit, Problems.Describe(context, error, api.Logger, visit.Admitted)));
+            await (request.IsScripted
+                ? Problems.WriteAsync(context, error, api.Logger, request.Admitted)
+                : ShowAsync(request, Problems.Describe(context, error, api.Logger, request.Admitted)));
         }
         catch (Exception) when (context.RequestAborted.IsCancellationRequested)
         {
@@ -66,15 +68,15 @@ internal sealed class PageRoutes(ApiRoutes api)
         }
     }
 
-    private static Task ShowAsync(Visit visit, (int Status, string Detail) problem)
+    private static Task ShowAsync(PageRequest request, (int Status, string Detail) problem)
     {
-        (visit.Context.Response.StatusCode, visit.Problem) = problem;
+        (request.Context.Response.StatusCode, request.Problem) = problem;
         if (problem.Status != StatusCodes.Status401Unauthorized)
         {
-            return visit.ShowAsync<ErrorPage>();
+            return request.ShowAsync<ErrorPage>();
         }
 
-        visit.Context.Response.Headers.WWWAuthenticate = "Bearer";
-        return visit.ShowAsync<SignInPage>();
+        request.Context.Response.Headers.WWWAuthenticate = "Bearer";
+        return request.ShowAsync<SignInPage>();
     }
 }

@@ -1,7 +1,8 @@
 using System.Text.Json;
+using Delphi.Model.Payloads;
 using Microsoft.AspNetCore.Http.Features;
 
-namespace Delphi.Dashboard;
+namespace Delphi.AspNetCore.Dashboard.Requests;
 
 /// <summary>The fields that a browser has sent.</summary>
 internal sealed class PostedForm(IFormCollection fields, LimitOptions limits)

@@ -1,8 +1,10 @@
 using System.Buffers.Text;
 using System.Security.Cryptography;
 using System.Text;
+using Delphi.AspNetCore.Access;
+using Delphi.AspNetCore.Requests;
 
-namespace Delphi.Dashboard;
+namespace Delphi.AspNetCore.Dashboard.Requests;
 
 /// <summary>
 /// A browser's sign-in. The cookie holds the key itself, which is checked on every request, so instances need share no secret
@@ -21,7 +23,7 @@ internal sealed class Session(HttpContext context, string home)
     public bool HasKey => context.Request.Cookies.ContainsKey(KeyCookie);
 
     /// <summary>Null leaves it to the host app to say who the caller is.</summary>
-    public string? Secret => context.Request.Cookies[KeyCookie] ?? Gatekeeper.BearerOf(context.Request);
+    public string? Secret => context.Request.Cookies[KeyCookie] ?? Authenticator.BearerOf(context.Request);
 
     /// <summary>What a form must send back. It is bound to the key too, so a cookie planted from a sibling domain does not give it away.</summary>
     public string Token

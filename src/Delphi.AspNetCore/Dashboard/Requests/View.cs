@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using Delphi.AspNetCore.Dashboard.Requests;
 using Microsoft.AspNetCore.Components;
 
 namespace Delphi.Dashboard;
@@ -12,7 +13,7 @@ public abstract class View : ComponentBase
     }
 
     [Inject]
-    private protected Visit Visit { get; set; } = null!;
+    private protected PageRequest Request { get; set; } = null!;
 
     /// <summary>Loads first and renders once, so that no markup need allow for data that has not come yet.</summary>
     /// <param name="parameters">The parameters.</param>

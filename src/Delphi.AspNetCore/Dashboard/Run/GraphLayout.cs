@@ -2,7 +2,7 @@ using System.Collections;
 using System.Text;
 using static System.FormattableString;
 
-namespace Delphi.Dashboard.Run;
+namespace Delphi.AspNetCore.Dashboard.Run;
 
 /// <summary>Places a graph's steps in columns from left to right, and routes its edges between them.</summary>
 internal sealed class GraphLayout

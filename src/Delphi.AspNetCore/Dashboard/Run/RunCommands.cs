@@ -1,7 +1,9 @@
 using System.Text.Json;
-using Delphi.Dashboard.Forms;
+using Delphi.AspNetCore.Dashboard.Forms;
+using Delphi.AspNetCore.Dashboard.Requests;
+using Delphi.Model.Payloads;
 
-namespace Delphi.Dashboard.Run;
+namespace Delphi.AspNetCore.Dashboard.Run;
 
 /// <summary>What the forms on a run's page do.</summary>
 internal static class RunCommands
@@ -15,23 +17,23 @@ internal static class RunCommands
         MapChange("signal", "The signal was sent.", (run, form, stop) =>
             run.SignalAsync(new Signal<JsonElement>(form.Required("name")), form.Json("data"), cancellationToken: stop));
         pages.Post("/runs/{id}/answer", AnswerAsync);
-        pages.Post("/runs/{id}/fork", async (visit, form) =>
-            new(visit.Link($"/runs/{(await visit.Call.Run.ForkAsync(form.Required("step"), visit.Aborted)).Id}"), "This is the new run."));
+        pages.Post("/runs/{id}/fork", async (request, form) =>
+            new(request.Link($"/runs/{(await request.Call.Run.ForkAsync(form.Required("step"), request.Aborted)).Id}"), "This is the new run."));
 
         void MapChange(string name, string notice, Func<RunHandle, PostedForm, CancellationToken, Task> change) =>
-            pages.Post("/runs/{id}/" + name, async (visit, form) =>
+            pages.Post("/runs/{id}/" + name, async (request, form) =>
             {
-                await change(visit.Call.Run, form, visit.Aborted);
-                return new(visit.Link($"/runs/{visit.Call.Run.Id}"), notice);
+                await change(request.Call.Run, form, request.Aborted);
+                return new(request.Link($"/runs/{request.Call.Run.Id}"), notice);
             });
     }
 
-    private static async Task<Done> AnswerAsync(Visit visit, PostedForm form)
+    private static async Task<FormResult> AnswerAsync(PageRequest request, PostedForm form)
     {
-        var (run, step) = (visit.Call.Run, form.Required("step"));
-        var schema = (await run.GetAsync(visit.Aborted)).Steps.FirstOrDefault(asking => asking.Name == step)?.AnswerSchema
+        var (run, step) = (request.Call.Run, form.Required("step"));
+        var schema = (await run.GetAsync(request.Aborted)).Steps.FirstOrDefault(asking => asking.Name == step)?.AnswerSchema
             ?? throw new DelphiConflictException($"The step '{StorableText.Clean(step, 200)}' is not waiting for an answer any more.");
-        await run.AnswerAsync(step, new SchemaField(schema).Read(form), visit.Aborted);
-        return new(visit.Link(form.Has("inbox") ? "/inbox" : $"/runs/{run.Id}"), "Your answer is recorded.");
+        await run.AnswerAsync(step, new SchemaField(schema).Read(form), request.Aborted);
+        return new(request.Link(form.Has("inbox") ? "/inbox" : $"/runs/{run.Id}"), "Your answer is recorded.");
     }
 }

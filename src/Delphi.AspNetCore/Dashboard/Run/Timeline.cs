@@ -1,7 +1,7 @@
-namespace Delphi.Dashboard.Run;
+namespace Delphi.AspNetCore.Dashboard.Run;
 
 /// <summary>One attempt or wait. It has no end while it goes on.</summary>
-internal sealed class Stretch(HistoryEntry first, string tone)
+internal sealed class TimelineBar(HistoryEntry first, string tone)
 {
     public HistoryEntry First => first;
 
@@ -13,19 +13,19 @@ internal sealed class Stretch(HistoryEntry first, string tone)
 /// <summary>Pairs the entries of a history that begin attempts and waits with those that end them.</summary>
 internal static class Timeline
 {
-    public static List<Stretch> Of(IEnumerable<HistoryEntry> history)
+    public static List<TimelineBar> Of(IEnumerable<HistoryEntry> history)
     {
-        List<Stretch> all = [];
-        Dictionary<(string Step, int? Item), Stretch> open = [];
+        List<TimelineBar> all = [];
+        Dictionary<(string Step, int? Item), TimelineBar> open = [];
         foreach (var entry in history.Where(entry => entry.Step is not null && entry.Type is not ("usage_reported" or "step_answered")))
         {
             // A fan-out's items get no entries of their own when their step is cancelled.
             var key = (entry.Step!, entry.Item);
             foreach (var ended in entry.Type == "step_cancelled" ? open.Keys.Where(other => other.Step == entry.Step).ToArray() : [key])
             {
-                if (open.Remove(ended, out var stretch))
+                if (open.Remove(ended, out var bar))
                 {
-                    (stretch.Last, stretch.Tone) = (entry, ToneAfter(stretch.Tone, entry.Type));
+                    (bar.Last, bar.Tone) = (entry, ToneAfter(bar.Tone, entry.Type));
                 }
             }
 

@@ -1,4 +1,9 @@
-namespace Delphi.Dashboard.SignIn;
+using Delphi.AspNetCore.Access;
+using Delphi.AspNetCore.Dashboard.Requests;
+using Delphi.Client;
+using Delphi.Dashboard.SignIn;
+
+namespace Delphi.AspNetCore.Dashboard.SignIn;
 
 /// <summary>The way in and the way out.</summary>
 internal static class SignInRoutes
@@ -6,52 +11,52 @@ internal static class SignInRoutes
     public static void Map(PageRoutes pages)
     {
         pages.Open(HttpMethods.Get, "", EnterAsync);
-        pages.Open(HttpMethods.Get, "/sign-in", visit => visit.ShowAsync<SignInPage>());
+        pages.Open(HttpMethods.Get, "/sign-in", request => request.ShowAsync<SignInPage>());
         pages.Open(HttpMethods.Post, "/sign-in", SignInAsync);
-        pages.Open(HttpMethods.Post, "/sign-out", async visit =>
+        pages.Open(HttpMethods.Post, "/sign-out", async request =>
         {
-            await visit.ReadFormAsync();
-            visit.Session.SignOut();
-            await visit.FinishAsync(new(visit.Home + "/sign-in"));
+            await request.ReadFormAsync();
+            request.Session.SignOut();
+            await request.FinishAsync(new(request.Home + "/sign-in"));
         });
     }
 
     /// <summary>The one tenant that the caller can mean, if there is only one.</summary>
-    public static string? OnlyTenant(Visit visit) =>
-        visit.Caller!.Tenant ?? visit.Services.GetRequiredService<ITenantDirectory>().DefaultTenantId;
+    public static string? OnlyTenant(PageRequest request) =>
+        request.Caller!.Tenant ?? request.Services.GetRequiredService<ITenantDirectory>().DefaultTenantId;
 
-    private static async Task EnterAsync(Visit visit)
+    private static async Task EnterAsync(PageRequest request)
     {
         try
         {
-            await visit.IdentifyAsync(visit.Session.Secret);
+            await request.IdentifyAsync(request.Session.Secret);
         }
         catch (BadHttpRequestException refused) when (refused.StatusCode == StatusCodes.Status401Unauthorized)
         {
-            await visit.ShowAsync<SignInPage>();
+            await request.ShowAsync<SignInPage>();
             return;
         }
 
-        if ((OnlyTenant(visit) ?? visit.Query("tenant")) is { } tenant)
+        if ((OnlyTenant(request) ?? request.Query("tenant")) is { } tenant)
         {
-            await visit.FinishAsync(new(visit.HomeOf(tenant)));
+            await request.FinishAsync(new(request.HomeOf(tenant)));
             return;
         }
 
-        await visit.ShowAsync<TenantsPage>();
+        await request.ShowAsync<TenantsPage>();
     }
 
-    private static async Task SignInAsync(Visit visit)
+    private static async Task SignInAsync(PageRequest request)
     {
-        var form = await visit.ReadFormAsync();
+        var form = await request.ReadFormAsync();
         var key = form.Required("key").Trim();
-        var caller = await visit.IdentifyAsync(key);
-        caller.Demand(Access.Read, caller.Tenant);
-        visit.Session.SignIn(key);
+        var caller = await request.IdentifyAsync(key);
+        caller.Demand(AccessLevel.Read, caller.Tenant);
+        request.Session.SignIn(key);
 
         // Only to one of the dashboard's own pages, so that a link cannot send somebody elsewhere.
-        var isOwn = form.Text("next") is { } next && next.StartsWith(visit.Home + "/tenants/", StringComparison.Ordinal)
+        var isOwn = form.Text("next") is { } next && next.StartsWith(request.Home + "/tenants/", StringComparison.Ordinal)
             && next.All(letter => letter is > ' ' and <= '~' and not '\\') && !Uri.UnescapeDataString(next).Contains("/..", StringComparison.Ordinal);
-        await visit.FinishAsync(new(isOwn ? form.Required("next") : visit.Home));
+        await request.FinishAsync(new(isOwn ? form.Required("next") : request.Home));
     }
 }

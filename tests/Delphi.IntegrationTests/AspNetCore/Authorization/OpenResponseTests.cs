@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Net;
 using System.Security.Claims;
 using System.Text.Encodings.Web;
+using Delphi.AspNetCore.Access;
 using Delphi.IntegrationTests.Features.RemoteWorkers;
 using Microsoft.AspNetCore.Authentication;
 using Microsoft.Extensions.DependencyInjection;
@@ -146,7 +147,7 @@ public sealed class OpenResponseTests
         protected override Task<AuthenticateResult> HandleAuthenticateAsync()
         {
             var user = new ClaimsPrincipal(new ClaimsIdentity([new(ClaimTypes.Name, "ann")], "timed"));
-            return Task.FromResult(int.TryParse(Gatekeeper.BearerOf(Request), out var seconds)
+            return Task.FromResult(int.TryParse(Authenticator.BearerOf(Request), out var seconds)
                 ? AuthenticateResult.Success(new(user, new() { ExpiresUtc = DateTimeOffset.UtcNow.AddSeconds(seconds) }, "timed"))
                 : AuthenticateResult.NoResult());
         }

@@ -55,12 +55,12 @@ public sealed class DashboardApiTests(DashboardApp app) : IClassFixture<Dashboar
         await Sql.ExecuteAsync(engine.Database, $"""
             INSERT INTO delphi.runs (id, definition, created_at, tenant, workflow, status, state, input)
             SELECT lpad(to_hex(n), 32, '0')::uuid, 0, now() - interval '5 hours', 'default', 'flow', 'FAILED', '', ''
-            FROM generate_series(1, {Overviews.MostRuns}) n
+            FROM generate_series(1, {Overviews.MaxRuns}) n
             """);
 
         var periods = (await engine.Client.GetOverviewAsync()).Periods;
 
-        Assert.Equal(Overviews.MostRuns, periods.Sum(period => period.Started));
+        Assert.Equal(Overviews.MaxRuns, periods.Sum(period => period.Started));
         Assert.False(periods.Single(period => period.Completed == 1).Truncated);
         Assert.True(periods.Single(period => period.Failed > 0).Truncated && periods[0].Truncated);
     }

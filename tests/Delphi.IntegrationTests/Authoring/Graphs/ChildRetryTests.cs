@@ -1,3 +1,5 @@
+using Delphi.Model.State;
+
 namespace Delphi.IntegrationTests.Authoring.Graphs;
 
 public sealed class ChildRetryTests
@@ -150,7 +152,7 @@ public sealed class ChildRetryTests
                 (message.Child, message.Error) = (child.Id, "The carrier is down.");
                 return locked.HasChanged = true;
             },
-            store.Database.ClientPatience(default));
+            store.Database.ClientDeadline(default));
         await Wait.UntilAsync(async () => await engine.CountAsync("delphi.queue") == 1, "the message to be delivered");
         _shop.Gate.Open();
 

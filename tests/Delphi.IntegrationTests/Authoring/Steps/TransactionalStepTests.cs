@@ -154,7 +154,7 @@ public sealed class TransactionalStepTests
         var cut = proxy.CutBeforeReply("step_completed");
 
         var run = await StartOnLedgerAsync(engine, flow);
-        await cut.WaitAsync(RunWaits.Patience);
+        await cut.WaitAsync(RunWaits.MaxWait);
 
         await run.ResultAsync();
         Assert.Equal("attempt 1", await LedgerAsync(engine.Database));

@@ -12,10 +12,10 @@ public sealed class OperatingTests
         await using var engine = await Engine.StartAsync(flow);
         await using var remote = await Engine.StartAsync([], engine.Database, EngineHelpers.ClientOnly);
         var run = remote.Client.GetRun((await engine.StartRunAsync(flow, 0)).Id);
-        using var patience = new CancellationTokenSource(RunWaits.Patience);
+        using var timeout = new CancellationTokenSource(RunWaits.MaxWait);
 
         List<int> followed = [];
-        await foreach (var entry in run.FollowHistoryAsync(after: 1, patience.Token))
+        await foreach (var entry in run.FollowHistoryAsync(after: 1, timeout.Token))
         {
             followed.Add(entry.Sequence);
             _gate.Open();

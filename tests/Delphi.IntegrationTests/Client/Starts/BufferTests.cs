@@ -83,7 +83,7 @@ public sealed class BufferTests
     public async Task A_start_waits_for_room_when_it_may()
     {
         await using var engine = await Engine.StartAsync(
-            [_flow], configure: options => (options.Buffer.MaxStarts, options.Buffer.WaitForRoom) = (3, RunWaits.Patience));
+            [_flow], configure: options => (options.Buffer.MaxStarts, options.Buffer.WaitForRoom) = (3, RunWaits.MaxWait));
 
         var runs = await Task.WhenAll(Enumerable.Range(0, 60).Select(n => engine.StartRunAsync(_flow, new string('x', n), Buffered)));
 
@@ -101,7 +101,7 @@ public sealed class BufferTests
         var cut = proxy.CutBeforeReply("COPY delphi.history");
         await (await engine.StartRunAsync(_flow, "x", Buffered)).GetAsync();
 
-        await cut.WaitAsync(RunWaits.Patience);
+        await cut.WaitAsync(RunWaits.MaxWait);
         Assert.Equal(2, await Sql.ScalarAsync<long>(database, Count));
         Assert.DoesNotContain(engine.Logs.Lines, line => line.StartsWith("Error", StringComparison.Ordinal));
     }

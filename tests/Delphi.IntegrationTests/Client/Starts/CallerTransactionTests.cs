@@ -1,4 +1,5 @@
 using System.Data;
+using Delphi.Tenancy.Drains;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace Delphi.IntegrationTests.Client.Starts;

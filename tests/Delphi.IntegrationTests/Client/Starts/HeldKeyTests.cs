@@ -24,7 +24,7 @@ public sealed class HeldKeyTests
         Assert.DoesNotContain(duplicates, duplicate => duplicate.IsCompleted);
         await (commits ? transaction.CommitAsync() : transaction.RollbackAsync());
 
-        var owner = Assert.Single((await Task.WhenAll(duplicates).WaitAsync(RunWaits.Patience)).Distinct());
+        var owner = Assert.Single((await Task.WhenAll(duplicates).WaitAsync(RunWaits.MaxWait)).Distinct());
         Assert.Equal(commits, owner == first.Id);
         Assert.Equal(1 + 20 + 3, await engine.Client.CountRunsAsync());
 
@@ -46,7 +46,7 @@ public sealed class HeldKeyTests
             Enumerable.Range(0, 100).Select(n => new StartItem<int>(n, $"held{n}")), new() { Transaction = transaction });
 
         var starts = Enumerable.Range(0, 100).Select(n => (Held: StartAsync(n, "held"), Free: StartAsync(n, "free"))).ToList();
-        await Task.WhenAll(starts.Select(start => start.Free)).WaitAsync(RunWaits.Patience);
+        await Task.WhenAll(starts.Select(start => start.Free)).WaitAsync(RunWaits.MaxWait);
         await transaction.CommitAsync();
 
         Assert.Equal(firsts.Select(run => run.Id), (await Task.WhenAll(starts.Select(start => start.Held))).Select(run => run.Id));
@@ -92,7 +92,7 @@ public sealed class HeldKeyTests
         await engine.StartRunAsync(_flow, 1, new() { IdempotencyKey = "a", Transaction = one });
         await engine.StartRunAsync(_flow, 1, new() { IdempotencyKey = "b", Transaction = two });
 
-        var errors = await Task.WhenAll(CrossAsync(one, "b"), CrossAsync(two, "a")).WaitAsync(RunWaits.Patience);
+        var errors = await Task.WhenAll(CrossAsync(one, "b"), CrossAsync(two, "a")).WaitAsync(RunWaits.MaxWait);
 
         Assert.Equal(PostgresErrorCodes.DeadlockDetected, Assert.IsType<PostgresException>(Assert.Single(errors.OfType<Exception>())).SqlState);
         Assert.Equal(2, await engine.Client.CountRunsAsync());
@@ -177,7 +177,7 @@ public sealed class HeldKeyTests
         StartOptions[] others = [new(), new() { IdempotencyKey = "another" }, new() { Durability = Durability.Buffered }];
         foreach (var options in others)
         {
-            Assert.Equal(8, await (await engine.StartRunAsync(_flow, 7, options).WaitAsync(RunWaits.Patience)).ResultAsync());
+            Assert.Equal(8, await (await engine.StartRunAsync(_flow, 7, options).WaitAsync(RunWaits.MaxWait)).ResultAsync());
         }
     }
 }

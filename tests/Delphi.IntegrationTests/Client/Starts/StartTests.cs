@@ -72,7 +72,7 @@ public sealed class StartTests
         await deleted.ResultAsync();
         await Sql.ExecuteAsync(engine.Database, "DELETE FROM delphi.runs");
 
-        var run = await engine.StartRunAsync(_flow, 2, Keyed).WaitAsync(RunWaits.Patience);
+        var run = await engine.StartRunAsync(_flow, 2, Keyed).WaitAsync(RunWaits.MaxWait);
 
         Assert.NotEqual(deleted.Id, run.Id);
         Assert.Equal(3, await run.ResultAsync());

@@ -1,7 +1,10 @@
 using System.Collections.Concurrent;
 using System.Net;
 using System.Reflection;
+using Delphi.AspNetCore.Requests;
+using Delphi.Features.RemoteWorkers.WorkerSide;
 using Delphi.IntegrationTests.Features.RemoteWorkers;
+using Delphi.Redis;
 using Delphi.TestSupport.Redis;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
@@ -84,7 +87,7 @@ public sealed class LogEscapingTests
         await using var redis = await TestRedis.StartAsync();
         await using var api = await KestrelApi.StartAsync(delphi => delphi.AddRedis(redis.ConnectionString));
         var loggers =
-            from assembly in (Assembly[])[typeof(DelphiClient).Assembly, typeof(RedisLink).Assembly, typeof(ApiRoutes).Assembly]
+            from assembly in (Assembly[])[typeof(DelphiClient).Assembly, typeof(RedisConnection).Assembly, typeof(ApiRoutes).Assembly]
             from type in assembly.GetTypes()
             from constructor in type.GetConstructors(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic)
             from parameter in constructor.GetParameters()

@@ -1,5 +1,7 @@
 using System.Net;
 using System.Text.Json.Serialization;
+using Delphi.Features.Access;
+using Delphi.Features.Actions;
 using Delphi.IntegrationTests.AspNetCore.Dashboard;
 using Delphi.IntegrationTests.Features.RemoteWorkers;
 using Delphi.TestSupport.Proxy;

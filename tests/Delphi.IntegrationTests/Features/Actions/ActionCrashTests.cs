@@ -55,7 +55,7 @@ public sealed class ActionCrashTests
         var cut = proxy.CutBeforeReply(marker);
 
         var run = await engine.StartRunAsync(flow, 0);
-        await cut.WaitAsync(RunWaits.Patience);
+        await cut.WaitAsync(RunWaits.MaxWait);
 
         Assert.Equal("the-receipt 1", await run.ResultAsync());
         Assert.Equal("calling completed", await run.AuditAsync(engine.Client));

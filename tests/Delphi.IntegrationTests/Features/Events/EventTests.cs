@@ -57,7 +57,7 @@ public sealed class EventTests
 
         var receipt = await engine.Client.PublishAsync(OrderPlaced, new("a", 1));
 
-        await cut.WaitAsync(RunWaits.Patience);
+        await cut.WaitAsync(RunWaits.MaxWait);
         Assert.Equal((false, 1, 1), (receipt.Duplicate, await engine.Client.CountRunsAsync(), await engine.CountAsync("delphi.events")));
     }
 

@@ -1,4 +1,5 @@
 using Delphi.IntegrationTests.Features.Actions;
+using Delphi.Tenancy.Sweeps;
 
 namespace Delphi.IntegrationTests.Features.Events;
 

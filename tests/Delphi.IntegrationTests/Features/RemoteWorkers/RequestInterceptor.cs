@@ -1,3 +1,4 @@
+using Delphi.Features.RemoteWorkers.WorkerSide;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace Delphi.IntegrationTests.Features.RemoteWorkers;

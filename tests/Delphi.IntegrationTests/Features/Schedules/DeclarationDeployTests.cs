@@ -1,3 +1,4 @@
+using Delphi.Tenancy.Sweeps;
 using static Delphi.IntegrationTests.Features.Schedules.Rollout;
 
 namespace Delphi.IntegrationTests.Features.Schedules;

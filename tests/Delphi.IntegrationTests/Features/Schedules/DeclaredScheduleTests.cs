@@ -116,7 +116,7 @@ public sealed class DeclaredScheduleTests
         foreach (var tenant in resolver.Tenants.Select(engine.Client.ForTenant))
         {
             await Wait.UntilAsync(
-                async () => await tenant.CountRunsAsync(new() { Statuses = [RunStatus.Completed] }) >= 2, "two firings", RunWaits.Patience);
+                async () => await tenant.CountRunsAsync(new() { Statuses = [RunStatus.Completed] }) >= 2, "two firings", RunWaits.MaxWait);
             Assert.Distinct((await tenant.RunsOfAsync("flow")).Select(run => run.ScheduledFor));
         }
     }
@@ -150,7 +150,7 @@ public sealed class DeclaredScheduleTests
 
     // So that only the change of declarations can make the next host visit a tenant.
     private static Task UntilIdleAsync(string platform) => Wait.UntilAsync(
-        () => Sql.ScalarAsync<bool>(platform, "SELECT bool_and(wake_at IS NULL) FROM delphi.wake_index"), "idle tenants", RunWaits.Patience);
+        () => Sql.ScalarAsync<bool>(platform, "SELECT bool_and(wake_at IS NULL) FROM delphi.wake_index"), "idle tenants", RunWaits.MaxWait);
 
     private static Task<Engine> StartManyAsync(string platform, Action<WorkflowOptions<int, int>> declare, params Action<DelphiBuilder>[] add) =>
         Engine.StartAsync(

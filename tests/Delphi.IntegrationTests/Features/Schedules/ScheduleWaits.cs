@@ -13,7 +13,7 @@ internal static class ScheduleWaits
             async () => (found = (await client.ListSchedulesAsync()).SingleOrDefault(each => each.Id == id)) is not null
                 && condition?.Invoke(found) != false,
             $"the schedule '{id}'",
-            RunWaits.Patience);
+            RunWaits.MaxWait);
         return found!;
     }
 
@@ -21,5 +21,5 @@ internal static class ScheduleWaits
     public static Task UntilSchedulesAsync(this DelphiClient client, params string[] ids) => Wait.UntilAsync(
         async () => (await client.ListSchedulesAsync()).Select(schedule => schedule.Id).SequenceEqual(ids),
         $"{client.TenantId} to have the schedules [{string.Join(", ", ids)}]",
-        RunWaits.Patience);
+        RunWaits.MaxWait);
 }

@@ -78,7 +78,7 @@ public sealed class SensitiveInputTests
     {
         await using var engine = await Engine.StartAsync([_export], configure: EngineHelpers.ClientOnly);
         await PutAsync(engine.Client, Stored);
-        var read = (await engine.Client.ForOutsider("default", "ada").GetScheduleAsync("s")).Input.GetRawText();
+        var read = (await engine.Client.ForExternalCaller("default", "ada").GetScheduleAsync("s")).Input.GetRawText();
 
         var error = await Assert.ThrowsAsync<DelphiValidationException>(
             () => PutAsync(engine.Client, read.Replace("old", "quote", StringComparison.Ordinal)));

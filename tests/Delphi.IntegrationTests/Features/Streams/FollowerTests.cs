@@ -10,7 +10,7 @@ public sealed class FollowerTests
     public async Task Idle_followers_share_one_poll_and_those_of_one_stream_share_their_reads()
     {
         using var statements = new StatementCounter();
-        using var stop = new CancellationTokenSource(RunWaits.Patience);
+        using var stop = new CancellationTokenSource(RunWaits.MaxWait);
         await using var writer = await Engine.StartAsync(_waits);
         await using var reader = await Engine.StartAsync([], writer.Database, EngineHelpers.ClientOnly, statements.AddTo);
         var run = await writer.StartRunAsync(_waits, 0);
@@ -43,7 +43,7 @@ public sealed class FollowerTests
     [Fact]
     public async Task A_follower_hears_that_another_process_has_closed_the_stream_or_ended_the_run()
     {
-        using var stop = new CancellationTokenSource(RunWaits.Patience);
+        using var stop = new CancellationTokenSource(RunWaits.MaxWait);
         await using var writer = await Engine.StartAsync(_waits);
         await using var reader = await Engine.StartAsync([], writer.Database, EngineHelpers.ClientOnly);
         var run = await writer.StartRunAsync(_waits, 0);
@@ -60,7 +60,7 @@ public sealed class FollowerTests
     [Fact]
     public async Task An_idle_follower_is_refused_once_its_tenant_is_suspended()
     {
-        using var stop = new CancellationTokenSource(RunWaits.Patience);
+        using var stop = new CancellationTokenSource(RunWaits.MaxWait);
         await using var host = await TenantHost.StartAsync();
         await host.AddAsync("acme");
         var stream = (await host.StartRunAsync("acme")).Stream<int>("log");

@@ -57,7 +57,7 @@ public sealed class StreamLockTests
         await holder.ScalarAsync<object>(LockRuns);
 
         var writeId = Guid.NewGuid();
-        var repeats = await Task.WhenAll(Enumerable.Range(0, 8).Select(_ => WriteAsync(worker, writeId))).WaitAsync(RunWaits.Patience);
+        var repeats = await Task.WhenAll(Enumerable.Range(0, 8).Select(_ => WriteAsync(worker, writeId))).WaitAsync(RunWaits.MaxWait);
         Assert.All(repeats, reply => Assert.Equal(0, reply.Is(HttpStatusCode.OK)["offset"].GetInt32()));
         (await WriteAsync(stranger, Guid.NewGuid())).Is(HttpStatusCode.Gone);
         await holder.ScalarAsync<object>("COMMIT");
@@ -74,7 +74,7 @@ public sealed class StreamLockTests
     [Fact]
     public async Task A_follower_gets_an_item_whose_write_was_under_way_when_the_run_ended()
     {
-        using var stop = new CancellationTokenSource(RunWaits.Patience);
+        using var stop = new CancellationTokenSource(RunWaits.MaxWait);
         await using var engine = await Engine.StartAsync(_waits);
         var run = await engine.StartRunAsync(_waits, 0);
         await using var holder = await Sql.ConnectAsync(engine.Database);
@@ -141,7 +141,7 @@ public sealed class StreamLockTests
         await using var old = await Sql.ConnectAsync(engine.Database);
 
         await old.ScalarAsync<object>(LockRuns);
-        Assert.Equal(0, await stream.WriteAsync("new").WaitAsync(RunWaits.Patience));
+        Assert.Equal(0, await stream.WriteAsync("new").WaitAsync(RunWaits.MaxWait));
         Assert.True((await Assert.ThrowsAsync<PostgresException>(() => InsertAsRelease1Async(old, run.Id, position: 0))).IsTransient);
 
         await old.ScalarAsync<object>($"ROLLBACK; {LockRuns}");

@@ -125,7 +125,7 @@ public sealed class StreamTests
 
         var cut = proxy.CutBeforeReply("unanswered");
         Assert.Equal(1, await stream.WriteManyAsync(["unanswered", "too"]));
-        await cut.WaitAsync(RunWaits.Patience);
+        await cut.WaitAsync(RunWaits.MaxWait);
 
         Assert.Equal(["before", "unanswered", "too"], (await stream.ReadAsync()).Items.Select(item => item.Value));
     }
@@ -144,7 +144,7 @@ public sealed class StreamTests
         var cut = proxy.CutBeforeReply("unanswered");
         proxy.CutAll();
         gate.Open();
-        await cut.WaitAsync(RunWaits.Patience);
+        await cut.WaitAsync(RunWaits.MaxWait);
 
         await using var reader = await Engine.StartAsync([], engine.Database, EngineHelpers.ClientOnly);
         Assert.Equal(RunStatus.Completed, (await reader.Client.GetRun(run.Id).UntilAsync(details => details.EndedAt is not null, "its end")).Status);
@@ -168,7 +168,7 @@ public sealed class StreamTests
 
     private static async Task<List<StreamItem<T>>> FollowAsync<T>(RunStream<T> stream, long from = 0)
     {
-        using var timeout = new CancellationTokenSource(RunWaits.Patience);
+        using var timeout = new CancellationTokenSource(RunWaits.MaxWait);
         return await stream.FollowAsync(from, timeout.Token).ToListAsync();
     }
 }

@@ -114,7 +114,7 @@ public sealed class ValueOriginTests
             ? engine.Client.Workflow(flow).ScheduleAsync("yearly", "0 0 1 1 *", Member.Admin(), new() { RunOnInit = true })
             : engine.Client.ScheduleAsync("yearly", "flow", "0 0 1 1 *", Forged, new() { RunOnInit = true }));
 
-        Assert.Equal(typed ? "Ada True root" : "Eve False ", await seen.Task.WaitAsync(RunWaits.Patience));
+        Assert.Equal(typed ? "Ada True root" : "Eve False ", await seen.Task.WaitAsync(RunWaits.MaxWait));
     }
 
     [Fact]

@@ -128,7 +128,7 @@ public sealed class ValuePassingTests
 
         await engine.Client.Workflow(flow).ScheduleAsync("yearly", "0 0 1 1 *", input, new() { RunOnInit = true });
 
-        Assert.Equal($"{input}", await seen.Task.WaitAsync(RunWaits.Patience));
+        Assert.Equal($"{input}", await seen.Task.WaitAsync(RunWaits.MaxWait));
     }
 
     [Fact]

@@ -35,7 +35,7 @@ public sealed class MixedLoadTests
             await signalled;
         }
 
-        await Wait.UntilAsync(async () => await steady.CountAsync("sums WHERE amount >= 100") >= Count, "every callback", RunWaits.Patience);
+        await Wait.UntilAsync(async () => await steady.CountAsync("sums WHERE amount >= 100") >= Count, "every callback", RunWaits.MaxWait);
         var totals = await Sql.ScalarAsync<long[]>(
             steady.Database, "SELECT array_agg(s ORDER BY s) FROM (SELECT sum(amount) s FROM sums GROUP BY run) t");
         Assert.Equal([.. Enumerable.Repeat(3L, Count), .. Enumerable.Repeat(110L, Count / 2), .. Enumerable.Repeat(1000L, Count / 2)], totals!);

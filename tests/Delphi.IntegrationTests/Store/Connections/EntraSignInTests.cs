@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Azure.Core;
+using Delphi.Store.Connections;
 using Delphi.TestSupport.Proxy;
 using Microsoft.Extensions.DependencyInjection;
 using Npgsql;

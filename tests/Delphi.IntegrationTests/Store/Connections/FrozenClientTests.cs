@@ -1,3 +1,5 @@
+using Delphi.Store.Runs;
+using Delphi.Store.Sql;
 using Npgsql;
 
 namespace Delphi.IntegrationTests.Store.Connections;
@@ -28,7 +30,7 @@ public sealed class FrozenClientTests
 
         var stuck = $"= 'delphi' AND backend_xid IS NOT NULL AND state = '{state}' AND wait_event = '{waitEvent}'";
         var thawed = new TaskCompletionSource();
-        var frozen = (await client.StoreAsync()).TransactAsync(FreezeAsync, new(limit: null, default));
+        var frozen = (await client.StoreAsync()).TransactAsync(FreezeAsync, new(limit: null, TimeProvider.System, default));
         try
         {
             await Wait.UntilAsync(async () => await SessionsAsync(stuck) > 0, when);
@@ -45,7 +47,7 @@ public sealed class FrozenClientTests
             await Assert.ThrowsAnyAsync<NpgsqlException>(unread.CloseAsync);
         }
 
-        await frozen.WaitAsync(RunWaits.Patience);
+        await frozen.WaitAsync(RunWaits.MaxWait);
 
         Task<long> SessionsAsync(string application) =>
             client.CountAsync($"pg_stat_activity WHERE datname = current_database() AND application_name {application}");

@@ -64,7 +64,7 @@ public sealed class PgBouncerTests : IAsyncLifetime
         var cut = proxy.CutBeforeReply("INSERT INTO writes");
 
         var run = await engine.StartRunAsync(_flow, 1);
-        await cut.WaitAsync(RunWaits.Patience);
+        await cut.WaitAsync(RunWaits.MaxWait);
         await run.SignalAsync(Go, 0);
 
         Assert.Equal(1, await run.ResultAsync());

@@ -99,6 +99,6 @@ internal static class EveryState
             client.GetRun((await (await StartAsync(tag, workflow)).UntilAsync(step, status)).RunId);
 
         static Task RecordedAsync(RunHandle run, string entry, int times) => Wait.UntilAsync(
-            async () => (await run.GetHistoryAsync()).Count(each => each.Type == entry) >= times, $"{times} of {entry}", RunWaits.Patience);
+            async () => (await run.GetHistoryAsync()).Count(each => each.Type == entry) >= times, $"{times} of {entry}", RunWaits.MaxWait);
     }
 }

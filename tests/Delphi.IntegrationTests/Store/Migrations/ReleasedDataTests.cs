@@ -53,7 +53,7 @@ public sealed class ReleasedDataTests
 
         await runs["stopping"].UntilAsync(RunStatus.Cancelled);
         await runs["rolling-back"].UntilAsync("on_failed", StepStatus.Completed);
-        await Wait.UntilAsync(async () => (await client.GetScheduleAsync("yearly")).LastRunId is not null, "the missed firing", RunWaits.Patience);
+        await Wait.UntilAsync(async () => (await client.GetScheduleAsync("yearly")).LastRunId is not null, "the missed firing", RunWaits.MaxWait);
 
         await runs["asking"].AnswerAsync("approve", 1);
         await runs["signal"].SignalAsync(FirstRelease.Go, 8);

@@ -15,8 +15,8 @@ public sealed class PlanTests(TableSeeder seeder) : IClassFixture<TableSeeder>
     [
         ("concat_ws", 1000), // A search looks at the newest runs of each workflow and status.
         ("cardinality(tagged)", 10 * (Workload.Page + 1)), // A tag is first looked for among the newest.
-        ("'WAITING_HUMAN'", Overviews.MostNeedingAttention),
-        ("(waited, under)", Overviews.MostInBand),
+        ("'WAITING_HUMAN'", Overviews.MaxNeedingAttention),
+        ("(waited, under)", Overviews.MaxInBand),
     ];
 
     [Fact]

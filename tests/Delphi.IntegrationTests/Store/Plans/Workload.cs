@@ -75,7 +75,7 @@ internal sealed class Workload(KestrelApi api, WorkloadFlows flows) : IAsyncDisp
 
         await Client.Workflow(flows.Plain).StartManyAsync(Enumerable.Range(0, size));
         const string Left = "SELECT count(*) FROM delphi.runs WHERE workflow = 'plain' AND ended_at IS NULL AND created_at > now() - interval '1 day'";
-        await Wait.UntilAsync(async () => await Sql.ScalarAsync<long>(api.Platform, Left) == 0, "the backlog to be done", RunWaits.Patience);
+        await Wait.UntilAsync(async () => await Sql.ScalarAsync<long>(api.Platform, Left) == 0, "the backlog to be done", RunWaits.MaxWait);
     }
 
     public async ValueTask DisposeAsync()
@@ -164,7 +164,7 @@ internal sealed class Workload(KestrelApi api, WorkloadFlows flows) : IAsyncDisp
         await Client.PauseScheduleAsync(name);
         await Sql.ExecuteAsync(api.Platform, "UPDATE delphi.schedules SET paused = false, next_at = now() WHERE id = $1", name);
         await Client.ScheduleAsync($"brief-{name}", "plain", "0 0 1 1 *", JsonElement.Parse("1"));
-        await Wait.UntilAsync(async () => (await Client.GetScheduleAsync(name)).LastRunId is not null, "the schedule to fire", RunWaits.Patience);
+        await Wait.UntilAsync(async () => (await Client.GetScheduleAsync(name)).LastRunId is not null, "the schedule to fire", RunWaits.MaxWait);
         await Client.RemoveScheduleAsync($"brief-{name}");
     }
 
@@ -204,7 +204,7 @@ internal sealed class Workload(KestrelApi api, WorkloadFlows flows) : IAsyncDisp
         await Wait.UntilAsync(
             async () => (await Client.ListRunsAsync(new() { OnlyStranded = true }, limit: Page)).Items.Any(each => each.RunId == run.Id),
             "the run to be stranded",
-            RunWaits.Patience);
+            RunWaits.MaxWait);
     }
 
     private async Task AdministerAsync(string name)

@@ -1,3 +1,5 @@
+using Delphi.Model.State;
+
 namespace Delphi.IntegrationTests.Store.Runs;
 
 /// <summary>A transition writes its run's whole state, so the state must stay small and be written seldom.</summary>

@@ -26,7 +26,7 @@ public sealed class LostReplyTests
         var cut = proxy.CutBeforeReply(entry);
 
         var run = await engine.StartRunAsync(flow, 0, new() { IdempotencyKey = key });
-        await cut.WaitAsync(RunWaits.Patience);
+        await cut.WaitAsync(RunWaits.MaxWait);
 
         Assert.Equal(2, await run.ResultAsync());
         Assert.Equal(
@@ -52,7 +52,7 @@ public sealed class LostReplyTests
         // The worker's next write is its claim of the message that cancels the child.
         var cut = proxy.CutBeforeReply("delphi.update_runs");
         await parent.CancelAsync();
-        await cut.WaitAsync(RunWaits.Patience);
+        await cut.WaitAsync(RunWaits.MaxWait);
 
         await child.UntilAsync(RunStatus.Cancelled);
         Assert.Single(await child.HistoryLinesAsync(), "cancel_requested");

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Text.Json;
+using Delphi.Tenancy.Registry;
 using Npgsql;
 
 namespace Delphi.IntegrationTests.Tenancy.Registry;

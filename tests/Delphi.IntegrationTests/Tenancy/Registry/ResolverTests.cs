@@ -1,4 +1,6 @@
 using System.Collections.Concurrent;
+using Delphi.Tenancy.Drains;
+using Delphi.Tenancy.Sweeps;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace Delphi.IntegrationTests.Tenancy.Registry;

@@ -57,7 +57,7 @@ public sealed class TenantConnectionTests
         await gate.UntilArrivalsAsync(Tenants);
         foreach (var (database, first) in databases.Zip(await Task.WhenAll(databases.Select(each => Sql.ScalarAsync<DateTime>(each, Expiry)))))
         {
-            await Wait.UntilAsync(async () => await Sql.ScalarAsync<DateTime>(database, Expiry) > first, "a renewal", RunWaits.Patience);
+            await Wait.UntilAsync(async () => await Sql.ScalarAsync<DateTime>(database, Expiry) > first, "a renewal", RunWaits.MaxWait);
         }
 
         gate.Open();

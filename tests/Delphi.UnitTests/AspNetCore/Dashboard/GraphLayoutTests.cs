@@ -1,4 +1,6 @@
-using Delphi.Dashboard.Run;
+using Delphi.AspNetCore.Dashboard.Run;
+using Delphi.Model.Definitions;
+using Delphi.Model.State;
 
 namespace Delphi.UnitTests.AspNetCore.Dashboard;
 

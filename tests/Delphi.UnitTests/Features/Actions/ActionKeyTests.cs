@@ -1,3 +1,5 @@
+using Delphi.Features.Actions;
+
 namespace Delphi.UnitTests.Features.Actions;
 
 public sealed class ActionKeyTests

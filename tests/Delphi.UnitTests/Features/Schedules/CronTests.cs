@@ -1,3 +1,4 @@
+using Delphi.Features.Schedules;
 using static Delphi.TestSupport.Dates;
 
 namespace Delphi.UnitTests.Features.Schedules;

@@ -1,3 +1,7 @@
+using Delphi.Model.Definitions;
+using Delphi.Model.State;
+using Delphi.Model.Transitions;
+using Delphi.Model.Transitions.Events;
 using Delphi.TestSupport.History;
 
 namespace Delphi.UnitTests.Model.Transitions;
@@ -30,7 +34,7 @@ internal sealed class BudgetRules
         }
 
         Rule.Holds(run.State.Used == _used, "what is used is what was reported and begun, less what was given back");
-        Rule.Holds(grants.TrueForAll(grant => run.Moment.Spent[grant.Run] == SpentUnder(grant)), "every budget above the run is drawn on");
+        Rule.Holds(grants.TrueForAll(grant => run.Context.Spent[grant.Run] == SpentUnder(grant)), "every budget above the run is drawn on");
         Rule.Holds(!hasBegun || !IsOver(default), "no attempt begins without room in every budget");
         Rule.Holds(reported == default || !IsOver(default) || run.State.Ending is not null, "a report that goes over a budget stops the run");
         if (run.History.Exists(entry => entry.Type == "budget_exceeded"))

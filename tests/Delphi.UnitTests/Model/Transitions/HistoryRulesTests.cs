@@ -1,3 +1,5 @@
+using Delphi.Model.Definitions;
+using Delphi.Model.State;
 using Delphi.TestSupport.History;
 using Delphi.TestSupport.Workflows;
 

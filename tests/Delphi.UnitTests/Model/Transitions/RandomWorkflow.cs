@@ -1,3 +1,6 @@
+using Delphi.Model.Definitions;
+using Delphi.Model.Payloads;
+using Delphi.Model.State;
 using Delphi.TestSupport.History;
 using Delphi.TestSupport.Workflows;
 

@@ -1,3 +1,6 @@
+using Delphi.Model.State;
+using Delphi.Model.Transitions;
+using Delphi.Model.Transitions.Events;
 using Delphi.TestSupport.Workflows;
 
 namespace Delphi.UnitTests.Model.Transitions;
@@ -46,7 +49,7 @@ public sealed class RareOrderTests
 
     private static Transition Later(Transition run, TimeSpan by)
     {
-        var next = new Transition(run.Definition, RunState.Parse(run.State.ToJson()), run.Moment with { Now = run.Now + by });
+        var next = new Transition(run.Definition, RunState.Parse(run.State.ToJson()), run.Context with { Now = run.Now + by });
         next.Apply(new RunEvent.TimePassed());
         return next;
     }

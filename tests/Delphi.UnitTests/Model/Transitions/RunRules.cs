@@ -1,3 +1,7 @@
+using Delphi.Model.Definitions;
+using Delphi.Model.State;
+using Delphi.Model.Transitions;
+using Delphi.Model.Transitions.Events;
 using Delphi.TestSupport.History;
 
 namespace Delphi.UnitTests.Model.Transitions;

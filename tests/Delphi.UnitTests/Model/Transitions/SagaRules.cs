@@ -1,3 +1,6 @@
+using Delphi.Model.State;
+using Delphi.Model.Transitions;
+using Delphi.Model.Transitions.Events;
 using Delphi.TestSupport.History;
 
 namespace Delphi.UnitTests.Model.Transitions;

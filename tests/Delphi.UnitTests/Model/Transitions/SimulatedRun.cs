@@ -1,4 +1,7 @@
 using System.Text.Json.Nodes;
+using Delphi.Model.State;
+using Delphi.Model.Transitions;
+using Delphi.Model.Transitions.Events;
 using Delphi.TestSupport.History;
 
 namespace Delphi.UnitTests.Model.Transitions;
@@ -7,8 +10,8 @@ namespace Delphi.UnitTests.Model.Transitions;
 internal sealed class SimulatedRun
 {
     private readonly Dictionary<int, QueueRow> _queue = [];
-    private readonly Moment _moment;
-    private readonly Moment _twinMoment;
+    private readonly TransitionContext _context;
+    private readonly TransitionContext _twinContext;
 
     // The twin takes each event in a transition of its own and never passes through JSON. It must make the very same changes.
     private readonly RunState _twin;
@@ -18,10 +21,10 @@ internal sealed class SimulatedRun
 
     public SimulatedRun(NewRun run, LimitOptions limits, int seed, List<string> log, IReadOnlyDictionary<int, ReplayState>? kept = null)
     {
-        _moment = new(default, TimeSpan.FromSeconds(30), limits, new(seed));
-        _twinMoment = _moment with { Random = new(seed), Spent = [] };
+        _context = new(default, TimeSpan.FromSeconds(30), limits, new(seed));
+        _twinContext = _context with { Random = new(seed), Spent = [] };
         (New, _twin, _row, _log) = (run, run.BlankState(), run.BlankState().ToJson(), log);
-        _twin.Budgets?.ForEach(grant => _moment.Spent[grant.Run] = _twinMoment.Spent[grant.Run] = default);
+        _twin.Budgets?.ForEach(grant => _context.Spent[grant.Run] = _twinContext.Spent[grant.Run] = default);
         Rules = new(run.Definition, kept);
     }
 
@@ -37,7 +40,7 @@ internal sealed class SimulatedRun
 
     public void Begin(DateTime now)
     {
-        _open = new(New.Definition, RunState.Parse(_row), _moment with { Now = now });
+        _open = new(New.Definition, RunState.Parse(_row), _context with { Now = now });
         Rule.Holds(IsQueue(_open.RowsBefore), "the stored state gives the rows that the queue holds");
     }
 
@@ -46,7 +49,7 @@ internal sealed class SimulatedRun
     {
         if (New.Inherited is [var grant])
         {
-            _moment.Spent[grant.Run] = _twinMoment.Spent[grant.Run] = _moment.Spent[grant.Run].Plus(usage);
+            _context.Spent[grant.Run] = _twinContext.Spent[grant.Run] = _context.Spent[grant.Run].Plus(usage);
             Rules.Budgets.SpentElsewhere = Rules.Budgets.SpentElsewhere.Plus(usage);
         }
     }
@@ -60,7 +63,7 @@ internal sealed class SimulatedRun
         _log.AddRange(run.History.Select(entry => $"    {entry.Type} {entry.Step} {entry.Item} {entry.Detail}"));
 
         var after = run.State.ToJson();
-        var twin = new Transition(New.Definition, _twin, _twinMoment with { Now = run.Now });
+        var twin = new Transition(New.Definition, _twin, _twinContext with { Now = run.Now });
 
         // A claim looks at the stored row that it takes over, which the twin has to be told of.
         twin.RowsBefore.Clear();

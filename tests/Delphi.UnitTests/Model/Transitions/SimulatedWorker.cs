@@ -1,3 +1,8 @@
+using Delphi.Model.Definitions;
+using Delphi.Model.State;
+using Delphi.Model.Transitions;
+using Delphi.Model.Transitions.Events;
+using Delphi.Model.Transitions.Rerunning;
 using Delphi.TestSupport.History;
 
 namespace Delphi.UnitTests.Model.Transitions;
@@ -48,15 +53,15 @@ internal sealed class SimulatedWorker(SimulatedRun run, Random random, Features 
         {
             Rule.Holds(
                 work.DueAt == Open.Now + (_roused.Contains(lease) ? deferred.Delay ?? TimeSpan.Zero : deferred.Delay),
-                "deferred work waits as long as it asked to, but not for a rousing that came while it ran");
+                "deferred work waits as long as it asked to, but not for a wake-up that came while it ran");
         }
     }
 
-    public void Rouse()
+    public void Wake()
     {
-        run.Apply(new RunEvent.Roused()).ThrowIfRefused();
+        run.Apply(new RunEvent.Woken()).ThrowIfRefused();
         _roused.UnionWith(_held.Select(attempt => attempt.Lease));
-        Rule.Holds(!Open.State.Work.Exists(work => work.AwaitsOperator), "a rousing ends every wait for an operator");
+        Rule.Holds(!Open.State.Work.Exists(work => work.AwaitsOperator), "a wake-up ends every wait for an operator");
     }
 
     public Usage Usage() =>

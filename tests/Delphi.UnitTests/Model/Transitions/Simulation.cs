@@ -1,3 +1,7 @@
+using Delphi.Model.Definitions;
+using Delphi.Model.State;
+using Delphi.Model.Transitions.Events;
+using Delphi.Model.Transitions.Rerunning;
 using Delphi.TestSupport.History;
 
 namespace Delphi.UnitTests.Model.Transitions;
@@ -102,7 +106,7 @@ internal sealed class Simulation(Features features, int seed)
                 14 => worker.Heartbeat,
                 15 => worker.Expire,
                 16 => worker.SendStale,
-                17 when features.HasFlag(Features.Deferrals) => worker.Rouse,
+                17 when features.HasFlag(Features.Deferrals) => worker.Wake,
                 18 when features.HasFlag(Features.Budgets) && _random.Next(4) == 0 => () => run.SpendElsewhere(worker.Usage()),
                 _ => () => Reply(run),
             };

@@ -1,0 +1,111 @@
+using System.Text.Json;
+using Delphi.Authoring.Workflows;
+using Delphi.Model.Definitions;
+using Delphi.Model.Payloads;
+using Delphi.Model.State;
+using Delphi.Model.Transitions.Events;
+using Delphi.Runtime.Attempts;
+using Delphi.Store.Connections;
+using Delphi.Store.Runs;
+using Delphi.Store.Sql;
+using Delphi.Store.Tables;
+
+namespace Delphi.Client.Runs;
+
+/// <summary>The operations on a run that need more than handing an event to it.</summary>
+internal sealed class RunOperations(TenantStore store, WorkflowCatalog catalog, PayloadSerializer serializer)
+{
+    public async Task ApplyAsync(Guid id, RunEvent happened, CancellationToken cancellation) =>
+        (await store.ApplyAsync(id, happened, store.Database.ClientDeadline(cancellation))).ThrowIfRefused();
+
+    public Task RetryAsync(Guid id, string? actor, CancellationToken cancellation) =>
+        TransactAsync(id, store.Database.ClientDeadline(cancellation), async (transaction, run) =>
+        {
+            (await RunRetries.ApplyAsync(transaction, run, actor)).ThrowIfRefused();
+            return id;
+        });
+
+    public Task SignalAsync(Guid id, string name, string data, string? idempotencyKey, string? actor, CancellationToken cancellation) =>
+        TransactAsync(
+            id, store.Database.ClientDeadline(cancellation), (transaction, run) => SignalAsync(transaction, run, name, data, idempotencyKey, actor));
+
+    public async Task<Guid> SignalAsync(RunTransaction transaction, LockedRun run, string name, string data, string? idempotencyKey, string? actor)
+    {
+        // A process without the workflow cannot check the data; the step that takes the signal does.
+        if (catalog.Serving(run.Definition)?.Signals.GetValueOrDefault(name) is { } type)
+        {
+            serializer.ReadSent(data, type, $"The signal '{name}'");
+        }
+
+        PayloadKey? key = idempotencyKey is null ? null : PayloadKey.SignalKey($"{name}/{idempotencyKey}");
+        string? earlier = null;
+        if (key is not null)
+        {
+            await transaction.ReadAsync(PayloadReader.Read([(run.Id, key.Value)], value => earlier = value));
+        }
+
+        if (earlier is null)
+        {
+            run.Apply(new RunEvent.Signalled(name, data, key, actor)).ThrowIfRefused();
+        }
+
+        return run.Id;
+    }
+
+    public Task AnswerAsync(Guid id, string step, string answer, string? actor, CancellationToken cancellation) =>
+        TransactAsync(id, store.Database.ClientDeadline(cancellation), (_, run) => Task.FromResult(Answer(run, step, answer, actor)));
+
+    public Guid Answer(LockedRun run, string step, string answer, string? actor)
+    {
+        var node = Find(run, step);
+        if (run.Definition.Nodes[node].Kind != NodeKind.Human)
+        {
+            throw new DelphiConflictException($"The step '{step}' does not ask a person anything.");
+        }
+
+        // An answer cannot be taken back, so it is never accepted unchecked.
+        var type = catalog.Serving(run.Definition)?.Find(step) is { Spec.Kind: NodeKind.Human } live
+            ? live.Code.Output
+            : throw new DelphiConflictException(
+                $"This process lacks the step '{step}' of '{run.Definition.Workflow}', so it cannot check the answer. Register the workflow.");
+        serializer.ReadSent(answer, type, $"The answer to '{step}'");
+        run.Apply(new RunEvent.Answered(node, answer, actor)).ThrowIfRefused();
+        return run.Id;
+    }
+
+    public Task<Guid> ForkAsync(Guid id, string step, string? actor, CancellationToken cancellation) =>
+        TransactAsync(id, store.Database.ClientDeadline(cancellation), async (transaction, source) =>
+        {
+            var node = Find(source, step);
+            if (!source.Definition.Nodes[node].IsInGraph)
+            {
+                throw new DelphiConflictException($"'{step}' is a callback or a signal handler. Fork from a step.");
+            }
+
+            NewRun? copy = null;
+            await transaction.ReadAsync(Statement.Query("SELECT input, tags::text FROM delphi.runs WHERE id = $1", [id], row =>
+                copy = new(RunIds.Next(), source.Definition, row.GetString(0))
+                {
+                    Tags = row.GetOrNull<string>(1) is { } tags ? JsonSerializer.Deserialize<string[]>(tags) : null,
+                    Priority = source.State.Priority,
+                    Timeout = source.State.Timeout,
+                    Permit = source.State.Permit,
+                    ScheduledFor = source.State.ScheduledFor,
+                    ForkedFrom = id,
+                    Trace = source.TraceId,
+                    Span = source.State.Span,
+                    Budget = source.State.Budgets?[^1].Limits,
+                }));
+
+            var fork = transaction.Create(copy!, new RunEvent.Forked(id, source.State, node, actor));
+            short[] kept = [.. fork.State.Steps.Index().Where(s => s.Item == StepStatus.Completed).Select(s => (short)s.Index)];
+            transaction.Write(RunTable.CopyOutputs(id, fork.Id, kept));
+            return fork.Id;
+        });
+
+    private static int Find(LockedRun run, string step) =>
+        run.Definition.IndexOf(step) ?? throw new DelphiNotFoundException($"The run {run.Id} has no step '{StorableText.Clean(step, 200)}'.");
+
+    private Task<Guid> TransactAsync(Guid id, RetryDeadline deadline, Func<RunTransaction, LockedRun, Task<Guid>> operation) =>
+        store.TransactAsync(async transaction => await operation(transaction, await transaction.LockAsync(id)), deadline);
+}

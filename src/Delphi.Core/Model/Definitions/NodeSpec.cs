@@ -1,0 +1,88 @@
+using System.Text.Json.Serialization;
+
+namespace Delphi.Model.Definitions;
+
+/// <summary>What a node does. Stored by name.</summary>
+[JsonConverter(typeof(JsonStringEnumConverter<NodeKind>))]
+internal enum NodeKind
+{
+    Step,
+    Sleep,
+    Human,
+    Signal,
+    FirstSignal,
+    Branch,
+    LoopStart,
+    LoopEnd,
+    FanOut,
+    Child,
+
+    /// <summary>Computes the run's output, where that is not simply one step's.</summary>
+    Result,
+
+    // These stand outside the graph: something that happens to the run starts them.
+    SignalHandler,
+    OnCompleted,
+    OnFailed,
+}
+
+/// <summary>The frozen description of one node. Other nodes are named by their index in the definition.</summary>
+internal sealed record NodeSpec
+{
+    /// <summary>The index that stands for the run's input.</summary>
+    public const int RunInput = -1;
+
+    public required string Name { get; init; }
+
+    // Written even when it is the default, since reading requires it.
+    [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
+    public required NodeKind Kind { get; init; }
+
+    /// <summary>The nodes that must finish first. All have a lower index.</summary>
+    public required int[] After { get; init; }
+
+    /// <summary>The node whose output is this one's input unchanged, if no mapping lies between.</summary>
+    public int? PassedFrom { get; init; }
+
+    public int Retries { get; init; }
+
+    public Backoff? Backoff { get; init; }
+
+    /// <summary>How long one attempt may take.</summary>
+    public TimeSpan? Timeout { get; init; }
+
+    public TimeSpan? HeartbeatTimeout { get; init; }
+
+    public bool Transactional { get; init; }
+
+    /// <summary>What a remote worker must have to run it. Null for a step that runs beside the database.</summary>
+    public string[]? Labels { get; init; }
+
+    public bool HasRollback { get; init; }
+
+    /// <summary>How long to wait for a person or a signal before the node is skipped.</summary>
+    public TimeSpan? WaitTimeout { get; init; }
+
+    public string? AnswerSchema { get; init; }
+
+    public string[]? Signals { get; init; }
+
+    /// <summary>A branch's first arm runs from the next node up to here, and its second from here to <see cref="BranchEnd"/>.</summary>
+    public int ElseStart { get; init; }
+
+    public int BranchEnd { get; init; }
+
+    public int LoopStart { get; init; }
+
+    public int MaxPasses { get; init; }
+
+    public int Concurrency { get; init; }
+
+    public bool CollectsErrors { get; init; }
+
+    [JsonIgnore]
+    public bool IsInGraph => Kind < NodeKind.SignalHandler;
+
+    [JsonIgnore]
+    public bool IsCallback => Kind is NodeKind.OnCompleted or NodeKind.OnFailed;
+}

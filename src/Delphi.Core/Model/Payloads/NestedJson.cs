@@ -1,0 +1,45 @@
+using System.Runtime.ExceptionServices;
+using System.Text.Json;
+
+namespace Delphi.Model.Payloads;
+
+/// <summary>
+/// Calls the serializer from within a converter. It throws errors again from inside its handlers, where the stack is not unwound, so an
+/// error that passed through many such calls, as a cycle's does, would overflow the stack.
+/// </summary>
+internal static class NestedJson
+{
+    public static object? Read(ref Utf8JsonReader reader, Type type, JsonSerializerOptions options)
+    {
+        ExceptionDispatchInfo failure;
+        try
+        {
+            return JsonSerializer.Deserialize(ref reader, type, options);
+        }
+        catch (Exception error)
+        {
+            failure = ExceptionDispatchInfo.Capture(WithoutPath(error));
+        }
+
+        failure.Throw();
+        return null;
+    }
+
+    public static void Write(Utf8JsonWriter writer, object? value, Type type, JsonSerializerOptions options)
+    {
+        ExceptionDispatchInfo? failure = null;
+        try
+        {
+            JsonSerializer.Serialize(writer, value, type, options);
+        }
+        catch (Exception error)
+        {
+            failure = ExceptionDispatchInfo.Capture(WithoutPath(error));
+        }
+
+        failure?.Throw();
+    }
+
+    // Its path begins at the nested value. The outer call gives the one that leads there.
+    private static Exception WithoutPath(Exception error) => error is JsonException ? new JsonException(error.Message.Split(" Path: ")[0]) : error;
+}

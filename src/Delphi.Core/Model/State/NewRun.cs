@@ -1,0 +1,49 @@
+using Delphi.Model.Definitions;
+
+namespace Delphi.Model.State;
+
+/// <summary>A run that has been checked and is ready to be stored.</summary>
+internal sealed record NewRun(Guid Id, Definition Definition, string Input)
+{
+    public Priority Priority { get; init; }
+
+    public TimeSpan Delay { get; init; }
+
+    public TimeSpan? Timeout { get; init; }
+
+    public Permit? Permit { get; init; }
+
+    public Guid? Parent { get; init; }
+
+    public Guid? ForkedFrom { get; init; }
+
+    /// <summary>The W3C trace id, if the run does not begin a trace of its own.</summary>
+    public Guid? Trace { get; init; }
+
+    public string? Span { get; init; }
+
+    public Budget? Budget { get; init; }
+
+    /// <summary>The budgets that its parent draws on.</summary>
+    public List<BudgetGrant>? Inherited { get; init; }
+
+    public DateTime? ScheduledFor { get; init; }
+
+    public string? IdempotencyKey { get; init; }
+
+    public IReadOnlyList<string>? Tags { get; init; }
+
+    public RunState BlankState() => new()
+    {
+        Steps = new StepStatus[Definition.Nodes.Length],
+        Attempts = new int[Definition.Nodes.Length],
+        Work = [],
+        Priority = Priority,
+        Timeout = Timeout,
+        Permit = Permit,
+        Parent = Parent,
+        ScheduledFor = ScheduledFor,
+        Span = Span,
+        Budgets = Budget is null ? Inherited : [.. Inherited ?? [], new(Id, Budget)],
+    };
+}

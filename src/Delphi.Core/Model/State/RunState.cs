@@ -1,0 +1,226 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using Delphi.Model.Payloads;
+using Delphi.Model.Transitions.Rerunning;
+
+namespace Delphi.Model.State;
+
+/// <summary>Stored by number.</summary>
+internal enum RunPhase
+{
+    Active = 0,
+    Delayed = 1,
+    AwaitingPermit = 2,
+    Stopping = 3,
+    RollingBack = 4,
+    Ended = 5,
+}
+
+/// <summary>
+/// All that deciding needs to know about a run, and no payloads. It is stored in the run's row; the queue's rows are derived
+/// from <see cref="Work"/>.
+/// </summary>
+internal sealed class RunState
+{
+    private const int PresentFormat = 2;
+
+    /// <summary>Stored first, and only while release 1 cannot read the rest. The queue's functions then keep the run from that release.</summary>
+    [JsonPropertyOrder(-1)]
+    public int Format
+    {
+        get => (KeptKeys, KeptChildren, KeptResults, KeptPasses) is not (null, null, null, null)
+            || FanOuts?.Values.Any(fanOut => fanOut.IsOutdated) == true ? PresentFormat : 0;
+        set
+        {
+            if (value > PresentFormat)
+            {
+                throw new JsonException($"The run's state has format {value}, which only a later release of Delphi can read.");
+            }
+        }
+    }
+
+    public RunPhase Phase { get; set; }
+
+    /// <summary>By node.</summary>
+    [JsonConverter(typeof(StepLetters))]
+    public required StepStatus[] Steps { get; init; }
+
+    /// <summary>By node.</summary>
+    public required int[] Attempts { get; init; }
+
+    /// <summary>What is queued, running or waiting, oldest first.</summary>
+    public required List<Work> Work { get; init; }
+
+    /// <summary>The number of the last history entry.</summary>
+    public int Sequence { get; set; }
+
+    public bool Paused { get; set; }
+
+    /// <summary>How the run has ended, or will once it has stopped.</summary>
+    public RunStatus? Ending { get; set; }
+
+    public string? Error { get; set; }
+
+    public Priority Priority { get; init; }
+
+    public TimeSpan? Timeout { get; init; }
+
+    public Permit? Permit { get; init; }
+
+    public Guid? Parent { get; init; }
+
+    public DateTime? ScheduledFor { get; init; }
+
+    /// <summary>The span that started the run, with its flags, as <c>traceparent</c> spells them.</summary>
+    public string? Span { get; init; }
+
+    /// <summary>The budgets that it draws on: its ancestors', then its own.</summary>
+    public List<BudgetGrant>? Budgets { get; init; }
+
+    /// <summary>What its own steps have used.</summary>
+    public Usage Used { get; set; }
+
+    public Saga? Saga { get; set; }
+
+    public List<PendingSignal>? Inbox { get; set; }
+
+    public int SignalsReceived { get; set; }
+
+    /// <summary>By node, for the fan-outs that have begun and not completed.</summary>
+    public Dictionary<int, FanOutProgress>? FanOuts { get; set; }
+
+    /// <summary>The passes made so far, by the loop's first node.</summary>
+    public Dictionary<int, int>? Passes { get; set; }
+
+    /// <summary>By node, where it is not 0, the generation of its idempotency keys. A loop's next pass and a rollback raise it.</summary>
+    [JsonPropertyName("reruns")]
+    public Dictionary<int, int>? Generations { get; set; }
+
+    // Release 1 cannot read a run that has one of these four, and so does not repeat the work that they keep.
+    public List<KeptKeys>? KeptKeys { get; set; }
+
+    public List<KeptChild>? KeptChildren { get; set; }
+
+    /// <summary>The nodes that complete with their stored output once they are ready, and the generation in which they do.</summary>
+    public Dictionary<int, int>? KeptResults { get; set; }
+
+    /// <summary>By its last node, for each <see cref="InnerLoops">inner loop</see> that a retry has started over.</summary>
+    public Dictionary<int, PassNumbers>? KeptPasses { get; set; }
+
+    [JsonIgnore]
+    public RunStatus Status => Phase switch
+    {
+        RunPhase.Ended => Ending!.Value,
+        RunPhase.Stopping => RunStatus.Stopping,
+        RunPhase.RollingBack => RunStatus.RollingBack,
+        _ when Paused => RunStatus.Paused,
+        RunPhase.Delayed => RunStatus.Delayed,
+        RunPhase.AwaitingPermit => RunStatus.Pending,
+        _ => Work.Exists(work => work.Kind == WorkKind.AwaitHuman || work.AwaitsOperator) ? RunStatus.WaitingHuman : RunStatus.Running,
+    };
+
+    public static RunState Parse(string json) => JsonSerializer.Deserialize(json, StateJson.Default.RunState)!;
+
+    /// <summary>Identifies a piece of work across its attempts. Outside systems keep these, so the recipe must never change.</summary>
+    public string KeyOf(Guid run, Work work)
+    {
+        var generation = work.Kind == WorkKind.Rollback ? GenerationOf(work.Node) : KeyGenerationOf(work.Node, GenerationOf(work.Node), work.Item);
+        var recipe = FormattableString.Invariant($"{run:N}/{work.Node}/{(int)work.Kind}/{work.Item}/{generation}");
+        return Convert.ToHexStringLower(StorableText.Hash(recipe), 0, 16);
+    }
+
+    public int GenerationOf(int node) => Generations?.GetValueOrDefault(node) ?? 0;
+
+    /// <summary>The generation whose key an item has, which is an earlier one if a retry kept its key.</summary>
+    public int KeyGenerationOf(int node, int generation, int item) =>
+        KeptKeys?.Find(kept => kept.Node == node && kept.Generation == generation && Array.BinarySearch(kept.Items, item) >= 0)?.Original
+        ?? generation;
+
+    public void SetGeneration(int node, int generation)
+    {
+        if (generation != GenerationOf(node))
+        {
+            (Generations ??= [])[node] = generation;
+        }
+    }
+
+    public string ToJson() => JsonSerializer.Serialize(this, StateJson.Default.RunState);
+}
+
+/// <summary>A place under a concurrency limit. Runs that share a key share the limit.</summary>
+internal sealed record Permit(long Key, int Limit);
+
+internal sealed class Saga
+{
+    /// <summary>What has completed and can be undone, latest last.</summary>
+    public required List<Undoable> Stack { get; init; }
+
+    /// <summary>The nodes that have been rolled back, whose outputs no longer stand.</summary>
+    public required HashSet<int> Undone { get; init; }
+
+    public bool Wanted { get; set; }
+
+    public bool AnyFailed { get; set; }
+}
+
+/// <summary>Completions of one node: one, or a fan-out's many.</summary>
+internal sealed record Undoable(int Node, int Count);
+
+internal sealed class PendingSignal
+{
+    public required int Number { get; init; }
+
+    public required string Name { get; init; }
+
+    /// <summary>Some work is delivering it. It stays in the inbox until that is recorded.</summary>
+    public bool Taken { get; set; }
+}
+
+internal sealed class FanOutProgress
+{
+    // Written even for an empty list, since reading requires it.
+    [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
+    public required int Total { get; init; }
+
+    /// <summary>Items that were begun but cut off when the run stopped. A retry takes them up again.</summary>
+    public required List<int> Unfinished { get; init; }
+
+    public int Next { get; set; }
+
+    public int Done { get; set; }
+
+    /// <summary>The size of the outputs so far.</summary>
+    public long Bytes { get; set; }
+
+    /// <summary>The node's last entry on the saga's stack belongs to this fan-out, not to an earlier pass of a loop.</summary>
+    public bool OnSagaStack { get; set; }
+
+    /// <summary>The list must be made anew, though the items that are done stay so. Release 1 cannot read this.</summary>
+    public bool IsOutdated { get; set; }
+}
+
+/// <summary>One letter a step, which keeps the row of a large workflow small.</summary>
+internal sealed class StepLetters : JsonConverter<StepStatus[]>
+{
+    // In the order of StepStatus.
+    private const string Letters = ".qrzhswCFKXo";
+
+    public override StepStatus[] Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+        Array.ConvertAll(reader.GetString()!.ToCharArray(), Parse);
+
+    public override void Write(Utf8JsonWriter writer, StepStatus[] value, JsonSerializerOptions options) =>
+        writer.WriteStringValue(Array.ConvertAll(value, status => Letters[(int)status]));
+
+    private static StepStatus Parse(char letter) =>
+        Letters.IndexOf(letter, StringComparison.Ordinal) is >= 0 and var status
+            ? (StepStatus)status
+            : throw new JsonException($"Unknown step status '{letter}'.");
+}
+
+// Unknown members are refused, so that an older process leaves a newer run alone instead of dropping part of its state.
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
+    DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingDefault,
+    UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow)]
+[JsonSerializable(typeof(RunState))]
+internal sealed partial class StateJson : JsonSerializerContext;

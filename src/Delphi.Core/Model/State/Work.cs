@@ -1,0 +1,96 @@
+using System.Text.Json.Serialization;
+using Delphi.Model.Definitions;
+
+namespace Delphi.Model.State;
+
+/// <summary>Stored by number.</summary>
+internal enum WorkKind
+{
+    // A worker claims these and makes an attempt.
+    Run = 0,
+    Item = 1,
+
+    /// <summary>A node's second half: taking its signal, or gathering its fan-out's results.</summary>
+    Resume = 2,
+    Rollback = 3,
+
+    // A transition locks one run only, so what one run tells another is work of its own.
+    TellParent = 4,
+    CancelChild = 5,
+
+    // These only wait.
+    Sleep = 20,
+    AwaitHuman = 21,
+    AwaitSignal = 22,
+    AwaitChild = 23,
+    AwaitStart = 24,
+    AwaitPermit = 25,
+    RunDeadline = 26,
+}
+
+/// <summary>One thing that a run has queued, is running or is waiting for.</summary>
+internal sealed class Work
+{
+    /// <summary>The node of work that belongs to the run as a whole.</summary>
+    public const int NoNode = -1;
+
+    /// <summary>Unique among the run's present work. It is reused, so only a lease identifies an attempt.</summary>
+    public int Id { get; init; }
+
+    public WorkKind Kind { get; init; }
+
+    public int Node { get; init; }
+
+    /// <summary>A fan-out's item, a signal's number, which of its node's completions a rollback undoes, or a callback's ending.</summary>
+    public int Item { get; init; }
+
+    public int Attempt { get; set; }
+
+    /// <summary>How many attempts ended with their lease running out. The first to outlast its drain counts too.</summary>
+    public int Lost { get; set; }
+
+    /// <summary>The fencing token of the attempt under way, or 0.</summary>
+    public long Lease { get; set; }
+
+    /// <summary>When it may be claimed, or its wait ends. For a lease, the earliest it can expire: renewals touch only the queue.</summary>
+    public DateTime? DueAt { get; set; }
+
+    public DateTime? TimesOutAt { get; set; }
+
+    public DateTime? HeartbeatBy { get; set; }
+
+    public bool HasHeartbeat { get; set; }
+
+    /// <summary>The attempt under way should be cancelled.</summary>
+    public bool Interrupted { get; set; }
+
+    /// <summary>The attempt under way may not wait to be woken, since it already has been.</summary>
+    [JsonPropertyName("roused")]
+    public bool Woken { get; set; }
+
+    /// <summary>The remote worker that holds the lease, if one does.</summary>
+    public Guid? Worker { get; set; }
+
+    /// <summary>What that worker's heartbeats have reported in this attempt. It sends totals, so a repeated request counts once.</summary>
+    public Usage Counted { get; set; }
+
+    public Guid? Child { get; set; }
+
+    /// <summary>The run's error at the time, for work that reports it. A retry may since have cleared the run's own.</summary>
+    public string? Error { get; set; }
+
+    [JsonIgnore]
+    public bool IsAttempted => Kind < WorkKind.Sleep;
+
+    [JsonIgnore]
+    public bool IsLeased => Lease != 0;
+
+    [JsonIgnore]
+    public bool AwaitsOperator => IsAttempted && DueAt is null;
+
+    [JsonIgnore]
+    public bool IsMessage => Kind is WorkKind.TellParent or WorkKind.CancelChild;
+
+    /// <summary>Whether an attempt runs the user's step, and so is subject to its timeouts and its transaction.</summary>
+    public bool RunsStepOf(NodeSpec node) => Kind is WorkKind.Item or WorkKind.Rollback || (Kind == WorkKind.Run && node.Kind != NodeKind.FanOut);
+}

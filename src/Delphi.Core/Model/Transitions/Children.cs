@@ -1,0 +1,52 @@
+using Delphi.Model.State;
+using Delphi.Model.Transitions.Events;
+using Delphi.Model.Transitions.Rerunning;
+
+namespace Delphi.Model.Transitions;
+
+/// <summary>Steps that run another workflow.</summary>
+internal static class Children
+{
+    public static void Start(Transition run, Work attempt, NewRun child)
+    {
+        run.Children.Add(child);
+        Await(run, attempt, child.Id);
+    }
+
+    public static void Await(Transition run, Work attempt, Guid child)
+    {
+        run.Remove(attempt);
+        run.Add(WorkKind.AwaitChild, attempt.Node, dueAt: null).Child = child;
+        run.State.Steps[attempt.Node] = StepStatus.WaitingChild;
+        KeptWork.ForgetChild(run.State, child);
+        run.Record("child_started", attempt.Node, child.ToString());
+    }
+
+    public static Verdict End(Transition run, RunEvent.ChildEnded ended)
+    {
+        if (run.State.Work.Find(work => work.Kind == WorkKind.AwaitChild && work.Child == ended.Child) is not { } wait)
+        {
+            return new("The run is not waiting for that child.");
+        }
+
+        if (ended.Output is { } output)
+        {
+            run.Remove(wait);
+            run.Record("step_completed", wait.Node);
+            Flow.Complete(run, wait.Node, output);
+        }
+        else if (run.State.Phase == RunPhase.Stopping)
+        {
+            Ending.Drop(run, wait);
+        }
+        else
+        {
+            var error = $"The child run {ended.Child} did not complete. {ended.Error}";
+            run.Remove(wait);
+            run.Record("step_failed", wait.Node, error);
+            Flow.Fail(run, wait.Node, error);
+        }
+
+        return Verdict.Accepted;
+    }
+}

@@ -1,0 +1,64 @@
+using Delphi.Model.State;
+
+namespace Delphi.Model.Transitions;
+
+/// <summary>Remembers what can be undone, and undoes it one step at a time, latest first.</summary>
+internal static class Sagas
+{
+    public static Saga Of(RunState state) => state.Saga ??= new() { Stack = [], Undone = [] };
+
+    public static void Remember(Transition run, Work work, string input, string output)
+    {
+        var stack = Of(run.State).Stack;
+        var item = work.Kind == WorkKind.Item ? $"{work.Item}" : "null";
+        run.Payloads[new(work.Node, PayloadKind.Undo, CountFor(stack, work.Node))] = $$"""{"item":{{item}},"input":{{input}},"output":{{output}}}""";
+
+        // A fan-out's items share one entry, which keeps the state small.
+        var earlier = 0;
+        if (work.Kind == WorkKind.Item && run.State.FanOuts![work.Node] is var progress)
+        {
+            if (progress.OnSagaStack)
+            {
+                var entry = stack.FindLastIndex(undoable => undoable.Node == work.Node);
+                earlier = stack[entry].Count;
+                stack.RemoveAt(entry);
+            }
+
+            progress.OnSagaStack = true;
+        }
+
+        stack.Add(new(work.Node, earlier + 1));
+    }
+
+    /// <summary>Queues the next rollback. False if none is left or wanted.</summary>
+    public static bool TryBeginRollback(Transition run)
+    {
+        if (run.State.Saga is not { Wanted: true, Stack: [.., var latest] stack })
+        {
+            return false;
+        }
+
+        run.Enqueue(WorkKind.Rollback, latest.Node, CountFor(stack, latest.Node) - 1);
+        return true;
+    }
+
+    public static void EndRollback(Transition run, Work work, string? failure)
+    {
+        var saga = run.State.Saga!;
+        saga.Stack[^1] = saga.Stack[^1] with { Count = saga.Stack[^1].Count - 1 };
+        if (saga.Stack[^1].Count == 0)
+        {
+            saga.Stack.RemoveAt(saga.Stack.Count - 1);
+        }
+
+        if (failure is null)
+        {
+            saga.Undone.Add(work.Node);
+        }
+
+        saga.AnyFailed |= failure is not null;
+        run.Record(failure is null ? "rollback_completed" : "rollback_failed", work, failure);
+    }
+
+    private static int CountFor(List<Undoable> stack, int node) => stack.Sum(undoable => undoable.Node == node ? undoable.Count : 0);
+}

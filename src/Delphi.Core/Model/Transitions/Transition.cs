@@ -1,0 +1,110 @@
+using Delphi.Model.Definitions;
+using Delphi.Model.State;
+
+namespace Delphi.Model.Transitions;
+
+internal enum PermitChange
+{
+    Request,
+    Release,
+}
+
+/// <summary>One run's state, and the changes that events have made to it, which are stored together or not at all.</summary>
+internal sealed class Transition
+{
+    public Transition(Definition definition, RunState state, TransitionContext context)
+    {
+        (Definition, State, Context) = (definition, state, context);
+        RowsBefore = Rows();
+    }
+
+    public Definition Definition { get; }
+
+    public RunState State { get; }
+
+    public TransitionContext Context { get; }
+
+    public DateTime Now => Context.Now;
+
+    public List<HistoryRecord> History { get; } = [];
+
+    public Dictionary<PayloadKey, string> Payloads { get; } = [];
+
+    public List<NewRun> Children { get; } = [];
+
+    public PermitChange? PermitChange { get; set; }
+
+    public bool HasChanged { get; set; }
+
+    /// <summary>The queue's rows for this run before any event, by work id.</summary>
+    public Dictionary<int, QueueRow> RowsBefore { get; }
+
+    /// <summary>The rows that the queue must hold now, by work id.</summary>
+    public Dictionary<int, QueueRow> Rows()
+    {
+        Dictionary<int, QueueRow> rows = [];
+        foreach (var work in State.Work)
+        {
+            if (QueueRow.Of(work, Definition, State) is { } row)
+            {
+                rows.Add(work.Id, row);
+            }
+        }
+
+        return rows;
+    }
+
+    public NodeSpec NodeOf(Work work) => Definition.Nodes[work.Node];
+
+    public Work? Find(int id)
+    {
+        foreach (var work in State.Work)
+        {
+            if (work.Id == id)
+            {
+                return work;
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>Adds work that a worker may claim at once.</summary>
+    public Work Enqueue(WorkKind kind, int node, int item = 0) => Add(kind, node, Now, item);
+
+    public Work Add(WorkKind kind, int node, DateTime? dueAt, int item = 0)
+    {
+        var work = new Work { Id = LowestFreeId(), Kind = kind, Node = node, Item = item, DueAt = dueAt };
+        State.Work.Add(work);
+        return work;
+    }
+
+    public void Remove(Work work) => State.Work.Remove(work);
+
+    public void Record(string type, string? detail = null, string? actor = null) => Append(new(type, Detail: detail, Actor: actor));
+
+    public void Record(string type, int node, string? detail = null, string? actor = null) =>
+        Append(new(type, Definition.Nodes[node].Name, Detail: detail, Actor: actor));
+
+    public void Record(string type, Work attempt, string? detail = null, string? actor = null) =>
+        Append(new(type, NodeOf(attempt).Name, attempt.Kind == WorkKind.Item ? attempt.Item : null, attempt.Attempt, detail, actor));
+
+    private void Append(HistoryRecord record)
+    {
+        History.Add(record);
+        State.Sequence++;
+    }
+
+    // Reusing ids lets a step's successor take over its queue row with one update.
+    private int LowestFreeId()
+    {
+        var count = State.Work.Count;
+        var used = count < 2048 ? stackalloc bool[count + 1] : new bool[count + 1];
+        foreach (var work in State.Work)
+        {
+            used[Math.Min(work.Id, count)] |= work.Id <= count;
+        }
+
+        return used.IndexOf(false);
+    }
+}

@@ -1,0 +1,39 @@
+using Delphi.Model.Definitions;
+using Delphi.Model.State;
+using Delphi.Model.Transitions.Events;
+
+namespace Delphi.Model.Transitions.Waiting;
+
+/// <summary>Steps that wait for a person.</summary>
+internal static class Questions
+{
+    public static void Ask(Transition run, Work attempt, string prompt)
+    {
+        run.Remove(attempt);
+        run.Add(WorkKind.AwaitHuman, attempt.Node, run.NodeOf(attempt).WaitTimeout is { } timeout ? run.Now.After(timeout) : null);
+        run.State.Steps[attempt.Node] = StepStatus.WaitingHuman;
+        run.Payloads[new(attempt.Node, PayloadKind.Prompt)] = prompt;
+        run.Record("step_waiting", attempt.Node);
+    }
+
+    public static Verdict Answer(Transition run, RunEvent.Answered answered)
+    {
+        if (run.State.Work.Find(work => work.Kind == WorkKind.AwaitHuman && work.Node == answered.Node) is not { } wait)
+        {
+            var why = run.State.Steps[answered.Node] switch
+            {
+                StepStatus.Completed => "it has already been answered",
+                StepStatus.Skipped => "it was skipped, or its deadline has passed",
+                StepStatus.Cancelled or StepStatus.Failed => $"the run is {run.State.Status.Spelling()}",
+                _ => "it has not asked its question yet",
+            };
+            return new($"The step '{run.Definition.Nodes[answered.Node].Name}' is not waiting for an answer: {why}.");
+        }
+
+        run.Remove(wait);
+        run.Record("step_answered", wait.Node, actor: answered.Actor);
+        run.Record("step_completed", wait.Node);
+        Flow.Complete(run, wait.Node, answered.Answer);
+        return Verdict.Accepted;
+    }
+}

@@ -1,0 +1,87 @@
+using System.Globalization;
+using Delphi.Model.Definitions;
+using Delphi.Model.State;
+using Delphi.Model.Transitions.Events;
+
+namespace Delphi.Model.Transitions.Waiting;
+
+/// <summary>What the passing of time does to a run.</summary>
+internal static class Timers
+{
+    private static readonly Verdict NothingDue = new("Nothing is due.");
+
+    public static void Sleep(Transition run, Work attempt, TimeSpan duration)
+    {
+        run.Remove(attempt);
+        var until = run.Now.After(duration);
+        run.Add(WorkKind.Sleep, attempt.Node, until);
+        run.State.Steps[attempt.Node] = StepStatus.Sleeping;
+        run.Record("step_sleeping", attempt.Node, until.ToString("O", CultureInfo.InvariantCulture));
+    }
+
+    public static Verdict Fire(Transition run)
+    {
+        var fired = false;
+
+        // Earliest first, so that a late sweep sees the order in which things happened.
+        while (EarliestDue(run) is { } wait)
+        {
+            End(run, wait);
+            Ending.Advance(run);
+            fired = true;
+        }
+
+        return fired ? Verdict.Accepted : NothingDue;
+    }
+
+    public static Verdict RowDue(Transition run, RunEvent.RowDue due)
+    {
+        switch (run.Find(due.Work))
+        {
+            case { IsLeased: true } work when work.DueAt <= run.Now:
+                Leases.Expire(run, work, due.HolderIsAlive);
+                return Verdict.Accepted;
+            case { Kind: WorkKind.AwaitPermit } wait:
+                Admission.Admit(run, wait);
+                return Verdict.Accepted;
+            default:
+                return NothingDue;
+        }
+    }
+
+    private static Work? EarliestDue(Transition run)
+    {
+        Work? earliest = null;
+        foreach (var work in run.State.Work)
+        {
+            if (!work.IsAttempted && work.DueAt <= run.Now && !(earliest?.DueAt <= work.DueAt))
+            {
+                earliest = work;
+            }
+        }
+
+        return earliest;
+    }
+
+    private static void End(Transition run, Work wait)
+    {
+        switch (wait.Kind)
+        {
+            case WorkKind.AwaitStart:
+                Admission.EndDelay(run, wait);
+                break;
+            case WorkKind.RunDeadline:
+                Ending.TimeOut(run, wait);
+                break;
+            case WorkKind.Sleep:
+                run.Remove(wait);
+                run.Record("step_completed", wait.Node);
+                Flow.Complete(run, wait.Node, "null");
+                break;
+            default:
+                run.Remove(wait);
+                Flow.Skip(run, [wait.Node], $"Nothing came within {run.NodeOf(wait).WaitTimeout}.");
+                break;
+        }
+    }
+}

@@ -1,9 +1,0 @@
-using Microsoft.Extensions.Logging;
-
-namespace Delphi;
-
-internal static partial class DatabaseLog
-{
-    [LoggerMessage(LogLevel.Warning, "An operation on the database {Database} keeps failing, and is being tried again.")]
-    public static partial void OperationKeepsFailing(this ILogger logger, Exception error, string? database);
-}

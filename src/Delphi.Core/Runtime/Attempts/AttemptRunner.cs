@@ -1,0 +1,86 @@
+using System.Diagnostics;
+using Delphi.Model.Errors;
+using Delphi.Model.Payloads;
+using Delphi.Model.Transitions.Events;
+using Delphi.Runtime.Attempts.Transactional;
+using Delphi.Runtime.Telemetry;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
+
+namespace Delphi.Runtime.Attempts;
+
+/// <summary>Runs an attempt and turns whatever happens into its outcome.</summary>
+internal sealed class AttemptRunner(
+    NodeRunner nodes, PayloadSerializer serializer, IServiceScopeFactory scopes, EngineMetrics metrics, ILogger logger)
+{
+    private readonly LostConnections _lostConnections = new();
+
+    /// <summary>Never fails: the step's work is done, and must not be done again for the sake of its clean-up.</summary>
+    public static async ValueTask CleanUpAsync(IAsyncDisposable scope, ILogger logger, Guid run)
+    {
+        try
+        {
+            await scope.DisposeAsync();
+        }
+        catch (Exception error)
+        {
+            logger.ScopeDisposalFailed(error, run);
+        }
+    }
+
+    public async Task RunAsync(Attempt attempt, StepStorage storage)
+    {
+        var (store, context) = (storage.Store, new AttemptContext(attempt, storage, serializer, scopes));
+        attempt.Context = context;
+        var (run, workflow, step) = (attempt.Claim.Run, attempt.Claim.Run.Definition.Workflow, attempt.StepName);
+        Traces.Enter(new(run.TraceId, run.State.Span));
+        using var scope = logger.BeginScope(new StepLogScope(store.Tenant, workflow, run.Id, step, attempt.Work.Attempt));
+        using var span = Traces.BeginStep(store.Tenant, run, step, attempt.Work.Attempt);
+        Outcome? outcome;
+        Exception? failure = null;
+        try
+        {
+            outcome = await RunAsync(context);
+        }
+        catch (Exception error)
+        {
+            failure = RedactedException.InPlaceOf(error, context.Redact);
+            outcome = attempt.CancelledAs ?? (Outcome?)StepDeferredException.AskedOf(context) ?? Outcome.Failed.Of(failure, error.MayRetry());
+        }
+
+        await CleanUpAsync(context, logger, attempt.RunId);
+        metrics.NoteAttempt(run, step, attempt.Age, outcome switch
+        {
+            Outcome.Failed => "failed",
+            Outcome.Released or Outcome.Deferred or Outcome.Overran => "interrupted",
+            _ => "completed",
+        });
+        attempt.End(outcome);
+        if (outcome is Outcome.Failed failed)
+        {
+            span?.SetStatus(ActivityStatusCode.Error, failed.Error);
+            logger.AttemptFailed(failure, attempt.Work.Attempt, step, run.Id, store.Tenant);
+        }
+    }
+
+    private async Task<Outcome?> RunAsync(AttemptContext context)
+    {
+        var attempt = context.Current;
+        if (attempt.Work.IsMessage)
+        {
+            return await RunMessages.DeliverAsync(context);
+        }
+
+        var run = await nodes.PrepareAsync(context);
+
+        // Code that has become transactional since the run began cannot do without its transaction.
+        if (attempt.Work.RunsStepOf(attempt.Node) && (attempt.Node.Transactional || attempt.Claim.Binding.Node!.Spec.Transactional))
+        {
+            return await TransactionalAttempt.RunAsync(context, run, _lostConnections);
+        }
+
+        context.Begin();
+        var outcome = await run();
+        return outcome is Outcome.ResumeChild resume ? await RunRetries.ResumeChildAsync(context, resume) : outcome;
+    }
+}

@@ -1,0 +1,97 @@
+using Delphi.Model.Transitions.Events;
+using Delphi.Runtime.Leasing;
+using Delphi.Runtime.Telemetry;
+using Delphi.Store.Connections;
+using Delphi.Store.Runs;
+using Delphi.Store.Sql;
+using Delphi.Store.Timing;
+using Microsoft.Extensions.Logging;
+
+namespace Delphi.Runtime.Rounds;
+
+/// <summary>Commits a worker's rounds. It waits out an outage, and splits a round that fails over its data until the bad run fails alone.</summary>
+internal sealed class RoundCommitter(
+    TenantStore store, RoundRunner runner, AttemptSlots slots, LaneTracker lanes, LeaseGrace grace, bool isDrain, ILogger logger)
+{
+    private static readonly TimeSpan IdleDrainDeadline = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan PauseAfterFailure = TimeSpan.FromSeconds(1);
+
+    private readonly Throttle _outageReports = new(TimeSpan.FromSeconds(30), store.Clock);
+
+    /// <summary>Raised for each round, or part of a split one, that has committed. Its claims have not been started yet.</summary>
+    public event Action<Round>? Committed;
+
+    // A drain that holds nothing leaves a broken database to a later one.
+    private bool MayGiveUp => isDrain && slots.IsEmpty;
+
+    /// <summary>Says whether the round made progress.</summary>
+    public async Task<bool> CommitAsync(Round round, CancellationToken giveUp)
+    {
+        var began = store.Clock.GetTimestamp();
+        var deadline = new RetryDeadline(MayGiveUp ? IdleDrainDeadline : null, store.Clock, giveUp) { OnFailure = error => NoteOutage(error, began) };
+        try
+        {
+            await store.TransactAsync(transaction => runner.RunAsync(round, transaction), deadline);
+        }
+        catch (Exception error)
+        {
+            runner.Undo(round);
+            lanes.RequireFullScan();
+            await (round.Loaded.Count > 0 && error.IsDataError() ? IsolateAsync(round, error, giveUp) : PauseAsync(round, error, giveUp));
+            return false;
+        }
+
+        grace.NoteSuccess();
+        slots.Defer(round.Deferred);
+        foreach (var attempt in round.Ended.Except(round.Deferred))
+        {
+            slots.Release(attempt);
+        }
+
+        Committed?.Invoke(round);
+        return round.MadeProgress;
+    }
+
+    private async Task IsolateAsync(Round failed, Exception error, CancellationToken giveUp)
+    {
+        if (failed.Split(error) is { } parts)
+        {
+            foreach (var part in parts)
+            {
+                await CommitAsync(part, giveUp);
+            }
+        }
+        else if (failed.Ended[0] is { Outcome: not Outcome.Failed { Retry: false } } attempt)
+        {
+            attempt.Outcome = Outcome.Failed.Of(new InvalidDataException($"Its result could not be stored: {error.Message}", error), retry: false);
+            slots.Defer([attempt]);
+        }
+        else
+        {
+            // Not even a failure can be stored, so the run is left to its lease.
+            logger.RunUnreadable(error, failed.Ended[0].RunId);
+            slots.Release(failed.Ended[0]);
+        }
+    }
+
+    private Task PauseAsync(Round failed, Exception error, CancellationToken giveUp)
+    {
+        if ((error is OperationCanceledException && giveUp.IsCancellationRequested) || MayGiveUp)
+        {
+            return Task.FromException(error);
+        }
+
+        NoteOutage(error, store.Clock.GetTimestamp());
+        slots.Defer(failed.Ended);
+        return Task.Delay(PauseAfterFailure, store.Clock, giveUp);
+    }
+
+    private void NoteOutage(Exception error, long since)
+    {
+        grace.NoteFailure(since);
+        if (_outageReports.TryPass())
+        {
+            logger.DatabaseAway(error, store.Tenant);
+        }
+    }
+}

@@ -1,0 +1,95 @@
+using System.Collections.Immutable;
+using Delphi.Model.State;
+using Delphi.Model.Transitions.Events;
+using Delphi.Runtime.Attempts;
+using Delphi.Runtime.Notifications;
+using Delphi.Store.Runs;
+
+namespace Delphi.Runtime.Workers;
+
+/// <summary>The workers that this process has on one tenant. It brings new work to them, or else to other processes.</summary>
+internal sealed class TenantWorkers
+{
+    private readonly TenantStore _store;
+    private readonly StepStorage _storage;
+    private readonly IWorkAnnouncer _announcer;
+    private ImmutableArray<WorkerPair> _pairs = [];
+
+    public TenantWorkers(TenantStore store, IWorkAnnouncer announcer)
+    {
+        (_store, _storage, _announcer) = (store, new(store), announcer);
+        store.Committed += OnCommitted;
+    }
+
+    public ImmutableArray<WorkerPair> Pairs => _pairs;
+
+    /// <summary>False if no worker here is claiming.</summary>
+    public bool TryWake(bool fullScan = false)
+    {
+        var heard = false;
+        foreach (var pair in _pairs)
+        {
+            heard |= pair.TryWake(fullScan);
+        }
+
+        return heard;
+    }
+
+    /// <summary>Brings new work to a worker here, or else to other processes.</summary>
+    public void WakeOrAnnounce(bool fullScan = false)
+    {
+        if (!TryWake(fullScan))
+        {
+            _announcer.Announce(_store.Tenant);
+        }
+    }
+
+    /// <summary>Makes the workers of other processes scan the queue.</summary>
+    public void AnnounceToOthers() => _announcer.Announce(_store.Tenant);
+
+    /// <summary>Works to the end of a lifetime. The workers can be woken from the moment this returns its task.</summary>
+    public async Task<WorkerPair> WorkAsync(WorkerFactory factory, WorkerLifetime lifetime)
+    {
+        var pair = new WorkerPair(factory, _storage, lifetime, AnnounceToOthers);
+        ImmutableInterlocked.Update(ref _pairs, pairs => pairs.Add(pair));
+        try
+        {
+            // Hints join it while it waits. If the lifetime ends first, the worker still runs, to pass them on.
+            await _store.Database.AdmitAsync(lifetime.StopClaiming).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Run(pair.RunAsync);
+            return pair;
+        }
+        finally
+        {
+            ImmutableInterlocked.Update(ref _pairs, pairs => pairs.Remove(pair));
+        }
+    }
+
+    private void OnCommitted(RunTransaction transaction)
+    {
+        if (transaction.MakesWork && !transaction.IsByWorker)
+        {
+            WakeOrAnnounce();
+        }
+
+        // Other processes learn of a cancellation at their next renewal.
+        foreach (var run in transaction.Runs)
+        {
+            if (run.State.Phase == RunPhase.Stopping)
+            {
+                Interrupt(run);
+            }
+        }
+    }
+
+    private void Interrupt(LockedRun run)
+    {
+        foreach (var work in run.State.Work.Where(work => work.Interrupted))
+        {
+            foreach (var pair in _pairs)
+            {
+                pair.Find(run.Id, work)?.Cancel(new Outcome.Released());
+            }
+        }
+    }
+}

@@ -1,0 +1,89 @@
+using Delphi.Model.State;
+using Delphi.Runtime.Attempts;
+
+namespace Delphi.Runtime.Workers;
+
+/// <summary>
+/// A primary worker, and a secondary that has half of the slots and is there only while the first has more work than room. A lone
+/// worker and its database take turns; with two, one decides while the other writes.
+/// </summary>
+internal sealed class WorkerPair
+{
+    // Rounds smaller than half of this cost more than they would gain.
+    private const int MinSlotsToSplit = 64;
+
+    private readonly Worker _primary;
+    private readonly Func<Worker>? _createSecondary;
+    private readonly Action _announce;
+    private volatile Worker? _secondary;
+    private Task _secondaries = Task.CompletedTask;
+    private int _secondariesAttempts;
+
+    /// <param name="factory">Makes the workers.</param>
+    /// <param name="storage">The tenant's database.</param>
+    /// <param name="lifetime">For how long they work.</param>
+    /// <param name="announce">Tells other processes that the tenant has work.</param>
+    public WorkerPair(WorkerFactory factory, StepStorage storage, WorkerLifetime lifetime, Action announce)
+    {
+        var secondarySlots = factory.MaxSlots >= MinSlotsToSplit ? factory.MaxSlots / 2 : 0;
+        _announce = announce;
+        _primary = factory.Create(storage, lifetime, factory.MaxSlots - secondarySlots, runsMaintenance: true);
+        _primary.WorkLeft += announce;
+        if (secondarySlots > 0)
+        {
+            _primary.OnSaturated = WakeSecondary;
+            _createSecondary = () => factory.Create(storage, lifetime with { Linger = TimeSpan.Zero }, secondarySlots, runsMaintenance: false);
+        }
+    }
+
+    /// <summary>How many attempts they have begun.</summary>
+    public int Attempts => _primary.Attempts + _secondariesAttempts;
+
+    /// <summary>Whether they have more ready work than room.</summary>
+    public bool IsSaturated => _primary.IsSaturated && (_createSecondary is null || _secondary is { IsSaturated: true });
+
+    public bool IsClaiming => _primary.IsClaiming;
+
+    public long[] MissingCode => _primary.MissingCode;
+
+    public bool TryWake(bool fullScan) => _primary.TryWake(fullScan);
+
+    public Attempt? Find(Guid run, Work work) => _primary.Find(run, work) ?? _secondary?.Find(run, work);
+
+    public async Task RunAsync()
+    {
+        try
+        {
+            await _primary.RunAsync();
+        }
+        finally
+        {
+            await _secondaries;
+        }
+    }
+
+    // Only the primary calls this, from its own loop.
+    private void WakeSecondary()
+    {
+        if (_secondary?.TryWake() != true && _secondary is null)
+        {
+            var secondary = _secondary = _createSecondary!();
+            secondary.WorkLeft += _announce;
+            _secondaries = Task.WhenAll(_secondaries.IsCompleted ? Task.CompletedTask : _secondaries, Task.Run(() => RunSecondaryAsync(secondary)));
+        }
+    }
+
+    private async Task RunSecondaryAsync(Worker secondary)
+    {
+        // An outage is the primary's to report.
+        await secondary.RunAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        _secondariesAttempts += secondary.Attempts;
+        _secondary = null;
+
+        // It may leave timers and retries that only it knew of.
+        if (!_primary.TryWake(fullScan: true) && secondary.KnowsOfWork)
+        {
+            _announce();
+        }
+    }
+}

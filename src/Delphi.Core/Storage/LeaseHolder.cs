@@ -1,8 +1,0 @@
-namespace Delphi;
-
-/// <summary>An attempt, as the writes that it makes while it runs must identify it.</summary>
-internal sealed record LeaseHolder(Guid Run, int Work, long Lease, string Step, int Attempt, Guid Trace)
-{
-    public static LeaseHolder Of(LockedRun run, Work work) =>
-        new(run.Id, work.Id, work.Lease, run.Transition.NodeOf(work).Name, work.Attempt, run.TraceId);
-}

@@ -1,0 +1,9 @@
+using Delphi.Store.Connections;
+
+namespace Delphi.Store.Runs;
+
+/// <summary>Records, outside a tenant's database, that the tenant is about to have work.</summary>
+internal interface IWakeMarker
+{
+    Task MarkAsync(string tenant, RetryDeadline deadline);
+}

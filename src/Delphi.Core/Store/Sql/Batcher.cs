@@ -1,0 +1,93 @@
+namespace Delphi.Store.Sql;
+
+/// <summary>
+/// Group commit: what arrives while one batch is being handled forms the next, so a lone request waits for nothing. A batch
+/// that fails over its data is halved until the bad item fails alone.
+/// </summary>
+/// <param name="handle">Gives one result for each item, in order.</param>
+/// <param name="sizeOf">An item's rough size in bytes.</param>
+internal sealed class Batcher<TItem, TResult>(Func<IReadOnlyList<TItem>, Task<IReadOnlyList<TResult>>> handle, Func<TItem, int> sizeOf)
+{
+    private const int MaxItems = 2000;
+    private const int MaxBytes = 16 * 1024 * 1024;
+
+    private readonly Lock _lock = new();
+    private readonly Queue<Request> _waiting = new();
+    private bool _isRunning;
+
+    /// <summary>Cancelling withdraws an item that is still waiting; one already in a batch takes effect all the same.</summary>
+    public Task<TResult> SubmitAsync(TItem item, CancellationToken cancellation)
+    {
+        var request = new Request(item, cancellation);
+        lock (_lock)
+        {
+            _waiting.Enqueue(request);
+            if (!_isRunning)
+            {
+                _isRunning = true;
+
+                // Unsafe, so that one caller's ambient transaction and trace do not flow into everybody's batch.
+                ThreadPool.UnsafeQueueUserWorkItem(static batcher => _ = batcher.RunAsync(), this, preferLocal: false);
+            }
+        }
+
+        return request.Task.WaitAsync(cancellation);
+    }
+
+    private async Task RunAsync()
+    {
+        while (Take() is { Count: > 0 } batch)
+        {
+            await HandleAsync(batch);
+        }
+    }
+
+    private List<Request> Take()
+    {
+        List<Request> batch = [];
+        lock (_lock)
+        {
+            for (var bytes = 0; batch.Count < MaxItems && bytes < MaxBytes && _waiting.TryDequeue(out var request);)
+            {
+                if (!request.Cancellation.IsCancellationRequested)
+                {
+                    batch.Add(request);
+                    bytes += sizeOf(request.Item);
+                }
+            }
+
+            _isRunning = batch.Count > 0;
+        }
+
+        return batch;
+    }
+
+    private async Task HandleAsync(List<Request> batch)
+    {
+        try
+        {
+            var results = await handle(batch.ConvertAll(request => request.Item));
+            for (var i = 0; i < batch.Count; i++)
+            {
+                batch[i].TrySetResult(results[i]);
+            }
+        }
+        catch (Exception error) when (batch.Count > 1 && error.IsDataError())
+        {
+            await HandleAsync(batch[..(batch.Count / 2)]);
+            await HandleAsync(batch[(batch.Count / 2)..]);
+        }
+        catch (Exception error)
+        {
+            batch.ForEach(request => request.TrySetException(error));
+        }
+    }
+
+    private sealed class Request(TItem item, CancellationToken cancellation)
+        : TaskCompletionSource<TResult>(TaskCreationOptions.RunContinuationsAsynchronously)
+    {
+        public TItem Item => item;
+
+        public CancellationToken Cancellation => cancellation;
+    }
+}

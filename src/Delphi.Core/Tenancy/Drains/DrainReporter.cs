@@ -1,0 +1,61 @@
+using Delphi.Client;
+using Delphi.Runtime.Notifications;
+using Delphi.Store.Connections;
+using Delphi.Tenancy.Deploys;
+using Delphi.Tenancy.Registry;
+
+namespace Delphi.Tenancy.Drains;
+
+/// <summary>Tells the <see cref="WakeIndex"/> how a drain ended: when its tenant is next due, or that it could not be drained.</summary>
+internal sealed class DrainReporter(
+    WakeIndex index,
+    DrainReports reports,
+    Epochs epochs,
+    TenantDirectory tenants,
+    DrainSyncPolicy sync,
+    IWorkAnnouncer announcer,
+    DispatchOptions options)
+{
+    private static readonly TimeSpan ReportTimeout = TimeSpan.FromSeconds(3);
+
+    /// <param name="tenant">The tenant.</param>
+    /// <param name="missingCode">What the drain passed over.</param>
+    /// <param name="leftIdle">Whether it left because it saw nothing to do, and not because its time was up.</param>
+    public async Task ReportAsync(Tenant tenant, long[] missingCode, bool leftIdle)
+    {
+        var deadline = new RetryDeadline(ReportTimeout, tenant.Store.Clock, CancellationToken.None);
+        await sync.TakePartIfDueAsync(deadline);
+
+        // The place is checked after the version is read: a move before that is seen here, and one after it changes the version.
+        if (await index.VersionAsync(tenant.Id, deadline) is { } version
+            && await tenants.IsStillInPlaceAsync(tenant)
+            && await epochs.EndAsync(tenant.Store, missingCode, deadline) is { } report)
+        {
+            await reports.WriteAsync(tenant.Id, version, report, deadline);
+            if (IsAboutToFire(report.Due) || (leftIdle && MissedWork(report.Due)))
+            {
+                announcer.Announce(tenant.Id);
+            }
+        }
+    }
+
+    /// <summary>Keeps timers from asking again and again for a tenant that cannot be drained. It never fails.</summary>
+    public async Task PostponeAsync(string tenant, bool isGone)
+    {
+        try
+        {
+            await index.PostponeAsync(tenant);
+            await (isGone ? index.DropIfLongGoneAsync(tenant) : Task.CompletedTask);
+        }
+        catch (Exception)
+        {
+            // The tenant stays due, which is safe.
+        }
+    }
+
+    // The worker's last scan need not have been a full one, so it may have missed work that was slow to commit, and taken that work's hint.
+    private static bool MissedWork(NextDue due) => due.Wake <= TimeSpan.Zero;
+
+    // The worker leaves without a last look at the schedules.
+    private bool IsAboutToFire(NextDue due) => due.Cron > TimeSpan.Zero && due.Cron <= options.Linger;
+}

@@ -1,0 +1,149 @@
+using Delphi.Client;
+using Delphi.Runtime.Workers;
+using Delphi.Store.Timing;
+using Delphi.Tenancy.Registry;
+using Microsoft.Extensions.Logging;
+
+namespace Delphi.Tenancy.Drains;
+
+/// <summary>What a drain did. It is the body of the dispatch endpoint's response.</summary>
+/// <param name="TenantId">The tenant.</param>
+/// <param name="Result">
+/// <c>drained</c>; <c>joined</c> if a drain already under way here took the hint; <c>stopped</c> if it ran out of time; or <c>failed</c>.
+/// </param>
+/// <param name="Attempts">How many attempts it began.</param>
+/// <param name="ElapsedMs">How long it took.</param>
+internal sealed record DrainSummary(string TenantId, string Result, int Attempts = 0, long ElapsedMs = 0);
+
+/// <summary>Drains one tenant's queue, and then reports to the wake index when the tenant is next due.</summary>
+internal sealed class Drainer(
+    TenantDirectory tenants,
+    WorkerFactory workers,
+    DrainReporter reporter,
+    TenantChangeWatcher changes,
+    DispatchOptions options,
+    ILogger<Drainer> logger)
+{
+    private readonly Lock _lock = new();
+
+    // Each drain, and the way to make it give back what it holds.
+    private readonly Dictionary<Task, TaskCompletionSource> _underWay = [];
+    private WorkerLifetime? _host;
+
+    /// <summary>Lets drains run until the host's lifetime ends, and waits for the last of them.</summary>
+    public async Task ServeAsync(WorkerLifetime host)
+    {
+        _host = host;
+        await Task.Delay(Timeout.Infinite, host.StopClaiming).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await WhenDrainedAsync(CancellationToken.None);
+    }
+
+    /// <summary>Waits for the drains that are under way now.</summary>
+    /// <param name="giveBack">Makes them cancel what they hold and give it back.</param>
+    public async Task WhenDrainedAsync(CancellationToken giveBack)
+    {
+        List<KeyValuePair<Task, TaskCompletionSource>> drains;
+        lock (_lock)
+        {
+            drains = [.. _underWay];
+        }
+
+        await using var givingBack = giveBack.Register(() => drains.ForEach(drain => drain.Value.TrySetResult()));
+        await Task.WhenAll(drains.Select(drain => drain.Key));
+    }
+
+    /// <summary>Finds a tenant to drain. One that cannot be found is postponed, so that timers do not keep asking for it.</summary>
+    public async Task<Tenant> ResolveAsync(string id)
+    {
+        tenants.CheckId(id);
+        try
+        {
+            return await tenants.GetAsync(id, CancellationToken.None);
+        }
+        catch (Exception error) when (error is not DelphiConflictException)
+        {
+            await reporter.PostponeAsync(id, isGone: error is DelphiNotFoundException);
+            throw;
+        }
+    }
+
+    /// <summary>Begins a drain, which nothing that its caller does can cancel. Its task never fails.</summary>
+    /// <param name="tenant">The tenant.</param>
+    /// <param name="mayAdd">Whether to run beside saturated drains of the tenant, which shows a platform that it should scale out.</param>
+    public Task<DrainSummary> Begin(Tenant tenant, bool mayAdd)
+    {
+        lock (_lock)
+        {
+            if (_host is not { StopClaiming.IsCancellationRequested: false } host)
+            {
+                throw new DelphiUnavailableException("This process is not executing runs: it is stopping, or is client-only.");
+            }
+
+            var claiming = tenant.Workers.Pairs.Where(pair => pair.IsClaiming).ToList();
+            var wantsAnother = mayAdd && claiming.Count < options.MaxDrainsPerTenant && claiming.TrueForAll(pair => pair.IsSaturated);
+            if (!wantsAnother && tenant.Workers.TryWake())
+            {
+                return Task.FromResult(new DrainSummary(tenant.Id, "joined"));
+            }
+
+            // The drain is not part of whichever request hinted it, and its steps must not inherit that trace.
+            using var detached = ExecutionContext.SuppressFlow();
+            var giveBackRequest = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+            var drain = DrainAsync(tenant, host, giveBackRequest.Task);
+            _underWay.Add(drain, giveBackRequest);
+            _ = drain.ContinueWith(Forget, CancellationToken.None, TaskContinuationOptions.None, TaskScheduler.Default);
+            return drain;
+        }
+    }
+
+    private void Forget(Task drain)
+    {
+        lock (_lock)
+        {
+            _underWay.Remove(drain);
+        }
+    }
+
+    private async Task<DrainSummary> DrainAsync(Tenant tenant, WorkerLifetime host, Task giveBackRequested)
+    {
+        var clock = tenant.Store.Clock;
+        var began = clock.GetTimestamp();
+        using var giveBack = new LinkedTimeout(options.Deadline ?? Timeout.InfiniteTimeSpan, clock, host.GiveBack);
+        using var stopClaiming = new LinkedTimeout(options.Budget, clock, host.StopClaiming, giveBack.Token);
+        var (result, attempts) = ("failed", 0);
+        try
+        {
+            var database = tenant.Store.Database;
+            var lifetime = new WorkerLifetime(stopClaiming.Token, giveBack.Token)
+            {
+                Linger = options.Linger,
+                PollsRarely = () => database.MustEvictToConnect,
+                PassedDeadline = () => host.GiveBack.IsCancellationRequested ? null : options.Deadline,
+            };
+            var working = tenant.Workers.WorkAsync(workers, lifetime);
+            var watching = changes.WatchAsync(tenant, working, stopClaiming);
+            if (await Task.WhenAny(working, giveBackRequested) == giveBackRequested)
+            {
+                await giveBack.CancelAsync();
+            }
+
+            await watching;
+            var worker = await working;
+            (result, attempts) = (stopClaiming.IsCancellationRequested ? "stopped" : "drained", worker.Attempts);
+
+            // One that was stopped before it began anything has nothing to tell, and its tenant stays due.
+            if (result == "drained" || attempts > 0)
+            {
+                await reporter.ReportAsync(tenant, worker.MissingCode, leftIdle: result == "drained");
+            }
+        }
+        catch (Exception error)
+        {
+            logger.DrainFailed(error, tenant.Id);
+            result = "failed";
+            await reporter.PostponeAsync(tenant.Id, isGone: false);
+        }
+
+        return new(tenant.Id, result, attempts, (long)clock.GetElapsedTime(began).TotalMilliseconds);
+    }
+}

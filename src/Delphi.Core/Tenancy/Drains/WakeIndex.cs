@@ -1,0 +1,64 @@
+using Delphi.Store.Connections;
+using Delphi.Store.Pool;
+using Delphi.Store.Runs;
+using Delphi.Tenancy.Registry;
+
+namespace Delphi.Tenancy.Drains;
+
+/// <summary>How long it is until a tenant is next due, by kind; null for never.</summary>
+internal sealed record NextDue(TimeSpan? Wake, TimeSpan? Timeouts, TimeSpan? Cron)
+{
+    /// <summary>Whether the times leave out work that the drain lacked the code for.</summary>
+    public bool LeavesStranded { get; init; }
+}
+
+/// <summary>
+/// The platform's record of when each tenant is next due.
+/// </summary>
+/// <remarks>
+/// It shares no transaction with a tenant's database, so two rules keep it from ever being later than the truth. A writer
+/// marks before it commits, once in each of the tenant's epochs. A drain reads the version, then ends the epoch and looks at
+/// the queue, and reports what it saw only if the version is unchanged. No clock is involved.
+/// </remarks>
+internal sealed class WakeIndex(PlatformDatabase platform) : IWakeMarker
+{
+    // A mark must outlive a crash even where the server's default is not to wait for the disk.
+    private const string Flushed = """
+        SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off'
+        """;
+
+    // The writer is holding a connection of its own, so it may not queue behind others who are.
+    public Task MarkAsync(string tenant, RetryDeadline deadline) => platform.Database.QueryAsync(
+        $"""
+        WITH marked AS (
+          INSERT INTO delphi.wake_index AS w (tenant, wake_at) VALUES ($1, delphi.platform_now())
+          ON CONFLICT (tenant) DO UPDATE SET version = w.version + 1, wake_at = least(w.wake_at, excluded.wake_at))
+        {Flushed}
+        """,
+        [tenant],
+        _ => 0,
+        deadline,
+        ConnectionPurpose.Critical);
+
+    /// <summary>Null if the tenant has never been marked, or has been removed.</summary>
+    public async Task<long?> VersionAsync(string tenant, RetryDeadline deadline) =>
+        (await platform.Database.QueryAsync(
+            "SELECT version FROM delphi.wake_index WHERE tenant = $1", [tenant], row => (long?)row.GetInt64(0), deadline)).SingleOrDefault();
+
+    /// <summary>Postpones a tenant that could not be drained: by 5 seconds, doubling up to 10 minutes. A report sets all times anew.</summary>
+    /// <remarks>Failures within one delay count as one, or a burst of hints would turn a moment's outage into the longest delay.</remarks>
+    public Task PostponeAsync(string tenant) => platform.Database.QueryAsync(
+        """
+        UPDATE delphi.wake_index
+        SET version = version + 1, failures = failures + 1, timeouts_at = NULL, cron_at = NULL, recheck_at = NULL,
+          wake_at = delphi.platform_now() + least(interval '5 seconds' * 2 ^ least(failures, 10), interval '10 minutes')
+        WHERE tenant = $1 AND (failures = 0 OR wake_at <= delphi.platform_now())
+        """,
+        [tenant],
+        _ => 0,
+        platform.Database.NoRetries());
+
+    /// <summary>Drops a tenant that the resolver does not know, once it has been postponed for about an hour. Listing it brings it back.</summary>
+    public Task DropIfLongGoneAsync(string tenant) => platform.Database.QueryAsync(
+        "DELETE FROM delphi.wake_index WHERE tenant = $1 AND failures > 12", [tenant], _ => 0, platform.Database.NoRetries());
+}

@@ -1,0 +1,69 @@
+using System.Net;
+using System.Net.Http.Json;
+using Delphi.Model.Payloads;
+using Delphi.Tenancy.Drains;
+
+namespace Delphi.Tenancy.Hints;
+
+/// <summary>Where drains run.</summary>
+internal interface IDispatchTarget
+{
+    /// <summary>Returns once a drain has been accepted, with a task that ends when the drain does.</summary>
+    /// <exception cref="DispatchRefusedException">Asking again would not help.</exception>
+    Task<Task> DispatchAsync(string tenant, CancellationToken cancellation);
+}
+
+internal sealed class DispatchRefusedException(string message) : Exception(message);
+
+internal sealed class InProcessTarget(Drainer drainer) : IDispatchTarget
+{
+    public async Task<Task> DispatchAsync(string tenant, CancellationToken cancellation)
+    {
+        try
+        {
+            return drainer.Begin(await drainer.ResolveAsync(tenant), mayAdd: false);
+        }
+        catch (DelphiException error)
+        {
+            throw new DispatchRefusedException(error.Message);
+        }
+    }
+}
+
+/// <summary>The dispatch endpoint. Its address comes from configuration, never from a hint.</summary>
+internal sealed class HttpTarget(IHttpClientFactory clients, Uri url, string key, TimeProvider clock) : IDispatchTarget
+{
+    public const string ClientName = "Delphi.Dispatch";
+
+    public async Task<Task> DispatchAsync(string tenant, CancellationToken cancellation)
+    {
+        var hint = new Dictionary<string, string> { ["tenantId"] = tenant };
+        using var request = new HttpRequestMessage(HttpMethod.Post, url) { Content = JsonContent.Create(hint) };
+        request.Headers.Authorization = new("Bearer", key);
+        await request.Content.LoadIntoBufferAsync(cancellation);
+        var response = await clients.CreateClient(ClientName).SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancellation);
+        if (response.StatusCode == HttpStatusCode.Accepted)
+        {
+            return ReadToEndAsync(response);
+        }
+
+        using (response)
+        {
+            var body = await response.Content.ReadAsStringAsync(cancellation);
+            var problem = $"{url} answered {(int)response.StatusCode}. {StorableText.Clean(body, 500)}";
+            throw response.StatusCode is >= HttpStatusCode.InternalServerError or HttpStatusCode.TooManyRequests or HttpStatusCode.RequestTimeout
+                ? new HttpRequestException(problem)
+                : new DispatchRefusedException(problem);
+        }
+    }
+
+    // Hanging up would not stop the drain, but the Functions host would log its invocation as failed.
+    private async Task ReadToEndAsync(HttpResponseMessage response)
+    {
+        using (response)
+        {
+            using var giveUp = new CancellationTokenSource(TimeSpan.FromHours(1), clock);
+            await response.Content.CopyToAsync(Stream.Null, giveUp.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+    }
+}

@@ -1,0 +1,107 @@
+using System.Diagnostics.Metrics;
+using Delphi.Runtime.Telemetry;
+using Delphi.Tenancy.Deploys;
+using Delphi.Tenancy.Hints;
+using Delphi.Tenancy.Registry;
+using Microsoft.Extensions.Logging;
+
+namespace Delphi.Tenancy.Sweeps;
+
+/// <summary>The timers, each of which reads its own column of the wake index.</summary>
+internal enum Sweep
+{
+    Wake,
+    Cron,
+    Timeouts,
+}
+
+/// <summary>One tick of a timer: it dispatches the tenants that are due. It keeps nothing between ticks, and opens no tenant's database.</summary>
+internal sealed class Sweeper(
+    PlatformDatabase platform, HintSender hints, IDeclarations declarations, CodeVersion code, DrainSyncPolicy sync, TenantEnrolment enrolment,
+    TimerLog log, IMeterFactory meters, ILogger<Sweeper> logger)
+{
+    private const int PageSize = 500;
+
+    // Work that nobody is waiting for is spread over ticks, so that it never holds up work that somebody is.
+    private const int MaxLowPriority = 1000;
+
+    private static readonly TimeSpan Stall = TimeSpan.FromSeconds(1);
+
+    private readonly Counter<long> _ticks = meters.Create(Traces.Name).CreateCounter<long>("delphi.timer.ticks", "{tick}", "Ticks that succeeded.");
+
+    /// <summary>Gives the number of tenants dispatched.</summary>
+    public async Task<int> SweepAsync(Sweep sweep, CancellationToken cancellation)
+    {
+        var column = sweep switch { Sweep.Wake => "wake_at", Sweep.Cron => "cron_at", _ => "timeouts_at" };
+        var count = await DispatchDueAsync(column, int.MaxValue, cancellation);
+        if (sweep == Sweep.Wake)
+        {
+            count += await DispatchDueAsync("recheck_at", MaxLowPriority, cancellation);
+        }
+        else if (sweep == Sweep.Cron)
+        {
+            await enrolment.EnrolIfDueAsync(cancellation);
+            count += await DispatchForDeployAsync(cancellation);
+        }
+
+        await log.NoteAsync(sweep, cancellation);
+        _ticks.Add(1, new KeyValuePair<string, object?>("delphi.timer", sweep.ToString().ToLowerInvariant()));
+        logger.Swept(sweep, count);
+        return count;
+    }
+
+    private async Task<int> DispatchDueAsync(string column, int most, CancellationToken cancellation)
+    {
+        // The first page fixes the time, or a tenant that keeps falling due would keep the tick going.
+        (string Tenant, DateTime Due, DateTime? Now) last = ("", DateTime.UnixEpoch, null);
+        var count = 0;
+        while (count < most)
+        {
+            var page = await platform.Database.QueryAsync(
+                $"""
+                SELECT tenant, {column}, coalesce($3::timestamptz, delphi.platform_now()) FROM delphi.wake_index
+                WHERE {column} <= coalesce($3::timestamptz, delphi.platform_now()) AND NOT suspended AND ({column}, tenant) > ($1, $2)
+                ORDER BY {column}, tenant LIMIT $4
+                """,
+                [last.Due, last.Tenant, last.Now, PageSize],
+                row => (Tenant: row.GetString(0), Due: row.GetDateTime(1), Now: row.GetDateTime(2)),
+                cancellation);
+            count += await DispatchAsync(page.ConvertAll(row => row.Tenant), cancellation);
+            if (page.Count < PageSize)
+            {
+                break;
+            }
+
+            last = page[^1];
+        }
+
+        return count;
+    }
+
+    // Those whose declared schedules are out of date, and those that other code has left work in.
+    private async Task<int> DispatchForDeployAsync(CancellationToken cancellation)
+    {
+        var found = await platform.Database.QueryAsync(
+            "SELECT * FROM delphi.tenants_for_deploy($1, $2::bigint, $3, $4)",
+            [declarations.Application, await sync.LeadsAsync(cancellation) ? declarations.Hash : null, code.Hash, MaxLowPriority],
+            row => (Tenant: row.GetString(0), NeedsSync: row.GetBoolean(1)),
+            cancellation);
+        var yields = found.Exists(each => each.NeedsSync) && await sync.YieldsAsync(differing: null, cancellation);
+        return await DispatchAsync([.. found.Where(each => !(each.NeedsSync && yields)).Select(each => each.Tenant).Distinct()], cancellation);
+    }
+
+    private async Task<int> DispatchAsync(List<string> tenants, CancellationToken cancellation)
+    {
+        // Waiting paces the pages, but only while hints are leaving: a tenant that is slow to look up must not hold up the next tick.
+        var sent = tenants.ConvertAll(hints.SendAsync);
+        for (var before = int.MaxValue; sent.Count > 0 && sent.Count < before; sent.RemoveAll(hint => hint.IsCompleted))
+        {
+            before = sent.Count;
+            await Task.WhenAll(sent).WaitAsync(Stall, platform.Database.Clock, cancellation)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            cancellation.ThrowIfCancellationRequested();
+        }
+
+        return tenants.Count;
+    }
+}
