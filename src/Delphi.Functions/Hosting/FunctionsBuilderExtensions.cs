@@ -1,6 +1,5 @@
 using Delphi.Functions.Hosting;
 using Delphi.Functions.Http;
-using Delphi.Hosting;
 using Delphi.Hosting.Services;
 using Microsoft.Azure.Functions.Worker.Builder;
 using Microsoft.Extensions.Configuration;
