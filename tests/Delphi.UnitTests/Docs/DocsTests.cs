@@ -30,7 +30,7 @@ public sealed partial class DocsTests
         var blocks = Pages.SelectMany(page => CodeIn(page, CSharpBlock), (page, code) => (Page: page, Code: code)).ToList();
 
         Assert.NotEmpty(blocks);
-        AssertNone(blocks.Where(block => !regions.Contains(block.Code))
+        Findings.AssertNone(blocks.Where(block => !regions.Contains(block.Code))
             .Select(block => $"{NameOf(block.Page)} has a block that is no region of tests/Delphi.DocExamples:\n{block.Code}"));
     }
 
@@ -40,7 +40,7 @@ public sealed partial class DocsTests
         var links = Pages.SelectMany(page => RelativeLink.Matches(Code.Replace(Read(page), "")), (page, link) => (Page: page, Link: link)).ToList();
 
         Assert.NotEmpty(links);
-        AssertNone(links.Where(each => !Leads(each.Page, each.Link.Groups["path"].Value, each.Link.Groups["anchor"].Value))
+        Findings.AssertNone(links.Where(each => !Leads(each.Page, each.Link.Groups["path"].Value, each.Link.Groups["anchor"].Value))
             .Select(each => $"{NameOf(each.Page)} has a broken link: {each.Link.Value[1..]}"));
     }
 
@@ -64,10 +64,4 @@ public sealed partial class DocsTests
     private static string Read(string file) => File.ReadAllText(file).ReplaceLineEndings("\n");
 
     private static string NameOf(string page) => Path.GetRelativePath(Repository.Root, page);
-
-    private static void AssertNone(IEnumerable<string> problems)
-    {
-        var report = string.Join("\n\n", problems);
-        Assert.True(report.Length == 0, report);
-    }
 }

@@ -48,21 +48,17 @@ internal sealed class Scheduler(WorkflowCatalog catalog, DeclaredSchedules decla
 
     private object[] Values(string tenant) => [tenant, _workflows, _unknownZones.ToArray()];
 
-    private Task<(TimeSpan? UntilNext, bool IsSynced, DateTime Now)> ReadStateAsync(TenantStore store, CancellationToken cancellation) =>
-        store.Database.RepeatAsync(
-            async connection =>
-            {
-                var (next, now, isSynced) = ((DateTime?)null, default(DateTime), false);
-                await Statement.RunAsync(
-                    connection,
-                    [
-                        declared.AreSynced(store.Tenant, answer => isSynced = answer),
-                        Statement.Query(Next, Values(store.Tenant), row => (next, now) = (row.GetFieldValue<DateTime?>(0), row.GetDateTime(1))),
-                    ],
-                    cancellation);
-                return (next - now, isSynced, now);
-            },
-            store.Database.ClientDeadline(cancellation));
+    private async Task<(TimeSpan? UntilNext, bool IsSynced, DateTime Now)> ReadStateAsync(TenantStore store, CancellationToken cancellation)
+    {
+        var (next, now, isSynced) = ((DateTime?)null, default(DateTime), false);
+        await store.Database.RunAsync(
+            [
+                declared.AreSynced(store.Tenant, answer => isSynced = answer),
+                Statement.Query(Next, Values(store.Tenant), row => (next, now) = (row.GetFieldValue<DateTime?>(0), row.GetDateTime(1))),
+            ],
+            cancellation);
+        return (next - now, isSynced, now);
+    }
 
     private async Task<int> FireDueAsync(RunTransaction transaction)
     {
