@@ -9,8 +9,8 @@ public sealed class TraceDetails
 {
     internal TraceDetails(string traceId, List<RunSummary> runs, List<EventDetails> events, List<ActionDetails> actions)
     {
-        (TraceId, Truncated) = (traceId, Math.Max(runs.Count, Math.Max(events.Count, actions.Count)) > Lineage.Most);
-        (Runs, Events, Actions) = ([.. runs.Take(Lineage.Most)], [.. events.Take(Lineage.Most)], [.. actions.Take(Lineage.Most)]);
+        (TraceId, Truncated) = (traceId, Math.Max(runs.Count, Math.Max(events.Count, actions.Count)) > Lineage.MaxOfEach);
+        (Runs, Events, Actions) = ([.. runs.Take(Lineage.MaxOfEach)], [.. events.Take(Lineage.MaxOfEach)], [.. actions.Take(Lineage.MaxOfEach)]);
     }
 
     /// <summary>The W3C trace id.</summary>
@@ -32,7 +32,7 @@ public sealed class TraceDetails
 /// <summary>Reads traces.</summary>
 public static class Lineage
 {
-    internal const int Most = 10_000;
+    internal const int MaxOfEach = 10_000;
 
     /// <summary>Reads the tenant's runs, events and actions that share a trace id.</summary>
     /// <param name="client">The tenant's client.</param>
@@ -42,7 +42,7 @@ public static class Lineage
     public static async Task<TraceDetails> GetTraceAsync(this DelphiClient client, string traceId, CancellationToken cancellationToken = default)
     {
         object[] values = Guid.TryParse(traceId, out var id)
-            ? [id, Most + 1]
+            ? [id, MaxOfEach + 1]
             : throw new DelphiValidationException($"'{StorableText.Clean(traceId, 100)}' is not a trace id, which has 32 hexadecimal digits.");
 
         // An action with a key may have been called in one trace and used in others.

@@ -3,15 +3,15 @@ using Delphi.FaultRuns.Load;
 namespace Delphi.FaultRuns.Checks;
 
 /// <summary>Holds an order's history to the answers that its operator got, and counts the hard cases that came about.</summary>
-internal sealed class OperationCheck(OrderRecords file)
+internal sealed class OperationCheck(OrderRecords records)
 {
     public void Run()
     {
-        var (root, asked) = (file.Root, file.Placed.Intervention ?? new(cancelAfter: null, rollback: false, forkFrom: null));
+        var (root, asked) = (records.Root, records.Placed.Intervention ?? new(cancelAfter: null, rollback: false, forkFrom: null));
         Match("retries", root.Entries("run_retried").Count(), asked.Retries);
         Match("cancellations", root.Entries("cancel_requested").Count(), asked.Cancels);
-        Match("forks", file.Forks.Count(), asked.Forks);
-        file.ExpectAll(Guarantee.OperationsTakeEffect, "its lost forks", asked.Forks.Accepted.Except(file.Forks.Select(fork => fork.Id)), []);
+        Match("forks", records.Forks.Count(), asked.Forks);
+        records.ExpectAll(Guarantee.OperationsTakeEffect, "its lost forks", asked.Forks.Accepted.Except(records.Forks.Select(fork => fork.Id)), []);
         Count(root);
     }
 
@@ -22,25 +22,26 @@ internal sealed class OperationCheck(OrderRecords file)
     {
         if (found < answers.Accepted.Count || found > answers.Accepted.Count + answers.Unanswered)
         {
-            file.Broken(Guarantee.OperationsTakeEffect, $"{found} {what}, of {answers.Accepted.Count} accepted and {answers.Unanswered} unanswered");
+            records.Broken(
+                Guarantee.OperationsTakeEffect, $"{found} {what}, of {answers.Accepted.Count} accepted and {answers.Unanswered} unanswered");
         }
 
-        file.Report.Count($"operators: {what}", found);
+        records.Report.Count($"operators: {what}", found);
     }
 
     private void Count(StoredRun root)
     {
-        var children = file.ChildrenOf(root).ToList();
-        var lostReplies = file.Runs.SelectMany(run => run.Entries("step_failed", "pay"))
+        var children = records.ChildrenOf(root).ToList();
+        var lostReplies = records.Runs.SelectMany(run => run.Entries("step_failed", "pay"))
             .Where(past => past.Entry.Detail!.Contains("did not reply", StringComparison.Ordinal));
         Note(Coverage.LostRepliesRetried, WasRetriedAfter(root, lostReplies));
         Note(Coverage.CancelledRunsRetried, WasRetriedAfter(root, root.Entries("run_cancelled")));
         Note(Coverage.RefundsRetried, WasRetriedAfter(root, root.Entries("rollback_completed", "pay")));
         Note(Coverage.ChildrenRetried, children.Exists(child => child.Entries("run_retried").Any()));
         Note(Coverage.ChildrenKept, WasRetriedAfter(root, children.SelectMany(child => child.Entries("run_completed"))));
-        Note(Coverage.ForksThatPaid, file.Forks.Any(fork => file.Effects.Exists(effect => effect.Call.Run == fork.Id)));
+        Note(Coverage.ForksThatPaid, records.Forks.Any(fork => records.Effects.Exists(effect => effect.Call.Run == fork.Id)));
         Note(Coverage.FailingRunsCancelled, root.Entries("step_failed", "compare").Any() && root.Entries("cancel_requested").Any());
 
-        void Note(string figure, bool happened) => file.Report.Count(figure, happened ? 1 : 0);
+        void Note(string figure, bool happened) => records.Report.Count(figure, happened ? 1 : 0);
     }
 }

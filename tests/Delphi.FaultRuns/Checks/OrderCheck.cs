@@ -4,10 +4,10 @@ using Delphi.FaultRuns.Load;
 namespace Delphi.FaultRuns.Checks;
 
 /// <summary>Holds an order's runs, ledger entries and payments to what its customer was promised.</summary>
-internal sealed class OrderCheck(OrderRecords file)
+internal sealed class OrderCheck(OrderRecords records)
 {
-    private readonly Placed _placed = file.Placed;
-    private readonly Order _order = file.Order;
+    private readonly Placed _placed = records.Placed;
+    private readonly Order _order = records.Order;
 
     private bool IsFiring => _placed.Workflow == "interest";
 
@@ -29,20 +29,20 @@ internal sealed class OrderCheck(OrderRecords file)
     /// <summary>Gives how often the order's money was to move: once, and once more for each fork that runs those steps again.</summary>
     public int Run()
     {
-        if (file.Runs.Count == 0)
+        if (records.Runs.Count == 0)
         {
             CheckMissing();
             return 0;
         }
 
-        var root = file.Root;
-        file.Expect(Once, "its run", root.Id, _placed.Run ?? root.Id);
-        file.Expect(Once, "the runs started for it", file.Runs.Count(run => run is { Parent: null, ForkedFrom: null }), 1);
-        file.Runs.ForEach(CheckEnding);
+        var root = records.Root;
+        records.Expect(Once, "its run", root.Id, _placed.Run ?? root.Id);
+        records.Expect(Once, "the runs started for it", records.Runs.Count(run => run is { Parent: null, ForkedFrom: null }), 1);
+        records.Runs.ForEach(CheckEnding);
         CheckAttempts();
         CheckWaits(root);
-        var moving = file.Forks.Where(fork => _order.Fails || fork.History[0].Entry.Step is not ("confirm" or "deliver")).Prepend(root).ToList();
-        foreach (var run in file.Forks.Prepend(root))
+        var moving = records.Forks.Where(fork => _order.Fails || fork.History[0].Entry.Step is not ("confirm" or "deliver")).Prepend(root).ToList();
+        foreach (var run in records.Forks.Prepend(root))
         {
             CheckMoney(run, moves: moving.Contains(run));
         }
@@ -52,28 +52,28 @@ internal sealed class OrderCheck(OrderRecords file)
 
     private void CheckMissing()
     {
-        file.Expect(Guarantee.WritesHappenOnce, "its writes and effects without a run", file.Ledger.Count + file.Effects.Count, 0);
+        records.Expect(Guarantee.WritesHappenOnce, "its writes and effects without a run", records.Ledger.Count + records.Effects.Count, 0);
         if (IsFiring || _placed is { Run: not null, Kind: not StartKind.Buffered })
         {
-            file.Broken(IsFiring ? Guarantee.FiringsHappenOnce : Guarantee.AcceptedStartsEnd, "it has no run");
+            records.Broken(IsFiring ? Guarantee.FiringsHappenOnce : Guarantee.AcceptedStartsEnd, "it has no run");
         }
         else
         {
-            file.Report.Count(_placed.Run is null ? "starts not answered, and not made" : "buffered starts answered, and lost");
+            records.Report.Count(_placed.Run is null ? "starts not answered, and not made" : "buffered starts answered, and lost");
         }
     }
 
     private void CheckEnding(StoredRun run)
     {
         var status = _placed.Workflow == "audit" ? (run.Status == "CANCELLED" ? "CANCELLED" : "FAILED") : _order.Fails ? "FAILED" : "COMPLETED";
-        file.Expect(Guarantee.AcceptedStartsEnd, $"the status of {run.Id}", run.Status, status);
-        file.Expect(Guarantee.ResultsAreRecordedOnce, "its completions", run.Entries("run_completed").Count(), status == "COMPLETED" ? 1 : 0);
+        records.Expect(Guarantee.AcceptedStartsEnd, $"the status of {run.Id}", run.Status, status);
+        records.Expect(Guarantee.ResultsAreRecordedOnce, "its completions", run.Entries("run_completed").Count(), status == "COMPLETED" ? 1 : 0);
         if (IsOperated)
         {
             return;
         }
 
-        file.Expect(Guarantee.ResultsAreRecordedOnce, "its failures", run.Entries("run_failed").Count(), _order.Fails ? 1 : 0);
+        records.Expect(Guarantee.ResultsAreRecordedOnce, "its failures", run.Entries("run_failed").Count(), _order.Fails ? 1 : 0);
         string[] undone = run.Definition.Workflow switch
         {
             _ when !_order.Fails => [],
@@ -81,37 +81,37 @@ internal sealed class OrderCheck(OrderRecords file)
             "subscription" => ["reserve"],
             var workflow => [.. Enumerable.Repeat("pay", PaysProvider(workflow) ? _order.Parts : 0), "debit"],
         };
-        file.ExpectAll(Guarantee.RollbacksHappenOnce, "its rollbacks", run.Entries("rollback_completed").Select(past => past.Entry.Step), undone);
+        records.ExpectAll(Guarantee.RollbacksHappenOnce, "its rollbacks", run.Entries("rollback_completed").Select(past => past.Entry.Step), undone);
     }
 
     // The attempts that wrote to the ledger are exactly those that history has as completed.
     private void CheckAttempts()
     {
-        foreach (var written in file.Ledger.GroupBy(entry => (entry.Run, entry.Step, entry.Kind), entry => (int?)entry.Attempt))
+        foreach (var written in records.Ledger.GroupBy(entry => (entry.Run, entry.Step, entry.Kind), entry => (int?)entry.Attempt))
         {
             var (id, step, kind) = written.Key;
-            var recorded = file.Runs.Find(run => run.Id == id)?.Entries(kind == "undo" ? "rollback_completed" : "step_completed", step) ?? [];
-            file.ExpectAll(Guarantee.ResultsAreRecordedOnce, $"the attempts at its {kind}", recorded.Select(past => past.Entry.Attempt), written);
+            var recorded = records.Runs.Find(run => run.Id == id)?.Entries(kind == "undo" ? "rollback_completed" : "step_completed", step) ?? [];
+            records.ExpectAll(Guarantee.ResultsAreRecordedOnce, $"the attempts at its {kind}", recorded.Select(past => past.Entry.Attempt), written);
         }
     }
 
     private void CheckWaits(StoredRun run)
     {
-        file.Expect(Guarantee.ResultsAreRecordedOnce, "its signals", run.Entries("signal_received").Count(), _placed.Workflow == "escrow" ? 1 : 0);
+        records.Expect(Guarantee.ResultsAreRecordedOnce, "its signals", run.Entries("signal_received").Count(), _placed.Workflow == "escrow" ? 1 : 0);
         var slept = run.Entries("step_completed", "sleep").FirstOrDefault()?.At - run.Entries("step_sleeping").FirstOrDefault()?.At;
         if (slept < TimeSpan.FromMilliseconds(_order.SleepMs))
         {
-            file.Broken(Guarantee.HistoriesAreLegal, $"it slept for {slept}, not {_order.SleepMs} ms");
+            records.Broken(Guarantee.HistoriesAreLegal, $"it slept for {slept}, not {_order.SleepMs} ms");
         }
     }
 
     // For the customer's run or a fork, together with its children.
     private void CheckMoney(StoredRun run, bool moves)
     {
-        List<StoredRun> family = [run, .. file.ChildrenOf(run)];
+        List<StoredRun> family = [run, .. records.ChildrenOf(run)];
         var hasChild = moves && _placed.Workflow is "standing_order" or "subscription" or "loan";
-        file.Expect(Once, $"the children of {run.Id}", family.Count - 1, hasChild ? 1 : 0);
-        var ledger = file.Ledger.FindAll(entry => family.Exists(member => member.Id == entry.Run));
+        records.Expect(Once, $"the children of {run.Id}", family.Count - 1, hasChild ? 1 : 0);
+        var ledger = records.Ledger.FindAll(entry => family.Exists(member => member.Id == entry.Run));
         CheckLedger(ledger, moves ? EntriesDue(_placed) : []);
         var receipts = CheckPayments(family, isPaid: moves && PaysProvider(_placed.Workflow) && !_order.Fails);
 
@@ -119,20 +119,20 @@ internal sealed class OrderCheck(OrderRecords file)
         var result = _placed.Workflow switch
         {
             _ when _order.Fails => "",
-            _ when !moves => file.Root.Output,
+            _ when !moves => records.Root.Output,
             "audit" => "",
             "statement" => run.Output,
             "quote" => $"{run.Entries("step_completed").Aggregate((long?)_order.Amount, (value, past) => (value * 1000) + past.Entry.Attempt)}",
             _ when receipts.Count > 0 => $"{Order.Digest(receipts)}",
             _ => $"{ledger.FindLast(entry => entry.Kind == "credit")?.Id}",
         };
-        file.Expect(Guarantee.ResultsAreRecordedOnce, $"the result of {run.Id}", run.Output ?? "", result);
+        records.Expect(Guarantee.ResultsAreRecordedOnce, $"the result of {run.Id}", run.Output ?? "", result);
     }
 
     private void CheckLedger(List<LedgerEntry> ledger, (string Kind, int Account, long Amount)[] due)
     {
         var written = ledger.Select(entry => (entry.Kind, entry.Account, entry.Amount));
-        file.ExpectAll(Guarantee.WritesHappenOnce, "its ledger", IsOperated ? Standing(written) : written, IsOperated ? Standing(due) : due);
+        records.ExpectAll(Guarantee.WritesHappenOnce, "its ledger", IsOperated ? Standing(written) : written, IsOperated ? Standing(due) : due);
 
         // Each undo takes back the entry before it.
         static List<(string Kind, int Account, long Amount)> Standing(IEnumerable<(string Kind, int Account, long Amount)> entries)
@@ -157,17 +157,17 @@ internal sealed class OrderCheck(OrderRecords file)
     /// <summary>Gives the receipts of the payments that were not refunded, part by part.</summary>
     private List<long> CheckPayments(List<StoredRun> family, bool isPaid)
     {
-        var effects = file.Effects.Where(effect => family.Exists(member => member.Id == effect.Call.Run)).ToLookup(effect => effect.Call.Kind);
+        var effects = records.Effects.Where(effect => family.Exists(member => member.Id == effect.Call.Run)).ToLookup(effect => effect.Call.Kind);
         var refunded = effects["refund"].Select(refund => refund.Call.Refunds).ToList();
         var kept = effects["pay"].Where(payment => !refunded.Contains(payment.Receipt)).OrderBy(payment => payment.Call.Part).ToList();
-        file.ExpectAll(
+        records.ExpectAll(
             Guarantee.EffectsHappenOnce,
             "the parts and amounts that the provider has kept",
             kept.Select(payment => (payment.Call.Part, payment.Call.Amount)),
             isPaid ? _order.Split().Select((part, index) => (index, part.Amount)) : []);
-        file.Expect(Guarantee.EffectsHappenOnce, "its payments", effects["pay"].Count(), Recorded("step_completed"));
-        file.Expect(Guarantee.RollbacksHappenOnce, "its refunds", refunded.Count, Recorded("rollback_completed"));
-        file.Expect(Guarantee.RollbacksHappenOnce, "the payments that its refunds gave back", effects["pay"].Count() - kept.Count, refunded.Count);
+        records.Expect(Guarantee.EffectsHappenOnce, "its payments", effects["pay"].Count(), Recorded("step_completed"));
+        records.Expect(Guarantee.RollbacksHappenOnce, "its refunds", refunded.Count, Recorded("rollback_completed"));
+        records.Expect(Guarantee.RollbacksHappenOnce, "the payments that its refunds gave back", effects["pay"].Count() - kept.Count, refunded.Count);
         return kept.ConvertAll(payment => payment.Receipt);
 
         // A fan-out completes once for each item, and once for them all.

@@ -75,7 +75,7 @@ internal static class ListCommands
         RunStatus[] statuses = [.. eligible.Intersect(filter.Statuses ?? eligible)];
         var runs = statuses.Length == 0
             ? []
-            : (await request.Client.ListRunsAsync(filter with { Statuses = statuses }, cursor: null, BulkOperations.Most, request.Aborted)).Items;
+            : (await request.Client.ListRunsAsync(filter with { Statuses = statuses }, cursor: null, BulkOperations.MaxRuns, request.Aborted)).Items;
         return runs.Count > 0 ? [.. runs.Select(run => run.RunId)] : throw new DelphiConflictException("None of the matching runs allows this.");
     }
 

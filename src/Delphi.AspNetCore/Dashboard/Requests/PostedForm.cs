@@ -28,7 +28,7 @@ internal sealed class PostedForm(IFormCollection fields, LimitOptions limits)
 
         try
         {
-            var options = new FormOptions { ValueLengthLimit = longest, ValueCountLimit = 2 * BulkOperations.Most };
+            var options = new FormOptions { ValueLengthLimit = longest, ValueCountLimit = 2 * BulkOperations.MaxRuns };
             return new(await request.ReadFormAsync(options, request.HttpContext.RequestAborted), limits);
         }
         catch (InvalidDataException error)

@@ -15,7 +15,7 @@ public sealed class BulkResult
 /// <summary>Retries or cancels many runs, each in a transaction of its own, so that one which refuses holds up no other.</summary>
 public static class BulkOperations
 {
-    internal const int Most = 1000;
+    internal const int MaxRuns = 1000;
 
     // Leaves connections for the tenant's steps.
     private const int AtOnce = 4;
@@ -45,9 +45,9 @@ public static class BulkOperations
     private static async Task<BulkResult> ApplyAsync(
         DelphiClient client, IReadOnlyCollection<Guid> runIds, Func<RunHandle, CancellationToken, Task> operate, CancellationToken cancellation)
     {
-        Guid[] ids = runIds.Count <= Most
+        Guid[] ids = runIds.Count <= MaxRuns
             ? [.. runIds.Distinct()]
-            : throw new DelphiValidationException($"There are {runIds.Count} runs; one call takes at most {Most}.");
+            : throw new DelphiValidationException($"There are {runIds.Count} runs; one call takes at most {MaxRuns}.");
 
         // A tenant that does not exist is an error, and not a refusal by each run.
         await client.TenantAsync(cancellation);

@@ -34,7 +34,7 @@ public sealed record Budget
 public readonly record struct Usage
 {
     // Sums stop here, so that no report can make a run's arithmetic overflow.
-    internal const long Most = long.MaxValue / 4;
+    internal const long MaxAmount = long.MaxValue / 4;
 
     /// <summary>The tokens reported.</summary>
     public long Tokens { get; init; }
@@ -48,15 +48,15 @@ public readonly record struct Usage
     /// <summary>The attempts begun. Counted only under a budget.</summary>
     public long TaskExecutions { get; init; }
 
-    internal static Usage Reported(long tokens, decimal cost) => tokens is < 0 or > Most || cost is < 0 or > Most
+    internal static Usage Reported(long tokens, decimal cost) => tokens is < 0 or > MaxAmount || cost is < 0 or > MaxAmount
         ? throw new DelphiValidationException(
-            FormattableString.Invariant($"Usage must be from 0 to {Most}, not {tokens} tokens and a cost of {cost}."))
+            FormattableString.Invariant($"Usage must be from 0 to {MaxAmount}, not {tokens} tokens and a cost of {cost}."))
         : new() { Tokens = tokens, Cost = cost };
 
     internal Usage Plus(Usage more) => new()
     {
-        Tokens = Math.Min(Tokens + more.Tokens, Most),
-        Cost = Math.Min(Cost + more.Cost, Most),
+        Tokens = Math.Min(Tokens + more.Tokens, MaxAmount),
+        Cost = Math.Min(Cost + more.Cost, MaxAmount),
         Steps = Steps + more.Steps,
         TaskExecutions = TaskExecutions + more.TaskExecutions,
     };

@@ -211,9 +211,9 @@ public abstract class EventContract(ApiFixture fixture)
         var resolved = await Api.PostAsync($"{action}/resolve", """{"done":true,"result":{"id":"ch_1"}}""", ("Delphi-Actor", "grace"));
 
         Assert.Equal(("COMPLETED", """{"id":"ch_1"}"""), (resolved.Is(HttpStatusCode.OK).Text("status"), resolved["result"].GetRawText()));
-        var callLog = (await Api.GetAsync($"{action}/audit"))["items"];
-        Assert.Equal(["calling", "completed", "resolved_completed"], callLog.EnumerateArray().Select(entry => entry.GetProperty("type").GetString()));
-        Assert.StartsWith("grace", callLog[2].GetProperty("actor").GetString());
+        var audit = (await Api.GetAsync($"{action}/audit"))["items"];
+        Assert.Equal(["calling", "completed", "resolved_completed"], audit.EnumerateArray().Select(entry => entry.GetProperty("type").GetString()));
+        Assert.StartsWith("grace", audit[2].GetProperty("actor").GetString());
     }
 
     [Fact]

@@ -119,7 +119,8 @@ public sealed class RedactionTests
     [Fact]
     public async Task A_mark_on_an_interface_holds_even_for_an_exception_that_prints_no_message()
     {
-        var flow = new LocalFlow<Debit, int>(debit => debit.Then<int>("pay", d => throw new TerseException($"No {d.Number}."), step => step.Retry(0)));
+        var flow = new LocalFlow<Debit, int>(
+            debit => debit.Then<int>("pay", d => throw new TerseException($"No {d.Number}."), step => step.Retry(0)));
         await using var engine = await Engine.StartAsync(flow);
 
         Assert.Contains("No [redacted].", (await (await engine.StartRunAsync(flow, new(Pan))).FailureAsync()).Error);

@@ -51,8 +51,8 @@ public sealed class ActionTests
 
         Assert.Single((await runs.AllResultsAsync()).Distinct());
         Assert.Equal(1, provider.Arrivals);
-        var callLog = await first.Client.GetActionAuditAsync((await runs[0].ActionAsync(first.Client)).ActionId);
-        Assert.Equal(["calling", "completed", .. Enumerable.Repeat("reused", 99)], callLog.Select(entry => entry.Type));
+        var audit = await first.Client.GetActionAuditAsync((await runs[0].ActionAsync(first.Client)).ActionId);
+        Assert.Equal(["calling", "completed", .. Enumerable.Repeat("reused", 99)], audit.Select(entry => entry.Type));
     }
 
     [Fact]
@@ -115,10 +115,10 @@ public sealed class ActionTests
 
         Assert.Equal(5, await engine.RunAsync(flow, 0));
 
-        var callLog = await engine.Client.GetActionAuditAsync(Guid.Parse(Assert.Single(_keys.Distinct())));
+        var audit = await engine.Client.GetActionAuditAsync(Guid.Parse(Assert.Single(_keys.Distinct())));
         Assert.Equal(
             ["1 calling ", "1 rejected Busy\uFFFD1", "2 calling ", "2 rejected Busy\uFFFD2", "3 calling ", "3 completed "],
-            callLog.Select(entry => $"{entry.Attempt} {entry.Type} {entry.Detail}"));
+            audit.Select(entry => $"{entry.Attempt} {entry.Type} {entry.Detail}"));
     }
 
     [Fact]

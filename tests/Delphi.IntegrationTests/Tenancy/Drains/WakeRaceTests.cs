@@ -101,7 +101,8 @@ public sealed class WakeRaceTests : IAsyncLifetime
     {
         var gate = new Gate();
         var held = new Flow<int, int>(n => n.Then("hold", (value, _) => gate.PassAsync(value)), name: "held");
-        await using var host = await TenantHost.StartAsync(options => options.Dispatch.Hints = HintTransport.Direct, delphi => delphi.AddWorkflow(held));
+        await using var host = await TenantHost.StartAsync(
+            options => options.Dispatch.Hints = HintTransport.Direct, delphi => delphi.AddWorkflow(held));
         await host.AddAsync("acme");
         await host.SettleAsync();
 
