@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text.Json;
 using Delphi.Benchmarks.Dbos;
 using Delphi.Benchmarks.Harness;
+using Delphi.Benchmarks.Releases;
 using Delphi.Benchmarks.Workloads;
 
 CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
@@ -22,7 +23,12 @@ Dictionary<string, Func<Bench, Task>> workloads = new()
     ["cold-start"] = ColdStart.RunAsync,
     ["steady"] = bench => Steady.RunAsync(bench, holdTransaction: false),
     ["steady-held"] = bench => Steady.RunAsync(bench, holdTransaction: true),
+    ["releases"] = bench => ReleaseComparison.RunAsync(bench, ReleaseComparison.Workloads),
 };
+foreach (var name in ReleaseComparison.Workloads)
+{
+    workloads[$"releases/{name}"] = bench => ReleaseComparison.RunAsync(bench, name);
+}
 
 if (args is not ["--json"] && args.Except(workloads.Keys).Any())
 {

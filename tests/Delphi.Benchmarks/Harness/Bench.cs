@@ -33,9 +33,11 @@ internal sealed class Bench(Db server, EmbeddedPostgres? embedded) : IAsyncDispo
         return bench;
     }
 
+    public static string Format(double value) => value.ToString(value < 100 ? "N2" : "N0", null);
+
     public static double Report(string what, double value, string unit)
     {
-        Console.WriteLine($"{what,-72}{value.ToString(value < 100 ? "N2" : "N0", null),12} {unit}");
+        Console.WriteLine($"{what,-72}{Format(value),12} {unit}");
         return value;
     }
 

@@ -1,0 +1,43 @@
+using Npgsql;
+
+namespace Delphi.Benchmarks.App;
+
+/// <summary>Looks at a database from outside the engine.</summary>
+internal sealed record Probe(string ConnectionString)
+{
+    public async Task<T> ScalarAsync<T>(string sql, params object[] values)
+    {
+        await using var connection = new NpgsqlConnection($"{ConnectionString};Command Timeout=0");
+        await connection.OpenAsync();
+        await using var command = new NpgsqlCommand(sql, connection);
+        command.Parameters.AddRange(Array.ConvertAll(values, value => new NpgsqlParameter { Value = value }));
+        return (T)(await command.ExecuteScalarAsync())!;
+    }
+
+    public Task<DateTime> NowAsync() => ScalarAsync<DateTime>("SELECT clock_timestamp()");
+
+    public Task<long> CountRunsAsync() => ScalarAsync<long>("SELECT count(*) FROM delphi.runs");
+
+    public Task<long> WalBytesAsync() => ScalarAsync<long>("SELECT (pg_current_wal_insert_lsn() - '0/0')::bigint");
+
+    /// <summary>A session's flushes show only once it has ended, or has been idle for a while.</summary>
+    public Task<long> FlushesAsync() => ScalarAsync<long>("SELECT wal_sync FROM pg_stat_wal");
+
+    /// <summary>Delphi's tables with their indexes, as the load has left them.</summary>
+    public Task<long> StoredBytesAsync() => ScalarAsync<long>(
+        "SELECT sum(pg_total_relation_size(oid))::bigint FROM pg_class WHERE relnamespace = 'delphi'::regnamespace AND relkind = 'r'");
+
+    /// <summary>Waits until the queue is empty, checks that exactly so many runs completed since a time, and gives their rate.</summary>
+    public async Task<double> CompletionRateAsync(DateTime since, int expected)
+    {
+        for (var polls = 0; await ScalarAsync<bool>("SELECT EXISTS (SELECT FROM delphi.queue)"); polls++)
+        {
+            Trial.Require(polls < 4 * 900, "the queue drains within 15 minutes");
+            await Task.Delay(250);
+        }
+
+        var completed = await ScalarAsync<long>("SELECT count(*) FROM delphi.runs WHERE status = 'COMPLETED' AND created_at >= $1", since);
+        Trial.Require(completed == expected, $"{expected} runs completed, not {completed}");
+        return expected / (await ScalarAsync<DateTime>("SELECT max(ended_at) FROM delphi.runs") - since).TotalSeconds;
+    }
+}

@@ -1,0 +1,75 @@
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using Npgsql;
+
+namespace Delphi.Benchmarks.App;
+
+/// <summary>One go at a workload.</summary>
+/// <param name="Database">An empty database, as the engine reaches it.</param>
+/// <param name="Probe">The same database, reached directly.</param>
+/// <param name="Scale">What the number of runs is multiplied by.</param>
+internal sealed record Trial(string Database, Probe Probe, double Scale)
+{
+    public static readonly StartOptions Committed = new() { Durability = Durability.Committed };
+
+    private const int Callers = 64;
+
+    /// <summary>A figure counts only if the database holds what it should.</summary>
+    public static void Require(bool holds, string what)
+    {
+        if (!holds)
+        {
+            throw new InvalidOperationException($"The benchmark's check failed: {what}.");
+        }
+    }
+
+    /// <summary>Makes calls from 64 callers, each of which waits for its last.</summary>
+    public static Task CallAsync(int count, Func<int, Task> call)
+    {
+        var next = -1;
+        return Task.WhenAll(Enumerable.Range(0, Callers).Select(_ => Task.Run(async () =>
+        {
+            for (int n; (n = Interlocked.Increment(ref next)) < count;)
+            {
+                await call(n);
+            }
+        })));
+    }
+
+    public int Scaled(int runs) => (int)(runs * Scale);
+
+    /// <summary>Starts a host with the default settings. It gets the tenants <c>t0</c>, <c>t1</c> and so on, all in one database, if any.</summary>
+    public async Task<RunningHost> StartAsync(int tenants = 0, Action<DelphiBuilder>? configure = null)
+    {
+        var builder = Host.CreateEmptyApplicationBuilder(null);
+        builder.Logging.SetMinimumLevel(LogLevel.Warning).AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
+        var delphi = builder.Services.AddDelphi(Database).AddWorkflow<Chain>().AddWorkflow<TransactionalChain>().AddWorkflow<TimedChain>();
+        configure?.Invoke(delphi);
+        if (tenants > 0)
+        {
+            delphi.AddTenants();
+        }
+
+        var host = builder.Build();
+        await host.StartAsync();
+        var location = new TenantLocation { Database = new NpgsqlConnectionStringBuilder(Database).Database };
+        for (var n = 0; n < tenants; n++)
+        {
+            await host.Services.GetRequiredService<TenantRegistry>().AddAsync($"t{n}", location);
+        }
+
+        return new(host);
+    }
+}
+
+internal sealed class RunningHost(IHost host) : IAsyncDisposable
+{
+    public DelphiClient Client { get; } = host.Services.GetRequiredService<DelphiClient>();
+
+    public async ValueTask DisposeAsync()
+    {
+        await host.StopAsync();
+        host.Dispose();
+    }
+}
