@@ -19,7 +19,7 @@ internal static class DispatchRoutes
 
         api.Map(HttpMethods.Post, "/dispatch/worker", AccessLevel.Dispatch, async call =>
         {
-            var drain = drainer.Begin(await drainer.ResolveAsync(await ReadTenantAsync(call)), mayAdd: true);
+            var drain = drainer.Begin(await drainer.ResolveAsync(await ReadTenantAsync(call)), holdsRequest: true);
             try
             {
                 await AnswerAsync(call.Context.Response, drain, api.Clock, call.Aborted);

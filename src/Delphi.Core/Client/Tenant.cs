@@ -14,10 +14,12 @@ internal sealed class Tenant
     /// <summary>The tenant of a host that has no others.</summary>
     public const string DefaultId = "default";
 
-    public Tenant(TenantStore store, IWorkAnnouncer announcer, WorkflowCatalog catalog, PayloadSerializer serializer, StartBuffer buffer)
+    public Tenant(
+        TenantStore store, RunWatcher watcher, IWorkAnnouncer announcer, WorkflowCatalog catalog, PayloadSerializer serializer, StartBuffer buffer)
     {
-        (Store, Workers, Reader, Watcher) = (store, new(store, announcer), new(store), new(store));
-        (Starter, Operations) = (new(store, serializer, buffer, () => Workers.WakeOrAnnounce(fullScan: true)), new(store, catalog, serializer));
+        (Store, Workers, Reader, Watcher) = (store, new(store, announcer), new(store), watcher);
+        (Starter, Operations) = (new(store, Workers, serializer, buffer), new(store, catalog, serializer));
+        store.Committed += watcher.OnCommitted;
     }
 
     public string Id => Store.Tenant;

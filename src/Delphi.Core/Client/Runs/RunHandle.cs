@@ -129,7 +129,7 @@ public abstract class RunHandle
     internal async Task<HistoryUpdate> WaitForUpdateAsync(int after, CancellationToken cancellation)
     {
         var tenant = await TenantAsync(cancellation);
-        return await tenant.Watcher.WaitAsync(Id, () => tenant.Reader.GetUpdateAsync(Id, after, cancellation), cancellation, after);
+        return await tenant.Watcher.WaitAsync(Id, after, () => tenant.Reader.GetUpdateAsync(Id, after, cancellation), cancellation);
     }
 
     private async Task ApplyAsync(RunEvent happened, CancellationToken cancellation) =>
@@ -155,8 +155,11 @@ public sealed class RunHandle<TOutput> : RunHandle
     public async Task<TOutput> GetResultAsync(CancellationToken cancellationToken = default)
     {
         var tenant = await TenantAsync(cancellationToken);
-        var output = await tenant.Watcher.WaitAsync(
-            Id, () => tenant.Reader.GetOutputAsync(Id, _workflow, Client.Catalog, cancellationToken), cancellationToken);
+        var output = await tenant.Watcher.WaitForEndAsync(
+            (Id, tenant.Id, _workflow),
+            () => tenant.Reader.GetOutputAsync(Id, _workflow, Client.Catalog, cancellationToken),
+            ended => RunReader.OutputOf(ended, Client.Catalog),
+            cancellationToken);
         return Client.Serializer.Read<TOutput>(output, "The run's output");
     }
 

@@ -19,6 +19,12 @@ internal sealed class RunReader(TenantStore store)
 {
     private const int MaxEntriesPerRead = 1000;
 
+    /// <summary>The output of a run from the transition that ended it; null if it did not complete, or got its output earlier.</summary>
+    public static string? OutputOf(LockedRun ended, WorkflowCatalog catalog) =>
+        ended.State.Status == RunStatus.Completed && ended.Transition.Payloads.TryGetValue(PayloadKey.OutputOf(ended.Definition.Result), out var output)
+            ? catalog.MarkedAsResult(ended.Definition, output)
+            : null;
+
     public Task<RunDetails> GetAsync(Guid id, bool redacts, CancellationToken cancellation) => store.Database.RepeatAsync(
         async connection =>
         {

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Delphi.Model.State;
 using Delphi.Store.Connections;
 using Delphi.Store.Runs;
@@ -5,7 +6,7 @@ using Delphi.Store.Runs;
 namespace Delphi.Client.Runs;
 
 /// <summary>
-/// Tells callers when a tenant's runs end, or move on. It hears at once of what this process commits, and asks after all
+/// Tells callers when the runs in a database end, or move on. It hears at once of what this process commits, and asks after all
 /// the rest with one query.
 /// </summary>
 internal sealed class RunWatcher
@@ -19,23 +20,22 @@ internal sealed class RunWatcher
     // The key says whether the run's history is followed, or only its end is waited for.
     private readonly SharedPoll<Guid, bool> _poll;
 
-    public RunWatcher(TenantStore store)
-    {
-        _poll = new(store.Database, runs => store.Database.QueryAsync(
-            Poll,
-            [Array.ConvertAll(runs, run => run.Group), Array.ConvertAll(runs, run => run.Key), PollWaiter.Ended],
-            row => row.GetInt64(0),
-            CancellationToken.None));
-        store.Committed += OnCommitted;
-    }
+    // The runs whose latest commit here claimed a step for this process. They are unlikely to end anywhere else.
+    private readonly ConcurrentDictionary<Guid, (string Tenant, string Workflow)> _runningHere = new();
 
-    /// <summary>Calls <paramref name="read"/> until it gives something: now, and whenever the run may have ended or passed an entry.</summary>
-    public async Task<T> WaitAsync<T>(Guid run, Func<Task<T?>> read, CancellationToken cancellation, int after = int.MaxValue)
+    public RunWatcher(Database database) => _poll = new(database, runs => database.QueryAsync(
+        Poll,
+        [Array.ConvertAll(runs, run => run.Group), Array.ConvertAll(runs, run => run.Key), PollWaiter.Ended],
+        row => row.GetInt64(0),
+        CancellationToken.None));
+
+    /// <summary>Calls <paramref name="read"/> until it gives something: now, and whenever the run may have passed an entry or ended.</summary>
+    public async Task<T> WaitAsync<T>(Guid run, int after, Func<Task<T?>> read, CancellationToken cancellation)
         where T : class
     {
         while (true)
         {
-            using var waiter = _poll.Watch(run, after < int.MaxValue, after);
+            using var waiter = _poll.Watch(run, true, after);
             if (await read() is { } result)
             {
                 return result;
@@ -45,18 +45,51 @@ internal sealed class RunWatcher
         }
     }
 
-    private void OnCommitted(RunTransaction transaction)
+    /// <summary>Waits for a run's end. While the run stays in this process, that takes no query.</summary>
+    /// <param name="run">The run, its tenant and, if the caller knows it, its workflow.</param>
+    /// <param name="read">Reads its output, which is null until it has ended.</param>
+    /// <param name="fromCommit">Gives the output from the transition that ended the run here, or null if that does not hold it.</param>
+    /// <param name="cancellation">Stops the waiting.</param>
+    public async Task<string> WaitForEndAsync(
+        (Guid Id, string Tenant, string? Workflow) run, Func<Task<string?>> read, Func<LockedRun, string?> fromCommit, CancellationToken cancellation)
+    {
+        for (var isFirst = true; ; isFirst = false)
+        {
+            using var waiter = _poll.Watch(run.Id, false, int.MaxValue);
+            var isRunningHere = isFirst && _runningHere.TryGetValue(run.Id, out var here) && here == (run.Tenant, run.Workflow ?? here.Workflow);
+            if (!isRunningHere && await read() is { } stored)
+            {
+                return stored;
+            }
+
+            if (await waiter.Task.WaitAsync(cancellation) is LockedRun ended && fromCommit(ended) is { } output)
+            {
+                return output;
+            }
+        }
+    }
+
+    public void OnCommitted(RunTransaction transaction)
     {
         foreach (var run in transaction.Runs)
         {
             if (run.State.Phase == RunPhase.Ended)
             {
-                _poll.End(run.Id);
+                _runningHere.TryRemove(run.Id, out _);
+                _poll.End(run.Id, run);
+                continue;
+            }
+
+            if (run.State.Work.Exists(work => work.Lease == transaction.Stamp && work.Worker is null))
+            {
+                _runningHere.TryAdd(run.Id, (run.Tenant, run.Definition.Workflow));
             }
             else
             {
-                _poll.Notify(run.Id, true, run.State.Sequence);
+                _runningHere.TryRemove(run.Id, out _);
             }
+
+            _poll.Notify(run.Id, true, run.State.Sequence);
         }
     }
 }

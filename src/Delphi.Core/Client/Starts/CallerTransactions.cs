@@ -37,10 +37,10 @@ internal sealed class CallerTransactions(TenantStore store, Action onCommitted)
             {
                 try
                 {
-                    var transaction = new RunTransaction(store, connection, flush);
-                    var id = await transaction.JoinAsync();
+                    var transaction = new DatabaseTransaction(connection, flush).Add(store);
+                    var id = await transaction.Outer.JoinAsync();
                     var result = await body(transaction);
-                    await transaction.WriteAsync(store.Database.ClientDeadline(cancellation));
+                    await transaction.Outer.WriteAsync(store.Database.ClientDeadline(cancellation));
                     await theirs.ReleaseAsync(Savepoint, CancellationToken.None);
                     Watch(id);
                     return result;

@@ -16,6 +16,8 @@ internal sealed class HeldKeys(TenantStore store)
 
     public static HeldKeys Of(TenantStore store) => All.GetValue(store, static store => new(store));
 
+    public bool IsAnyAwaited => _poll.IsAnyWatched;
+
     /// <summary>Whether some start in this process is waiting for the key.</summary>
     public bool IsAwaited(string key) => _poll.IsWatched(key);
 

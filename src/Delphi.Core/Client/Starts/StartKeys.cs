@@ -11,14 +11,13 @@ namespace Delphi.Client.Starts;
 /// <summary>Gives each idempotency key to the first run that asks for it.</summary>
 internal static class StartKeys
 {
-    // Each costs a shared batch a millisecond.
-    private const int MaxHeldInBatch = 25;
-
     /// <summary>Stores those of <paramref name="runs"/> whose key is free, and returns for each the id of the run that has its key.</summary>
     /// <exception cref="KeyHeldException">An open transaction holds one of the keys.</exception>
     public static async Task<IReadOnlyList<Guid>> StartAsync(RunTransaction transaction, IReadOnlyList<NewRun> runs)
     {
-        var owners = await StartAsync(transaction, runs, maxHeld: 1);
+        var owners = new Guid?[runs.Count];
+        await transaction.ReadAsync(Take(transaction.Tenant, runs, owners, maxHeld: 1));
+        StartOwners(transaction, runs, owners);
 
         // Keys are tried in the order of their hashes, and those after the first that is held are left untried.
         var held = runs.Where((_, index) => owners[index] is null).Select(run => run.IdempotencyKey!);
@@ -27,9 +26,38 @@ internal static class StartKeys
             : Array.ConvertAll(owners, owner => owner!.Value);
     }
 
-    /// <summary>The same for starts that have nothing to do with each other. One whose key may be held gets null.</summary>
-    public static async Task<IReadOnlyList<Guid?>> StartEachAsync(RunTransaction transaction, IReadOnlyList<NewRun> runs) =>
-        await StartAsync(transaction, runs, MaxHeldInBatch);
+    /// <summary>Fills in <paramref name="owners"/> with the run that has each one's key, or its own id if it has none, or null if it may be held.</summary>
+    public static Statement[] Take(string tenant, IReadOnlyList<NewRun> runs, Guid?[] owners, int maxHeld)
+    {
+        List<int> keyed = [];
+        for (var index = 0; index < runs.Count; index++)
+        {
+            owners[index] = runs[index].Id;
+            if (runs[index].IdempotencyKey is not null)
+            {
+                keyed.Add(index);
+            }
+        }
+
+        // The empty id of a key that has just been purged finds no run, so that start is tried again.
+        var next = 0;
+        return keyed.Count == 0 ? [] : [StartKeyTable.Take(tenant, [.. keyed.Select(index => runs[index])], maxHeld, owner => owners[keyed[next++]] = owner)];
+    }
+
+    /// <summary>Stores the runs that <see cref="Take"/> has found to be their own keys' owners.</summary>
+    public static void StartOwners(RunTransaction transaction, IReadOnlyList<NewRun> runs, Guid?[] owners)
+    {
+        foreach (var run in runs.Where((run, index) => run.Id == owners[index]))
+        {
+            transaction.Start(run);
+        }
+
+        // A repeat writes nothing, and the first start may be on the primary alone.
+        if (transaction.Runs.Count == 0 && runs.Count > 0)
+        {
+            transaction.Write(StandbyConfirmation.Await);
+        }
+    }
 
     public static Statement ReadFirsts(Guid[] owners, Action<(Guid Id, string Workflow, string Input)> onRun) => Statement.Query(
         "SELECT id, workflow, input FROM delphi.runs WHERE id = ANY ($1)",
@@ -47,32 +75,6 @@ internal static class StartKeys
         {
             throw new DelphiConflictException($"The idempotency key belongs to the run {first.Id}, which was started with {difference}.");
         }
-    }
-
-    private static async Task<Guid?[]> StartAsync(RunTransaction transaction, IReadOnlyList<NewRun> runs, int maxHeld)
-    {
-        var owners = runs.Select(run => (Guid?)run.Id).ToArray();
-        var keyed = Enumerable.Range(0, runs.Count).Where(index => runs[index].IdempotencyKey is not null).ToArray();
-        await transaction.ReadAsync(keyed.Length == 0 ? [] : [Take(transaction.Tenant, runs, keyed, owners, maxHeld)]);
-        foreach (var run in runs.Where((run, index) => run.Id == owners[index]))
-        {
-            transaction.Start(run);
-        }
-
-        // A repeat writes nothing, and the first start may be on the primary alone.
-        if (transaction.Runs.Count == 0 && keyed.Length > 0)
-        {
-            transaction.Write(StandbyConfirmation.Await);
-        }
-
-        return owners;
-    }
-
-    private static Statement Take(string tenant, IReadOnlyList<NewRun> runs, int[] keyed, Guid?[] owners, int maxHeld)
-    {
-        // The empty id of a key that has just been purged finds no run, so that start is tried again.
-        var next = 0;
-        return StartKeyTable.Take(tenant, Array.ConvertAll(keyed, index => runs[index]), maxHeld, owner => owners[keyed[next++]] = owner);
     }
 
     // Compared as the workflow reads them, so that spacing, order and the case of names do not count.

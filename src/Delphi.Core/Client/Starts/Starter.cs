@@ -1,6 +1,7 @@
 using Delphi.Authoring.Workflows;
 using Delphi.Model.Payloads;
 using Delphi.Model.State;
+using Delphi.Runtime.Workers;
 using Delphi.Store.Runs;
 using Delphi.Store.Sql;
 using Delphi.Store.Tables;
@@ -14,15 +15,17 @@ internal sealed class Starter
     private const int CopyFrom = 200;
 
     private readonly TenantStore _store;
+    private readonly TenantWorkers _workers;
     private readonly PayloadSerializer _serializer;
     private readonly StartBuffer _buffer;
     private readonly CallerTransactions _callers;
     private readonly Batcher<(NewRun Run, Flush Flush), Guid?> _batcher;
     private readonly HeldKeys _heldKeys;
 
-    public Starter(TenantStore store, PayloadSerializer serializer, StartBuffer buffer, Action onCallerCommitted)
+    public Starter(TenantStore store, TenantWorkers workers, PayloadSerializer serializer, StartBuffer buffer)
     {
-        (_store, _serializer, _buffer, _callers) = (store, serializer, buffer, new(store, onCallerCommitted));
+        (_store, _workers, _serializer, _buffer) = (store, workers, serializer, buffer);
+        _callers = new(store, () => workers.WakeOrAnnounce(fullScan: true));
         (_batcher, _heldKeys) = (new(WriteBatchAsync, start => start.Run.Input.Length), HeldKeys.Of(store));
     }
 
@@ -111,9 +114,15 @@ internal sealed class Starter
         return false;
     }
 
-    // The batch is as durable as its most demanding start.
-    private Task<IReadOnlyList<Guid?>> WriteBatchAsync(IReadOnlyList<(NewRun Run, Flush Flush)> starts) => _store.TransactAsync(
-        transaction => StartKeys.StartEachAsync(transaction, [.. starts.Select(start => start.Run)]),
-        _store.Database.ClientDeadline(CancellationToken.None),
-        starts.Min(start => start.Flush));
+    private async Task<IReadOnlyList<Guid?>> WriteBatchAsync(IReadOnlyList<(NewRun Run, Flush Flush)> starts)
+    {
+        // The batch is as durable as its most demanding start. One that may meet a held key would slow other tenants down.
+        var batch = new StartBatch([.. starts.Select(start => start.Run)], starts.Min(start => start.Flush), _workers.Takers())
+        {
+            GoesAlone = _heldKeys.IsAnyAwaited,
+        };
+        await _store.CommitAsync(batch, _store.Database.ClientDeadline(CancellationToken.None));
+        batch.StartSteps();
+        return batch.Owners;
+    }
 }

@@ -9,8 +9,8 @@ namespace Delphi.Features.Events;
 internal sealed class EventRetries(TriggerTable triggers, EventProcessor processor, Lazy<ITenantDirectory> tenants) : IMaintenanceTask
 {
     private const int MaxPerPass = 20;
-    private const string Waiting = "FROM delphi.events WHERE tenant = $1 AND retry_at IS NOT NULL AND type = ANY ($2)";
-    private const string Next = $"SELECT (SELECT retry_at {Waiting} ORDER BY retry_at LIMIT 1), delphi.now()";
+    private const string Waiting = "FROM delphi.events WHERE retry_at IS NOT NULL AND type = ANY ($2)";
+    private const string Next = $"SELECT (SELECT retry_at {Waiting} AND tenant = t ORDER BY retry_at LIMIT 1), delphi.now(), t FROM unnest($1) t";
     private const string Postpone = "UPDATE delphi.events SET retry_at = delphi.now() + interval '1 second' WHERE id = $1 AND attempts = $2";
 
     public async Task<TimeSpan?> RunAsync(TenantStore store, CancellationToken cancellation)
@@ -23,7 +23,7 @@ internal sealed class EventRetries(TriggerTable triggers, EventProcessor process
 
         var tenant = await tenants.Value.GetAsync(store.Tenant, cancellation);
         var due = await store.Database.QueryAsync(
-            $"SELECT id, attempts {Waiting} AND retry_at <= delphi.now() ORDER BY retry_at LIMIT $3",
+            $"SELECT id, attempts {Waiting} AND tenant = $1 AND retry_at <= delphi.now() ORDER BY retry_at LIMIT $3",
             [store.Tenant, triggers.Types, MaxPerPass],
             row => (Id: row.GetGuid(0), Attempts: row.GetInt32(1)),
             cancellation);
@@ -48,8 +48,14 @@ internal sealed class EventRetries(TriggerTable triggers, EventProcessor process
     }
 
     public Statement? NextDue(string tenant, Action<DateTime?> onDue) =>
-        triggers.Types.Length == 0 ? null : Statement.Query(Next, [tenant, triggers.Types], row => onDue(row.GetFieldValue<DateTime?>(0)));
+        triggers.Types.Length == 0 ? null : ReadNext(tenant, row => onDue(row.GetFieldValue<DateTime?>(0)));
 
-    private async Task<TimeSpan?> UntilNextAsync(TenantStore store, CancellationToken cancellation) => (await store.Database.QueryAsync(
-        Next, [store.Tenant, triggers.Types], row => row.GetFieldValue<DateTime?>(0) - row.GetDateTime(1), cancellation))[0];
+    private Statement ReadNext(string tenant, Action<Row> onRow) => Statement.ForTenant(tenant, Next, [new[] { tenant }], [triggers.Types], onRow);
+
+    private async Task<TimeSpan?> UntilNextAsync(TenantStore store, CancellationToken cancellation)
+    {
+        TimeSpan? until = null;
+        await store.Shared.Reads.RunAsync([ReadNext(store.Tenant, row => until = row.GetFieldValue<DateTime?>(0) - row.GetDateTime(1))], cancellation);
+        return until;
+    }
 }

@@ -15,6 +15,10 @@ internal sealed class DeclaredSchedules : IDeclarations
 {
     // Spelt as its index is, so that they are not looked for among all of the tenant's schedules.
     private const string StoredHere = "delphi.schedules WHERE declared_by = $2 AND tenant || '' = $1";
+    private const string Hashes = """
+        SELECT (SELECT coalesce(bit_xor(declaration), 0) FROM delphi.schedules WHERE declared_by = $2 AND tenant || '' = t AND NOT retired), t
+        FROM unnest($1) t
+        """;
 
     private readonly List<Declared> _all = [];
     private readonly Firings _firings;
@@ -42,10 +46,8 @@ internal sealed class DeclaredSchedules : IDeclarations
 
     public long Hash { get; }
 
-    public Statement AreSynced(string tenant, Action<bool> onAnswer) => Statement.Query(
-        $"SELECT coalesce(bit_xor(declaration), 0) = $3 FROM {StoredHere} AND NOT retired",
-        [tenant, Application, For(tenant).Aggregate(0L, (hash, each) => hash ^ each.Hash)],
-        row => onAnswer(row.GetBoolean(0)));
+    public Statement AreSynced(string tenant, Action<bool> onAnswer) => Statement.ForTenant(
+        tenant, Hashes, [new[] { tenant }], [Application], row => onAnswer(row.GetInt64(0) == For(tenant).Aggregate(0L, (hash, each) => hash ^ each.Hash)));
 
     public bool Has(string tenant, string id) => For(tenant).Any(each => each.Spec.Id == id);
 

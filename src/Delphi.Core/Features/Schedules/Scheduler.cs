@@ -13,9 +13,10 @@ internal sealed class Scheduler(WorkflowCatalog catalog, DeclaredSchedules decla
     private const int MaxInTransaction = 100;
 
     // A schedule whose workflow or time zone this process lacks is left for one that has it.
-    private const string Fireable = "tenant = $1 AND NOT paused AND NOT retired AND workflow = ANY ($2) AND timezone <> ALL ($3)";
+    private const string Fireable = "NOT paused AND NOT retired AND workflow = ANY ($2) AND timezone <> ALL ($3)";
 
-    private const string Next = $"SELECT (SELECT next_at FROM delphi.schedules WHERE {Fireable} ORDER BY next_at LIMIT 1), delphi.now()";
+    private const string Next =
+        $"SELECT (SELECT next_at FROM delphi.schedules WHERE tenant = t AND {Fireable} ORDER BY next_at LIMIT 1), delphi.now(), t FROM unnest($1) t";
 
     private readonly string[] _workflows = [.. catalog.Latest.Select(workflow => workflow.Name)];
     private ImmutableHashSet<string> _unknownZones = [];
@@ -42,19 +43,20 @@ internal sealed class Scheduler(WorkflowCatalog catalog, DeclaredSchedules decla
     }
 
     public Statement NextDue(string tenant, Action<DateTime?> onDue) =>
-        Statement.Query(Next, Values(tenant), row => onDue(row.GetFieldValue<DateTime?>(0)));
+        ReadNext(tenant, row => onDue(row.GetFieldValue<DateTime?>(0)));
 
     public Task LeaveAsync(TenantStore store) => policy.LeaveAsync(store);
 
-    private object[] Values(string tenant) => [tenant, _workflows, _unknownZones.ToArray()];
+    private Statement ReadNext(string tenant, Action<Row> onRow) =>
+        Statement.ForTenant(tenant, Next, [new[] { tenant }], [_workflows, _unknownZones.ToArray()], onRow);
 
     private async Task<(TimeSpan? UntilNext, bool IsSynced, DateTime Now)> ReadStateAsync(TenantStore store, CancellationToken cancellation)
     {
         var (next, now, isSynced) = ((DateTime?)null, default(DateTime), false);
-        await store.Database.RunAsync(
+        await store.Shared.Reads.RunAsync(
             [
                 declared.AreSynced(store.Tenant, answer => isSynced = answer),
-                Statement.Query(Next, Values(store.Tenant), row => (next, now) = (row.GetFieldValue<DateTime?>(0), row.GetDateTime(1))),
+                ReadNext(store.Tenant, row => (next, now) = (row.GetFieldValue<DateTime?>(0), row.GetDateTime(1))),
             ],
             cancellation);
         return (next - now, isSynced, now);
@@ -64,7 +66,7 @@ internal sealed class Scheduler(WorkflowCatalog catalog, DeclaredSchedules decla
     {
         List<ScheduleRow> due = [];
         await transaction.ReadAsync(Statement.Query(
-            $"{ScheduleRow.Select} WHERE {Fireable} AND next_at <= delphi.now() ORDER BY next_at LIMIT $4 FOR UPDATE SKIP LOCKED",
+            $"{ScheduleRow.Select} WHERE tenant = $1 AND {Fireable} AND next_at <= delphi.now() ORDER BY next_at LIMIT $4 FOR UPDATE SKIP LOCKED",
             [transaction.Tenant, _workflows, _unknownZones.ToArray(), MaxInTransaction],
             row => due.Add(ScheduleRow.Read(row))));
 

@@ -2,6 +2,7 @@ using System.Diagnostics.Metrics;
 using System.Runtime.CompilerServices;
 using Delphi.Runtime.Maintenance;
 using Delphi.Runtime.Telemetry;
+using Delphi.Store.Connections;
 using Delphi.Store.Runs;
 using Delphi.Store.Sql;
 using Delphi.Store.Timing;
@@ -16,7 +17,7 @@ internal sealed partial class VacuumWatch : IMaintenanceTask
     private readonly ILogger _logger;
     private readonly Gauge<double> _seconds;
     private readonly Gauge<long> _transactions;
-    private readonly ConditionalWeakTable<TenantStore, Throttle> _checks = [];
+    private readonly ConditionalWeakTable<Database, Throttle> _checks = [];
 
     public VacuumWatch(DatabaseOptions options, IMeterFactory meters, ILogger<VacuumWatch> logger)
     {
@@ -29,7 +30,7 @@ internal sealed partial class VacuumWatch : IMaintenanceTask
     public async Task<TimeSpan?> RunAsync(TenantStore store, CancellationToken cancellation)
     {
         // The first check waits too, so that a short drain pays nothing for it.
-        if (_checks.GetValue(store, _ => Throttle.Closed(_options.LongTransaction / 2, store.Clock)).TryPass())
+        if (_checks.GetValue(store.Database, _ => Throttle.Closed(_options.LongTransaction / 2, store.Clock)).TryPass())
         {
             var horizon = await VacuumHorizon.ReadAsync(store.Database, _options, cancellation);
             KeyValuePair<string, object?> database = new("db.namespace", store.Database.Name);

@@ -3,6 +3,7 @@ using Delphi.Model.Definitions;
 using Delphi.Model.State;
 using Delphi.Model.Transitions.Events;
 using Delphi.Store.Runs;
+using Delphi.Store.Tables;
 
 namespace Delphi.Runtime.Attempts;
 
@@ -29,6 +30,8 @@ internal sealed class Attempt(Claim claim, TimeSpan cancellationGrace, TimeProvi
 
     public Work Work => claim.Work;
 
+    public (Guid Run, int Work, long Lease) Key => (RunId, Work.Id, Work.Lease);
+
     public NodeSpec Node => claim.Run.Definition.Nodes[Work.Node];
 
     public string StepName => Work.IsMessage ? "(message)" : Node.Name;
@@ -45,6 +48,12 @@ internal sealed class Attempt(Claim claim, TimeSpan cancellationGrace, TimeProvi
 
     /// <summary>Set once its code is about to run.</summary>
     public StepContext? Context { get; set; }
+
+    /// <summary>Its run's row as the claim left it, unless that is likely to have changed. Its outcome can then be stored without a lock.</summary>
+    public RunRow? KnownRow { get; set; }
+
+    /// <summary>Its worker, which a transaction of the attempt's own may claim its successors for.</summary>
+    public IStepTaker? Worker { get; init; }
 
     public bool WasAbandoned { get; private set; }
 

@@ -8,7 +8,7 @@ internal sealed class StepStorage(TenantStore store)
 {
     public TenantStore Store => store;
 
-    public PayloadReader Payloads { get; } = new(store.Database);
+    public PayloadReader Payloads => store.Shared.Payloads;
 
     public ProgressWriter Progress { get; } = new(store);
 }

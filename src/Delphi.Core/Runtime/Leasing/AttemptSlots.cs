@@ -1,43 +1,104 @@
 using System.Collections.Concurrent;
 using Delphi.Model.State;
 using Delphi.Model.Transitions.Events;
+using Delphi.Model.Transitions.Waiting;
 using Delphi.Runtime.Attempts;
 using Delphi.Runtime.Telemetry;
+using Delphi.Store.Tables;
 using Microsoft.Extensions.Logging;
 
 namespace Delphi.Runtime.Leasing;
 
-/// <summary>A worker's attempts. Each takes up a slot from its claim until its outcome has been stored.</summary>
+/// <summary>
+/// A worker's attempts. Each takes up a slot from its claim until its outcome has been stored. Any thread may reserve a slot and start an
+/// attempt; only the worker takes outcomes.
+/// </summary>
 internal sealed class AttemptSlots(
     int count, StepStorage storage, AttemptRunner runner, LeaseRenewer leases, Quarantine quarantine, TimeSpan cancellationGrace, ILogger logger)
 {
     private const int MaxBytesInRound = 32 * 1024 * 1024;
 
+    private readonly Lock _lock = new();
+    private readonly Dictionary<(Guid Run, int Work, long Lease), Attempt> _held = [];
     private readonly ConcurrentQueue<Attempt> _ended = new();
     private List<Attempt> _deferred = [];
+    private volatile int _taken;
+    private bool _isClosed;
 
-    /// <summary>Raised, on any thread, when <see cref="TakeEnded"/> has something new.</summary>
-    public event Action? AttemptEnded;
+    /// <summary>Raised, on any thread, when <see cref="TakeEnded"/> has something new or the last slot has come free.</summary>
+    public event Action? Changed;
 
     /// <summary>How many attempts have been begun.</summary>
     public int Started { get; private set; }
 
-    public int Free => count - leases.Count;
+    public int Free => count - _taken;
 
     public bool HasRoom => Free > 0;
 
-    public bool IsEmpty => leases.Count == 0;
+    public bool IsEmpty => _taken == 0;
 
-    public Attempt? Find(Guid run, Work work) => leases.Find(run, work);
+    public Attempt? Find(Guid run, Work work)
+    {
+        lock (_lock)
+        {
+            return _held.GetValueOrDefault((run, work.Id, work.Lease));
+        }
+    }
 
-    public Attempt[] All() => leases.All();
+    public Attempt[] All()
+    {
+        lock (_lock)
+        {
+            return [.. _held.Values];
+        }
+    }
+
+    /// <summary>Keeps a slot for a claim that has not committed yet.</summary>
+    /// <param name="inherits">Whether an attempt whose code has ended will leave it one.</param>
+    public bool TryReserve(bool inherits = false)
+    {
+        lock (_lock)
+        {
+            if (_isClosed || !(inherits || HasRoom))
+            {
+                return false;
+            }
+
+            _taken++;
+            return true;
+        }
+    }
+
+    public void Unreserve(int slots)
+    {
+        lock (_lock)
+        {
+            _taken -= slots;
+        }
+
+        if (slots > 0 && IsEmpty)
+        {
+            Changed?.Invoke();
+        }
+    }
 
     /// <summary>Runs an attempt on the thread pool. It is cancelled from the start if <paramref name="giveBack"/> is.</summary>
-    public void Start(Claim claim, CancellationToken giveBack)
+    public void Start(Claim claim, IStepTaker worker, CancellationToken giveBack)
     {
-        var attempt = new Attempt(claim, cancellationGrace, storage.Store.Clock, OnEnded);
-        leases.Add(attempt);
-        Started++;
+        var attempt = new Attempt(claim, cancellationGrace, storage.Store.Clock, OnEnded) { Worker = worker, KnownRow = KnownRowOf(claim) };
+        lock (_lock)
+        {
+            // The worker has given up on its database, so this is left to its lease like the rest.
+            if (_isClosed)
+            {
+                return;
+            }
+
+            _held.Add(attempt.Key, attempt);
+            (_taken, Started) = (_taken + 1, Started + 1);
+            leases.Add(attempt);
+        }
+
         if (giveBack.IsCancellationRequested)
         {
             attempt.Cancel(new Outcome.Released());
@@ -45,6 +106,26 @@ internal sealed class AttemptSlots(
 
         ThreadPool.UnsafeQueueUserWorkItem(
             static with => _ = with.runner.RunAsync(with.attempt, with.storage), (runner, attempt, storage), preferLocal: false);
+    }
+
+    /// <summary>Takes no more attempts, unless it has some.</summary>
+    public bool TryClose()
+    {
+        lock (_lock)
+        {
+            return _isClosed |= IsEmpty;
+        }
+    }
+
+    /// <summary>Takes no more attempts, and lets go of those that it has.</summary>
+    public void Close()
+    {
+        lock (_lock)
+        {
+            _isClosed = true;
+        }
+
+        Array.ForEach(All(), Release);
     }
 
     /// <summary>Gives the attempts whose outcomes the next round should store.</summary>
@@ -75,7 +156,18 @@ internal sealed class AttemptSlots(
         attempt.Cancel(new Outcome.Released());
         leases.Remove(attempt);
         quarantine.Leave(attempt.Claim.Lane);
+        lock (_lock)
+        {
+            _taken -= _held.Remove(attempt.Key) ? 1 : 0;
+        }
     }
+
+    // Another attempt would change the row first. A budget, a permit, a long inbox or a message needs more than the row.
+    private static RunRow? KnownRowOf(Claim claim) =>
+        claim.Run.State is { Budgets: null, Permit: null } state && !claim.Work.IsMessage && !LongInboxes.IsLong(state)
+        && !state.Work.Exists(work => work.IsAttempted && work != claim.Work)
+            ? claim.Run.RowAsWritten()
+            : null;
 
     private void OnEnded(Attempt attempt)
     {
@@ -85,6 +177,6 @@ internal sealed class AttemptSlots(
         }
 
         _ended.Enqueue(attempt);
-        AttemptEnded?.Invoke();
+        Changed?.Invoke();
     }
 }

@@ -1,9 +1,8 @@
-using Delphi.Model.State;
 using Delphi.Model.Transitions.Events;
 using Delphi.Runtime.Attempts;
 using Delphi.Runtime.Telemetry;
+using Delphi.Store.Connections;
 using Delphi.Store.Pool;
-using Delphi.Store.Runs;
 using Delphi.Store.Tables;
 using Delphi.Store.Timing;
 using Microsoft.Extensions.Logging;
@@ -11,39 +10,28 @@ using Microsoft.Extensions.Logging;
 namespace Delphi.Runtime.Leasing;
 
 /// <summary>
-/// Renews a worker's leases in batches, and cancels the attempts that have lost theirs or whose run was cancelled. It has a
-/// thread of its own and blocks, so that steps which starve the thread pool cannot starve it.
+/// Renews this process's leases in one database in batches, and cancels the attempts that have lost theirs or whose run was
+/// cancelled. It has a thread of its own and blocks, so that steps which starve the thread pool cannot starve it.
 /// </summary>
-internal sealed class LeaseRenewer(TenantStore store, ILogger logger)
+internal sealed class LeaseRenewer(Database database, TimeSpan lease, ILogger logger)
 {
     private const int MaxRenewalsAtOnce = 2;
 
     private readonly Lock _lock = new();
-    private readonly Dictionary<(Guid Run, int Work, long Lease), Attempt> _held = [];
-    private readonly TimeSpan _period = PeriodFor(store.Settings.Lease);
+    private readonly HashSet<Attempt> _held = [];
+    private readonly TimeSpan _period = PeriodFor(lease);
     private long _renewedAt;
     private bool _isRunning;
     private volatile bool _isFailing;
     private int _renewals;
 
-    public int Count
-    {
-        get
-        {
-            lock (_lock)
-            {
-                return _held.Count;
-            }
-        }
-    }
-
-    public static TimeSpan PeriodFor(TimeSpan lease) => Durations.Min(lease / 5, TimeSpan.FromSeconds(1));
+    public static TimeSpan PeriodFor(TimeSpan length) => Durations.Min(length / 5, TimeSpan.FromSeconds(1));
 
     public void Add(Attempt attempt)
     {
         lock (_lock)
         {
-            _held.Add(KeyOf(attempt), attempt);
+            _held.Add(attempt);
             if (!_isRunning)
             {
                 _isRunning = true;
@@ -56,27 +44,9 @@ internal sealed class LeaseRenewer(TenantStore store, ILogger logger)
     {
         lock (_lock)
         {
-            _held.Remove(KeyOf(attempt));
+            _held.Remove(attempt);
         }
     }
-
-    public Attempt? Find(Guid run, Work work)
-    {
-        lock (_lock)
-        {
-            return _held.GetValueOrDefault((run, work.Id, work.Lease));
-        }
-    }
-
-    public Attempt[] All()
-    {
-        lock (_lock)
-        {
-            return [.. _held.Values];
-        }
-    }
-
-    private static (Guid, int, long) KeyOf(Attempt attempt) => (attempt.RunId, attempt.Work.Id, attempt.Work.Lease);
 
     private void Run()
     {
@@ -87,10 +57,10 @@ internal sealed class LeaseRenewer(TenantStore store, ILogger logger)
                 // A reply can stall: its connection may have died in silence, and now and then .NET hands even a blocking read's
                 // wake-up to the thread pool. So the next renewal does not wait for it, and goes on another connection.
                 var renewing = new Thread(() => Renew(attempts)) { IsBackground = true, Name = "Delphi renewal" };
-                _renewedAt = store.Clock.GetTimestamp();
+                _renewedAt = database.Clock.GetTimestamp();
                 Interlocked.Increment(ref _renewals);
                 renewing.UnsafeStart();
-                renewing.Join(store.Settings.Lease / 6);
+                renewing.Join(lease / 6);
             }
         }
     }
@@ -103,34 +73,34 @@ internal sealed class LeaseRenewer(TenantStore store, ILogger logger)
         {
             // Most steps end long before their first renewal.
             _isRunning = _held.Count > 0;
-            return _isRunning ? [.. _held.Values.Where(attempt => attempt.Age >= _period / 2)] : null;
+            return _isRunning ? [.. _held.Where(attempt => attempt.Age >= _period / 2)] : null;
         }
     }
 
     // Renewing each second only makes cancellation prompt, which is not worth a new connection each time.
     private bool CanWait(Attempt[] attempts)
     {
-        var longest = (store.Settings.Lease / 4) - _period;
+        var longest = (lease / 4) - _period;
         return !_isFailing
-            && (store.Clock.GetElapsedTime(_renewedAt) < longest || Array.TrueForAll(attempts, attempt => attempt.Age < longest))
-            && store.Database.MustEvictToConnect;
+            && (database.Clock.GetElapsedTime(_renewedAt) < longest || Array.TrueForAll(attempts, attempt => attempt.Age < longest))
+            && database.MustEvictToConnect;
     }
 
     private void Renew(Attempt[] attempts)
     {
         var renewal = QueueTable.RenewLeases(
-            Array.ConvertAll(attempts, KeyOf), store.Settings.Lease, onLost: index => attempts[index].Cancel(new Outcome.Released()));
+            Array.ConvertAll(attempts, attempt => attempt.Key), lease, onLost: index => attempts[index].Cancel(new Outcome.Released()));
         try
         {
-            using var pooled = store.Database.Open(ConnectionPurpose.Critical);
-            renewal.Run(pooled.Connection, store.Settings.Lease / 4);
+            using var pooled = database.Open(ConnectionPurpose.Critical);
+            renewal.Run(pooled.Connection, lease / 4);
             _isFailing = false;
         }
         catch (Exception error)
         {
-            if (!_isFailing)
+            foreach (var tenant in _isFailing ? [] : attempts.Select(attempt => attempt.Claim.Run.Tenant).Distinct())
             {
-                logger.RenewalFailed(error, store.Tenant);
+                logger.RenewalFailed(error, tenant);
             }
 
             _isFailing = true;

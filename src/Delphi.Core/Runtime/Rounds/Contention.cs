@@ -20,6 +20,9 @@ internal sealed class Contention(TimeProvider clock)
     private Guid? _missedRun;
     private long? _timedOutAt;
 
+    /// <summary>Whether the next round will queue for a run.</summary>
+    public bool WillWait => _hasMissed && !IsPaused;
+
     private bool IsPaused => _timedOutAt is { } at && clock.GetElapsedTime(at) < PauseAfterTimeout;
 
     /// <param name="deferred">The attempts whose outcomes the round could not store.</param>
@@ -31,7 +34,7 @@ internal sealed class Contention(TimeProvider clock)
     }
 
     /// <summary>What a round must run before it takes any other lock, so that its waiting cannot deadlock.</summary>
-    public Statement[] Wait(string tenant, QueueScan scan) => !_hasMissed || IsPaused
+    public Statement[] Wait(string tenant, QueueScan scan) => !WillWait
         ? []
         : [QueueTable.AwaitRun(tenant, _missedRun, scan, inTime => _timedOutAt = inTime ? null : clock.GetTimestamp())];
 }

@@ -1,5 +1,6 @@
 using Delphi.Model.Definitions;
 using Delphi.Model.State;
+using Delphi.Store.Runs;
 using Delphi.Store.Sql;
 using Delphi.Store.Tables;
 
@@ -57,6 +58,31 @@ internal sealed class LaneTracker(TimeSpan lease, MissingCode missing, TimeProvi
     {
         _next[(int)lane] = Instants.Earliest(_next[(int)lane], due);
         _floors[(int)lane] = Instants.Earliest(_floors[(int)lane], due)!.Value;
+    }
+
+    /// <summary>Notes what a round that does not scan leaves in the queue.</summary>
+    public void NoteQueued(RunTransaction transaction)
+    {
+        _lastReading = (transaction.Now, clock.GetTimestamp());
+        foreach (var run in transaction.Runs)
+        {
+            foreach (var work in run.State.Work)
+            {
+                if (!work.IsLeased && QueueRow.Of(work, run.Definition, run.State) is { Lane: <= Lane.Low } row)
+                {
+                    Note(row.Lane, row.DueAt);
+                }
+            }
+        }
+    }
+
+    /// <summary>Their lane is seldom scanned.</summary>
+    public void NoteDeadlines(IEnumerable<LockedRun> runs)
+    {
+        if (runs.Min(run => run.EarliestDeadline()) is { } deadline)
+        {
+            Note(Lane.Timeouts, deadline);
+        }
     }
 
     /// <summary>Scans as a transaction's last statement, so that it sees the transaction's own changes.</summary>

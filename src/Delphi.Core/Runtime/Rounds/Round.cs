@@ -1,4 +1,6 @@
+using Delphi.Model.Transitions.Events;
 using Delphi.Runtime.Attempts;
+using Delphi.Store.Tables;
 
 namespace Delphi.Runtime.Rounds;
 
@@ -13,6 +15,17 @@ internal sealed class Round(List<Attempt> ended, bool mayClaim)
 
     public bool MayClaim => mayClaim;
 
+    /// <summary>Whether it looks at the queue. Otherwise it claims only what its outcomes make ready.</summary>
+    public bool Scans { get; init; } = true;
+
+    /// <summary>The runs that it decides from the rows that it remembers, and does not lock.</summary>
+    public Dictionary<Guid, RunRow> Assumed { get; } = [];
+
+    public bool LocksNothing => !Scans && Assumed.Count == EndedByRun.Count;
+
+    /// <summary>Whether it is likely to be large or slow, and so should not share a transaction with other tenants.</summary>
+    public bool GoesAlone { get; init; } = true;
+
     public bool EndsStuckSessions { get; init; }
 
     /// <summary>If set, other runs are left alone.</summary>
@@ -26,12 +39,29 @@ internal sealed class Round(List<Attempt> ended, bool mayClaim)
 
     public List<Claim> Claims { get; } = [];
 
+    /// <summary>How many of its claims have taken a free slot, as opposed to an ended attempt's.</summary>
+    public int Reserved { get; set; }
+
     /// <summary>The attempts whose run another transaction held. They go into a later round.</summary>
     public List<Attempt> Deferred { get; } = [];
 
     public bool MadeProgress { get; set; }
 
     public bool FoundStranded { get; set; }
+
+    /// <summary>Spares it the locking of runs whose step has completed. Any other outcome is likely to set a timer, or to start a run.</summary>
+    public Round AssumingKnownRows()
+    {
+        foreach (var run in EndedByRun)
+        {
+            if (run.Count() == 1 && run.First() is { Outcome: Outcome.Completed, KnownRow: { } row })
+            {
+                Assumed[run.Key] = row;
+            }
+        }
+
+        return this;
+    }
 
     /// <summary>Smaller rounds that together do what this one could not. Null if it is down to storing one outcome.</summary>
     public Round[]? Split(Exception error)

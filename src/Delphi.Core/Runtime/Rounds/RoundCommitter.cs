@@ -1,4 +1,5 @@
 using Delphi.Model.Transitions.Events;
+using Delphi.Runtime.Attempts;
 using Delphi.Runtime.Leasing;
 using Delphi.Runtime.Telemetry;
 using Delphi.Store.Connections;
@@ -18,7 +19,10 @@ internal sealed class RoundCommitter(
 
     private readonly Throttle _outageReports = new(TimeSpan.FromSeconds(30), store.Clock);
 
-    /// <summary>Raised for each round, or part of a split one, that has committed. Its claims have not been started yet.</summary>
+    /// <summary>Raised for each claim that has committed.</summary>
+    public event Action<Claim>? Claimed;
+
+    /// <summary>Raised after that for each round, or part of a split one.</summary>
     public event Action<Round>? Committed;
 
     // A drain that holds nothing leaves a broken database to a later one.
@@ -29,27 +33,38 @@ internal sealed class RoundCommitter(
     {
         var began = store.Clock.GetTimestamp();
         var deadline = new RetryDeadline(MayGiveUp ? IdleDrainDeadline : null, store.Clock, giveUp) { OnFailure = error => NoteOutage(error, began) };
+        RunTransaction committed;
         try
         {
-            await store.TransactAsync(transaction => runner.RunAsync(round, transaction), deadline);
+            committed = await store.CommitAsync(new Part(round, runner), deadline);
         }
         catch (Exception error)
         {
-            runner.Undo(round);
             lanes.RequireFullScan();
             await (round.Loaded.Count > 0 && error.IsDataError() ? IsolateAsync(round, error, giveUp) : PauseAsync(round, error, giveUp));
             return false;
         }
 
         grace.NoteSuccess();
-        slots.Defer(round.Deferred);
-        foreach (var attempt in round.Ended.Except(round.Deferred))
+        Settle(round, committed.Refused);
+        Committed?.Invoke(round);
+        return round.MadeProgress;
+    }
+
+    // Claims go first, so that no start takes a slot that one of them inherits.
+    private void Settle(Round round, List<Guid> refused)
+    {
+        runner.DropClaims(round, refused);
+        round.Claims.ForEach(claim => Claimed?.Invoke(claim));
+        slots.Unreserve(round.Reserved);
+
+        List<Attempt> again = [.. round.Deferred, .. refused.SelectMany(run => round.EndedByRun[run])];
+        again.ForEach(attempt => attempt.KnownRow = null);
+        slots.Defer(again);
+        foreach (var attempt in again.Count == 0 ? round.Ended : round.Ended.Except(again))
         {
             slots.Release(attempt);
         }
-
-        Committed?.Invoke(round);
-        return round.MadeProgress;
     }
 
     private async Task IsolateAsync(Round failed, Exception error, CancellationToken giveUp)
@@ -93,5 +108,33 @@ internal sealed class RoundCommitter(
         {
             logger.DatabaseAway(error, store.Tenant);
         }
+    }
+
+    private sealed class Part(Round round, RoundRunner runner) : TransactionPart
+    {
+        // Most scans find a run or two.
+        private const int RunsInScan = 4;
+
+        public override Flush Flush => Flush.Always;
+
+        public override (int Runs, long Bytes)? Size { get; } =
+            round.GoesAlone ? null : (round.Ended.Count + (round.Scans ? RunsInScan : 0), round.Ended.Sum(BytesOf));
+
+        public override bool NeedsNoRead => round.LocksNothing;
+
+        public override Statement[] Begin(RunTransaction transaction) => runner.Begin(round, transaction);
+
+        public override Task DecideAsync(RunTransaction transaction) => runner.DecideAsync(round, transaction);
+
+        public override void Undo() => runner.Undo(round);
+
+        private static long BytesOf(Attempt attempt) => attempt.Outcome switch
+        {
+            Outcome.Completed completed => completed.Output.Length + (completed.Input?.Length ?? 0),
+            Outcome.Spread spread => spread.Items.Sum(item => item.Length + 1024L),
+            Outcome.StartChild start => start.Child.Input.Length,
+            Outcome.LoopAgain again => again.Value.Length,
+            _ => 0,
+        };
     }
 }

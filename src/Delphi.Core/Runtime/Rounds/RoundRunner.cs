@@ -13,11 +13,20 @@ namespace Delphi.Runtime.Rounds;
 /// <summary>The body of a round's transaction: it stores the outcomes that have come in, fires what is due, and claims what fits.</summary>
 internal sealed class RoundRunner(RunLocker locker, StepClaimer claimer, AttemptSlots slots, LeaseGrace grace, LaneTracker lanes, ILogger logger)
 {
-    public async Task<Round> RunAsync(Round round, RunTransaction transaction)
+    private readonly List<(RunRow Row, int[] DueWork)> _locked = [];
+
+    /// <summary>Begins a try, and gives the statements that lock its runs.</summary>
+    public Statement[] Begin(Round round, RunTransaction transaction)
     {
-        Undo(round);
         round.Loaded.Clear();
+        _locked.Clear();
         transaction.IsByWorker = true;
+        return round.LocksNothing ? [] : locker.Lock(round, transaction, _locked);
+    }
+
+    public async Task DecideAsync(Round round, RunTransaction transaction)
+    {
+        await transaction.ReadAsync();
         var loaded = await LoadAsync(round, transaction);
         var extended = await grace.ExtendAsync(transaction, loaded.SelectMany(each => OthersLeases(each.Run, each.DueWork)));
         await transaction.LockBudgetsAsync();
@@ -42,14 +51,20 @@ internal sealed class RoundRunner(RunLocker locker, StepClaimer claimer, Attempt
 
         var storedOutcome = round.Deferred.Count < round.Ended.Count;
         round.MadeProgress = round.FoundStranded || storedOutcome || transaction.Runs.Any(run => run.Transition.HasChanged);
-        NoteDeadlines(transaction);
+        lanes.NoteDeadlines(transaction.Runs);
         if (round.EndsStuckSessions)
         {
             transaction.Write(StuckSessions.End(transaction.Context.Lease, () => logger.StuckSessionEnded(transaction.Tenant)));
         }
 
-        transaction.Write(lanes.Refresh(transaction.Tenant, transaction.Now));
-        return round;
+        if (round.LocksNothing)
+        {
+            lanes.NoteQueued(transaction);
+        }
+        else
+        {
+            transaction.Write(lanes.Refresh(transaction.Tenant, transaction.Now));
+        }
     }
 
     /// <summary>Forgets a try that did not commit.</summary>
@@ -58,6 +73,9 @@ internal sealed class RoundRunner(RunLocker locker, StepClaimer claimer, Attempt
         claimer.Undo(round);
         round.Deferred.Clear();
     }
+
+    /// <inheritdoc cref="StepClaimer.Drop"/>
+    public void DropClaims(Round round, List<Guid> runs) => claimer.Drop(round, runs);
 
     // The work's id may have passed to new work since its row was read.
     private static bool IsRowAsRead(LockedRun run, Work work) =>
@@ -68,7 +86,7 @@ internal sealed class RoundRunner(RunLocker locker, StepClaimer claimer, Attempt
     private async Task<List<(LockedRun Run, int[] DueWork)>> LoadAsync(Round round, RunTransaction transaction)
     {
         List<(LockedRun, int[])> loaded = [];
-        foreach (var (row, dueWork) in await locker.LockAsync(round, transaction))
+        foreach (var (row, dueWork) in _locked)
         {
             if (round.WriteError is { } writeError)
             {
@@ -85,6 +103,13 @@ internal sealed class RoundRunner(RunLocker locker, StepClaimer claimer, Attempt
             {
                 Postpone(transaction, row.Id, error);
             }
+        }
+
+        // The scan may have locked one of these, for a timer.
+        foreach (var row in round.Assumed.Values.ExceptBy(_locked.Select(each => each.Row.Id), row => row.Id))
+        {
+            round.Loaded.Add(row.Id);
+            loaded.Add((await transaction.AssumeAsync(row), []));
         }
 
         return loaded;
@@ -114,21 +139,6 @@ internal sealed class RoundRunner(RunLocker locker, StepClaimer claimer, Attempt
             if (run.Transition.Find(id) is { } work && !extended.Contains(work) && IsRowAsRead(run, work))
             {
                 run.Apply(new RunEvent.RowDue(id, HolderIsAlive: slots.Find(run.Id, work) is not null));
-            }
-        }
-    }
-
-    // This lane is seldom scanned. A lease without a deadline needs no note: it is renewed or given up by its holder.
-    private void NoteDeadlines(RunTransaction transaction)
-    {
-        foreach (var run in transaction.Runs)
-        {
-            foreach (var work in run.State.Work)
-            {
-                if ((work.Kind == WorkKind.RunDeadline ? work.DueAt : QueueRow.DeadlineOf(work)) is { } deadline)
-                {
-                    lanes.Note(Lane.Timeouts, deadline);
-                }
             }
         }
     }

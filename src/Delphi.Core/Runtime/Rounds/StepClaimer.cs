@@ -1,4 +1,3 @@
-using Delphi.Model.State;
 using Delphi.Runtime.Attempts;
 using Delphi.Runtime.Leasing;
 using Delphi.Runtime.Telemetry;
@@ -13,8 +12,8 @@ internal sealed class StepClaimer(AttemptSlots slots, CodeBinder binder, Quarant
 {
     public void Claim(Round round, RunTransaction transaction)
     {
-        var room = slots.Free + round.Ended.Count - round.Deferred.Count;
-        foreach (var (run, work, row) in FindReady(transaction).OrderBy(ready => (ready.Row.Lane, ready.Row.DueAt)))
+        var freed = Math.Max(round.Ended.Count - round.Deferred.Count + Math.Min(slots.Free, 0), 0);
+        foreach (var (run, work, row) in ReadyWork.In(transaction))
         {
             var binding = binder.Bind(run.Definition, work);
             if (binding.MissingCode is { } reason)
@@ -26,7 +25,7 @@ internal sealed class StepClaimer(AttemptSlots slots, CodeBinder binder, Quarant
                     logger.Stranded(run.Id, transaction.Tenant, reason);
                 }
             }
-            else if (round.Claims.Count < room && quarantine.TryEnter(row.Lane))
+            else if (HasSlot(round, freed) && quarantine.TryEnter(row.Lane))
             {
                 // Listed first, so that it leaves the quarantine even if claiming throws.
                 round.Claims.Add(new(run, work, row.Lane, binding));
@@ -44,23 +43,27 @@ internal sealed class StepClaimer(AttemptSlots slots, CodeBinder binder, Quarant
     {
         round.Claims.ForEach(claim => quarantine.Leave(claim.Lane));
         round.Claims.Clear();
+        slots.Unreserve(round.Reserved);
+        round.Reserved = 0;
     }
 
-    private static List<(LockedRun Run, Work Work, QueueRow Row)> FindReady(RunTransaction transaction)
+    /// <summary>Forgets the claims in runs that were refused.</summary>
+    public void Drop(Round round, List<Guid> runs)
     {
-        List<(LockedRun, Work, QueueRow)> ready = [];
-        foreach (var run in transaction.Runs)
+        foreach (var claim in runs.Count == 0 ? [] : round.Claims.FindAll(claim => runs.Contains(claim.Run.Id)))
         {
-            foreach (var work in run.State.Work)
-            {
-                if (work is { IsAttempted: true, IsLeased: false } && work.DueAt <= transaction.Now
-                    && QueueRow.Of(work, run.Definition, run.State) is { IsLabelled: false } row)
-                {
-                    ready.Add((run, work, row));
-                }
-            }
+            round.Claims.Remove(claim);
+            quarantine.Leave(claim.Lane);
+        }
+    }
+
+    private bool HasSlot(Round round, int freed)
+    {
+        if (round.Claims.Count >= freed + round.Reserved && slots.TryReserve())
+        {
+            round.Reserved++;
         }
 
-        return ready;
+        return round.Claims.Count < freed + round.Reserved;
     }
 }

@@ -23,6 +23,12 @@ internal sealed class TenantWorkers
 
     public ImmutableArray<WorkerPair> Pairs => _pairs;
 
+    /// <summary>Outlasts each drain, to tell the next whether to wait for more work.</summary>
+    public IdleStay IdleStay => field ??= new(_store.Clock);
+
+    /// <summary>Those that a start may claim its first steps for.</summary>
+    public IStepTaker[] Takers() => _pairs is [var only] ? only.Workers : [.. _pairs.SelectMany(pair => pair.Workers)];
+
     /// <summary>False if no worker here is claiming.</summary>
     public bool TryWake(bool fullScan = false)
     {
@@ -52,6 +58,7 @@ internal sealed class TenantWorkers
     {
         var pair = new WorkerPair(factory, _storage, lifetime, AnnounceToOthers);
         ImmutableInterlocked.Update(ref _pairs, pairs => pairs.Add(pair));
+        _store.Shared.CountWorkers(1);
         try
         {
             // Hints join it while it waits. If the lifetime ends first, the worker still runs, to pass them on.
@@ -62,12 +69,13 @@ internal sealed class TenantWorkers
         finally
         {
             ImmutableInterlocked.Update(ref _pairs, pairs => pairs.Remove(pair));
+            _store.Shared.CountWorkers(-1);
         }
     }
 
     private void OnCommitted(RunTransaction transaction)
     {
-        if (transaction.MakesWork && !transaction.IsByWorker)
+        if (transaction is { MakesWork: true, IsByWorker: false, IsAllClaimed: false })
         {
             WakeOrAnnounce();
         }

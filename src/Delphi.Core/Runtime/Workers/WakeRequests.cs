@@ -1,3 +1,5 @@
+using Delphi.Model.Definitions;
+using Delphi.Model.State;
 using Delphi.Runtime.Rounds;
 
 namespace Delphi.Runtime.Workers;
@@ -7,6 +9,7 @@ internal sealed class WakeRequests
 {
     private readonly Lock _lock = new();
     private (bool Scan, bool FullScan) _pending;
+    private DateTime? _deadline;
     private volatile bool _isOpen = true;
 
     public bool IsOpen => _isOpen;
@@ -24,6 +27,15 @@ internal sealed class WakeRequests
         }
     }
 
+    /// <summary>Tells it of a timeout that a transaction other than its own has set.</summary>
+    public void AddDeadline(DateTime deadline)
+    {
+        lock (_lock)
+        {
+            _deadline = Instants.Earliest(_deadline, deadline);
+        }
+    }
+
     public void ApplyTo(LaneTracker lanes)
     {
         lock (_lock)
@@ -34,7 +46,12 @@ internal sealed class WakeRequests
                 lanes.RequireFullScan();
             }
 
-            _pending = default;
+            if (_deadline is { } deadline)
+            {
+                lanes.Note(Lane.Timeouts, deadline);
+            }
+
+            (_pending, _deadline) = (default, null);
         }
     }
 

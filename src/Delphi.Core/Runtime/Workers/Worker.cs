@@ -3,6 +3,7 @@ using Delphi.Runtime.Attempts;
 using Delphi.Runtime.Leasing;
 using Delphi.Runtime.Maintenance;
 using Delphi.Runtime.Rounds;
+using Delphi.Store.Runs;
 using Delphi.Store.Timing;
 
 namespace Delphi.Runtime.Workers;
@@ -11,19 +12,25 @@ namespace Delphi.Runtime.Workers;
 internal sealed class Worker(
     WorkerLifetime lifetime,
     AttemptSlots slots,
+    CodeBinder binder,
     RoundCommitter rounds,
     WorkerPacer pacer,
     LaneTracker lanes,
     Contention contention,
     MaintenanceLoop maintenance,
     TimeSpan cancellationGrace,
-    TimeProvider clock)
+    TimeProvider clock) : IStepTaker
 {
     // Outcomes that cannot be stored this soon after their steps were abandoned are left to their leases.
     private static readonly TimeSpan LastRoundTimeout = TimeSpan.FromSeconds(3);
 
     private readonly WakeSignal _wake = new(clock);
     private readonly WakeRequests _wakeRequests = new();
+
+    // Until it has looked, anything may be waiting.
+    private volatile Lane _mostUrgentDue = Lane.Timeouts;
+    private bool _hasScannedSinceBusy;
+    private bool _wasLarge;
 
     /// <summary>Raised when there is work that other processes should look at.</summary>
     public event Action? WorkLeft;
@@ -44,6 +51,8 @@ internal sealed class Worker(
 
     public long[] MissingCode => lanes.MissingCode;
 
+    public CancellationToken GiveBack => lifetime.GiveBack;
+
     public Attempt? Find(Guid run, Work work) => slots.Find(run, work);
 
     /// <summary>Asks it to scan the queue. False if it claims no more.</summary>
@@ -59,16 +68,37 @@ internal sealed class Worker(
         return true;
     }
 
+    // A new step does not pass those that wait at its own priority. A successor does, as it would in a round.
+    public Binding? TryReserve(LockedRun run, Work work, Lane lane, bool inherits) =>
+        IsClaiming && !lifetime.StopClaiming.IsCancellationRequested && (inherits ? lane <= _mostUrgentDue : lane < _mostUrgentDue)
+        && binder.Bind(run.Definition, work) is { MissingCode: null } binding && slots.TryReserve(inherits)
+            ? binding
+            : null;
+
+    public void Unreserve() => slots.Unreserve(1);
+
+    public void Start(Claim claim)
+    {
+        slots.Start(claim, this, lifetime.GiveBack);
+        Unreserve();
+        if (claim.Run.EarliestDeadline() is { } deadline)
+        {
+            _wakeRequests.AddDeadline(deadline);
+            _wake.Set();
+        }
+    }
+
     public async Task RunAsync()
     {
-        slots.AttemptEnded += _wake.Set;
+        slots.Changed += _wake.Set;
+        rounds.Claimed += claim => slots.Start(claim, this, lifetime.GiveBack);
         rounds.Committed += OnCommitted;
         using var giveUp = new CancellationTokenSource(Timeout.InfiniteTimeSpan, clock);
         await using var stopping = lifetime.StopClaiming.Register(_wake.Set);
         await using var givingBack = lifetime.GiveBack.Register(() =>
         {
             giveUp.CancelAfter(cancellationGrace + LastRoundTimeout);
-            GiveBack();
+            CancelAttempts();
         });
         using var endMaintenance = CancellationTokenSource.CreateLinkedTokenSource(lifetime.StopClaiming);
         var maintaining = maintenance.RunAsync(_wake.Set, endMaintenance.Token);
@@ -85,7 +115,7 @@ internal sealed class Worker(
         finally
         {
             StopClaiming();
-            Array.ForEach(slots.All(), slots.Release);
+            slots.Close();
             if (pacer.ShouldHandOver())
             {
                 WorkLeft?.Invoke();
@@ -105,31 +135,78 @@ internal sealed class Worker(
         }
 
         _wakeRequests.ApplyTo(lanes);
-        var ended = slots.TakeEnded();
-        if (ended.Count > 0 || UntilNextRound() <= TimeSpan.Zero)
+        if (!slots.IsEmpty)
         {
-            var round = new Round(ended, IsClaiming) { EndsStuckSessions = pacer.ShouldEndStuckSessions() };
-            var progressed = await rounds.CommitAsync(round, slots.IsEmpty ? lifetime.StopClaiming : giveUp);
-            await _wake.WaitAsync(pacer.AfterRound(progressed), CancellationToken.None);
+            _hasScannedSinceBusy = false;
+            lifetime.IdleStay?.NoteBusy();
+        }
+
+        var ended = slots.TakeEnded();
+
+        // What keeps an idle drain may be a lease or a timeout that has since been done with.
+        lanes.IsStale |= lifetime.IsDrain && slots.IsEmpty && !_hasScannedSinceBusy && lanes.Until(Lane.Timeouts) <= lifetime.Linger;
+        var wait = UntilNextRound(slots.HasRoom || ended.Count > 0);
+        if (ended.Count > 0 || wait <= TimeSpan.Zero)
+        {
+            await RunRoundAsync(ended, scans: wait <= TimeSpan.Zero, giveUp);
             return true;
         }
 
-        if (slots.IsEmpty && (!IsClaiming || TryLeave()))
+        if (slots.IsEmpty && UntilLeaving() is { } stay)
         {
-            return false;
+            if (stay <= TimeSpan.Zero && (!IsClaiming || _wakeRequests.TryClose()) && slots.TryClose())
+            {
+                return false;
+            }
+
+            wait = Durations.Min(wait, stay);
         }
 
-        await _wake.WaitAsync(UntilNextRound(), CancellationToken.None);
-        return true;
+        // It may be waiting only for a start whose outcome nobody can find out.
+        await _wake.WaitAsync(wait, giveUp);
+        return !giveUp.IsCancellationRequested;
     }
 
-    private TimeSpan UntilNextRound() => IsClaiming ? pacer.UntilNextRound(slots.HasRoom) : TimeSpan.MaxValue;
+    private async Task RunRoundAsync(List<Attempt> ended, bool scans, CancellationToken giveUp)
+    {
+        var round = new Round(ended, IsClaiming)
+        {
+            Scans = scans,
+            GoesAlone = _wasLarge || contention.WillWait,
+            EndsStuckSessions = pacer.ShouldEndStuckSessions(),
+        }.AssumingKnownRows();
+        var progressed = await rounds.CommitAsync(round, slots.IsEmpty ? lifetime.StopClaiming : giveUp);
+        if (!round.LocksNothing)
+        {
+            _hasScannedSinceBusy = true;
+            await _wake.WaitAsync(pacer.AfterRound(progressed), CancellationToken.None);
+        }
+    }
 
-    private bool TryLeave() => pacer.MayLeave() && !maintenance.NeedsWorker && _wakeRequests.TryClose();
+    private TimeSpan UntilNextRound(bool hasRoom) => IsClaiming ? pacer.UntilNextRound(hasRoom) : TimeSpan.MaxValue;
+
+    /// <summary>How long an idle worker stays; null while it has a reason to.</summary>
+    private TimeSpan? UntilLeaving()
+    {
+        if (!IsClaiming)
+        {
+            return TimeSpan.Zero;
+        }
+
+        if (!pacer.MayLeave() || maintenance.NeedsWorker)
+        {
+            return null;
+        }
+
+        // After a wait, its report might cost a new connection.
+        var stay = lifetime.IdleStay?.NoteIdle(lifetime.Linger!.Value) ?? TimeSpan.Zero;
+        return stay > TimeSpan.Zero && !lifetime.PollsRarely() ? stay : TimeSpan.Zero;
+    }
 
     private void OnCommitted(Round round)
     {
-        round.Claims.ForEach(claim => slots.Start(claim, lifetime.GiveBack));
+        _wasLarge = round.Loaded.Count >= TransactionPart.MaxSharedRuns || round.Claims.Count >= TransactionPart.MaxSharedRuns;
+        _mostUrgentDue = pacer.MostUrgentDue() ?? Lane.Parked;
         contention.NoteRound(round.Deferred, IsClaiming && pacer.IsSkippingWork(slots.HasRoom));
         IsSaturated = !slots.HasRoom && pacer.IsAnyStepDue();
         if (IsSaturated && IsClaiming)
@@ -154,7 +231,7 @@ internal sealed class Worker(
         return IsClaiming ? IsSaturated && OnSaturated is null && pacer.ShouldAnnounceBacklog() : pacer.IsAnyStepDue();
     }
 
-    private void GiveBack()
+    private void CancelAttempts()
     {
         Array.ForEach(slots.All(), attempt => attempt.Cancel(lifetime.OutcomeOfGivingBack(attempt)));
         _wake.Set();

@@ -1,7 +1,9 @@
+using System.Runtime.CompilerServices;
 using Delphi.Runtime.Attempts;
 using Delphi.Runtime.Leasing;
 using Delphi.Runtime.Maintenance;
 using Delphi.Runtime.Rounds;
+using Delphi.Store.Connections;
 using Microsoft.Extensions.Logging;
 
 namespace Delphi.Runtime.Workers;
@@ -15,12 +17,15 @@ internal sealed class WorkerFactory(
     IEnumerable<IMaintenanceTask> tasks,
     ILogger<Worker> logger)
 {
+    private readonly ConditionalWeakTable<Database, LeaseRenewer> _renewers = [];
+
     public int MaxSlots => options.MaxConcurrentSteps;
 
     public Worker Create(StepStorage storage, WorkerLifetime lifetime, int slotCount, bool runsMaintenance)
     {
         var (store, clock) = (storage.Store, storage.Store.Clock);
-        var slots = new AttemptSlots(slotCount, storage, attempts, new LeaseRenewer(store, logger), quarantine, options.CancellationGrace, logger);
+        var leases = _renewers.GetValue(store.Database, database => new(database, options.Lease, logger));
+        var slots = new AttemptSlots(slotCount, storage, attempts, leases, quarantine, options.CancellationGrace, logger);
         var missing = new MissingCode(clock);
         var lanes = new LaneTracker(options.Lease, missing, clock);
         var grace = new LeaseGrace(options.Lease, clock);
@@ -33,7 +38,7 @@ internal sealed class WorkerFactory(
 
         var pacer = new WorkerPacer(options, lifetime, lanes, quarantine, clock);
         var maintenance = new MaintenanceLoop(store, runsMaintenance ? tasks : [], lifetime.Linger, MaintenanceInterval, logger);
-        return new(lifetime, slots, rounds, pacer, lanes, contention, maintenance, options.CancellationGrace, clock);
+        return new(lifetime, slots, binder, rounds, pacer, lanes, contention, maintenance, options.CancellationGrace, clock);
 
         TimeSpan MaintenanceInterval() => lifetime.PollsRarely() ? options.MaxPollInterval : options.MaxPollInterval / 6;
     }

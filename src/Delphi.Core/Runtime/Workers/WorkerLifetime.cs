@@ -11,6 +11,9 @@ internal sealed record WorkerLifetime(CancellationToken StopClaiming, Cancellati
     /// <summary>An idle worker leaves unless something is due within this time. Null to stay for good.</summary>
     public TimeSpan? Linger { get; init; }
 
+    /// <summary>If set, a drain whose tenant keeps coming back with more work waits a moment for it.</summary>
+    public IdleStay? IdleStay { get; init; }
+
     /// <summary>Whether it leaves when it is idle, as opposed to being a standing worker.</summary>
     public bool IsDrain => Linger is not null;
 

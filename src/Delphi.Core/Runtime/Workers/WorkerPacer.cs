@@ -40,7 +40,7 @@ internal sealed class WorkerPacer(LocalWorkerOptions options, WorkerLifetime lif
         return wait;
     }
 
-    /// <summary>Gives the pause after a round: none if it made progress, and otherwise from 1 to 64 ms, since what is due may be locked.</summary>
+    /// <summary>Gives the pause after a round that scanned: none if it made progress, and otherwise from 1 to 64 ms, since what is due may be locked.</summary>
     public TimeSpan AfterRound(bool progressed)
     {
         var wasPoll = clock.GetElapsedTime(_lastRound) >= _pollInterval;
@@ -61,6 +61,12 @@ internal sealed class WorkerPacer(LocalWorkerOptions options, WorkerLifetime lif
     }
 
     public bool IsAnyStepDue() => Array.Exists(LaneTracker.Lanes, lane => lane.HoldsSteps() && lanes.IsDue(lane));
+
+    /// <summary>The first lane with steps that wait for a slot.</summary>
+    public Lane? MostUrgentDue() =>
+        Array.FindIndex(LaneTracker.Lanes, lane => lane.HoldsSteps() && lanes.IsDue(lane) && quarantine.Admits(lane)) is >= 0 and var index
+            ? LaneTracker.Lanes[index]
+            : null;
 
     /// <summary>Whether something has been due for a while that it could have taken.</summary>
     public bool IsSkippingWork(bool hasRoom) => Array.Exists(

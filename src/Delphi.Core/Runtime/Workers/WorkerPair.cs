@@ -32,7 +32,8 @@ internal sealed class WorkerPair
         if (secondarySlots > 0)
         {
             _primary.OnSaturated = WakeSecondary;
-            _createSecondary = () => factory.Create(storage, lifetime with { Linger = TimeSpan.Zero }, secondarySlots, runsMaintenance: false);
+            _createSecondary = () => factory.Create(
+                storage, lifetime with { Linger = TimeSpan.Zero, IdleStay = null }, secondarySlots, runsMaintenance: false);
         }
     }
 
@@ -45,6 +46,8 @@ internal sealed class WorkerPair
     public bool IsClaiming => _primary.IsClaiming;
 
     public long[] MissingCode => _primary.MissingCode;
+
+    public IStepTaker[] Workers => _secondary is { } secondary ? [_primary, secondary] : [_primary];
 
     public bool TryWake(bool fullScan) => _primary.TryWake(fullScan);
 

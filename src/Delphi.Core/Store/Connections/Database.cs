@@ -38,6 +38,8 @@ internal sealed class Database(
 
     public TimeProvider Clock => clock;
 
+    public TimeEstimate Time { get; } = new(clock);
+
     /// <summary>For a call that somebody is waiting for.</summary>
     public RetryDeadline ClientDeadline(CancellationToken cancellation) => new(options.OutageTolerance, clock, cancellation);
 

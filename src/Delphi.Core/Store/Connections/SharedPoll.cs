@@ -20,6 +20,17 @@ internal sealed class SharedPoll<TGroup, TKey>(Database database, Func<(TGroup G
     private TimeSpan _pause;
     private bool _isPolling;
 
+    public bool IsAnyWatched
+    {
+        get
+        {
+            lock (_lock)
+            {
+                return _watched.Count > 0;
+            }
+        }
+    }
+
     /// <summary>Begins to wait for a number to pass <paramref name="after"/>. Call it before reading, so that no change is missed.</summary>
     public PollWaiter Watch(TGroup group, TKey key, long after)
     {
@@ -64,7 +75,9 @@ internal sealed class SharedPoll<TGroup, TKey>(Database database, Func<(TGroup G
     }
 
     /// <summary>Ends every wait in a group.</summary>
-    public void End(TGroup group)
+    /// <param name="group">The group.</param>
+    /// <param name="news">What its waiters would otherwise have to read.</param>
+    public void End(TGroup group, object? news = null)
     {
         lock (_lock)
         {
@@ -72,7 +85,7 @@ internal sealed class SharedPoll<TGroup, TKey>(Database database, Func<(TGroup G
             {
                 foreach (var watched in keys.Values)
                 {
-                    watched.Release(PollWaiter.Ended);
+                    watched.Release(PollWaiter.Ended, news);
                 }
             }
         }
@@ -171,12 +184,12 @@ internal sealed class SharedPoll<TGroup, TKey>(Database database, Func<(TGroup G
 
         public long JoinedAt { get; set; }
 
-        public bool Release(long number)
+        public bool Release(long number, object? news = null)
         {
             var any = false;
             foreach (var waiter in Waiters)
             {
-                any |= number > waiter.After && waiter.TrySetResult();
+                any |= number > waiter.After && waiter.TrySetResult(news);
             }
 
             return any;

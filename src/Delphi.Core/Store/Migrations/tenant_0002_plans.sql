@@ -8,28 +8,6 @@ PERFORM delphi.add_index(
 PERFORM delphi.add_index(
   'permits_by_key', 'permits', '(tenant, key, granted, lane, requested_at, run_id) WHERE key IS NOT NULL', p_replaces => 'permits_in_turn');
 
-CREATE OR REPLACE FUNCTION delphi.begin_transition(p_stamp bigint, p_idle_ms integer, p_flush boolean, p_marked_tenant text)
-RETURNS bigint LANGUAGE plpgsql AS $$
-BEGIN
-  -- Whoever asks how this transaction ended waits on its stamp. A frozen client must not keep its locks for ever.
-  PERFORM pg_advisory_xact_lock({AdvisoryLocks.Transition}, (p_stamp >> 32)::integer),
-    set_config('idle_in_transaction_session_timeout', p_idle_ms::text, true),
-    -- The planner's settings of IndexPlans.cs, for the statements of the transition that are not functions.
-    set_config('enable_seqscan', 'off', true), set_config('enable_bitmapscan', 'off', true), set_config('enable_sort', 'off', true),
-    set_config('enable_hashjoin', 'off', true), set_config('enable_mergejoin', 'off', true), set_config('jit', 'off', true);
-  IF NOT p_flush THEN
-    PERFORM set_config('synchronous_commit', 'off', true);
-  ELSIF p_flush AND current_setting('synchronous_commit') = 'off' THEN
-    PERFORM set_config('synchronous_commit', 'on', true);
-  END IF;
-  IF p_marked_tenant IS NULL THEN
-    RETURN 0;
-  END IF;
-  -- No drain can end the epoch while this lock is held.
-  PERFORM pg_advisory_xact_lock_shared({AdvisoryLocks.Epoch}, hashtext(p_marked_tenant));
-  RETURN coalesce((SELECT e.epoch FROM delphi.epochs e WHERE e.tenant = p_marked_tenant), 0);
-END $$;
-
 -- These join on "key = ANY (ARRAY[value])", which can only be a probe of the key's index for each value. With "key = value" the
 -- planner may instead walk the whole index, and search the batch for each row.
 CREATE OR REPLACE FUNCTION delphi.update_runs(p_now timestamptz, p_ids uuid[], p_statuses text[], p_states text[])

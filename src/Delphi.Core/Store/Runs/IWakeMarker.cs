@@ -2,8 +2,8 @@ using Delphi.Store.Connections;
 
 namespace Delphi.Store.Runs;
 
-/// <summary>Records, outside a tenant's database, that the tenant is about to have work.</summary>
+/// <summary>Records, outside a tenant's database, that it is about to have work.</summary>
 internal interface IWakeMarker
 {
-    Task MarkAsync(string tenant, RetryDeadline deadline);
+    Task MarkAsync(string[] tenants, RetryDeadline deadline);
 }

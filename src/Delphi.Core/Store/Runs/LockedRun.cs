@@ -2,12 +2,15 @@ using Delphi.Model.Definitions;
 using Delphi.Model.State;
 using Delphi.Model.Transitions;
 using Delphi.Model.Transitions.Events;
+using Delphi.Store.Tables;
 
 namespace Delphi.Store.Runs;
 
 /// <summary>A run that a transaction holds, or is creating.</summary>
-internal sealed record LockedRun(Guid Id, Transition Transition, DateTime CreatedAt, Guid? Trace)
+internal sealed record LockedRun(Guid Id, string Tenant, Transition Transition, DateTime CreatedAt, Guid? Trace)
 {
+    private const int LongestInputKept = 2000;
+
     /// <summary>The run's input, where it was small enough to come along.</summary>
     public string? Input { get; init; }
 
@@ -16,14 +19,35 @@ internal sealed record LockedRun(Guid Id, Transition Transition, DateTime Create
     /// <summary>The state as it was read.</summary>
     public string? StoredState { get; init; }
 
+    /// <summary>Whether it was remembered rather than locked, and so is written only if it still has <see cref="StoredState"/>.</summary>
+    public bool IsAssumed { get; init; }
+
+    /// <summary>The state as it is written. No event may be applied once this has been read.</summary>
+    public string NewState => field ??= State.ToJson();
+
     /// <summary>Whether its row must be written. A checkpoint, for one, changes only payloads.</summary>
-    public bool HasNewState => Transition.History.Count > 0 || State.ToJson() != StoredState;
+    public bool HasNewState => Transition.History.Count > 0 || NewState != StoredState;
 
     public Guid TraceId => Trace ?? Id;
 
     public Definition Definition => Transition.Definition;
 
     public RunState State => Transition.State;
+
+    /// <summary>Its row once the transaction has committed.</summary>
+    public RunRow RowAsWritten() => new(Id, Definition.Id, NewState, CreatedAt, Trace, Input is { Length: <= LongestInputKept } ? Input : null);
+
+    /// <summary>When the run or one of its attempts times out. A lease alone does not count: its holder renews it or gives it up.</summary>
+    public DateTime? EarliestDeadline()
+    {
+        DateTime? earliest = null;
+        foreach (var work in State.Work)
+        {
+            earliest = Instants.Earliest(earliest, work.Kind == WorkKind.RunDeadline ? work.DueAt : QueueRow.DeadlineOf(work));
+        }
+
+        return earliest;
+    }
 
     public Verdict Apply(RunEvent happened) => Transition.Apply(happened);
 

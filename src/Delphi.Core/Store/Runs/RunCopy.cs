@@ -8,11 +8,14 @@ namespace Delphi.Store.Runs;
 /// <summary>Writes new runs by binary COPY, which costs more round trips than an insert and less for each row.</summary>
 internal static class RunCopy
 {
-    public static async Task WriteAsync(RunTransaction transaction, List<LockedRun> runs)
+    public static async Task WriteAsync(RunTransaction transaction)
     {
-        await CopyRunsAsync(transaction, runs);
-        await CopyQueueRowsAsync(transaction, runs);
-        await CopyHistoryAsync(transaction, runs);
+        if (transaction.Runs.Where(run => run.New is not null).ToList() is [_, ..] runs)
+        {
+            await CopyRunsAsync(transaction, runs);
+            await CopyQueueRowsAsync(transaction, runs);
+            await CopyHistoryAsync(transaction, runs);
+        }
     }
 
     public static string? TagsOf(NewRun run) => run.Tags is { Count: > 0 } tags ? JsonSerializer.Serialize(tags) : null;
@@ -29,7 +32,7 @@ internal static class RunCopy
             await copy.WriteAsync(run.Definition.Id, NpgsqlDbType.Bigint);
             await copy.WriteAsync(run.Definition.Workflow, NpgsqlDbType.Text);
             await copy.WriteAsync(run.State.Status.Spelling(), NpgsqlDbType.Text);
-            await copy.WriteAsync(run.State.ToJson(), NpgsqlDbType.Text);
+            await copy.WriteAsync(run.NewState, NpgsqlDbType.Text);
             await copy.WriteAsync(run.New!.Input, NpgsqlDbType.Text);
             await copy.WriteAsync(run.Trace, NpgsqlDbType.Uuid);
             await copy.WriteAsync(run.State.Parent, NpgsqlDbType.Uuid);

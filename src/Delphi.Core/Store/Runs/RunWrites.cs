@@ -7,52 +7,54 @@ using Delphi.Store.Tables;
 
 namespace Delphi.Store.Runs;
 
-/// <summary>Turns the changes of a transaction's runs into one statement a table.</summary>
-internal sealed class RunWrites
+/// <summary>Turns the changes of a transaction's runs into one statement, which calls a function for each table.</summary>
+internal sealed class RunWrites(DatabaseTransaction transaction)
 {
-    private readonly RunTransaction _transaction;
-    private readonly List<LockedRun> _changed;
+    // The statement's names for the time, and for the runs that were not as assumed.
+    private const string Now = "now";
+    private const string Refused = "refused";
+
+    private readonly List<LockedRun> _changed = [];
     private readonly List<QueueChange> _inserted = [];
     private readonly List<QueueChange> _updated = [];
     private readonly List<QueueChange> _deleted = [];
 
-    public RunWrites(RunTransaction transaction, List<LockedRun> changed)
+    /// <summary>Whether something is to wait until a later time.</summary>
+    public bool SetsTimer => _inserted.Concat(_updated).Any(change => change.Row.Lease == 0 && change.Row.DueAt > transaction.Now);
+
+    /// <summary>Says whether the run's changes make work.</summary>
+    public bool Add(LockedRun run)
     {
-        (_transaction, _changed) = (transaction, changed);
-        _changed.ForEach(CompareQueueRows);
-        MakesWork = _inserted.Count + _updated.Count > 0 || _changed.Exists(run => run.Transition.PermitChange is not null);
+        var queued = _inserted.Count + _updated.Count;
+        _changed.Add(run);
+        CompareQueueRows(run);
+        return _inserted.Count + _updated.Count > queued || run.Transition.PermitChange is not null;
     }
 
-    public bool MakesWork { get; }
-
-    public IEnumerable<Statement> Statements()
+    /// <param name="call">The parameters so far.</param>
+    /// <param name="time">SQL for the time to record. If that is null, nothing is written.</param>
+    /// <param name="onWritten">Gets the time, and the runs that were refused.</param>
+    public IEnumerable<Statement> Statements(SqlCall call, string time, Action<DateTime, Guid[]> onWritten)
     {
         var permits = _changed.FindAll(run => run.Transition.PermitChange is not null);
         Statement?[] statements =
         [
             // Before any parked row is touched, since a grant touches other runs' parked rows.
-            IfAny(permits, LockPermitKeys),
-            IfAny(_changed.FindAll(run => run.New is not null), InsertRuns),
+            permits.Count > 0 ? LockPermitKeys(permits) : null,
             _changed.Exists(run => LongInboxes.IsLong(run.State)) ? InboxTable.Declare : null,
-            IfAny(_changed.FindAll(run => run.New is null && run.HasNewState), UpdateRuns),
-            IfAny(_deleted, rows => Statement.Call("SELECT delphi.delete_queue_rows($1, $2)", Column(rows, c => c.Run), Column(rows, c => c.Work))),
-            IfAny(_updated, rows => Statement.Call("SELECT delphi.update_queue_rows($1, $2, $3, $4, $5, $6, $7, $8)", QueueColumns(rows))),
-            IfAny(_inserted, rows => Statement.Call(
-                "SELECT delphi.insert_queue_rows($1, $2, $3, $4, $5, $6, $7, $8, $9)", [_transaction.Tenant, .. QueueColumns(rows)])),
-            IfAny(_changed.FindAll(run => run.Transition.History.Count > 0), AppendHistory),
-            IfAny([.. _changed.SelectMany(run => run.Transition.Payloads, (run, payload) => (run.Id, payload.Key, payload.Value))], PutPayloads),
-            IfAny(permits, SettlePermits),
+            _changed.Count > 0 || transaction.ValidFor is not null ? Write(call, time, onWritten) : null,
+            .. permits.GroupBy(run => run.Tenant, (tenant, runs) => SettlePermits(tenant, [.. runs])),
         ];
         return statements.OfType<Statement>();
     }
 
-    private static Statement? IfAny<T>(List<T> rows, Func<List<T>, Statement> statement) => rows.Count == 0 ? null : statement(rows);
+    private static string? IfAny<T>(List<T> rows, Func<List<T>, string> call) => rows.Count == 0 ? null : call(rows);
 
     private static TColumn[] Column<TRow, TColumn>(List<TRow> rows, Func<TRow, TColumn> value) => [.. rows.Select(value)];
 
     private static object[] QueueColumns(List<QueueChange> rows) =>
     [
-        Column(rows, c => c.Run),
+        Column(rows, c => c.Run.Id),
         Column(rows, c => c.Work),
         Column(rows, c => (short)c.Row.Lane),
         Column(rows, c => c.Row.DueAt),
@@ -62,6 +64,84 @@ internal sealed class RunWrites
         Column(rows, c => c.Row.Interrupted),
     ];
 
+    private static object[] NewRunColumns(List<LockedRun> runs) =>
+    [
+        Column(runs, run => run.Tenant),
+        Column(runs, run => run.Id),
+        Column(runs, run => run.Definition.Id),
+        Column(runs, run => run.Definition.Workflow),
+        Column(runs, run => run.State.Status.Spelling()),
+        Column(runs, run => run.NewState),
+        Column(runs, run => run.New!.Input),
+        Column(runs, run => run.Trace),
+        Column(runs, run => run.State.Parent),
+        Column(runs, run => run.New!.ForkedFrom),
+        Column(runs, run => run.New!.IdempotencyKey),
+        Column(runs, run => RunCopy.TagsOf(run.New!)),
+    ];
+
+    private static object[] ChangedRunColumns(List<LockedRun> runs) =>
+    [
+        Column(runs, run => run.Id),
+        Column(runs, run => run.State.Status.Spelling()),
+        Column(runs, run => run.NewState),
+        Column(runs, run => run.IsAssumed ? run.StoredState : null),
+    ];
+
+    private static object[] PayloadColumns(List<(LockedRun Run, PayloadKey Key, string Value)> payloads) =>
+    [
+        Column(payloads, payload => payload.Run.Id),
+        Column(payloads, payload => payload.Run.Tenant),
+        Column(payloads, payload => (short)payload.Key.Node),
+        Column(payloads, payload => (short)payload.Key.Kind),
+        Column(payloads, payload => payload.Key.Item),
+        Column(payloads, payload => payload.Value),
+    ];
+
+    // In order, so that two transactions cannot deadlock over them.
+    private static Statement LockPermitKeys(List<LockedRun> runs) => Statement.Call(
+        "SELECT pg_advisory_xact_lock(key) FROM unnest($1) key",
+        runs.Select(run => run.State.Permit!.Key ^ StorableText.ShortHash(run.Tenant)).Distinct().Order().ToArray());
+
+    private static Statement SettlePermits(string tenant, List<LockedRun> runs) => Statement.Call(
+        "SELECT delphi.settle_permits($1, $2, $3, $4, $5, $6)",
+        tenant,
+        Column(runs, run => run.Id),
+        Column(runs, run => run.State.Permit!.Key),
+        Column(runs, run => run.State.Permit!.Limit),
+        Column(runs, run => (short)QueueRow.LaneOf(run.State.Priority)),
+        Column(runs, run => run.Transition.PermitChange == PermitChange.Request ? run.CreatedAt : (DateTime?)null));
+
+    private Statement Write(SqlCall call, string time, Action<DateTime, Guid[]> onWritten)
+    {
+        var refused = IfAny(_changed.FindAll(run => run.New is null && run.HasNewState), runs => call.Function("change_runs", ChangedRunColumns(runs), Now));
+        string?[] calls =
+        [
+            IfAny(_changed.FindAll(run => run.New is not null), runs => call.Function("add_runs", NewRunColumns(runs), Now)),
+            IfAny(_deleted, rows => call.Function("remove_queue_rows", [Column(rows, c => c.Run.Id), Column(rows, c => c.Work)], Refused)),
+            IfAny(_updated, rows => call.Function("change_queue_rows", QueueColumns(rows), Refused)),
+            IfAny(_inserted, rows => call.Function("add_queue_rows", [.. QueueColumns(rows), Column(rows, c => c.Run.Tenant)], Refused)),
+            IfAny(_changed.FindAll(run => run.Transition.History.Count > 0), runs => call.Function("add_history", HistoryColumns(runs), Refused, Now)),
+            IfAny(
+                [.. _changed.SelectMany(run => run.Transition.Payloads, (run, payload) => (run, payload.Key, payload.Value))],
+                payloads => call.Function("set_payloads", PayloadColumns(payloads), Refused)),
+        ];
+        var columns = string.Join(", ", calls.OfType<string>().Prepend($"{Now}, {Refused}"));
+        return Statement.Query(
+            $"SELECT {columns} FROM {time} {Now}, {refused ?? "CAST('{}' AS uuid[])"} {Refused} WHERE {Now} IS NOT NULL",
+            call.Values,
+            row => onWritten(row.GetDateTime(0), row.GetFieldValue<Guid[]>(1)));
+    }
+
+    private object[] HistoryColumns(List<LockedRun> runs) =>
+    [
+        transaction.Stamp,
+        Column(runs, run => run.Id),
+        Column(runs, run => run.Tenant),
+        Column(runs, run => run.State.Sequence),
+        Column(runs, run => HistoryRecord.ToJson(run.Transition.History)),
+    ];
+
     private void CompareQueueRows(LockedRun run)
     {
         var (before, after) = (run.Transition.RowsBefore, run.Transition.Rows());
@@ -69,11 +149,11 @@ internal sealed class RunWrites
         {
             if (!before.TryGetValue(work, out var old))
             {
-                _inserted.Add(new(run.Id, work, row));
+                _inserted.Add(new(run, work, row));
             }
             else if (old != row)
             {
-                _updated.Add(new(run.Id, work, row));
+                _updated.Add(new(run, work, row));
             }
         }
 
@@ -81,65 +161,10 @@ internal sealed class RunWrites
         {
             if (!after.ContainsKey(work))
             {
-                _deleted.Add(new(run.Id, work, row));
+                _deleted.Add(new(run, work, row));
             }
         }
     }
 
-    private Statement InsertRuns(List<LockedRun> runs) => Statement.Call(
-        "SELECT delphi.insert_runs($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)",
-        _transaction.Tenant,
-        _transaction.Now,
-        Column(runs, run => run.Id),
-        Column(runs, run => run.Definition.Id),
-        Column(runs, run => run.Definition.Workflow),
-        Column(runs, run => run.State.Status.Spelling()),
-        Column(runs, run => run.State.ToJson()),
-        Column(runs, run => run.New!.Input),
-        Column(runs, run => run.Trace),
-        Column(runs, run => run.State.Parent),
-        Column(runs, run => run.New!.ForkedFrom),
-        Column(runs, run => run.New!.IdempotencyKey),
-        Column(runs, run => RunCopy.TagsOf(run.New!)));
-
-    private Statement UpdateRuns(List<LockedRun> runs) => Statement.Call(
-        "SELECT delphi.update_runs($1, $2, $3, $4)",
-        _transaction.Now,
-        Column(runs, run => run.Id),
-        Column(runs, run => run.State.Status.Spelling()),
-        Column(runs, run => run.State.ToJson()));
-
-    private Statement AppendHistory(List<LockedRun> runs) => Statement.Call(
-        "SELECT delphi.append_history($1, $2, $3, $4, $5, $6)",
-        _transaction.Tenant,
-        _transaction.Now,
-        _transaction.Stamp,
-        Column(runs, run => run.Id),
-        Column(runs, run => run.State.Sequence),
-        Column(runs, run => HistoryRecord.ToJson(run.Transition.History)));
-
-    private Statement PutPayloads(List<(Guid Run, PayloadKey Key, string Value)> payloads) => Statement.Call(
-        "SELECT delphi.put_payloads($1, $2, $3, $4, $5, $6)",
-        _transaction.Tenant,
-        Column(payloads, payload => payload.Run),
-        Column(payloads, payload => (short)payload.Key.Node),
-        Column(payloads, payload => (short)payload.Key.Kind),
-        Column(payloads, payload => payload.Key.Item),
-        Column(payloads, payload => payload.Value));
-
-    // In order, so that two transactions cannot deadlock over them.
-    private Statement LockPermitKeys(List<LockedRun> runs) => Statement.Call(
-        "SELECT pg_advisory_xact_lock(key) FROM unnest($1) key",
-        runs.Select(run => run.State.Permit!.Key ^ StorableText.ShortHash(_transaction.Tenant)).Distinct().Order().ToArray());
-
-    private Statement SettlePermits(List<LockedRun> runs) => Statement.Call(
-        "SELECT delphi.settle_permits($1, $2, $3, $4, $5, $6)",
-        _transaction.Tenant,
-        Column(runs, run => run.Id),
-        Column(runs, run => run.State.Permit!.Key),
-        Column(runs, run => run.State.Permit!.Limit),
-        Column(runs, run => (short)QueueRow.LaneOf(run.State.Priority)),
-        Column(runs, run => run.Transition.PermitChange == PermitChange.Request ? run.CreatedAt : (DateTime?)null));
-
-    private readonly record struct QueueChange(Guid Run, int Work, QueueRow Row);
+    private readonly record struct QueueChange(LockedRun Run, int Work, QueueRow Row);
 }

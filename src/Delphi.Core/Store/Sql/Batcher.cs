@@ -13,7 +13,13 @@ internal sealed class Batcher<TItem, TResult>(Func<IReadOnlyList<TItem>, Task<IR
 
     private readonly Lock _lock = new();
     private readonly Queue<Request> _waiting = new();
-    private bool _isRunning;
+    private int _running;
+
+    /// <summary>How many batches may be under way. With more than one, items may take effect out of order.</summary>
+    public int MaxAtOnce { get; init; } = 1;
+
+    /// <summary>If set, a batch that has taken this long is no longer waited for, and the next goes ahead beside it.</summary>
+    public (TimeSpan After, TimeProvider Clock)? Overtake { get; init; }
 
     /// <summary>Cancelling withdraws an item that is still waiting; one already in a batch takes effect all the same.</summary>
     public Task<TResult> SubmitAsync(TItem item, CancellationToken cancellation)
@@ -22,9 +28,9 @@ internal sealed class Batcher<TItem, TResult>(Func<IReadOnlyList<TItem>, Task<IR
         lock (_lock)
         {
             _waiting.Enqueue(request);
-            if (!_isRunning)
+            if (_running < MaxAtOnce)
             {
-                _isRunning = true;
+                _running++;
 
                 // Unsafe, so that one caller's ambient transaction and trace do not flow into everybody's batch.
                 ThreadPool.UnsafeQueueUserWorkItem(static batcher => _ = batcher.RunAsync(), this, preferLocal: false);
@@ -38,7 +44,8 @@ internal sealed class Batcher<TItem, TResult>(Func<IReadOnlyList<TItem>, Task<IR
     {
         while (Take() is { Count: > 0 } batch)
         {
-            await HandleAsync(batch);
+            var handling = HandleAsync(batch);
+            await (Overtake is var (after, clock) ? handling.WaitAsync(after, clock) : handling).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
@@ -56,7 +63,7 @@ internal sealed class Batcher<TItem, TResult>(Func<IReadOnlyList<TItem>, Task<IR
                 }
             }
 
-            _isRunning = batch.Count > 0;
+            _running -= batch.Count > 0 ? 0 : 1;
         }
 
         return batch;

@@ -6,6 +6,8 @@ namespace Delphi.Store.Sql;
 /// <remarks>Its times are in UTC. Npgsql's own are local when the app turns on <c>Npgsql.EnableLegacyTimestampBehavior</c>.</remarks>
 internal readonly struct Row(NpgsqlDataReader reader)
 {
+    public int Columns => reader.FieldCount;
+
     public bool IsDBNull(int column) => reader.IsDBNull(column);
 
     public bool GetBoolean(int column) => reader.GetBoolean(column);

@@ -15,6 +15,9 @@ internal sealed class Statement
     /// <summary>Whether it creates something such as a database, which cannot share a round trip.</summary>
     public bool MustRunAlone => _sql.StartsWith("CREATE ", StringComparison.Ordinal);
 
+    /// <summary>Set if it may be merged with other tenants' statements.</summary>
+    public TenantQuery? TenantQuery { get; private init; }
+
     /// <summary>SQL that has no result set. Anything with SELECT or RETURNING at its top level is a query or a call.</summary>
     public static Statement Command(string sql, params object?[] values) => new(sql, values, null);
 
@@ -22,6 +25,15 @@ internal sealed class Statement
 
     /// <summary>A query whose rows are of no interest.</summary>
     public static Statement Call(string sql, params object?[] values) => new(sql, values, static _ => { });
+
+    /// <summary>A query about one tenant. Those with the same SQL and common values that share a round trip are sent as one.</summary>
+    /// <param name="tenant">The tenant, which the last column of each row must name.</param>
+    /// <param name="sql">The SQL.</param>
+    /// <param name="lists">Its first parameters. Each is joined to the other tenants'.</param>
+    /// <param name="common">Its other parameters.</param>
+    /// <param name="onRow">Gets the tenant's rows.</param>
+    public static Statement ForTenant(string tenant, string sql, Array[] lists, object?[] common, Action<Row> onRow) =>
+        new(sql, [.. lists, .. common], onRow) { TenantQuery = new(tenant, sql, lists, common, onRow) };
 
     /// <summary>Runs statements in one round trip. Outside a transaction they commit together.</summary>
     /// <exception cref="UnconfirmedCommitException">They committed, but a failover could still undo that.</exception>

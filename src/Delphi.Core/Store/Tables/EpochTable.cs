@@ -7,15 +7,16 @@ internal static class EpochTable
 {
     // The new epoch is random: after a restore, a counter would pass again through values that some process believes it has marked.
     private const string Replace = $"""
-        INSERT INTO delphi.epochs (tenant, epoch) SELECT $1, $2 WHERE pg_try_advisory_xact_lock({AdvisoryLocks.Epoch}, hashtext($1))
+        INSERT INTO delphi.epochs (tenant, epoch)
+        SELECT * FROM unnest($1, $2) n (tenant, epoch) WHERE pg_try_advisory_xact_lock({AdvisoryLocks.Epoch}, hashtext(n.tenant))
         ON CONFLICT (tenant) DO UPDATE SET epoch = excluded.epoch
-        RETURNING epoch
+        RETURNING tenant
         """;
 
-    /// <summary>The first statements of a transaction that ends the epoch, which it does only if no writer is at work.</summary>
-    public static Statement[] End(string tenant, Action onEnded) =>
-    [
-        Statement.Call("SELECT delphi.begin_transition($1, 30000, true, NULL)", Random.Shared.NextInt64()),
-        Statement.Query(Replace, [tenant, Random.Shared.NextInt64()], _ => onEnded()),
-    ];
+    /// <summary>The first statement of a transaction that ends epochs.</summary>
+    public static Statement Open() => Statement.Call("SELECT delphi.open_transaction($1, 30000, true, 0, '{}')", Random.Shared.NextInt64());
+
+    /// <summary>Ends a tenant's epoch, unless a writer is at work.</summary>
+    public static Statement End(string tenant, Action onEnded) =>
+        Statement.ForTenant(tenant, Replace, [new[] { tenant }, new[] { Random.Shared.NextInt64() }], [], _ => onEnded());
 }

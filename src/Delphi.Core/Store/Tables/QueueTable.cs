@@ -10,10 +10,13 @@ namespace Delphi.Store.Tables;
 internal sealed record QueueScan(Lane[] Lanes, DateTime[] Floors, long[] MissingCode)
 {
     public short[] LaneNumbers => field ??= Array.ConvertAll(Lanes, lane => (short)lane);
+
+    /// <summary>The tenant, the lane and the floor of each scan.</summary>
+    public Array[] ListsFor(string tenant) => [Array.ConvertAll(Lanes, _ => tenant), LaneNumbers, Floors];
 }
 
-/// <summary>When each lane of a scan is next due, how long finding out took, and the database's time.</summary>
-internal sealed record QueueScanResult(DateTime?[] Due, TimeSpan Took, DateTime Now);
+/// <summary>When each lane of a scan is next due, and how long finding out took.</summary>
+internal sealed record QueueScanResult(DateTime?[] Due, TimeSpan Took);
 
 /// <summary>The SQL that finds due work and looks after leases.</summary>
 internal static class QueueTable
@@ -26,9 +29,11 @@ internal static class QueueTable
     /// <param name="onLocked">Gets each run, with the ids of its timers and timeouts that are due.</param>
     /// <param name="onSkipped">Gets each of <paramref name="runs"/> that somebody else holds.</param>
     public static Statement LockRuns(
-        string tenant, Guid[] runs, QueueScan scan, int[] limits, Action<RunRow, int[]> onLocked, Action<Guid> onSkipped) => Statement.Query(
-        "SELECT * FROM delphi.lock_runs($1, $2, $3, $4, $5, $6, false)",
-        [tenant, runs, scan.LaneNumbers, scan.Floors, limits, scan.MissingCode],
+        string tenant, Guid[] runs, QueueScan scan, int[] limits, Action<RunRow, int[]> onLocked, Action<Guid> onSkipped) => Statement.ForTenant(
+        tenant,
+        "SELECT * FROM delphi.lock_due_runs($1, $2, $3, $4, $5, $6, false)",
+        [runs, .. scan.ListsFor(tenant), limits],
+        [scan.MissingCode],
         row =>
         {
             if (row.IsDBNull(2))
@@ -47,10 +52,19 @@ internal static class QueueTable
         [tenant, run, scan.LaneNumbers, scan.Floors, scan.MissingCode],
         row => onResult(row.GetBoolean(0)));
 
-    public static Statement NextDue(string tenant, QueueScan scan, Action<QueueScanResult> onResult) => Statement.Query(
-        "SELECT due, took, delphi.now() FROM delphi.next_due($1, $2, $3, $4, false)",
-        [tenant, scan.LaneNumbers, scan.Floors, scan.MissingCode],
-        row => onResult(new(row.GetFieldValue<DateTime?[]>(0), row.GetTimeSpan(1), row.GetDateTime(2))));
+    public static Statement NextDue(string tenant, QueueScan scan, Action<QueueScanResult> onResult)
+    {
+        var (due, next) = (new DateTime?[scan.Lanes.Length], 0);
+        const string Sql = "SELECT * FROM delphi.due_times($1, $2, $3, $4, false)";
+        return Statement.ForTenant(tenant, Sql, scan.ListsFor(tenant), [scan.MissingCode], row =>
+        {
+            due[next++] = row.GetFieldValue<DateTime?>(0);
+            if (next == due.Length)
+            {
+                onResult(new(due, row.GetTimeSpan(1)));
+            }
+        });
+    }
 
     /// <summary>Moves a run's due rows on by a minute, without reading its state. The sum keeps this off the index of due times.</summary>
     public static Statement Postpone(Guid run) => Statement.Command(

@@ -14,9 +14,15 @@ internal static class StartKeyTable
     /// <param name="runs">The runs, each of which has a key.</param>
     /// <param name="maxHeld">After this many held keys, it gives up on all the rest.</param>
     /// <param name="onOwner">Gets each key's run in order: null if it was given up on, and the empty id if it has just been purged.</param>
-    public static Statement Take(string tenant, NewRun[] runs, int maxHeld, Action<Guid?> onOwner) => Statement.Query(
+    public static Statement Take(string tenant, NewRun[] runs, int maxHeld, Action<Guid?> onOwner) => Statement.ForTenant(
+        tenant,
         "SELECT * FROM delphi.take_start_keys($1, $2, $3, $4)",
-        [tenant, Array.ConvertAll(runs, run => StorableText.Hash(run.IdempotencyKey!)), Array.ConvertAll(runs, run => run.Id), maxHeld],
+        [
+            Array.ConvertAll(runs, _ => tenant),
+            Array.ConvertAll(runs, run => StorableText.Hash(run.IdempotencyKey!)),
+            Array.ConvertAll(runs, run => run.Id),
+        ],
+        [maxHeld],
         row => onOwner(row.GetBoolean(1) ? null : row.GetFieldValue<Guid?>(0) ?? Guid.Empty));
 
     /// <summary>Says of each key, in order, whether an open transaction holds it.</summary>

@@ -1,6 +1,5 @@
 using Delphi.Client;
 using Delphi.Runtime.Notifications;
-using Delphi.Store.Connections;
 using Delphi.Tenancy.Deploys;
 using Delphi.Tenancy.Registry;
 
@@ -16,22 +15,19 @@ internal sealed class DrainReporter(
     IWorkAnnouncer announcer,
     DispatchOptions options)
 {
-    private static readonly TimeSpan ReportTimeout = TimeSpan.FromSeconds(3);
-
     /// <param name="tenant">The tenant.</param>
     /// <param name="missingCode">What the drain passed over.</param>
     /// <param name="leftIdle">Whether it left because it saw nothing to do, and not because its time was up.</param>
     public async Task ReportAsync(Tenant tenant, long[] missingCode, bool leftIdle)
     {
-        var deadline = new RetryDeadline(ReportTimeout, tenant.Store.Clock, CancellationToken.None);
-        await sync.TakePartIfDueAsync(deadline);
+        await sync.TakePartIfDueAsync(DrainReport.Deadline(tenant.Store.Clock));
 
         // The place is checked after the version is read: a move before that is seen here, and one after it changes the version.
-        if (await index.VersionAsync(tenant.Id, deadline) is { } version
+        if (await index.VersionAsync(tenant.Id) is { } version
             && await tenants.IsStillInPlaceAsync(tenant)
-            && await epochs.EndAsync(tenant.Store, missingCode, deadline) is { } report)
+            && await epochs.EndAsync(tenant.Store, missingCode) is { } report)
         {
-            await reports.WriteAsync(tenant.Id, version, report, deadline);
+            await reports.WriteAsync(tenant.Id, version, report);
             if (IsAboutToFire(report.Due) || (leftIdle && MissedWork(report.Due)))
             {
                 announcer.Announce(tenant.Id);

@@ -1,4 +1,5 @@
 using Delphi.Store.Connections;
+using Delphi.Store.Sql;
 using Delphi.Tenancy.Deploys;
 using Delphi.Tenancy.Registry;
 
@@ -17,6 +18,9 @@ internal sealed record DrainReport(NextDue Due, bool IsSynced)
 
     /// <summary>A hash of the due work that the drain has left; null if there is none.</summary>
     public long? StrandedWork { get; init; }
+
+    /// <summary>The time for retrying each step of a report. A tenant that gets none stays due.</summary>
+    public static RetryDeadline Deadline(TimeProvider clock) => new(TimeSpan.FromSeconds(3), clock, CancellationToken.None);
 }
 
 /// <summary>Writes drains' reports to the <see cref="WakeIndex"/>.</summary>
@@ -25,32 +29,42 @@ internal sealed class DrainReports(PlatformDatabase platform, DispatchOptions op
     // Times are given as spans, since the two servers' clocks may differ. The recheck is spread so that tenants do not bunch.
     // A tenant that lacks this process's declarations must not be on record as having them, and gets their hash's complement instead.
     // Release 1 drains a tenant whenever the column declarations differs from its own, so while it runs only a change is written there.
+    // Rows are locked in order, as by marks.
     private const string Report = """
-        UPDATE delphi.wake_index
-        SET wake_at = delphi.platform_now() + $3::interval, timeouts_at = delphi.platform_now() + $4::interval,
-          cron_at = delphi.platform_now() + $5::interval, recheck_at = delphi.platform_now() + $6 * (0.5 + random() / 2),
+        UPDATE delphi.wake_index w
+        SET wake_at = delphi.platform_now() + r.wake, timeouts_at = delphi.platform_now() + r.timeouts,
+          cron_at = delphi.platform_now() + r.cron, recheck_at = delphi.platform_now() + r.recheck * (0.5 + random() / 2),
           failures = 0, reports = reports + 1,
-          synced = CASE WHEN $9 THEN synced || jsonb_build_object($7, $8)
-            WHEN (synced -> $7)::bigint = $8 THEN synced || jsonb_build_object($7, ~$8) ELSE synced END,
-          declarations = CASE WHEN NOT $9 THEN CASE WHEN declarations = $8 THEN ~$8 ELSE declarations END
-            WHEN declarations <> $8 AND (synced -> $7)::bigint = $8 AND delphi.release1_is_running() THEN declarations ELSE $8 END,
-          stranded_by = CASE WHEN $11::bigint IS NOT NULL THEN $10 END, stranded_work = $11,
-          tried_by = CASE WHEN stranded_work = $11 THEN $10 || array_remove(tried_by[:20], $10) WHEN $11 IS NOT NULL THEN ARRAY[$10] END
-        WHERE tenant = $1 AND version = $2
+          synced = CASE WHEN r.is_synced THEN synced || jsonb_build_object($9, $10)
+            WHEN (synced -> $9)::bigint = $10 THEN synced || jsonb_build_object($9, ~$10) ELSE synced END,
+          declarations = CASE WHEN NOT r.is_synced THEN CASE WHEN declarations = $10 THEN ~$10 ELSE declarations END
+            WHEN declarations <> $10 AND (synced -> $9)::bigint = $10 AND delphi.release1_is_running() THEN declarations ELSE $10 END,
+          stranded_by = CASE WHEN r.stranded IS NOT NULL THEN $11 END, stranded_work = r.stranded,
+          tried_by = CASE WHEN stranded_work = r.stranded THEN $11 || array_remove(tried_by[:20], $11) WHEN r.stranded IS NOT NULL THEN ARRAY[$11] END
+        FROM (
+          SELECT * FROM unnest($1, $2, $3, $4, $5, $6, $7, $8) r (tenant, version, wake, timeouts, cron, recheck, is_synced, stranded)
+          ORDER BY tenant COLLATE "C") r
+        WHERE w.tenant = ANY (ARRAY[r.tenant]) AND w.version = r.version
+        RETURNING w.tenant
         """;
 
     // Not every fix changes the code's hash: a time zone may have been installed, say.
     private static readonly TimeSpan StrandedRecheck = TimeSpan.FromMinutes(1);
 
+    private readonly SharedRoundTrips _writes = new(platform.Database, () => DrainReport.Deadline(platform.Database.Clock));
+
     /// <summary>Records a report, unless the tenant has been marked since <paramref name="version"/> was read.</summary>
-    public Task WriteAsync(string tenant, long version, DrainReport report, RetryDeadline deadline) => platform.Database.QueryAsync(
-        Report,
+    public Task WriteAsync(string tenant, long version, DrainReport report)
+    {
+        Array[] own =
         [
-            tenant, version, report.Due.Wake, report.Due.Timeouts, new[] { report.Due.Cron, report.AnyCron }.Min(), RecheckAfter(report),
-            declarations.Application, declarations.Hash, report.IsSynced, code.Hash, report.StrandedWork,
-        ],
-        _ => 0,
-        deadline);
+            new[] { tenant }, new[] { version }, new[] { report.Due.Wake }, new[] { report.Due.Timeouts },
+            new[] { new[] { report.Due.Cron, report.AnyCron }.Min() }, new[] { RecheckAfter(report) }, new[] { report.IsSynced },
+            new[] { report.StrandedWork },
+        ];
+        object[] common = [declarations.Application, declarations.Hash, code.Hash];
+        return _writes.RunAsync([Statement.ForTenant(tenant, Report, own, common, _ => { })], CancellationToken.None);
+    }
 
     // A schedule may outlive its workflow for good, so the longer it has been overdue, the less often it is looked at.
     private TimeSpan RecheckAfter(DrainReport report)

@@ -69,8 +69,11 @@ internal sealed class Drainer(
 
     /// <summary>Begins a drain, which nothing that its caller does can cancel. Its task never fails.</summary>
     /// <param name="tenant">The tenant.</param>
-    /// <param name="mayAdd">Whether to run beside saturated drains of the tenant, which shows a platform that it should scale out.</param>
-    public Task<DrainSummary> Begin(Tenant tenant, bool mayAdd)
+    /// <param name="holdsRequest">
+    /// Whether an HTTP request stays open for it. It may then run beside saturated drains of the tenant, which shows a platform that it should
+    /// scale out, and does not wait for work that is only likely to come.
+    /// </param>
+    public Task<DrainSummary> Begin(Tenant tenant, bool holdsRequest)
     {
         lock (_lock)
         {
@@ -80,7 +83,7 @@ internal sealed class Drainer(
             }
 
             var claiming = tenant.Workers.Pairs.Where(pair => pair.IsClaiming).ToList();
-            var wantsAnother = mayAdd && claiming.Count < options.MaxDrainsPerTenant && claiming.TrueForAll(pair => pair.IsSaturated);
+            var wantsAnother = holdsRequest && claiming.Count < options.MaxDrainsPerTenant && claiming.TrueForAll(pair => pair.IsSaturated);
             if (!wantsAnother && tenant.Workers.TryWake())
             {
                 return Task.FromResult(new DrainSummary(tenant.Id, "joined"));
@@ -89,7 +92,7 @@ internal sealed class Drainer(
             // The drain is not part of whichever request hinted it, and its steps must not inherit that trace.
             using var detached = ExecutionContext.SuppressFlow();
             var giveBackRequest = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-            var drain = DrainAsync(tenant, host, giveBackRequest.Task);
+            var drain = DrainAsync(tenant, host, holdsRequest ? null : tenant.Workers.IdleStay, giveBackRequest.Task);
             _underWay.Add(drain, giveBackRequest);
             _ = drain.ContinueWith(Forget, CancellationToken.None, TaskContinuationOptions.None, TaskScheduler.Default);
             return drain;
@@ -104,7 +107,7 @@ internal sealed class Drainer(
         }
     }
 
-    private async Task<DrainSummary> DrainAsync(Tenant tenant, WorkerLifetime host, Task giveBackRequested)
+    private async Task<DrainSummary> DrainAsync(Tenant tenant, WorkerLifetime host, IdleStay? stay, Task giveBackRequested)
     {
         var clock = tenant.Store.Clock;
         var began = clock.GetTimestamp();
@@ -117,6 +120,7 @@ internal sealed class Drainer(
             var lifetime = new WorkerLifetime(stopClaiming.Token, giveBack.Token)
             {
                 Linger = options.Linger,
+                IdleStay = stay,
                 PollsRarely = () => database.MustEvictToConnect,
                 PassedDeadline = () => host.GiveBack.IsCancellationRequested ? null : options.Deadline,
             };

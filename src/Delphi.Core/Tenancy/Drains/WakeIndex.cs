@@ -1,6 +1,7 @@
 using Delphi.Store.Connections;
 using Delphi.Store.Pool;
 using Delphi.Store.Runs;
+using Delphi.Store.Sql;
 using Delphi.Tenancy.Registry;
 
 namespace Delphi.Tenancy.Drains;
@@ -27,23 +28,30 @@ internal sealed class WakeIndex(PlatformDatabase platform) : IWakeMarker
         SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off'
         """;
 
-    // The writer is holding a connection of its own, so it may not queue behind others who are.
-    public Task MarkAsync(string tenant, RetryDeadline deadline) => platform.Database.QueryAsync(
+    private readonly SharedRoundTrips _reads = new(platform.Database, () => DrainReport.Deadline(platform.Database.Clock));
+
+    // The writer is holding a connection of its own, so it may not queue behind others who are. Rows are locked in order, as by reports.
+    public Task MarkAsync(string[] tenants, RetryDeadline deadline) => platform.Database.QueryAsync(
         $"""
         WITH marked AS (
-          INSERT INTO delphi.wake_index AS w (tenant, wake_at) VALUES ($1, delphi.platform_now())
+          INSERT INTO delphi.wake_index AS w (tenant, wake_at) SELECT tenant, delphi.platform_now() FROM unnest($1) tenant
+          ORDER BY tenant COLLATE "C"
           ON CONFLICT (tenant) DO UPDATE SET version = w.version + 1, wake_at = least(w.wake_at, excluded.wake_at))
         {Flushed}
         """,
-        [tenant],
+        [tenants],
         _ => 0,
         deadline,
         ConnectionPurpose.Critical);
 
     /// <summary>Null if the tenant has never been marked, or has been removed.</summary>
-    public async Task<long?> VersionAsync(string tenant, RetryDeadline deadline) =>
-        (await platform.Database.QueryAsync(
-            "SELECT version FROM delphi.wake_index WHERE tenant = $1", [tenant], row => (long?)row.GetInt64(0), deadline)).SingleOrDefault();
+    public async Task<long?> VersionAsync(string tenant)
+    {
+        const string Sql = "SELECT version, tenant FROM delphi.wake_index WHERE tenant = ANY ($1)";
+        long? version = null;
+        await _reads.RunAsync([Statement.ForTenant(tenant, Sql, [new[] { tenant }], [], row => version = row.GetInt64(0))], CancellationToken.None);
+        return version;
+    }
 
     /// <summary>Postpones a tenant that could not be drained: by 5 seconds, doubling up to 10 minutes. A report sets all times anew.</summary>
     /// <remarks>Failures within one delay count as one, or a burst of hints would turn a moment's outage into the longest delay.</remarks>

@@ -8,7 +8,7 @@ namespace Delphi.Tenancy.Hints;
 /// <summary>Where drains run.</summary>
 internal interface IDispatchTarget
 {
-    /// <summary>Returns once a drain has been accepted, with a task that ends when the drain does.</summary>
+    /// <summary>Returns once a drain has been accepted, with a task that ends when it no longer competes with others for connections.</summary>
     /// <exception cref="DispatchRefusedException">Asking again would not help.</exception>
     Task<Task> DispatchAsync(string tenant, CancellationToken cancellation);
 }
@@ -21,7 +21,12 @@ internal sealed class InProcessTarget(Drainer drainer) : IDispatchTarget
     {
         try
         {
-            return drainer.Begin(await drainer.ResolveAsync(tenant), mayAdd: false);
+            var found = await drainer.ResolveAsync(tenant);
+
+            // One more tenant in a database that is being drained adds to its batches, and not to the queue for connections.
+            var sharesRounds = found.Store.Shared.HasWorkers;
+            var drain = drainer.Begin(found, holdsRequest: false);
+            return sharesRounds ? Task.CompletedTask : drain;
         }
         catch (DelphiException error)
         {

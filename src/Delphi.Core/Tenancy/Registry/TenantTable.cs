@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using Delphi.Store.Connections;
+using Delphi.Store.Sql;
 
 namespace Delphi.Tenancy.Registry;
 
@@ -6,6 +8,9 @@ namespace Delphi.Tenancy.Registry;
 internal sealed class TenantTable(PlatformDatabase platform, TenantLocator locator) : ITenantResolver
 {
     private const int PageSize = 1000;
+    private const string Find = $"SELECT {TenantRow.Columns}, id FROM delphi.tenants WHERE id = ANY ($1)";
+
+    private readonly SharedRoundTrips _lookUps = new(platform.Database, () => platform.Database.ClientDeadline(CancellationToken.None));
 
     public async ValueTask<PostgresDatabase?> ResolveAsync(string tenantId, CancellationToken cancellationToken) =>
         await FindAsync(tenantId, cancellationToken) switch
@@ -26,8 +31,12 @@ internal sealed class TenantTable(PlatformDatabase platform, TenantLocator locat
         }
     }
 
-    public Task<TenantRow?> FindAsync(string id, CancellationToken cancellation) =>
-        OneAsync($"SELECT {TenantRow.Columns} FROM delphi.tenants WHERE id = $1", [id], cancellation);
+    public async Task<TenantRow?> FindAsync(string id, CancellationToken cancellation)
+    {
+        TenantRow? found = null;
+        await _lookUps.RunAsync([Statement.ForTenant(id, Find, [new[] { id }], [], row => found = TenantRow.Read(row))], cancellation);
+        return found;
+    }
 
     public Task<List<TenantRow>> PageAsync(string after, int limit, CancellationToken cancellation) => platform.Database.QueryAsync(
         $"SELECT {TenantRow.Columns} FROM delphi.tenants WHERE id > $1 ORDER BY id LIMIT $2", [after, limit], TenantRow.Read, cancellation);

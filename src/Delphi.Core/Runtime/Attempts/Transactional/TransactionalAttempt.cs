@@ -17,14 +17,15 @@ internal static class TransactionalAttempt
     public static async Task<Outcome?> RunAsync(AttemptContext context, Func<Task<Outcome>> step, LostConnections losses)
     {
         var (store, pooled, isBroken) = (context.Store, await BeginAsync(context), false);
-        var completion = new RunTransaction(store, pooled.Connection, Flush.Always);
+        var completion = new DatabaseTransaction(pooled.Connection, Flush.Always).Add(store);
+        using var successors = new DirectClaims();
         try
         {
             using var returned = pooled;
             await using var rolledBackUnlessCommitted = context.Transaction;
             try
             {
-                if (!await CompleteAsync(context, completion, await RunStepAsync(context, pooled, step), pooled))
+                if (!await CompleteAsync(context, completion, await RunStepAsync(context, pooled, step), pooled, successors))
                 {
                     return new Outcome.Released();
                 }
@@ -36,7 +37,7 @@ internal static class TransactionalAttempt
         }
         catch (Exception error)
         {
-            if (!error.IsTransient() || !await store.WasCommittedAsync(completion, error, context.RetryDeadline))
+            if (!error.IsTransient() || !await CommitOutcome.WasCommittedAsync(completion, error, context.RetryDeadline))
             {
                 if (isBroken && context.Current.CancelledAs is null && losses.GetsFreeRetry(context, error))
                 {
@@ -48,6 +49,7 @@ internal static class TransactionalAttempt
         }
 
         store.Publish(completion);
+        successors.Start();
         return null;
     }
 
@@ -74,23 +76,23 @@ internal static class TransactionalAttempt
     }
 
     /// <summary>False if the attempt has lost its lease.</summary>
-    private static async Task<bool> CompleteAsync(AttemptContext context, RunTransaction completion, Outcome outcome, PooledConnection pooled)
+    private static async Task<bool> CompleteAsync(
+        AttemptContext context, RunTransaction completion, Outcome outcome, PooledConnection pooled, DirectClaims successors)
     {
         if (context.Current.WasAbandoned)
         {
             return false;
         }
 
-        await TakeBackAsync(context, pooled);
-        var run = await completion.LockAsync(context.RunId);
+        var run = await TakeBackAndLockAsync(context, completion, pooled);
         await completion.LockBudgetsAsync();
         if (!run.Apply(context.Current.Report(outcome)).IsAccepted)
         {
             return false;
         }
 
-        await completion.CommitAsync(context.RetryDeadline);
-        return true;
+        successors.ClaimAfter(context.Current, completion);
+        return await completion.Outer.TryCommitAsync(context.RetryDeadline);
     }
 
     // Failing to get a working connection is not the step's failure, so it is retried here.
@@ -130,23 +132,25 @@ internal static class TransactionalAttempt
     /// Checks that the transaction is still Delphi's, and clears the step's role, settings and temporary tables. They would
     /// otherwise apply to the completion, and once committed to whoever borrows the connection next.
     /// </summary>
-    private static async Task TakeBackAsync(AttemptContext context, PooledConnection pooled)
+    private static async Task<LockedRun> TakeBackAndLockAsync(AttemptContext context, RunTransaction completion, PooledConnection pooled)
     {
-        var isOpen = false;
+        const string Sql = "SELECT current_setting('delphi.in_step', true) IS NOT DISTINCT FROM 'yes'";
+        var (isOpen, run) = (false, (LockedRun?)null);
+        completion.Outer.Prelude =
+        [
+            Statement.Query(Sql, [], row => isOpen = row.GetBoolean(0)),
+
+            // Deferred triggers are part of the step, so they fire while its settings stand.
+            Statement.Command("SET CONSTRAINTS ALL IMMEDIATE"),
+            Statement.Command("RESET ROLE"),
+            Statement.Command("RESET ALL"),
+            Statement.Command("DISCARD TEMP"),
+        ];
         try
         {
-            const string Sql = "SELECT current_setting('delphi.in_step', true) IS NOT DISTINCT FROM 'yes'";
-            await Statement.RunAsync(context.Transaction.Connection ?? pooled.Connection,
-            [
-                Statement.Query(Sql, [], row => isOpen = row.GetBoolean(0)),
-
-                // Deferred triggers are part of the step, so they fire while its settings stand.
-                Statement.Command("SET CONSTRAINTS ALL IMMEDIATE"),
-                Statement.Command("RESET ROLE"),
-                Statement.Command("RESET ALL"),
-                Statement.Command("DISCARD TEMP"),
-                LimitIdling(context),
-            ]);
+            // This throws if the transaction has been disposed of.
+            _ = context.Transaction.Connection;
+            run = await completion.LockAsync(context.RunId);
         }
         catch (PostgresException error) when (error.SqlState == PostgresErrorCodes.InFailedSqlTransaction)
         {
@@ -157,7 +161,7 @@ internal static class TransactionalAttempt
             // Npgsql disposes of the transaction when its connection breaks, which is not the step's doing.
             throw new InvalidOperationException($"The step's connection was lost, and its transaction with it: {cause.Message}", cause);
         }
-        catch (InvalidOperationException)
+        catch (InvalidOperationException) when (!isOpen)
         {
             // The step disposed of the transaction or closed the connection.
         }
@@ -167,5 +171,7 @@ internal static class TransactionalAttempt
             pooled.Reusable = false;
             throw new NonRetryableException("The step ended its own transaction. Leave committing and rolling back to Delphi.");
         }
+
+        return run!;
     }
 }

@@ -1,0 +1,23 @@
+using Delphi.Model.State;
+using Delphi.Store.Runs;
+
+namespace Delphi.Runtime.Attempts;
+
+/// <summary>A worker, as a transaction other than its own rounds sees it. It may be called on any thread.</summary>
+internal interface IStepTaker
+{
+    /// <summary>Cancelled once it gives back what it holds.</summary>
+    CancellationToken GiveBack { get; }
+
+    /// <summary>Keeps a slot for some work, and gives its code. Null if it lacks either, or other work should go first.</summary>
+    /// <param name="run">The run.</param>
+    /// <param name="work">The work.</param>
+    /// <param name="lane">Its lane.</param>
+    /// <param name="inherits">Whether it takes over the slot of an attempt that is ending.</param>
+    Binding? TryReserve(LockedRun run, Work work, Lane lane, bool inherits);
+
+    void Unreserve();
+
+    /// <summary>Runs a claim that has committed, in the slot that was kept for it.</summary>
+    void Start(Claim claim);
+}
