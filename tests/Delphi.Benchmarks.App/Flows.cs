@@ -1,8 +1,9 @@
+using System.Text.Json.Serialization;
 using Npgsql;
 
 namespace Delphi.Benchmarks.App;
 
-internal sealed record Counter(long N, string? Padding = null)
+internal sealed record Counter(long N, [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string? Padding = null)
 {
     public Counter Next() => this with { N = N + 1 };
 }
@@ -17,14 +18,14 @@ internal sealed class Chain : Workflow<Counter, Counter>
 /// <summary>The same, and the middle step inserts a row in its completion's transaction.</summary>
 internal sealed class TransactionalChain : Workflow<Counter, Counter>
 {
-    public const string Table = "CREATE TABLE entries (n bigint PRIMARY KEY)";
+    public const string Table = "entries";
 
     protected override Node<Counter> Define(Node<Counter> input) =>
         input.Then("first", n => n.Next()).Then("second", InsertAsync, step => step.Transactional()).Then("third", n => n.Next());
 
     private static async Task<Counter> InsertAsync(Counter counter, StepContext context)
     {
-        await using var insert = new NpgsqlCommand("INSERT INTO entries VALUES ($1)", context.Connection, context.Transaction);
+        await using var insert = new NpgsqlCommand($"INSERT INTO {Table} VALUES ($1)", context.Connection, context.Transaction);
         insert.Parameters.Add(new() { Value = counter.N });
         await insert.ExecuteNonQueryAsync(context.CancellationToken);
         return counter.Next();

@@ -1,14 +1,21 @@
 using System.Text.Json;
 using Delphi.Benchmarks.App;
+using Npgsql;
 
-if (args is not [var name, var warmUp, var measured, var direct] || !Workloads.All.TryGetValue(name, out var workload))
+// One process takes many requests, since on two cores the compiler needs half a minute to optimise it.
+while (await Console.In.ReadLineAsync() is { } request)
 {
-    await Console.Error.WriteLineAsync(
-        $"Give a workload ({string.Join(' ', Workloads.All.Keys)}) and three connection strings: an empty database to warm up on, " +
-        "another to measure on, and the second again without any proxy.");
-    return 2;
+    if (request.Split('\t') is not [var name, var database, var direct] || !Workloads.All.TryGetValue(name, out var workload))
+    {
+        await Console.Error.WriteLineAsync(
+            $"Give lines with a workload ({string.Join(' ', Workloads.All.Keys)}), an empty database's connection string, and the same " +
+            "without any proxy, with tabs between them.");
+        return 2;
+    }
+
+    var figures = await workload(new(database, new(direct)));
+    NpgsqlConnection.ClearAllPools();
+    Console.WriteLine(JsonSerializer.Serialize(figures));
 }
 
-await workload(new(warmUp, new(warmUp), Scale: 0.4));
-Console.WriteLine(JsonSerializer.Serialize(await workload(new(measured, new(direct), Scale: 1))));
 return 0;

@@ -8,8 +8,7 @@ namespace Delphi.Benchmarks.App;
 /// <summary>One go at a workload.</summary>
 /// <param name="Database">An empty database, as the engine reaches it.</param>
 /// <param name="Probe">The same database, reached directly.</param>
-/// <param name="Scale">What the number of runs is multiplied by.</param>
-internal sealed record Trial(string Database, Probe Probe, double Scale)
+internal sealed record Trial(string Database, Probe Probe)
 {
     public static readonly StartOptions Committed = new() { Durability = Durability.Committed };
 
@@ -37,13 +36,14 @@ internal sealed record Trial(string Database, Probe Probe, double Scale)
         })));
     }
 
-    public int Scaled(int runs) => (int)(runs * Scale);
-
     /// <summary>Starts a host with the default settings. It gets the tenants <c>t0</c>, <c>t1</c> and so on, all in one database, if any.</summary>
     public async Task<RunningHost> StartAsync(int tenants = 0, Action<DelphiBuilder>? configure = null)
     {
         var builder = Host.CreateEmptyApplicationBuilder(null);
-        builder.Logging.SetMinimumLevel(LogLevel.Warning).AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
+
+        // A host that is stopped with a backlog rightly warns that its last hints were not taken.
+        builder.Logging.SetMinimumLevel(LogLevel.Warning).AddFilter("Delphi.HintSender", LogLevel.Error)
+            .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
         var delphi = builder.Services.AddDelphi(Database).AddWorkflow<Chain>().AddWorkflow<TransactionalChain>().AddWorkflow<TimedChain>();
         configure?.Invoke(delphi);
         if (tenants > 0)

@@ -10,12 +10,12 @@ internal static class Workloads
 
     public static Dictionary<string, Func<Trial, Task<Dictionary<string, double>>>> All { get; } = new()
     {
-        ["one-tenant"] = trial => RateAsync(trial, 30_000, (client, n) => StartAsync(client, new(n))),
-        ["many-tenants"] = trial => RateAsync(trial, 10_000, (client, n) => StartAsync(client.ForTenant($"t{n % ManyTenants}"), new(n)), ManyTenants),
+        ["one-tenant"] = trial => RateAsync(trial, 20_000, (client, n) => StartAsync(client, new(n))),
+        ["many-tenants"] = trial => RateAsync(trial, 20_000, (client, n) => StartAsync(client.ForTenant($"t{n % ManyTenants}"), new(n)), ManyTenants),
         ["awaited"] = trial => RateAsync(trial, 10_000, StartAndAwaitAsync),
         ["transactional"] = TransactionalAsync,
         ["keyed"] = trial => RateAsync(trial, 20_000, (client, n) => StartAsync(client, new(n), key: $"order-{n}")),
-        ["8-kb"] = trial => RateAsync(trial, 10_000, (client, n) => StartAsync(client, new(n, RandomText(8192)))),
+        ["8-kb"] = trial => RateAsync(trial, 5000, (client, n) => StartAsync(client, new(n, RandomText(8192)))),
         ["starts"] = StartsAsync,
         ["lone-run"] = LoneRunAsync,
         ["quiet-tenant"] = QuietTenantAsync,
@@ -36,18 +36,18 @@ internal static class Workloads
 
     private static async Task<Dictionary<string, double>> TransactionalAsync(Trial trial)
     {
-        await trial.Probe.ScalarAsync<object?>(TransactionalChain.Table);
-        var figures = await RateAsync(trial, 8000, (client, n) => client.Workflow<TransactionalChain>().StartAsync(new Counter(n), Trial.Committed));
-        var entries = await trial.Probe.ScalarAsync<long>("SELECT count(*) FROM entries");
+        await trial.Probe.ScalarAsync<object?>($"CREATE TABLE {TransactionalChain.Table} (n bigint PRIMARY KEY)");
+        var figures = await RateAsync(trial, 5000, (client, n) => client.Workflow<TransactionalChain>().StartAsync(new Counter(n), Trial.Committed));
+        var entries = await trial.Probe.ScalarAsync<long>($"SELECT count(*) FROM {TransactionalChain.Table}");
         Trial.Require(entries == await trial.Probe.CountRunsAsync(), "each run inserted one row");
         return figures;
     }
 
     /// <summary>From the first start to the last completion, after one run for each tenant. Every hundredth output is checked.</summary>
     private static async Task<Dictionary<string, double>> RateAsync(
-        Trial trial, int runs, Func<DelphiClient, int, Task<RunHandle<Counter>>> start, int tenants = 0)
+        Trial trial, int count, Func<DelphiClient, int, Task<RunHandle<Counter>>> start, int tenants = 0)
     {
-        var (probe, count, first) = (trial.Probe, trial.Scaled(runs), Math.Max(tenants, 1));
+        var (probe, first) = (trial.Probe, Math.Max(tenants, 1));
         var flushes = await probe.FlushesAsync();
         Dictionary<string, double> figures = [];
         await using (var host = await trial.StartAsync(tenants))
@@ -77,16 +77,16 @@ internal static class Workloads
 
     private static async Task<Dictionary<string, double>> StartsAsync(Trial trial)
     {
-        var count = trial.Scaled(100_000);
+        const int Count = 60_000;
         await using var host = await trial.StartAsync(configure: delphi => delphi.ClientOnly());
         var chain = host.Client.Workflow<Chain>();
         await chain.StartAsync(new Counter(0));
 
         var clock = Stopwatch.StartNew();
-        await Trial.CallAsync(count, n => chain.StartAsync(new Counter(n), Trial.Committed));
+        await Trial.CallAsync(Count, n => chain.StartAsync(new Counter(n), Trial.Committed));
         var seconds = clock.Elapsed.TotalSeconds;
-        Trial.Require(await trial.Probe.CountRunsAsync() == count + 1, "every start is in the database");
-        return new() { ["starts/s"] = count / seconds };
+        Trial.Require(await trial.Probe.CountRunsAsync() == Count + 1, "every start is in the database");
+        return new() { ["starts/s"] = Count / seconds };
     }
 
     private static async Task<Dictionary<string, double>> LoneRunAsync(Trial trial)
@@ -95,7 +95,7 @@ internal static class Workloads
         Dictionary<string, double> figures = [];
         await using (var host = await trial.StartAsync())
         {
-            figures["ms"] = await TimeLoneRunsAsync(host.Client, trial.Scaled(400));
+            figures["ms"] = await TimeLoneRunsAsync(host.Client, 200);
         }
 
         return await WithFlushesAsync(figures, trial.Probe, flushes);
@@ -105,12 +105,12 @@ internal static class Workloads
     {
         await using var host = await trial.StartAsync(tenants: 2);
         var (quiet, busy) = (host.Client.ForTenant("t0"), host.Client.ForTenant("t1"));
-        var idle = await TimeLoneRunsAsync(quiet, trial.Scaled(200));
+        var idle = await TimeLoneRunsAsync(quiet, 100);
 
         await busy.Workflow<Chain>().StartAsync(new Counter(0));
-        var batches = Enumerable.Range(0, trial.Scaled(50_000)).Chunk(2000);
+        var batches = Enumerable.Range(0, 50_000).Chunk(2000);
         await Task.WhenAll(batches.Select(batch => busy.Workflow<Chain>().StartManyAsync(batch.Select(n => new Counter(n)))));
-        var beside = await TimeLoneRunsAsync(quiet, trial.Scaled(40));
+        var beside = await TimeLoneRunsAsync(quiet, 40);
         Trial.Require(await busy.CountRunsAsync(new() { Statuses = [RunStatus.Running] }) > 0, "the backlog outlasted the timing");
         return new() { ["ms idle"] = idle, ["ms beside the backlog"] = beside };
     }

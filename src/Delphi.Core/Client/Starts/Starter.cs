@@ -26,7 +26,8 @@ internal sealed class Starter
     {
         (_store, _workers, _serializer, _buffer) = (store, workers, serializer, buffer);
         _callers = new(store, () => workers.WakeOrAnnounce(fullScan: true));
-        (_batcher, _heldKeys) = (new(WriteBatchAsync, start => start.Run.Input.Length), HeldKeys.Of(store));
+        _batcher = new(WriteBatchAsync, start => start.Run.Input.Length) { MaxAtOnce = 2, BeforeBatch = workers.WaitForRoomAsync };
+        _heldKeys = HeldKeys.Of(store);
     }
 
     public async Task<Guid> StartAsync(NewRun run, LiveWorkflow workflow, StartOptions? options, CancellationToken cancellation)

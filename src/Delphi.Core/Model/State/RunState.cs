@@ -43,13 +43,13 @@ internal sealed class RunState
 
     /// <summary>By node.</summary>
     [JsonConverter(typeof(StepLetters))]
-    public required StepStatus[] Steps { get; init; }
+    public required StepStatus[] Steps { get; set; }
 
     /// <summary>By node.</summary>
-    public required int[] Attempts { get; init; }
+    public required int[] Attempts { get; set; }
 
     /// <summary>What is queued, running or waiting, oldest first.</summary>
-    public required List<Work> Work { get; init; }
+    public required List<Work> Work { get; set; }
 
     /// <summary>The number of the last history entry.</summary>
     public int Sequence { get; set; }
@@ -120,6 +120,19 @@ internal sealed class RunState
     };
 
     public static RunState Parse(string json) => JsonSerializer.Deserialize(json, StateJson.Default.RunState)!;
+
+    /// <summary>A copy that shares nothing that can change. Most states are simple enough to be spared the way through JSON.</summary>
+    public RunState Copy()
+    {
+        if ((Budgets, Saga, Inbox, FanOuts, Passes, Generations) is not (null, null, null, null, null, null) || Format != 0)
+        {
+            return Parse(ToJson());
+        }
+
+        var copy = (RunState)MemberwiseClone();
+        (copy.Steps, copy.Attempts, copy.Work) = ([.. Steps], [.. Attempts], Work.ConvertAll(work => work.Copy()));
+        return copy;
+    }
 
     /// <summary>Identifies a piece of work across its attempts. Outside systems keep these, so the recipe must never change.</summary>
     public string KeyOf(Guid run, Work work)

@@ -91,6 +91,8 @@ internal sealed class Work
     [JsonIgnore]
     public bool IsMessage => Kind is WorkKind.TellParent or WorkKind.CancelChild;
 
+    public Work Copy() => (Work)MemberwiseClone();
+
     /// <summary>Whether an attempt runs the user's step, and so is subject to its timeouts and its transaction.</summary>
     public bool RunsStepOf(NodeSpec node) => Kind is WorkKind.Item or WorkKind.Rollback || (Kind == WorkKind.Run && node.Kind != NodeKind.FanOut);
 }

@@ -3,7 +3,6 @@ using Delphi.Model.Definitions;
 using Delphi.Model.State;
 using Delphi.Model.Transitions.Events;
 using Delphi.Store.Runs;
-using Delphi.Store.Tables;
 
 namespace Delphi.Runtime.Attempts;
 
@@ -49,8 +48,8 @@ internal sealed class Attempt(Claim claim, TimeSpan cancellationGrace, TimeProvi
     /// <summary>Set once its code is about to run.</summary>
     public StepContext? Context { get; set; }
 
-    /// <summary>Its run's row as the claim left it, unless that is likely to have changed. Its outcome can then be stored without a lock.</summary>
-    public RunRow? KnownRow { get; set; }
+    /// <summary>Whether its run is likely to be as the claim left it, so that its outcome can be decided without a lock.</summary>
+    public bool KnowsRun { get; set; }
 
     /// <summary>Its worker, which a transaction of the attempt's own may claim its successors for.</summary>
     public IStepTaker? Worker { get; init; }

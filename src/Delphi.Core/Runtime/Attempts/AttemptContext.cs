@@ -97,7 +97,7 @@ internal sealed class AttemptContext : StepContext, IAsyncDisposable
     {
         var (sent, work) = (Clock.GetTimestamp(), Current.Work);
         var heartbeat = new RunEvent.Heartbeat(work.Id, work.Lease, NoteHeld(json), usage, checkpoint is null ? null : KeyOf(checkpoint));
-        Current.KnownRow = null;
+        Current.KnowsRun = false;
         var mayGoOn = await _storage.Progress.StoreAsync(RunId, heartbeat, CancellationToken);
 
         // A heartbeat helps only a step that reads it.

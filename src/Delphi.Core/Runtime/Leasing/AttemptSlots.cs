@@ -4,7 +4,6 @@ using Delphi.Model.Transitions.Events;
 using Delphi.Model.Transitions.Waiting;
 using Delphi.Runtime.Attempts;
 using Delphi.Runtime.Telemetry;
-using Delphi.Store.Tables;
 using Microsoft.Extensions.Logging;
 
 namespace Delphi.Runtime.Leasing;
@@ -23,6 +22,7 @@ internal sealed class AttemptSlots(
     private readonly ConcurrentQueue<Attempt> _ended = new();
     private List<Attempt> _deferred = [];
     private volatile int _taken;
+    private int _unstored;
     private bool _isClosed;
 
     /// <summary>Raised, on any thread, when <see cref="TakeEnded"/> has something new or the last slot has come free.</summary>
@@ -32,6 +32,9 @@ internal sealed class AttemptSlots(
     public int Started { get; private set; }
 
     public int Free => count - _taken;
+
+    /// <summary>How many slots are held by attempts that have ended, and wait for their outcomes to be stored.</summary>
+    public int Unstored => Volatile.Read(ref _unstored);
 
     public bool HasRoom => Free > 0;
 
@@ -85,7 +88,7 @@ internal sealed class AttemptSlots(
     /// <summary>Runs an attempt on the thread pool. It is cancelled from the start if <paramref name="giveBack"/> is.</summary>
     public void Start(Claim claim, IStepTaker worker, CancellationToken giveBack)
     {
-        var attempt = new Attempt(claim, cancellationGrace, storage.Store.Clock, OnEnded) { Worker = worker, KnownRow = KnownRowOf(claim) };
+        var attempt = new Attempt(claim, cancellationGrace, storage.Store.Clock, OnEnded) { Worker = worker, KnowsRun = MayAssumeRun(claim) };
         lock (_lock)
         {
             // The worker has given up on its database, so this is left to its lease like the rest.
@@ -153,6 +156,7 @@ internal sealed class AttemptSlots(
     /// <summary>Frees an attempt's slot, and stops renewing its lease.</summary>
     public void Release(Attempt attempt)
     {
+        Interlocked.Decrement(ref _unstored);
         attempt.Cancel(new Outcome.Released());
         leases.Remove(attempt);
         quarantine.Leave(attempt.Claim.Lane);
@@ -163,11 +167,9 @@ internal sealed class AttemptSlots(
     }
 
     // Another attempt would change the row first. A budget, a permit, a long inbox or a message needs more than the row.
-    private static RunRow? KnownRowOf(Claim claim) =>
+    private static bool MayAssumeRun(Claim claim) =>
         claim.Run.State is { Budgets: null, Permit: null } state && !claim.Work.IsMessage && !LongInboxes.IsLong(state)
-        && !state.Work.Exists(work => work.IsAttempted && work != claim.Work)
-            ? claim.Run.RowAsWritten()
-            : null;
+        && !state.Work.Exists(work => work.IsAttempted && work != claim.Work);
 
     private void OnEnded(Attempt attempt)
     {
@@ -176,6 +178,7 @@ internal sealed class AttemptSlots(
             logger.AttemptAbandoned(attempt.RunId);
         }
 
+        Interlocked.Increment(ref _unstored);
         _ended.Enqueue(attempt);
         Changed?.Invoke();
     }

@@ -1,6 +1,6 @@
 using Delphi.Model.Transitions.Events;
 using Delphi.Runtime.Attempts;
-using Delphi.Store.Tables;
+using Delphi.Store.Runs;
 
 namespace Delphi.Runtime.Rounds;
 
@@ -18,8 +18,8 @@ internal sealed class Round(List<Attempt> ended, bool mayClaim)
     /// <summary>Whether it looks at the queue. Otherwise it claims only what its outcomes make ready.</summary>
     public bool Scans { get; init; } = true;
 
-    /// <summary>The runs that it decides from the rows that it remembers, and does not lock.</summary>
-    public Dictionary<Guid, RunRow> Assumed { get; } = [];
+    /// <summary>The runs that it decides as their claims left them, and does not lock.</summary>
+    public Dictionary<Guid, LockedRun> Assumed { get; } = [];
 
     public bool LocksNothing => !Scans && Assumed.Count == EndedByRun.Count;
 
@@ -50,13 +50,13 @@ internal sealed class Round(List<Attempt> ended, bool mayClaim)
     public bool FoundStranded { get; set; }
 
     /// <summary>Spares it the locking of runs whose step has completed. Any other outcome is likely to set a timer, or to start a run.</summary>
-    public Round AssumingKnownRows()
+    public Round AssumingKnownRuns()
     {
         foreach (var run in EndedByRun)
         {
-            if (run.Count() == 1 && run.First() is { Outcome: Outcome.Completed, KnownRow: { } row })
+            if (run.Count() == 1 && run.First() is { Outcome: Outcome.Completed, KnowsRun: true } attempt)
             {
-                Assumed[run.Key] = row;
+                Assumed[run.Key] = attempt.Claim.Run;
             }
         }
 

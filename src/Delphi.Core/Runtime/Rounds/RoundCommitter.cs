@@ -59,7 +59,7 @@ internal sealed class RoundCommitter(
         slots.Unreserve(round.Reserved);
 
         List<Attempt> again = [.. round.Deferred, .. refused.SelectMany(run => round.EndedByRun[run])];
-        again.ForEach(attempt => attempt.KnownRow = null);
+        again.ForEach(attempt => attempt.KnowsRun = false);
         slots.Defer(again);
         foreach (var attempt in again.Count == 0 ? round.Ended : round.Ended.Except(again))
         {
@@ -119,6 +119,8 @@ internal sealed class RoundCommitter(
 
         public override (int Runs, long Bytes)? Size { get; } =
             round.GoesAlone ? null : (round.Ended.Count + (round.Scans ? RunsInScan : 0), round.Ended.Sum(BytesOf));
+
+        public override bool LocksRuns => true;
 
         public override bool NeedsNoRead => round.LocksNothing;
 

@@ -106,10 +106,10 @@ internal sealed class RoundRunner(RunLocker locker, StepClaimer claimer, Attempt
         }
 
         // The scan may have locked one of these, for a timer.
-        foreach (var row in round.Assumed.Values.ExceptBy(_locked.Select(each => each.Row.Id), row => row.Id))
+        foreach (var run in round.Assumed.Values.ExceptBy(_locked.Select(each => each.Row.Id), run => run.Id))
         {
-            round.Loaded.Add(row.Id);
-            loaded.Add((await transaction.AssumeAsync(row), []));
+            round.Loaded.Add(run.Id);
+            loaded.Add((transaction.Assume(run), []));
         }
 
         return loaded;

@@ -1,17 +1,11 @@
-using Delphi.Store.Timing;
-
 namespace Delphi.Runtime.Workers;
 
-/// <summary>
-/// Decides whether an idle drain waits for more work. Leaving and coming back costs more than a short run does, so it waits if its tenant
-/// has twice in a row had new work soon after going idle.
-/// </summary>
-internal sealed class IdleStay(TimeProvider clock)
+/// <summary>Decides whether an idle worker waits for more work, since leaving and coming back costs more than a short run does.</summary>
+/// <param name="length">How long it waits.</param>
+/// <param name="returnsNeeded">It waits only once new work has come within that time, this many times in a row.</param>
+/// <param name="clock">The clock.</param>
+internal sealed class IdleStay(TimeSpan length, int returnsNeeded, TimeProvider clock)
 {
-    private const int ReturnsNeeded = 2;
-
-    private static readonly TimeSpan Soon = TimeSpan.FromSeconds(1);
-
     private readonly Lock _lock = new();
     private long? _idleSince;
     private int _quickReturns;
@@ -22,18 +16,18 @@ internal sealed class IdleStay(TimeProvider clock)
         {
             if (_idleSince is { } since)
             {
-                (_idleSince, _quickReturns) = (null, clock.GetElapsedTime(since) < Soon ? Math.Min(_quickReturns + 1, ReturnsNeeded) : 0);
+                (_idleSince, _quickReturns) = (null, clock.GetElapsedTime(since) < length ? Math.Min(_quickReturns + 1, returnsNeeded) : 0);
             }
         }
     }
 
     /// <summary>Gives how much longer to wait.</summary>
-    public TimeSpan NoteIdle(TimeSpan longest)
+    public TimeSpan NoteIdle()
     {
         lock (_lock)
         {
             _idleSince ??= clock.GetTimestamp();
-            return _quickReturns < ReturnsNeeded ? TimeSpan.Zero : Durations.Min(Soon, longest) - clock.GetElapsedTime(_idleSince.Value);
+            return _quickReturns < returnsNeeded ? TimeSpan.Zero : length - clock.GetElapsedTime(_idleSince.Value);
         }
     }
 }

@@ -13,21 +13,26 @@ internal sealed class TenantWorkers
     private readonly TenantStore _store;
     private readonly StepStorage _storage;
     private readonly IWorkAnnouncer _announcer;
+    private readonly StartPacer _startPacer;
     private ImmutableArray<WorkerPair> _pairs = [];
 
     public TenantWorkers(TenantStore store, IWorkAnnouncer announcer)
     {
         (_store, _storage, _announcer) = (store, new(store), announcer);
+        _startPacer = new(() => (_pairs.Sum(pair => pair.Room), _pairs.Sum(pair => pair.Unstored)), Widen, store.Clock);
         store.Committed += OnCommitted;
     }
 
     public ImmutableArray<WorkerPair> Pairs => _pairs;
 
     /// <summary>Outlasts each drain, to tell the next whether to wait for more work.</summary>
-    public IdleStay IdleStay => field ??= new(_store.Clock);
+    public IdleStay? IdleStay { get; set; }
 
     /// <summary>Those that a start may claim its first steps for.</summary>
     public IStepTaker[] Takers() => _pairs is [var only] ? only.Workers : [.. _pairs.SelectMany(pair => pair.Workers)];
+
+    /// <inheritdoc cref="StartPacer.WaitForRoomAsync"/>
+    public ValueTask WaitForRoomAsync(Func<int> starts) => _startPacer.WaitForRoomAsync(starts);
 
     /// <summary>False if no worker here is claiming.</summary>
     public bool TryWake(bool fullScan = false)
@@ -56,7 +61,7 @@ internal sealed class TenantWorkers
     /// <summary>Works to the end of a lifetime. The workers can be woken from the moment this returns its task.</summary>
     public async Task<WorkerPair> WorkAsync(WorkerFactory factory, WorkerLifetime lifetime)
     {
-        var pair = new WorkerPair(factory, _storage, lifetime, AnnounceToOthers);
+        var pair = new WorkerPair(factory, _storage, lifetime, AnnounceToOthers, _startPacer.NoteStored);
         ImmutableInterlocked.Update(ref _pairs, pairs => pairs.Add(pair));
         _store.Shared.CountWorkers(1);
         try
@@ -70,6 +75,14 @@ internal sealed class TenantWorkers
         {
             ImmutableInterlocked.Update(ref _pairs, pairs => pairs.Remove(pair));
             _store.Shared.CountWorkers(-1);
+        }
+    }
+
+    private void Widen()
+    {
+        foreach (var pair in _pairs)
+        {
+            pair.AddSecondary();
         }
     }
 

@@ -35,6 +35,9 @@ internal sealed class Worker(
     /// <summary>Raised when there is work that other processes should look at.</summary>
     public event Action? WorkLeft;
 
+    /// <summary>Raised after each round, with the number of outcomes that it stored.</summary>
+    public event Action<int>? RoundEnded;
+
     /// <summary>If set, is told of a backlog after each round, in place of other processes.</summary>
     public Action? OnSaturated { get; set; }
 
@@ -46,6 +49,12 @@ internal sealed class Worker(
 
     /// <summary>Whether it knows of anything that is due, now or later.</summary>
     public bool KnowsOfWork => pacer.KnowsOfWork();
+
+    /// <summary>How many first steps it could take now.</summary>
+    public int Room => IsClaiming && _mostUrgentDue > Lane.Normal ? slots.Free : 0;
+
+    /// <inheritdoc cref="AttemptSlots.Unstored"/>
+    public int Unstored => slots.Unstored;
 
     public bool IsClaiming => _wakeRequests.IsOpen;
 
@@ -174,7 +183,7 @@ internal sealed class Worker(
             Scans = scans,
             GoesAlone = _wasLarge || contention.WillWait,
             EndsStuckSessions = pacer.ShouldEndStuckSessions(),
-        }.AssumingKnownRows();
+        }.AssumingKnownRuns();
         var progressed = await rounds.CommitAsync(round, slots.IsEmpty ? lifetime.StopClaiming : giveUp);
         if (!round.LocksNothing)
         {
@@ -199,7 +208,7 @@ internal sealed class Worker(
         }
 
         // After a wait, its report might cost a new connection.
-        var stay = lifetime.IdleStay?.NoteIdle(lifetime.Linger!.Value) ?? TimeSpan.Zero;
+        var stay = lifetime.IdleStay?.NoteIdle() ?? TimeSpan.Zero;
         return stay > TimeSpan.Zero && !lifetime.PollsRarely() ? stay : TimeSpan.Zero;
     }
 
@@ -207,6 +216,7 @@ internal sealed class Worker(
     {
         _wasLarge = round.Loaded.Count >= TransactionPart.MaxSharedRuns || round.Claims.Count >= TransactionPart.MaxSharedRuns;
         _mostUrgentDue = pacer.MostUrgentDue() ?? Lane.Parked;
+        RoundEnded?.Invoke(round.Ended.Count);
         contention.NoteRound(round.Deferred, IsClaiming && pacer.IsSkippingWork(slots.HasRoom));
         IsSaturated = !slots.HasRoom && pacer.IsAnyStepDue();
         if (IsSaturated && IsClaiming)

@@ -12,9 +12,13 @@ internal sealed class WorkerPair
     // Rounds smaller than half of this cost more than they would gain.
     private const int MinSlotsToSplit = 64;
 
+    private static readonly TimeSpan SecondaryStay = TimeSpan.FromMilliseconds(50);
+
+    private readonly Lock _lock = new();
     private readonly Worker _primary;
     private readonly Func<Worker>? _createSecondary;
     private readonly Action _announce;
+    private readonly Action<int> _onStored;
     private volatile Worker? _secondary;
     private Task _secondaries = Task.CompletedTask;
     private int _secondariesAttempts;
@@ -23,17 +27,22 @@ internal sealed class WorkerPair
     /// <param name="storage">The tenant's database.</param>
     /// <param name="lifetime">For how long they work.</param>
     /// <param name="announce">Tells other processes that the tenant has work.</param>
-    public WorkerPair(WorkerFactory factory, StepStorage storage, WorkerLifetime lifetime, Action announce)
+    /// <param name="onStored">Hears how many outcomes each round has stored.</param>
+    public WorkerPair(WorkerFactory factory, StepStorage storage, WorkerLifetime lifetime, Action announce, Action<int> onStored)
     {
         var secondarySlots = factory.MaxSlots >= MinSlotsToSplit ? factory.MaxSlots / 2 : 0;
-        _announce = announce;
+        (_announce, _onStored) = (announce, onStored);
         _primary = factory.Create(storage, lifetime, factory.MaxSlots - secondarySlots, runsMaintenance: true);
         _primary.WorkLeft += announce;
+        _primary.RoundEnded += onStored;
         if (secondarySlots > 0)
         {
             _primary.OnSaturated = WakeSecondary;
             _createSecondary = () => factory.Create(
-                storage, lifetime with { Linger = TimeSpan.Zero, IdleStay = null }, secondarySlots, runsMaintenance: false);
+                storage,
+                lifetime with { Linger = TimeSpan.Zero, IdleStay = new(SecondaryStay, returnsNeeded: 0, storage.Store.Clock) },
+                secondarySlots,
+                runsMaintenance: false);
         }
     }
 
@@ -42,6 +51,10 @@ internal sealed class WorkerPair
 
     /// <summary>Whether they have more ready work than room.</summary>
     public bool IsSaturated => _primary.IsSaturated && (_createSecondary is null || _secondary is { IsSaturated: true });
+
+    public int Room => _primary.Room + (_secondary?.Room ?? 0);
+
+    public int Unstored => _primary.Unstored + (_secondary?.Unstored ?? 0);
 
     public bool IsClaiming => _primary.IsClaiming;
 
@@ -61,18 +74,39 @@ internal sealed class WorkerPair
         }
         finally
         {
-            await _secondaries;
+            Task last;
+            lock (_lock)
+            {
+                last = _secondaries;
+            }
+
+            await last;
         }
     }
 
-    // Only the primary calls this, from its own loop.
+    /// <summary>Brings in the secondary, unless it is there or the primary is winding down.</summary>
+    public void AddSecondary()
+    {
+        lock (_lock)
+        {
+            if (_secondary is null && _createSecondary is not null && _primary.IsClaiming)
+            {
+                var secondary = _secondary = _createSecondary();
+                secondary.WorkLeft += _announce;
+                secondary.RoundEnded += _onStored;
+
+                // It is no part of the start that called for it.
+                using var detached = ExecutionContext.SuppressFlow();
+                _secondaries = Task.WhenAll(_secondaries.IsCompleted ? Task.CompletedTask : _secondaries, Task.Run(() => RunSecondaryAsync(secondary)));
+            }
+        }
+    }
+
     private void WakeSecondary()
     {
-        if (_secondary?.TryWake() != true && _secondary is null)
+        if (_secondary?.TryWake() != true)
         {
-            var secondary = _secondary = _createSecondary!();
-            secondary.WorkLeft += _announce;
-            _secondaries = Task.WhenAll(_secondaries.IsCompleted ? Task.CompletedTask : _secondaries, Task.Run(() => RunSecondaryAsync(secondary)));
+            AddSecondary();
         }
     }
 

@@ -1,6 +1,10 @@
 -- The writes of a transaction that may serve many tenants. One statement calls all that it needs, so each takes the runs that
 -- change_runs has refused, and leaves them out. Those that insert may run in a caller's transaction, and need no planner setting.
 
+-- A round changes all the rows that one batch of starts put on a page. With room for that, Postgres touches no index.
+ALTER TABLE delphi.runs SET (fillfactor = 50);
+ALTER TABLE delphi.queue SET (fillfactor = 50);
+
 -- Opens a transaction of transitions, and gives the epoch of each tenant, in order.
 CREATE FUNCTION delphi.open_transaction(p_stamp bigint, p_idle_ms integer, p_flush boolean, p_lock_ms integer, p_tenants text[])
 RETURNS bigint[] LANGUAGE plpgsql AS $$
@@ -129,3 +133,10 @@ BEGIN
   WHERE n.run_id <> ALL (p_refused)
   ON CONFLICT (run_id, node, kind, item) DO UPDATE SET value = excluded.value;
 END $$;
+
+-- Postgres's default takes longer to compress a payload than to write it. Altering the columns instead would have to wait for a dump.
+IF EXISTS (SELECT FROM pg_settings WHERE name = 'default_toast_compression' AND 'lz4' = ANY (enumvals)) THEN
+  ALTER FUNCTION delphi.add_runs SET default_toast_compression = lz4;
+  ALTER FUNCTION delphi.change_runs SET default_toast_compression = lz4;
+  ALTER FUNCTION delphi.set_payloads SET default_toast_compression = lz4;
+END IF;

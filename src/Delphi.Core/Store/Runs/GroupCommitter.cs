@@ -36,8 +36,8 @@ internal sealed class GroupCommitter
 
     private async Task<IReadOnlyList<Exception?>> CommitAsync(IReadOnlyList<TransactionTry> batch)
     {
-        // Two rounds of one tenant would both lock the same runs, since a transaction does not skip its own locks.
-        List<TransactionTry> tries = [.. batch.DistinctBy(each => (each.Store.Tenant, each.Part.GetType()))];
+        HashSet<string> locking = [];
+        List<TransactionTry> tries = [.. batch.Where(each => !each.Part.LocksRuns || locking.Add(each.Store.Tenant))];
         Exception? failure = null;
         try
         {

@@ -2,15 +2,12 @@ using Delphi.Model.Definitions;
 using Delphi.Model.State;
 using Delphi.Model.Transitions;
 using Delphi.Model.Transitions.Events;
-using Delphi.Store.Tables;
 
 namespace Delphi.Store.Runs;
 
 /// <summary>A run that a transaction holds, or is creating.</summary>
 internal sealed record LockedRun(Guid Id, string Tenant, Transition Transition, DateTime CreatedAt, Guid? Trace)
 {
-    private const int LongestInputKept = 2000;
-
     /// <summary>The run's input, where it was small enough to come along.</summary>
     public string? Input { get; init; }
 
@@ -33,9 +30,6 @@ internal sealed record LockedRun(Guid Id, string Tenant, Transition Transition, 
     public Definition Definition => Transition.Definition;
 
     public RunState State => Transition.State;
-
-    /// <summary>Its row once the transaction has committed.</summary>
-    public RunRow RowAsWritten() => new(Id, Definition.Id, NewState, CreatedAt, Trace, Input is { Length: <= LongestInputKept } ? Input : null);
 
     /// <summary>When the run or one of its attempts times out. A lease alone does not count: its holder renews it or gives it up.</summary>
     public DateTime? EarliestDeadline()

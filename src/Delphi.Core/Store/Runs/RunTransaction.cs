@@ -73,10 +73,26 @@ internal sealed class RunTransaction(TenantStore store, DatabaseTransaction oute
     }
 
     /// <summary>Loads a run whose row has been locked, and brings its timers up to date.</summary>
-    public ValueTask<LockedRun> LoadLockedAsync(RunRow row) => LoadAsync(row, isAssumed: false);
+    public async ValueTask<LockedRun> LoadLockedAsync(RunRow row)
+    {
+        var definition = await store.Definitions.GetAsync(row.Definition, Connection);
+        var state = RunState.Parse(row.State);
+        if (LongInboxes.IsLong(state))
+        {
+            await ReadAsync([.. LongInboxes.Refills(definition, state).Select(refill => InboxTable.Refill(row.Id, state, refill))]);
+        }
 
-    /// <summary>The same from a row as it was last written. What is decided must be recorded in history, and concern no other run.</summary>
-    public ValueTask<LockedRun> AssumeAsync(RunRow row) => LoadAsync(row, isAssumed: true);
+        return Add(new(row.Id, Tenant, new(definition, state, Context), row.CreatedAt, row.Trace) { Input = row.Input, StoredState = row.State });
+    }
+
+    /// <summary>The same for a run as an earlier transaction left it. What is decided must be recorded in history, and concern no other run.</summary>
+    public LockedRun Assume(LockedRun earlier) =>
+        Add(new(earlier.Id, Tenant, new(earlier.Definition, earlier.State.Copy(), Context), earlier.CreatedAt, earlier.Trace)
+        {
+            Input = earlier.Input,
+            StoredState = earlier.NewState,
+            IsAssumed = true,
+        });
 
     /// <summary>Locks what has been drawn on the runs' budgets, which claims and reports need. No run may be waited for after this.</summary>
     public Task LockBudgetsAsync()
@@ -143,21 +159,8 @@ internal sealed class RunTransaction(TenantStore store, DatabaseTransaction oute
         Array.ForEach(_savedDefinitions, store.Definitions.NoteSaved);
     }
 
-    private async ValueTask<LockedRun> LoadAsync(RunRow row, bool isAssumed)
+    private LockedRun Add(LockedRun run)
     {
-        var definition = await store.Definitions.GetAsync(row.Definition, Connection);
-        var state = RunState.Parse(row.State);
-        if (LongInboxes.IsLong(state))
-        {
-            await ReadAsync([.. LongInboxes.Refills(definition, state).Select(refill => InboxTable.Refill(row.Id, state, refill))]);
-        }
-
-        var run = new LockedRun(row.Id, Tenant, new(definition, state, Context), row.CreatedAt, row.Trace)
-        {
-            Input = row.Input,
-            StoredState = row.State,
-            IsAssumed = isAssumed,
-        };
         run.Apply(new RunEvent.TimePassed());
         _runs.Add(run);
         return run;

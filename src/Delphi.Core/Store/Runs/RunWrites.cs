@@ -52,6 +52,10 @@ internal sealed class RunWrites(DatabaseTransaction transaction)
 
     private static TColumn[] Column<TRow, TColumn>(List<TRow> rows, Func<TRow, TColumn> value) => [.. rows.Select(value)];
 
+    // In SQL, a list that ends before the others goes on with nulls.
+    private static TColumn[] OptionalColumn<TRow, TColumn>(List<TRow> rows, Func<TRow, TColumn> value) =>
+        rows.Exists(row => value(row) is not null) ? Column(rows, value) : [];
+
     private static object[] QueueColumns(List<QueueChange> rows) =>
     [
         Column(rows, c => c.Run.Id),
@@ -60,7 +64,7 @@ internal sealed class RunWrites(DatabaseTransaction transaction)
         Column(rows, c => c.Row.DueAt),
         Column(rows, c => c.Row.Needs),
         Column(rows, c => c.Row.Lease),
-        Column(rows, c => c.Row.Deadline),
+        OptionalColumn(rows, c => c.Row.Deadline),
         Column(rows, c => c.Row.Interrupted),
     ];
 
@@ -73,11 +77,11 @@ internal sealed class RunWrites(DatabaseTransaction transaction)
         Column(runs, run => run.State.Status.Spelling()),
         Column(runs, run => run.NewState),
         Column(runs, run => run.New!.Input),
-        Column(runs, run => run.Trace),
-        Column(runs, run => run.State.Parent),
-        Column(runs, run => run.New!.ForkedFrom),
-        Column(runs, run => run.New!.IdempotencyKey),
-        Column(runs, run => RunCopy.TagsOf(run.New!)),
+        OptionalColumn(runs, run => run.Trace),
+        OptionalColumn(runs, run => run.State.Parent),
+        OptionalColumn(runs, run => run.New!.ForkedFrom),
+        OptionalColumn(runs, run => run.New!.IdempotencyKey),
+        OptionalColumn(runs, run => RunCopy.TagsOf(run.New!)),
     ];
 
     private static object[] ChangedRunColumns(List<LockedRun> runs) =>
@@ -85,7 +89,7 @@ internal sealed class RunWrites(DatabaseTransaction transaction)
         Column(runs, run => run.Id),
         Column(runs, run => run.State.Status.Spelling()),
         Column(runs, run => run.NewState),
-        Column(runs, run => run.IsAssumed ? run.StoredState : null),
+        OptionalColumn(runs, run => run.IsAssumed ? run.StoredState : null),
     ];
 
     private static object[] PayloadColumns(List<(LockedRun Run, PayloadKey Key, string Value)> payloads) =>

@@ -21,6 +21,20 @@ internal sealed class Batcher<TItem, TResult>(Func<IReadOnlyList<TItem>, Task<IR
     /// <summary>If set, a batch that has taken this long is no longer waited for, and the next goes ahead beside it.</summary>
     public (TimeSpan After, TimeProvider Clock)? Overtake { get; init; }
 
+    /// <summary>If set, is awaited before each batch is taken, and can ask how many items are waiting.</summary>
+    public Func<Func<int>, ValueTask>? BeforeBatch { get; init; }
+
+    private int Waiting
+    {
+        get
+        {
+            lock (_lock)
+            {
+                return _waiting.Count;
+            }
+        }
+    }
+
     /// <summary>Cancelling withdraws an item that is still waiting; one already in a batch takes effect all the same.</summary>
     public Task<TResult> SubmitAsync(TItem item, CancellationToken cancellation)
     {
@@ -42,8 +56,14 @@ internal sealed class Batcher<TItem, TResult>(Func<IReadOnlyList<TItem>, Task<IR
 
     private async Task RunAsync()
     {
-        while (Take() is { Count: > 0 } batch)
+        while (true)
         {
+            await (BeforeBatch?.Invoke(() => Waiting) ?? default);
+            if (Take() is not { Count: > 0 } batch)
+            {
+                return;
+            }
+
             var handling = HandleAsync(batch);
             await (Overtake is var (after, clock) ? handling.WaitAsync(after, clock) : handling).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }

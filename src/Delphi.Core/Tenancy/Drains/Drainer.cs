@@ -24,6 +24,8 @@ internal sealed class Drainer(
     DispatchOptions options,
     ILogger<Drainer> logger)
 {
+    private static readonly TimeSpan LongestIdleStay = TimeSpan.FromSeconds(1);
+
     private readonly Lock _lock = new();
 
     // Each drain, and the way to make it give back what it holds.
@@ -92,12 +94,15 @@ internal sealed class Drainer(
             // The drain is not part of whichever request hinted it, and its steps must not inherit that trace.
             using var detached = ExecutionContext.SuppressFlow();
             var giveBackRequest = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-            var drain = DrainAsync(tenant, host, holdsRequest ? null : tenant.Workers.IdleStay, giveBackRequest.Task);
+            var drain = DrainAsync(tenant, host, holdsRequest ? null : IdleStayOf(tenant), giveBackRequest.Task);
             _underWay.Add(drain, giveBackRequest);
             _ = drain.ContinueWith(Forget, CancellationToken.None, TaskContinuationOptions.None, TaskScheduler.Default);
             return drain;
         }
     }
+
+    private IdleStay IdleStayOf(Tenant tenant) =>
+        tenant.Workers.IdleStay ??= new(Durations.Min(LongestIdleStay, options.Linger), returnsNeeded: 2, tenant.Store.Clock);
 
     private void Forget(Task drain)
     {
