@@ -185,6 +185,11 @@ internal sealed class Worker(
             EndsStuckSessions = pacer.ShouldEndStuckSessions(),
         }.AssumingKnownRuns();
         var progressed = await rounds.CommitAsync(round, slots.IsEmpty ? lifetime.StopClaiming : giveUp);
+        if (round.Claims.Count > 2 && Environment.GetEnvironmentVariable("NOY") is null)
+        {
+            await Task.Yield();
+        }
+
         if (!round.LocksNothing)
         {
             _hasScannedSinceBusy = true;

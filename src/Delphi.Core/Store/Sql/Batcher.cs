@@ -9,11 +9,13 @@ namespace Delphi.Store.Sql;
 internal sealed class Batcher<TItem, TResult>(Func<IReadOnlyList<TItem>, Task<IReadOnlyList<TResult>>> handle, Func<TItem, int> sizeOf)
 {
     private const int MaxItems = 2000;
+    private const int MinItemsToSplit = 16;
     private const int MaxBytes = 16 * 1024 * 1024;
 
     private readonly Lock _lock = new();
     private readonly Queue<Request> _waiting = new();
     private int _running;
+    private int _underWay;
 
     /// <summary>How many batches may be under way. With more than one, items may take effect out of order.</summary>
     public int MaxAtOnce { get; init; } = 1;
@@ -66,6 +68,13 @@ internal sealed class Batcher<TItem, TResult>(Func<IReadOnlyList<TItem>, Task<IR
 
             var handling = HandleAsync(batch);
             await (Overtake is var (after, clock) ? handling.WaitAsync(after, clock) : handling).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            Interlocked.Add(ref _underWay, -batch.Count);
+
+            // Callers who have just been answered may be back at once, and had better come together than trickle in.
+            if (batch.Count > 1)
+            {
+                await Task.Yield();
+            }
         }
     }
 
@@ -74,7 +83,9 @@ internal sealed class Batcher<TItem, TResult>(Func<IReadOnlyList<TItem>, Task<IR
         List<Request> batch = [];
         lock (_lock)
         {
-            for (var bytes = 0; batch.Count < MaxItems && bytes < MaxBytes && _waiting.TryDequeue(out var request);)
+            // Batches that overlap gain most when they are of a size.
+            var most = Math.Clamp((_waiting.Count + _underWay + MaxAtOnce - 1) / MaxAtOnce, MinItemsToSplit, MaxItems);
+            for (var bytes = 0; batch.Count < most && bytes < MaxBytes && _waiting.TryDequeue(out var request);)
             {
                 if (!request.Cancellation.IsCancellationRequested)
                 {
@@ -83,6 +94,7 @@ internal sealed class Batcher<TItem, TResult>(Func<IReadOnlyList<TItem>, Task<IR
                 }
             }
 
+            Interlocked.Add(ref _underWay, batch.Count);
             _running -= batch.Count > 0 ? 0 : 1;
         }
 
