@@ -13,7 +13,7 @@ internal sealed class FaultInjector(Testbed testbed, Customers customers)
     // Statements of a start, a round, a transactional step, an action, a firing, a mark, a drain's report, an event and a stream's write.
     private static readonly string[] Markers =
     [
-        "delphi.insert_runs", "delphi.update_queue_rows", "INSERT INTO ledger", "UPDATE delphi.actions", "INTO delphi.schedules",
+        "delphi.add_runs", "delphi.change_queue_rows", "INSERT INTO ledger", "UPDATE delphi.actions", "INTO delphi.schedules",
         "INTO delphi.wake_index", "INTO delphi.epochs", "INTO delphi.events", "stream_items",
     ];
 

@@ -63,7 +63,7 @@ internal sealed class TenantWorkers
     {
         var pair = new WorkerPair(factory, _storage, lifetime, AnnounceToOthers, _startPacer.NoteStored);
         ImmutableInterlocked.Update(ref _pairs, pairs => pairs.Add(pair));
-        _store.Shared.CountWorkers(1);
+        _store.Shared.Activity.CountWorkers(1);
         try
         {
             // Hints join it while it waits. If the lifetime ends first, the worker still runs, to pass them on.
@@ -74,7 +74,7 @@ internal sealed class TenantWorkers
         finally
         {
             ImmutableInterlocked.Update(ref _pairs, pairs => pairs.Remove(pair));
-            _store.Shared.CountWorkers(-1);
+            _store.Shared.Activity.CountWorkers(-1);
         }
     }
 

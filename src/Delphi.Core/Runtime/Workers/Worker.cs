@@ -14,6 +14,7 @@ internal sealed class Worker(
     AttemptSlots slots,
     CodeBinder binder,
     RoundCommitter rounds,
+    RoundTurns turns,
     WorkerPacer pacer,
     LaneTracker lanes,
     Contention contention,
@@ -184,8 +185,10 @@ internal sealed class Worker(
             GoesAlone = _wasLarge || contention.WillWait,
             EndsStuckSessions = pacer.ShouldEndStuckSessions(),
         }.AssumingKnownRuns();
-        var progressed = await rounds.CommitAsync(round, slots.IsEmpty ? lifetime.StopClaiming : giveUp);
-        if (round.Claims.Count > 2 && Environment.GetEnvironmentVariable("NOY") is null)
+        var progressed = await turns.RunAsync(() => rounds.CommitAsync(round, slots.IsEmpty ? lifetime.StopClaiming : giveUp));
+
+        // Quick steps that it has just begun then end in time for the next round, and not one by one.
+        if (round.Claims.Count > 1)
         {
             await Task.Yield();
         }

@@ -21,7 +21,7 @@ internal sealed class WorkerFactory(
 
     public int MaxSlots => options.MaxConcurrentSteps;
 
-    public Worker Create(StepStorage storage, WorkerLifetime lifetime, int slotCount, bool runsMaintenance)
+    public Worker Create(StepStorage storage, WorkerLifetime lifetime, RoundTurns turns, int slotCount, bool runsMaintenance)
     {
         var (store, clock) = (storage.Store, storage.Store.Clock);
         var leases = _renewers.GetValue(store.Database, database => new(database, options.Lease, logger));
@@ -38,7 +38,7 @@ internal sealed class WorkerFactory(
 
         var pacer = new WorkerPacer(options, lifetime, lanes, quarantine, clock);
         var maintenance = new MaintenanceLoop(store, runsMaintenance ? tasks : [], lifetime.Linger, MaintenanceInterval, logger);
-        return new(lifetime, slots, binder, rounds, pacer, lanes, contention, maintenance, options.CancellationGrace, clock);
+        return new(lifetime, slots, binder, rounds, turns, pacer, lanes, contention, maintenance, options.CancellationGrace, clock);
 
         TimeSpan MaintenanceInterval() => lifetime.PollsRarely() ? options.MaxPollInterval : options.MaxPollInterval / 6;
     }

@@ -31,8 +31,9 @@ internal sealed class WorkerPair
     public WorkerPair(WorkerFactory factory, StepStorage storage, WorkerLifetime lifetime, Action announce, Action<int> onStored)
     {
         var secondarySlots = factory.MaxSlots >= MinSlotsToSplit ? factory.MaxSlots / 2 : 0;
+        var turns = new RoundTurns(storage.Store);
         (_announce, _onStored) = (announce, onStored);
-        _primary = factory.Create(storage, lifetime, factory.MaxSlots - secondarySlots, runsMaintenance: true);
+        _primary = factory.Create(storage, lifetime, turns, factory.MaxSlots - secondarySlots, runsMaintenance: true);
         _primary.WorkLeft += announce;
         _primary.RoundEnded += onStored;
         if (secondarySlots > 0)
@@ -41,6 +42,7 @@ internal sealed class WorkerPair
             _createSecondary = () => factory.Create(
                 storage,
                 lifetime with { Linger = TimeSpan.Zero, IdleStay = new(SecondaryStay, returnsNeeded: 0, storage.Store.Clock) },
+                turns,
                 secondarySlots,
                 runsMaintenance: false);
         }

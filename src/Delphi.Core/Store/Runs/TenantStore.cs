@@ -90,6 +90,11 @@ internal sealed class TenantStore(string tenant, SharedStore shared, StoreSettin
     public void Publish(RunTransaction committed)
     {
         committed.NoteCommitted();
+        if (committed.Runs.Count > 0)
+        {
+            shared.Activity.NoteTransition(tenant);
+        }
+
         Committed?.Invoke(committed);
     }
 

@@ -50,7 +50,7 @@ public sealed class LostReplyTests
         await child.UntilAsync("wait", StepStatus.Running);
 
         // The worker's next write is its claim of the message that cancels the child.
-        var cut = proxy.CutBeforeReply("delphi.update_runs");
+        var cut = proxy.CutBeforeReply("delphi.change_runs");
         await parent.CancelAsync();
         await cut.WaitAsync(RunWaits.MaxWait);
 

@@ -1,4 +1,3 @@
-using Delphi.Store.Connections;
 using Delphi.Tenancy.Drains;
 using Npgsql;
 
@@ -108,9 +107,9 @@ public sealed class WakeRaceTests : IAsyncLifetime
 
         // As on a loaded server: a full look at the queue seems so dear that the next is far off, and a start is due long before it shows.
         await Sql.ExecuteAsync(host.Platform, """
-            ALTER FUNCTION delphi.next_due(text, smallint[], timestamptz[], bigint[], boolean) RENAME TO quick_next_due;
-            CREATE FUNCTION delphi.next_due(text, smallint[], timestamptz[], bigint[], boolean, OUT due timestamptz[], OUT took interval)
-            LANGUAGE sql AS $$ SELECT due, interval '1 hour' FROM delphi.quick_next_due($1, $2, $3, $4, $5) $$;
+            ALTER FUNCTION delphi.due_times RENAME TO quick_due_times;
+            CREATE FUNCTION delphi.due_times(text[], smallint[], timestamptz[], bigint[], boolean) RETURNS TABLE (due timestamptz, took interval, t text)
+            LANGUAGE sql AS $$ SELECT due, interval '1 hour', tenant FROM delphi.quick_due_times($1, $2, $3, $4, $5) $$;
             CREATE FUNCTION backdate() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN NEW.due_at := NEW.due_at - interval '1 minute'; RETURN NEW; END $$
             """);
         await host.For("acme").Workflow(held).StartAsync(1);
@@ -135,8 +134,7 @@ public sealed class WakeRaceTests : IAsyncLifetime
         var reports = (DrainReports)_drainer.Engine.Services.GetService(typeof(DrainReports))!;
         foreach (var stale in (long[])[version - 1, version])
         {
-            var deadline = new RetryDeadline(RunWaits.MaxWait, TimeProvider.System, CancellationToken.None);
-            await reports.WriteAsync("acme", stale, new(new(null, null, null), IsSynced: true), deadline);
+            await reports.WriteAsync("acme", stale, new(new(null, null, null), IsSynced: true));
         }
 
         await AssertFoundByTimerAsync(run);

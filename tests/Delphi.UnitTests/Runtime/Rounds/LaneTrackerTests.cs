@@ -72,7 +72,7 @@ public sealed class LaneTrackerTests
     private QueueScan Scan(int tookMs)
     {
         var (scan, onResult) = _lanes.PlanScan(Now);
-        onResult(new(new DateTime?[scan.Lanes.Length], TimeSpan.FromMilliseconds(tookMs), Now));
+        onResult(new(new DateTime?[scan.Lanes.Length], TimeSpan.FromMilliseconds(tookMs)));
         return scan;
     }
 }

@@ -38,6 +38,6 @@ public sealed class RoundSplitTests
     private static List<Attempt> Attempts(int count) =>
     [
         .. Enumerable.Range(0, count).Select(_ => new Attempt(
-            new(new(Guid.NewGuid(), null!, default, null), new(), Lane.Normal, Binding.None), TimeSpan.Zero, TimeProvider.System, _ => { })),
+            new(new(Guid.NewGuid(), "", null!, default, null), new(), Lane.Normal, Binding.None), TimeSpan.Zero, TimeProvider.System, _ => { })),
     ];
 }

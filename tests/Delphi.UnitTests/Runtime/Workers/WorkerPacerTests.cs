@@ -105,7 +105,7 @@ public sealed class WorkerPacerTests
     {
         var now = _clock.GetUtcNow().UtcDateTime;
         var (scan, onResult) = _lanes.PlanScan(now);
-        onResult(new([.. scan.Lanes.Select(lane => lane == due?.Lane ? now.AddMilliseconds(due.Value.InMs) : (DateTime?)null)], TimeSpan.Zero, now));
+        onResult(new([.. scan.Lanes.Select(lane => lane == due?.Lane ? now.AddMilliseconds(due.Value.InMs) : (DateTime?)null)], TimeSpan.Zero));
         pacer.AfterRound(progressed);
     }
 }
