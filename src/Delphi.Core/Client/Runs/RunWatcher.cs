@@ -62,7 +62,8 @@ internal sealed class RunWatcher
                 return stored;
             }
 
-            if (await waiter.Task.WaitAsync(cancellation) is LockedRun ended && fromCommit(ended) is { } output)
+            await waiter.Task.WaitAsync(cancellation);
+            if (waiter.News is LockedRun ended && fromCommit(ended) is { } output)
             {
                 return output;
             }

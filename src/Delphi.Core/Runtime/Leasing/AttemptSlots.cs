@@ -25,7 +25,7 @@ internal sealed class AttemptSlots(
     private int _unstored;
     private bool _isClosed;
 
-    /// <summary>Raised, on any thread, when <see cref="TakeEnded"/> has something new or the last slot has come free.</summary>
+    /// <summary>Raised, on any thread, when <see cref="TakeEnded"/> has something new or a slot that it was waiting for has come free.</summary>
     public event Action? Changed;
 
     /// <summary>How many attempts have been begun.</summary>
@@ -74,12 +74,13 @@ internal sealed class AttemptSlots(
 
     public void Unreserve(int slots)
     {
+        bool wasFull;
         lock (_lock)
         {
-            _taken -= slots;
+            (wasFull, _taken) = (!HasRoom, _taken - slots);
         }
 
-        if (slots > 0 && IsEmpty)
+        if (slots > 0 && (IsEmpty || (wasFull && HasRoom)))
         {
             Changed?.Invoke();
         }

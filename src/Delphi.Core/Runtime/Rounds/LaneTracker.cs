@@ -21,6 +21,7 @@ internal sealed class LaneTracker(TimeSpan lease, MissingCode missing, TimeProvi
 
     private static readonly Lane[] LanesWithoutTimeouts = Array.FindAll(Lanes, lane => lane != Lane.Timeouts);
     private static readonly TimeSpan CommitLag = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan SlowScan = TimeSpan.FromMilliseconds(20);
     private static readonly DateTime NoFloor = DateTime.UnixEpoch;
 
     private readonly DateTime?[] _next = new DateTime?[Lanes.Length];
@@ -34,6 +35,9 @@ internal sealed class LaneTracker(TimeSpan lease, MissingCode missing, TimeProvi
 
     /// <summary>The time until a full scan should make up for the partial ones; null if the last was a full one.</summary>
     public TimeSpan? UntilFullScan => _lastScanWasPartial ? _lastFullScan.Pause - clock.GetElapsedTime(_lastFullScan.At) : null;
+
+    /// <summary>Whether a full scan takes so long that no other tenant should have to wait for it.</summary>
+    public bool IsSlowToScan { get; private set; }
 
     /// <summary>What its scans pass over.</summary>
     public long[] MissingCode => missing.Current();
@@ -109,6 +113,7 @@ internal sealed class LaneTracker(TimeSpan lease, MissingCode missing, TimeProvi
             if (isFull)
             {
                 _lastFullScan = (clock.GetTimestamp(), result.Took * PausePerFullScan);
+                IsSlowToScan = result.Took > SlowScan;
             }
 
             foreach (var (lane, due) in scan.Lanes.Zip(result.Due))

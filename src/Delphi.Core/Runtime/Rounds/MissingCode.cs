@@ -26,4 +26,6 @@ internal sealed class MissingCode(TimeProvider clock)
 
     /// <summary>False if it was known already.</summary>
     public bool TryAdd(long needs) => _noticedAt.TryAdd(needs, clock.GetTimestamp());
+
+    public void Remove(long needs) => _noticedAt.Remove(needs);
 }

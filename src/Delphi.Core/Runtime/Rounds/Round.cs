@@ -47,7 +47,10 @@ internal sealed class Round(List<Attempt> ended, bool mayClaim)
 
     public bool MadeProgress { get; set; }
 
-    public bool FoundStranded { get; set; }
+    /// <summary>The code that it has found the worker to be without.</summary>
+    public List<long> NewlyMissing { get; } = [];
+
+    public bool FoundStranded => NewlyMissing.Count > 0;
 
     /// <summary>Spares it the locking of runs whose step has completed. Any other outcome is likely to set a timer, or to start a run.</summary>
     public Round AssumingKnownRuns()

@@ -91,7 +91,7 @@ internal sealed class RoundCommitter(
 
     private Task PauseAsync(Round failed, Exception error, CancellationToken giveUp)
     {
-        if ((error is OperationCanceledException && giveUp.IsCancellationRequested) || MayGiveUp)
+        if ((error is OperationCanceledException && giveUp.IsCancellationRequested) || (isDrain && slots.TryClose()))
         {
             return Task.FromException(error);
         }

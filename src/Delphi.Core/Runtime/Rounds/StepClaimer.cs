@@ -21,7 +21,7 @@ internal sealed class StepClaimer(AttemptSlots slots, CodeBinder binder, Quarant
                 if (missing.TryAdd(row.Needs))
                 {
                     transaction.Write(QueueTable.NoteMissingCode(transaction.Tenant, row.Needs, reason, transaction.Now));
-                    round.FoundStranded = true;
+                    round.NewlyMissing.Add(row.Needs);
                     logger.Stranded(run.Id, transaction.Tenant, reason);
                 }
             }
@@ -45,6 +45,8 @@ internal sealed class StepClaimer(AttemptSlots slots, CodeBinder binder, Quarant
         round.Claims.Clear();
         slots.Unreserve(round.Reserved);
         round.Reserved = 0;
+        round.NewlyMissing.ForEach(missing.Remove);
+        round.NewlyMissing.Clear();
     }
 
     /// <summary>Forgets the claims in runs that were refused.</summary>

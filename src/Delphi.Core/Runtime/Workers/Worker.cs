@@ -61,6 +61,8 @@ internal sealed class Worker(
 
     public long[] MissingCode => lanes.MissingCode;
 
+    public bool IsSlowToScan => lanes.IsSlowToScan;
+
     public CancellationToken GiveBack => lifetime.GiveBack;
 
     public Attempt? Find(Guid run, Work work) => slots.Find(run, work);
@@ -182,10 +184,18 @@ internal sealed class Worker(
         var round = new Round(ended, IsClaiming)
         {
             Scans = scans,
-            GoesAlone = _wasLarge || contention.WillWait,
+            GoesAlone = _wasLarge || contention.WillWait || (scans && lanes.IsSlowToScan),
             EndsStuckSessions = pacer.ShouldEndStuckSessions(),
         }.AssumingKnownRuns();
-        var progressed = await turns.RunAsync(() => rounds.CommitAsync(round, slots.IsEmpty ? lifetime.StopClaiming : giveUp));
+        var progressed = false;
+        try
+        {
+            progressed = await turns.RunAsync(() => rounds.CommitAsync(round, slots.IsEmpty ? lifetime.StopClaiming : giveUp));
+        }
+        catch (OperationCanceledException) when (!giveUp.IsCancellationRequested && !slots.TryClose())
+        {
+            // It held nothing when the round began, but a start has claimed a step for it since.
+        }
 
         // Quick steps that it has just begun then end in time for the next round, and not one by one.
         if (round.Claims.Count > 1)

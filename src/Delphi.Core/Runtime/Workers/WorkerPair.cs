@@ -62,6 +62,8 @@ internal sealed class WorkerPair
 
     public long[] MissingCode => _primary.MissingCode;
 
+    public bool IsSlowToScan => _primary.IsSlowToScan;
+
     public IStepTaker[] Workers => _secondary is { } secondary ? [_primary, secondary] : [_primary];
 
     public bool TryWake(bool fullScan) => _primary.TryWake(fullScan);

@@ -189,7 +189,7 @@ internal sealed class SharedPoll<TGroup, TKey>(Database database, Func<(TGroup G
             var any = false;
             foreach (var waiter in Waiters)
             {
-                any |= number > waiter.After && waiter.TrySetResult(news);
+                any |= number > waiter.After && waiter.TryEnd(news);
             }
 
             return any;

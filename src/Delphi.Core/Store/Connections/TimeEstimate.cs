@@ -5,22 +5,24 @@ internal sealed class TimeEstimate(TimeProvider clock)
 {
     // Slower than any sound clock drifts.
     private const double Rate = 0.9995;
+    private const int RefusalsBeforePause = 3;
 
     private static readonly TimeSpan ForgetAfter = TimeSpan.FromMinutes(1);
-    private static readonly TimeSpan PauseAfterRefusal = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan Pause = TimeSpan.FromSeconds(1);
 
     private readonly Lock _lock = new();
     private (DateTime Time, long At)? _reading;
-    private long? _refusedAt;
+    private long? _pausedAt;
+    private int _refusals;
 
-    /// <summary>Null if there is no recent reading, or a guess has just been refused. It never goes back otherwise.</summary>
+    /// <summary>Null if there is no recent reading, or guesses keep being refused. Only a refusal makes it go back.</summary>
     public DateTime? Now
     {
         get
         {
             lock (_lock)
             {
-                return _refusedAt is { } at && clock.GetElapsedTime(at) < PauseAfterRefusal ? null : At(clock.GetTimestamp());
+                return _pausedAt is { } at && clock.GetElapsedTime(at) < Pause ? null : At(clock.GetTimestamp());
             }
         }
     }
@@ -34,12 +36,22 @@ internal sealed class TimeEstimate(TimeProvider clock)
         }
     }
 
-    /// <summary>The database's clock may have been set, or be too far away to guess.</summary>
+    public void NoteAccepted(DateTime reading)
+    {
+        lock (_lock)
+        {
+            _refusals = 0;
+            Note(reading);
+        }
+    }
+
+    /// <summary>The database's clock may have been set. If this goes on, it is too far away to guess, and each guess wastes a round trip.</summary>
     public void NoteRefusal()
     {
         lock (_lock)
         {
-            (_reading, _refusedAt) = (null, clock.GetTimestamp());
+            _refusals = Math.Min(_refusals + 1, RefusalsBeforePause);
+            (_reading, _pausedAt) = (null, _refusals == RefusalsBeforePause ? clock.GetTimestamp() : null);
         }
     }
 

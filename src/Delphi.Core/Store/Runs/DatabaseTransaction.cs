@@ -118,8 +118,8 @@ internal sealed class DatabaseTransaction(NpgsqlConnection connection, Flush flu
     {
         var (writes, isAccepted) = (await PrepareAsync(deadline), ValidFor is null);
 
-        // A timer that was set by an estimate would end early.
-        if (ValidFor is not null && writes.SetsTimer)
+        // A timer that was set by an estimate would end early, and a definition would be written before the transaction is opened.
+        if (ValidFor is not null && (writes.SetsTimer || _parts.Exists(part => part.NewDefinitions.Length > 0)))
         {
             return false;
         }
@@ -187,7 +187,7 @@ internal sealed class DatabaseTransaction(NpgsqlConnection connection, Flush flu
         Statement[] spending = [.. _parts.Select(part => part.SaveSpending()).OfType<Statement>()];
         return TenantQuery.Merge(
         [
-            .. _parts.SelectMany(part => part.SaveDefinitions()),
+            .. _parts.SelectMany(part => part.NewDefinitions.Select(part.Store.Definitions.Save)),
             .. writes.Statements(time, now, OnWritten),
             .. spending,
             .. _parts.SelectMany(part => part.OtherWrites),
@@ -199,7 +199,7 @@ internal sealed class DatabaseTransaction(NpgsqlConnection connection, Flush flu
             _parts.ForEach(part => part.NoteRefused(refused));
             if (ValidFor is not null)
             {
-                Database.Time.Note(at);
+                Database.Time.NoteAccepted(at);
             }
         }
     }

@@ -15,7 +15,6 @@ internal sealed class RunTransaction(TenantStore store, DatabaseTransaction oute
     private readonly List<LockedRun> _runs = [];
     private readonly List<Statement> _writes = [];
     private TransitionContext? _context;
-    private Definition[] _savedDefinitions = [];
 
     public TenantStore Store => store;
 
@@ -54,6 +53,9 @@ internal sealed class RunTransaction(TenantStore store, DatabaseTransaction oute
 
     /// <summary>For a transaction that may write no history and must not be repeated: a query that has a row if it committed.</summary>
     public (string Sql, object[] Values)? CommitCheck { get; set; }
+
+    /// <summary>The definitions that must be saved along with its new runs.</summary>
+    public Definition[] NewDefinitions { get; private set; } = [];
 
     public IReadOnlyList<Statement> OtherWrites => _writes;
 
@@ -133,13 +135,9 @@ internal sealed class RunTransaction(TenantStore store, DatabaseTransaction oute
         {
             MakesWork |= (CopiesNewRuns && run.New is not null) || writes.Add(run);
         }
-    }
 
-    public IEnumerable<Statement> SaveDefinitions()
-    {
         var used = _runs.Where(run => run.New is not null).Select(run => run.Definition).Distinct();
-        _savedDefinitions = [.. used.Where(definition => !store.Definitions.IsSaved(definition)).OrderBy(definition => definition.Id)];
-        return _savedDefinitions.Select(store.Definitions.Save);
+        NewDefinitions = [.. used.Where(definition => !store.Definitions.IsSaved(definition)).OrderBy(definition => definition.Id)];
     }
 
     public Statement? SaveSpending() => _context?.Spent is { Count: > 0 } spent ? SpendingTable.Save(spent) : null;
@@ -156,7 +154,7 @@ internal sealed class RunTransaction(TenantStore store, DatabaseTransaction oute
     public void NoteCommitted()
     {
         Refused.ForEach(Abandon);
-        Array.ForEach(_savedDefinitions, store.Definitions.NoteSaved);
+        Array.ForEach(NewDefinitions, store.Definitions.NoteSaved);
     }
 
     private LockedRun Add(LockedRun run)

@@ -31,8 +31,8 @@ internal sealed class Statement
     /// <param name="sql">The SQL.</param>
     /// <param name="lists">Its first parameters. Each is joined to the other tenants'.</param>
     /// <param name="common">Its other parameters.</param>
-    /// <param name="onRow">Gets the tenant's rows.</param>
-    public static Statement ForTenant(string tenant, string sql, Array[] lists, object?[] common, Action<Row> onRow) =>
+    /// <param name="onRow">Gets the tenant's rows; null if it has no result set.</param>
+    public static Statement ForTenant(string tenant, string sql, Array[] lists, object?[] common, Action<Row>? onRow) =>
         new(sql, [.. lists, .. common], onRow) { TenantQuery = new(tenant, sql, lists, common, onRow) };
 
     /// <summary>Runs statements in one round trip. Outside a transaction they commit together.</summary>

@@ -3,35 +3,46 @@ using System.Collections;
 namespace Delphi.Store.Sql;
 
 /// <summary>A query about one tenant, in a form that lets one statement serve many.</summary>
-internal sealed record TenantQuery(string Tenant, string Sql, Array[] Lists, object?[] Common, Action<Row> OnRow)
+internal sealed record TenantQuery(string Tenant, string Sql, Array[] Lists, object?[] Common, Action<Row>? OnRow)
 {
-    /// <summary>Sends alike queries as one, in the place of the last of them. A tenant's second such query goes apart.</summary>
+    /// <summary>Sends alike queries as one, in the place of the last of them. A tenant's second goes apart if their rows must be told apart.</summary>
     public static List<Statement> Merge(IReadOnlyList<Statement> statements)
     {
-        List<(Statement Last, Dictionary<string, TenantQuery>? Alike)> groups = [];
-        List<int> mergeable = [];
-        for (var i = statements.Count - 1; i >= 0; i--)
+        List<Func<Statement>> merged = [];
+        List<(List<TenantQuery> Queries, HashSet<string> Tenants)> groups = [];
+        foreach (var statement in statements.Reverse())
         {
-            if (statements[i].TenantQuery is not { } query)
+            if (statement.TenantQuery is not { } query)
             {
-                groups.Add((statements[i], null));
+                merged.Add(() => statement);
             }
-            else if (!mergeable.Exists(index => query.IsLike(groups[index].Last.TenantQuery!) && groups[index].Alike!.TryAdd(query.Tenant, query)))
+            else if (groups.Find(group => query.IsLike(group.Queries[0]) && (query.OnRow is null || group.Tenants.Add(query.Tenant))).Queries is { } alike)
             {
-                mergeable.Add(groups.Count);
-                groups.Add((statements[i], new() { [query.Tenant] = query }));
+                alike.Add(query);
+            }
+            else
+            {
+                List<TenantQuery> queries = [query];
+                groups.Add((queries, [query.Tenant]));
+                merged.Add(() => queries.Count == 1 ? statement : Join(queries));
             }
         }
 
-        groups.Reverse();
-        return groups.ConvertAll(group => group.Alike is { Count: > 1 } alike ? Join(alike) : group.Last);
+        merged.Reverse();
+        return merged.ConvertAll(statement => statement());
     }
 
-    private static Statement Join(Dictionary<string, TenantQuery> byTenant)
+    private static Statement Join(List<TenantQuery> queries)
     {
-        var first = byTenant.Values.First();
-        var lists = first.Lists.Select((_, index) => Concat([.. byTenant.Values.Select(query => query.Lists[index])]));
-        return Statement.Query(first.Sql, [.. lists, .. first.Common], row => byTenant[row.GetString(row.Columns - 1)].OnRow(row));
+        var first = queries[0];
+        object?[] values = [.. first.Lists.Select((_, index) => Concat([.. queries.Select(query => query.Lists[index])])), .. first.Common];
+        if (first.OnRow is null)
+        {
+            return Statement.Command(first.Sql, values);
+        }
+
+        var byTenant = queries.ToDictionary(query => query.Tenant, query => query.OnRow!);
+        return Statement.Query(first.Sql, values, row => byTenant[row.GetString(row.Columns - 1)](row));
     }
 
     private static Array Concat(Array[] lists)

@@ -16,7 +16,10 @@ internal sealed class PayloadReader
     public PayloadReader(Database database)
     {
         _database = database;
-        _batcher = new(ReadBatchAsync, request => Math.Min(request.Keys.Count, 10_000) * AssumedBytes);
+        _batcher = new(ReadBatchAsync, request => Math.Min(request.Keys.Count, 10_000) * AssumedBytes)
+        {
+            Overtake = (SharedRoundTrips.OvertakeAfter, database.Clock),
+        };
     }
 
     /// <summary>Gives one value for each key to <paramref name="onValue"/>, in order; null where none is stored.</summary>

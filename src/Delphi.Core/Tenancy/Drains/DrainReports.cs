@@ -45,7 +45,6 @@ internal sealed class DrainReports(PlatformDatabase platform, DispatchOptions op
           SELECT * FROM unnest($1, $2, $3, $4, $5, $6, $7, $8) r (tenant, version, wake, timeouts, cron, recheck, is_synced, stranded)
           ORDER BY tenant COLLATE "C") r
         WHERE w.tenant = ANY (ARRAY[r.tenant]) AND w.version = r.version
-        RETURNING w.tenant
         """;
 
     // Not every fix changes the code's hash: a time zone may have been installed, say.
@@ -63,7 +62,7 @@ internal sealed class DrainReports(PlatformDatabase platform, DispatchOptions op
             new[] { report.StrandedWork },
         ];
         object[] common = [declarations.Application, declarations.Hash, code.Hash];
-        return _writes.RunAsync([Statement.ForTenant(tenant, Report, own, common, _ => { })], CancellationToken.None);
+        return _writes.RunAsync([Statement.ForTenant(tenant, Report, own, common, onRow: null)], CancellationToken.None);
     }
 
     // A schedule may outlive its workflow for good, so the longer it has been overdue, the less often it is looked at.

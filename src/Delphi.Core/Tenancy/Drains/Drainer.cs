@@ -143,7 +143,7 @@ internal sealed class Drainer(
             // One that was stopped before it began anything has nothing to tell, and its tenant stays due.
             if (result == "drained" || attempts > 0)
             {
-                await reporter.ReportAsync(tenant, worker.MissingCode, leftIdle: result == "drained");
+                await reporter.ReportAsync(tenant, worker, leftIdle: result == "drained");
             }
         }
         catch (Exception error)

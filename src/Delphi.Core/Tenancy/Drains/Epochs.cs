@@ -15,20 +15,23 @@ namespace Delphi.Tenancy.Drains;
 /// <summary>The tenant's side of a drain's report to the <see cref="WakeIndex"/>.</summary>
 internal sealed class Epochs(IEnumerable<IMaintenanceTask> tasks, IDeclarations declarations)
 {
-    private const int AssumedBytes = 128 * 1024;
+    // This bounds a batch at 32 tenants, whose writers wait for all of it.
+    private const int AssumedBytes = 512 * 1024;
 
     private const string Pending = "SELECT p.*, tenant FROM unnest($1) tenant, delphi.pending_maintenance(tenant) p";
 
     private readonly ConditionalWeakTable<Database, Batcher<(string Tenant, long[] MissingCode), DrainReport?>> _batchers = [];
 
     /// <summary>Ends the tenant's epoch and says when it is next due. Null if a writer is at work, whose mark must then stand.</summary>
-    public async Task<DrainReport?> EndAsync(TenantStore store, long[] missingCode)
+    public async Task<DrainReport?> EndAsync(TenantStore store, long[] missingCode, bool goesAlone)
     {
         var batcher = _batchers.GetValue(store.Database, database => new(drains => EndAsync(database, drains), _ => AssumedBytes)
         {
             Overtake = (SharedRoundTrips.OvertakeAfter, database.Clock),
         });
-        var report = await batcher.SubmitAsync((store.Tenant, missingCode), CancellationToken.None);
+        var report = goesAlone
+            ? (await EndAsync(store.Database, [(store.Tenant, missingCode)]))[0]
+            : await batcher.SubmitAsync((store.Tenant, missingCode), CancellationToken.None);
 
         // Only to spare the next writer a wrong assumption.
         store.MarkedEpoch = report is null ? store.MarkedEpoch : null;

@@ -100,11 +100,12 @@ public sealed class PoolTests
             """);
         await Sql.ExecuteAsync(database, "DELETE FROM delphi.queue");
 
+        // A delay keeps a start from claiming its step, which must then be looked for.
         await using (var engine = await Engine.StartAsync([flow], database))
         {
             for (var n = 0; n < Runs; n++)
             {
-                Assert.Equal(n + 1, await engine.RunAsync(flow, n));
+                Assert.Equal(n + 1, await (await engine.StartRunAsync(flow, n, new() { Delay = TimeSpan.FromTicks(10) })).ResultAsync());
             }
         }
 

@@ -37,7 +37,9 @@ internal static class TransactionalAttempt
         }
         catch (Exception error)
         {
-            if (!error.IsTransient() || !await CommitOutcome.WasCommittedAsync(completion, error, context.RetryDeadline))
+            // A commit that went through has ended this attempt's lease, which cancels it. Its successors must still be run.
+            var deadline = successors.GiveBack is { } giveBack ? store.Database.NoDeadline(giveBack) : context.RetryDeadline;
+            if (!error.IsTransient() || !await CommitOutcome.WasCommittedAsync(completion, error, deadline))
             {
                 if (isBroken && context.Current.CancelledAs is null && losses.GetsFreeRetry(context, error))
                 {
