@@ -27,15 +27,19 @@ internal sealed record Probe(string ConnectionString)
     public Task<long> StoredBytesAsync() => ScalarAsync<long>(
         "SELECT sum(pg_total_relation_size(oid))::bigint FROM pg_class WHERE relnamespace = 'delphi'::regnamespace AND relkind = 'r'");
 
+    public async Task UntilNoneAsync(string rows)
+    {
+        for (var polls = 0; await ScalarAsync<bool>($"SELECT EXISTS (SELECT FROM {rows})"); polls++)
+        {
+            Trial.Require(polls < 4 * 900, $"nothing is left in {rows} after 15 minutes");
+            await Task.Delay(250);
+        }
+    }
+
     /// <summary>Waits until the queue is empty, checks that exactly so many runs completed since a time, and gives their rate.</summary>
     public async Task<double> CompletionRateAsync(DateTime since, int expected)
     {
-        for (var polls = 0; await ScalarAsync<bool>("SELECT EXISTS (SELECT FROM delphi.queue)"); polls++)
-        {
-            Trial.Require(polls < 4 * 900, "the queue drains within 15 minutes");
-            await Task.Delay(250);
-        }
-
+        await UntilNoneAsync("delphi.queue");
         var completed = await ScalarAsync<long>("SELECT count(*) FROM delphi.runs WHERE status = 'COMPLETED' AND created_at >= $1", since);
         Trial.Require(completed == expected, $"{expected} runs completed, not {completed}");
         return expected / (await ScalarAsync<DateTime>("SELECT max(ended_at) FROM delphi.runs") - since).TotalSeconds;

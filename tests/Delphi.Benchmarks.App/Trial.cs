@@ -53,19 +53,22 @@ internal sealed record Trial(string Database, Probe Probe)
 
         var host = builder.Build();
         await host.StartAsync();
+        var running = new RunningHost(host);
         var location = new TenantLocation { Database = new NpgsqlConnectionStringBuilder(Database).Database };
         for (var n = 0; n < tenants; n++)
         {
-            await host.Services.GetRequiredService<TenantRegistry>().AddAsync($"t{n}", location);
+            await running.Registry.AddAsync($"t{n}", location);
         }
 
-        return new(host);
+        return running;
     }
 }
 
 internal sealed class RunningHost(IHost host) : IAsyncDisposable
 {
     public DelphiClient Client { get; } = host.Services.GetRequiredService<DelphiClient>();
+
+    public TenantRegistry Registry => host.Services.GetRequiredService<TenantRegistry>();
 
     public async ValueTask DisposeAsync()
     {

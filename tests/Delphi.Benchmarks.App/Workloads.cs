@@ -19,6 +19,7 @@ internal static class Workloads
         ["starts"] = StartsAsync,
         ["lone-run"] = LoneRunAsync,
         ["quiet-tenant"] = QuietTenantAsync,
+        ["cold-databases"] = ColdDatabases.RunAsync,
     };
 
     // Random, so that compression gains nothing that it would not on ids and tokens.
@@ -135,13 +136,7 @@ internal static class Workloads
     // The engine's sessions report as they end, a moment after its host has closed them.
     private static async Task<Dictionary<string, double>> WithFlushesAsync(Dictionary<string, double> figures, Probe probe, long before)
     {
-        const string Sessions = "SELECT EXISTS (SELECT FROM pg_stat_activity WHERE application_name = 'delphi' AND datname = current_database())";
-        for (var polls = 0; await probe.ScalarAsync<bool>(Sessions); polls++)
-        {
-            Trial.Require(polls < 1000, "the engine's sessions end");
-            await Task.Delay(20);
-        }
-
+        await probe.UntilNoneAsync("pg_stat_activity WHERE application_name = 'delphi' AND datname = current_database()");
         figures["runs"] = await probe.CountRunsAsync();
         figures["flushes/run"] = (await probe.FlushesAsync() - before) / figures["runs"];
         return figures;

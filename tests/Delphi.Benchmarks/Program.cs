@@ -25,7 +25,7 @@ Dictionary<string, Func<Bench, Task>> workloads = new()
     ["steady-held"] = bench => Steady.RunAsync(bench, holdTransaction: true),
     ["releases"] = bench => ReleaseComparison.RunAsync(bench, ReleaseComparison.Workloads),
 };
-foreach (var name in ReleaseComparison.Workloads)
+foreach (var name in ReleaseComparison.Workloads.Append(ReleaseComparison.ColdDatabases))
 {
     workloads[$"releases/{name}"] = bench => ReleaseComparison.RunAsync(bench, name);
 }

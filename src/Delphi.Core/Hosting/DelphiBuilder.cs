@@ -47,7 +47,7 @@ public sealed class DelphiBuilder
     /// <param name="configure">The change.</param>
     public DelphiBuilder ConfigureDataSources(Action<NpgsqlDataSourceBuilder> configure)
     {
-        Services.AddSingleton(new DataSourceSetup(configure));
+        Services.AddSingleton(new DataSourceSetup(configure, MayUseTypes: true));
         return this;
     }
 

@@ -83,6 +83,7 @@ public static class TenantsBuilderExtensions
         services.AddSingleton<DrainReporter>();
         services.AddSingleton<TenantChangeWatcher>();
         services.AddSingleton<Drainer>();
+        services.AddSingleton(provider => new Lazy<ILocalDrains>(provider.GetRequiredService<Drainer>));
         services.AddWithClock<HintSender>();
         services.AddSingleton<TenantEnrolment>();
         services.AddSingleton<TimerLog>();

@@ -1,58 +1,85 @@
-using System.Text.Json;
 using Delphi.Benchmarks.Harness;
 using Delphi.FunctionsHost.Publishing;
 
 namespace Delphi.Benchmarks.Releases;
 
-/// <summary>Runs the workloads of Delphi.Benchmarks.App on release 1 and on today's code in turn, each in a process of its own.</summary>
+/// <summary>Runs the workloads of Delphi.Benchmarks.App on release 1 and on today's code in turn, and prints their medians.</summary>
 internal static class ReleaseComparison
 {
-    private const string Project = "Delphi.Benchmarks.App";
+    public const string ColdDatabases = "cold-databases";
+
+    private const string OneTenant = "one-tenant";
     private const string Remote = "remote-";
-    private const int Repeats = 3;
 
     private static readonly TimeSpan NetworkDelay = TimeSpan.FromMilliseconds(2);
 
+    // On two cores the compiler takes this long to optimise a busy program, and a fifth of the machine meanwhile.
+    private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(30);
+
+    /// <summary>All but <see cref="ColdDatabases"/>, which needs 16 GB of disk.</summary>
     public static string[] Workloads { get; } =
     [
-        "one-tenant", "many-tenants", "awaited", "transactional", "keyed", "8-kb", "starts", "lone-run", "quiet-tenant",
-        $"{Remote}one-tenant", $"{Remote}lone-run",
+        OneTenant, "many-tenants", "awaited", "transactional", "keyed", "8-kb", "starts", "lone-run", "quiet-tenant",
+        $"{Remote}{OneTenant}", $"{Remote}lone-run",
     ];
 
     public static async Task RunAsync(Bench bench, params string[] workloads)
     {
         var output = new DirectoryInfo(AppContext.BaseDirectory);
-        var today = Path.Join(Repository.Root, "tests", Project, "bin", output.Parent!.Name, output.Name);
-        var release1 = await Release1.BuildAgainstAsync($"tests/{Project}");
-        Console.WriteLine($"{$"Medians of {Repeats}",-48}{"release 1",12}{"today",12}{"ratio",8}   today's range");
+        await using var release1 = new BenchmarkApp(await Release1.BuildAgainstAsync($"tests/{BenchmarkApp.Project}"));
+        await using var today = new BenchmarkApp(Path.Join(Repository.Root, "tests", BenchmarkApp.Project, "bin", output.Parent!.Name, output.Name));
+        BenchmarkApp[] apps = [release1, today];
+        foreach (var app in apps)
+        {
+            for (var clock = Stopwatch.StartNew(); clock.Elapsed < WarmUp;)
+            {
+                await MeasureAsync(bench, app, OneTenant, kept: null);
+            }
+        }
+
+        Console.WriteLine($"{"Medians",-44}{"release 1",11}{"today",11}{"ratio",7}{"of one tenant",15}   today's range");
+        double? oneTenant = null;
         foreach (var workload in workloads)
         {
-            List<Dictionary<string, double>> before = [], now = [];
-            for (var repeat = 0; repeat < Repeats; repeat++)
-            {
-                before.Add(await MeasureAsync(bench, release1, workload));
-                now.Add(await MeasureAsync(bench, today, workload));
-            }
-
+            var (before, now) = await AlternateAsync(bench, apps, workload);
             foreach (var figure in now[0].Keys)
             {
                 var values = now.ConvertAll(each => each[figure]);
                 var (old, present) = (Bench.Median(before.Select(each => each[figure])), Bench.Median(values));
+                oneTenant = (workload, figure) is (OneTenant, "runs/s") ? present : oneTenant;
                 Console.WriteLine(
-                    $"{$"{workload}: {figure}",-48}{Bench.Format(old),12}{Bench.Format(present),12}{present / old,8:N2}   " +
-                    $"{Bench.Format(values.Min())} to {Bench.Format(values.Max())}");
+                    $"{$"{workload}: {figure}",-44}{Bench.Format(old),11}{Bench.Format(present),11}{present / old,7:N2}" +
+                    $"{(figure == "runs/s" ? present / oneTenant : null),15:P0}   {Bench.Format(values.Min())} to {Bench.Format(values.Max())}");
+                if ((workload, figure, bench.Dbos) is ("lone-run", "ms", { } dbos))
+                {
+                    Bench.Report("  to DBOS", present / dbos.LatencyP50Ms, "times");
+                }
             }
         }
     }
 
-    private static async Task<Dictionary<string, double>> MeasureAsync(Bench bench, string folder, string workload)
+    // The first go of each is not counted. The others are compared with one tenant's rate, so that gets more.
+    private static async Task<(List<Dictionary<string, double>> Before, List<Dictionary<string, double>> Now)> AlternateAsync(
+        Bench bench, BenchmarkApp[] apps, string workload)
     {
         await bench.DropDatabasesAsync();
-        var (warmUp, measured) = ((await bench.NewDatabaseAsync()).ConnectionString, (await bench.NewDatabaseAsync()).ConnectionString);
-        using var proxy = workload.StartsWith(Remote, StringComparison.Ordinal) ? new DelayProxy(measured, NetworkDelay) : null;
-        var (name, reached) = proxy is null ? (workload, measured) : (workload[Remote.Length..], proxy.ConnectionString);
-        var printed = await Programs.RunAsync("dotnet", folder, $"{Project}.dll", name, warmUp, reached, measured);
-        var figures = JsonSerializer.Deserialize<Dictionary<string, double>>(printed)!;
+        Db?[] kept = workload == ColdDatabases ? [await bench.NewDatabaseAsync(), await bench.NewDatabaseAsync()] : [null, null];
+        List<Dictionary<string, double>> before = [], now = [];
+        for (var go = 0; go <= (workload == OneTenant ? 7 : 3); go++)
+        {
+            before.Add(await MeasureAsync(bench, apps[0], workload, kept[0]));
+            now.Add(await MeasureAsync(bench, apps[1], workload, kept[1]));
+        }
+
+        return (before[1..], now[1..]);
+    }
+
+    private static async Task<Dictionary<string, double>> MeasureAsync(Bench bench, BenchmarkApp app, string workload, Db? kept)
+    {
+        await (kept is null ? bench.DropDatabasesAsync() : Task.CompletedTask);
+        var database = (kept ?? await bench.NewDatabaseAsync()).ConnectionString;
+        using var proxy = workload.StartsWith(Remote, StringComparison.Ordinal) ? new DelayProxy(database, NetworkDelay) : null;
+        var figures = await app.RunAsync(proxy is null ? workload : workload[Remote.Length..], proxy?.ConnectionString ?? database, database);
         if (figures.Remove("runs", out var runs) && proxy is not null)
         {
             figures["round trips/run"] = proxy.RoundTrips / runs;

@@ -117,13 +117,21 @@ internal sealed class Starter
 
     private async Task<IReadOnlyList<Guid?>> WriteBatchAsync(IReadOnlyList<(NewRun Run, Flush Flush)> starts)
     {
-        // The batch is as durable as its most demanding start. One that may meet a held key would slow other tenants down.
-        var batch = new StartBatch([.. starts.Select(start => start.Run)], starts.Min(start => start.Flush), _workers.Takers())
+        var ended = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        try
         {
-            GoesAlone = _heldKeys.IsAnyAwaited,
-        };
-        await _store.CommitAsync(batch, _store.Database.ClientDeadline(CancellationToken.None));
-        batch.StartSteps();
-        return batch.Owners;
+            // The batch is as durable as its most demanding start. One that may meet a held key would slow other tenants down.
+            var batch = new StartBatch([.. starts.Select(start => start.Run)], starts.Min(start => start.Flush), _workers.TakersFor(ended.Task))
+            {
+                GoesAlone = _heldKeys.IsAnyAwaited,
+            };
+            await _store.CommitAsync(batch, _store.Database.ClientDeadline(CancellationToken.None));
+            batch.StartSteps();
+            return batch.Owners;
+        }
+        finally
+        {
+            ended.SetResult();
+        }
     }
 }

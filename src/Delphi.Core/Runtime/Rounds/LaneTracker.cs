@@ -39,6 +39,8 @@ internal sealed class LaneTracker(TimeSpan lease, MissingCode missing, TimeProvi
     /// <summary>Whether a full scan takes so long that no other tenant should have to wait for it.</summary>
     public bool IsSlowToScan { get; private set; }
 
+    public bool KnowsTime => _lastReading.Database != NoFloor;
+
     /// <summary>What its scans pass over.</summary>
     public long[] MissingCode => missing.Current();
 

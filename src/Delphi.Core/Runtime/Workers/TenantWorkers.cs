@@ -28,8 +28,22 @@ internal sealed class TenantWorkers
     /// <summary>Outlasts each drain, to tell the next whether to wait for more work.</summary>
     public IdleStay? IdleStay { get; set; }
 
-    /// <summary>Those that a start may claim its first steps for.</summary>
-    public IStepTaker[] Takers() => _pairs is [var only] ? only.Workers : [.. _pairs.SelectMany(pair => pair.Workers)];
+    /// <summary>With many tenants, may begin a drain that stays until the given start has ended.</summary>
+    public Action<Task>? BeginDrainFor { get; set; }
+
+    public bool IsClaiming => _pairs.Any(pair => pair.IsClaiming);
+
+    /// <summary>The workers that a start may claim its first steps for.</summary>
+    /// <param name="start">Ends when the start has.</param>
+    public IStepTaker[] TakersFor(Task start)
+    {
+        if (!IsClaiming)
+        {
+            BeginDrainFor?.Invoke(start);
+        }
+
+        return [.. _pairs.Where(pair => pair.IsClaiming).SelectMany(pair => pair.Workers)];
+    }
 
     /// <inheritdoc cref="StartPacer.WaitForRoomAsync"/>
     public ValueTask WaitForRoomAsync(Func<int> starts) => _startPacer.WaitForRoomAsync(starts);

@@ -49,6 +49,7 @@ internal sealed class WakeRequests
             if (_deadline is { } deadline)
             {
                 lanes.Note(Lane.Timeouts, deadline);
+                lanes.IsStale |= !lanes.KnowsTime;
             }
 
             (_pending, _deadline) = (default, null);

@@ -28,8 +28,8 @@ internal sealed class Worker(
     private readonly WakeSignal _wake = new(clock);
     private readonly WakeRequests _wakeRequests = new();
 
-    // Until it has looked, anything may be waiting.
-    private volatile Lane _mostUrgentDue = Lane.Timeouts;
+    // Until it has looked, anything may be waiting. The last lane stands for nothing.
+    private volatile Lane _mostUrgentDue = lifetime.FirstStart is null ? Lane.Timeouts : Lane.Parked;
     private bool _hasScannedSinceBusy;
     private bool _wasLarge;
 
@@ -113,7 +113,7 @@ internal sealed class Worker(
             CancelAttempts();
         });
         using var endMaintenance = CancellationTokenSource.CreateLinkedTokenSource(lifetime.StopClaiming);
-        var maintaining = maintenance.RunAsync(_wake.Set, endMaintenance.Token);
+        var maintaining = MaintainAsync(endMaintenance.Token);
         try
         {
             while (await WorkOrWaitAsync(giveUp.Token))
@@ -136,6 +136,13 @@ internal sealed class Worker(
             await endMaintenance.CancelAsync();
             await maintaining;
         }
+    }
+
+    // Until its first pass the maintenance keeps a drain from leaving. It does not compete with the start for a connection.
+    private async Task MaintainAsync(CancellationToken cancellation)
+    {
+        await (lifetime.FirstStart ?? Task.CompletedTask).WaitAsync(cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await maintenance.RunAsync(_wake.Set, cancellation);
     }
 
     /// <summary>False when the worker has finished.</summary>

@@ -27,7 +27,7 @@ internal sealed class WorkerFactory(
         var leases = _renewers.GetValue(store.Database, database => new(database, options.Lease, logger));
         var slots = new AttemptSlots(slotCount, storage, attempts, leases, quarantine, options.CancellationGrace, logger);
         var missing = new MissingCode(clock);
-        var lanes = new LaneTracker(options.Lease, missing, clock);
+        var lanes = new LaneTracker(options.Lease, missing, clock) { IsStale = lifetime.FirstStart is null };
         var grace = new LeaseGrace(options.Lease, clock);
         var contention = new Contention(clock);
 

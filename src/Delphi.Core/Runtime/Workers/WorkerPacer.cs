@@ -20,7 +20,7 @@ internal sealed class WorkerPacer(LocalWorkerOptions options, WorkerLifetime lif
     private readonly Throttle _announcements = new(AnnounceInterval, clock);
     private readonly Throttle _stuckChecks = Throttle.Closed(StuckSessions.Limit(options.Lease), clock);
     private TimeSpan _pollInterval = options.PollInterval;
-    private long _lastRound;
+    private long _lastRound = clock.GetTimestamp();
     private int _stalls;
 
     // Nobody announces a lease, or its holder's death, so even a worker that hears announcements polls once a lease.

@@ -8,7 +8,7 @@ using Npgsql;
 namespace Delphi.Store.Connections;
 
 /// <summary>One Postgres database, whose schema is brought up to date at its first use.</summary>
-/// <param name="source">Opens its connections.</param>
+/// <param name="sources">Opens its connections.</param>
 /// <param name="pool">Its server's connections.</param>
 /// <param name="quota">Its part of those; null for all.</param>
 /// <param name="migrations">Its schema.</param>
@@ -17,7 +17,7 @@ namespace Delphi.Store.Connections;
 /// <param name="clock">The process's clock.</param>
 /// <param name="logger">Hears of operations that keep failing.</param>
 internal sealed class Database(
-    NpgsqlDataSource source,
+    DataSources sources,
     ConnectionPool pool,
     DatabaseQuota? quota,
     MigrationTrack migrations,
@@ -31,10 +31,10 @@ internal sealed class Database(
     private readonly Throttle _reports = new(TimeSpan.FromSeconds(30), clock);
     private volatile bool _isMigrated;
 
-    public string? Name => field ??= new NpgsqlConnectionStringBuilder(source.ConnectionString).Database;
+    public string? Name => field ??= new NpgsqlConnectionStringBuilder(sources.Engine.ConnectionString).Database;
 
     /// <summary>Whether its next use will cost another database's connection, so that polling should be done less often.</summary>
-    public bool MustEvictToConnect => pool.MustEvictToConnect(source);
+    public bool MustEvictToConnect => pool.MustEvictToConnect(sources.Engine);
 
     public TimeProvider Clock => clock;
 
@@ -50,7 +50,10 @@ internal sealed class Database(
     public RetryDeadline NoRetries() => new(TimeSpan.Zero, clock, CancellationToken.None);
 
     /// <inheritdoc cref="ConnectionPool.AdmitAsync"/>
-    public Task AdmitAsync(CancellationToken cancellation) => pool.AdmitAsync(source, cancellation);
+    public Task AdmitAsync(CancellationToken cancellation) => pool.AdmitAsync(sources.Engine, cancellation);
+
+    /// <inheritdoc cref="ConnectionPool.MarkSpare"/>
+    public void MarkConnectionsSpare() => pool.MarkSpare(sources.Engine);
 
     public async ValueTask<PooledConnection> OpenAsync(ConnectionPurpose purpose, RetryDeadline deadline)
     {
@@ -79,7 +82,7 @@ internal sealed class Database(
     }
 
     /// <summary>Opens a connection without the thread pool, to a database that has been used before.</summary>
-    public PooledConnection Open(ConnectionPurpose purpose) => pool.Open(source, purpose);
+    public PooledConnection Open(ConnectionPurpose purpose) => pool.Open(sources, purpose);
 
     /// <summary>Every retry goes through here, so that none is silent for long.</summary>
     /// <exception cref="DelphiUnavailableException">The time for retrying is over.</exception>
@@ -93,8 +96,8 @@ internal sealed class Database(
         // Connections to a server that has become a standby stay sound, and would be reused for ever unless they are dropped.
         if (error is PostgresException { SqlState: PostgresErrorCodes.ReadOnlySqlTransaction })
         {
-            pool.CloseIdle(source);
-            source.Clear();
+            pool.CloseIdle(sources.Engine);
+            sources.Clear();
         }
 
         return deadline.WaitAsync(error, consequence);
@@ -164,7 +167,7 @@ internal sealed class Database(
         await (quota?.TakeAsync(purpose, deadline.ConnectionWait, deadline.Cancellation) ?? Task.CompletedTask);
         try
         {
-            var pooled = await pool.OpenAsync(source, purpose, deadline.ConnectionWait, deadline.Cancellation);
+            var pooled = await pool.OpenAsync(sources, purpose, deadline.ConnectionWait, deadline.Cancellation);
             pooled.Quota = quota;
             return pooled;
         }

@@ -6,7 +6,9 @@ using Npgsql;
 namespace Delphi.Store.Connections;
 
 /// <summary>Changes how Delphi connects to a database whose connection string it was given.</summary>
-internal sealed record DataSourceSetup(Action<NpgsqlDataSourceBuilder> Configure);
+/// <param name="Configure">The change.</param>
+/// <param name="MayUseTypes">Whether it could need the database's own types on every connection, as a user's initializer can.</param>
+internal sealed record DataSourceSetup(Action<NpgsqlDataSourceBuilder> Configure, bool MayUseTypes = false);
 
 /// <summary>The databases that this process uses, and one connection budget for each server that they are on.</summary>
 internal sealed class Databases(
@@ -35,11 +37,11 @@ internal sealed class Databases(
             {
                 if (migrations == MigrationTrack.Platform)
                 {
-                    entry.Pool.SetPlatform(entry.Source);
+                    entry.Pool.SetPlatform(entry.Sources.Engine);
                 }
 
                 var quota = isOneOfMany && entry.IsOwn ? new DatabaseQuota(entry.Pool.Size, clock) : null;
-                entry.Databases[migrations] = new(database = new(entry.Source, entry.Pool, quota, migrations, indexes, options, clock, logger));
+                entry.Databases[migrations] = new(database = new(entry.Sources, entry.Pool, quota, migrations, indexes, options, clock, logger));
             }
 
             return database;
@@ -64,7 +66,7 @@ internal sealed class Databases(
     {
         lock (_lock)
         {
-            foreach (var resource in _pools.Values.Concat<IDisposable>(_entries.Values.Where(entry => entry.IsOwn).Select(entry => entry.Source)))
+            foreach (var resource in _pools.Values.Concat<IDisposable>(_entries.Values.Where(entry => entry.IsOwn).Select(entry => entry.Sources)))
             {
                 resource.Dispose();
             }
@@ -77,11 +79,14 @@ internal sealed class Databases(
         var size = Math.Min(options.MaxConnections, settings.MaxPoolSize);
         if (location.DataSource is { } theirs)
         {
-            return new(theirs, new(size, TimeSpan.Zero, clock), IsOwn: false);
+            return new(new(theirs), new(size, TimeSpan.Zero, clock), IsOwn: false);
         }
 
         var server = (settings.Host!.ToUpperInvariant(), settings.Port);
-        return new(Build(settings), _pools.GetValueOrDefault(server) ?? (_pools[server] = new(size, options.IdleTimeout, clock)), IsOwn: true);
+        DataSources sources = setups.Any(setup => setup.MayUseTypes)
+            ? new(Build(settings, loadsTypes: true))
+            : new(Build(settings, loadsTypes: false), () => Build(settings, loadsTypes: true));
+        return new(sources, _pools.GetValueOrDefault(server) ?? (_pools[server] = new(size, options.IdleTimeout, clock)), IsOwn: true);
     }
 
     // A process that meets ever more tenants must not keep a data source for each one that it has since forgotten.
@@ -97,15 +102,15 @@ internal sealed class Databases(
             _entries.Remove(key);
             if (entry.IsOwn)
             {
-                entry.Pool.CloseIdle(entry.Source);
-                entry.Source.Dispose();
+                entry.Pool.CloseIdle(entry.Sources.Engine);
+                entry.Sources.Dispose();
             }
         }
 
         _pruneAt = 64 + (_entries.Count * 2);
     }
 
-    private NpgsqlDataSource Build(NpgsqlConnectionStringBuilder given)
+    private NpgsqlDataSource Build(NpgsqlConnectionStringBuilder given, bool loadsTypes)
     {
         var builder = new NpgsqlDataSourceBuilder(given.ConnectionString);
         var settings = builder.ConnectionStringBuilder;
@@ -121,12 +126,17 @@ internal sealed class Databases(
             setup.Configure(builder);
         }
 
+        if (!loadsTypes)
+        {
+            builder.ConfigureTypeLoading(types => types.EnableTypeLoading(false));
+        }
+
         // ConnectionPool does the pooling, and a caller's TransactionScope must not capture a shared connection.
         (settings.Pooling, settings.Multiplexing, settings.Enlist) = (false, false, false);
         return builder.Build();
     }
 
-    private sealed record Entry(NpgsqlDataSource Source, ConnectionPool Pool, bool IsOwn)
+    private sealed record Entry(DataSources Sources, ConnectionPool Pool, bool IsOwn)
     {
         public Dictionary<MigrationTrack, WeakReference<Database>> Databases { get; } = [];
     }

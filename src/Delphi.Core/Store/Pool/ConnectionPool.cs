@@ -42,16 +42,18 @@ internal sealed class ConnectionPool : IDisposable
     /// <inheritdoc cref="SlotQueue.AdmitAsync"/>
     public Task AdmitAsync(NpgsqlDataSource source, CancellationToken cancellation) => _slots.AdmitAsync(source, cancellation);
 
+    /// <inheritdoc cref="SlotQueue.MarkSpare"/>
+    public void MarkSpare(NpgsqlDataSource source) => _slots.MarkSpare(source);
+
     /// <inheritdoc cref="EvictionPolicy.Platform"/>
     public void SetPlatform(NpgsqlDataSource source) => _eviction.Platform = source;
 
-    public async ValueTask<PooledConnection> OpenAsync(
-        NpgsqlDataSource source, ConnectionPurpose purpose, TimeSpan wait, CancellationToken cancellation)
+    public async ValueTask<PooledConnection> OpenAsync(DataSources sources, ConnectionPurpose purpose, TimeSpan wait, CancellationToken cancellation)
     {
-        var slot = await _slots.TakeAsync(source, purpose, wait, cancellation);
+        var slot = await _slots.TakeAsync(sources.Engine, purpose, wait, cancellation);
         try
         {
-            CloseEvicted(slot);
+            var source = Prepare(slot, sources, purpose);
             return new(this, slot, purpose, slot.Connection ??= await ConnectAsync(source, cancellation));
         }
         catch
@@ -62,12 +64,12 @@ internal sealed class ConnectionPool : IDisposable
     }
 
     /// <summary>Opens a connection without the thread pool.</summary>
-    public PooledConnection Open(NpgsqlDataSource source, ConnectionPurpose purpose)
+    public PooledConnection Open(DataSources sources, ConnectionPurpose purpose)
     {
-        var slot = _slots.Take(source, purpose);
+        var slot = _slots.Take(sources.Engine, purpose);
         try
         {
-            CloseEvicted(slot);
+            var source = Prepare(slot, sources, purpose);
             return new(this, slot, purpose, slot.Connection ??= source.OpenConnection());
         }
         catch
@@ -104,10 +106,19 @@ internal sealed class ConnectionPool : IDisposable
         CloseIdle(_ => true);
     }
 
-    private static void CloseEvicted(ConnectionSlot slot)
+    /// <summary>Closes a connection that is of no use to the borrower, and gives the source for a new one.</summary>
+    private static NpgsqlDataSource Prepare(ConnectionSlot slot, DataSources sources, ConnectionPurpose purpose)
     {
         Close(slot.Evicted);
         slot.Evicted = null;
+        var source = sources.For(purpose);
+        if (slot.Connection is null || (purpose == ConnectionPurpose.Step && slot.OpenedBy != source))
+        {
+            Close(slot.Connection);
+            (slot.Connection, slot.OpenedBy) = (null, source);
+        }
+
+        return source;
     }
 
     private static void Close(NpgsqlConnection? connection)

@@ -12,6 +12,12 @@ internal sealed class ConnectionSlot(NpgsqlDataSource source, long assignedAt)
     /// <summary>Null until the first borrower has connected.</summary>
     public NpgsqlConnection? Connection { get; set; }
 
+    /// <summary>Which of the database's <see cref="DataSources"/> opened it.</summary>
+    public NpgsqlDataSource? OpenedBy { get; set; }
+
+    /// <summary>Whether its database has said that it has nothing more to do.</summary>
+    public bool IsSpare { get; set; }
+
     /// <summary>An earlier database's connection, which must be closed before another is opened.</summary>
     public NpgsqlConnection? Evicted { get; set; }
 

@@ -41,7 +41,7 @@ internal sealed class EvictionPolicy(int poolSize, TimeSpan minIdleGrace, TimeSp
         var now = clock.GetTimestamp();
         var surplus = SurplusOf(request.Source);
         var isBelowShare = surplus < 0;
-        return idle.Find(slot => IsLongUnused(slot, now))
+        return idle.Find(slot => IsLongUnused(slot, now) || (slot.IsSpare && slot.Source != Platform))
             ?? idle.Find(slot => CanSpareOne(SurplusOf(slot.Source), surplus))
             ?? (isBelowShare ? idle.Find(slot => IsOutOfTime(slot, now)) : null)
             ?? (MayPreempt(request.Preemption, isBelowShare) ? idle.FirstOrDefault() : null);

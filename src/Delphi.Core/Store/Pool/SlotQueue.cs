@@ -95,6 +95,16 @@ internal sealed class SlotQueue : IDisposable
         }
     }
 
+    /// <summary>Lets others have a database's idle slots at once, without the grace that it would get.</summary>
+    public void MarkSpare(NpgsqlDataSource source)
+    {
+        lock (_lock)
+        {
+            _slots.MarkSpare(source);
+            Serve();
+        }
+    }
+
     /// <summary>Frees a borrowed slot whose connection has been closed.</summary>
     public void Free(ConnectionSlot slot, ConnectionPurpose purpose)
     {

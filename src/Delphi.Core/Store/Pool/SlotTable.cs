@@ -27,6 +27,8 @@ internal sealed class SlotTable(int size, EvictionPolicy eviction, TimeProvider 
         _idle.Add(slot);
     }
 
+    public void MarkSpare(NpgsqlDataSource source) => _idle.ForEach(slot => slot.IsSpare |= slot.Source == source);
+
     /// <summary>Takes a slot that is not idle from its database.</summary>
     public void Free(ConnectionSlot slot)
     {
@@ -54,7 +56,7 @@ internal sealed class SlotTable(int size, EvictionPolicy eviction, TimeProvider 
         }
 
         _idle.Remove(own);
-        own.UsedAt = clock.GetTimestamp();
+        (own.UsedAt, own.IsSpare) = (clock.GetTimestamp(), false);
         return own;
     }
 

@@ -22,7 +22,7 @@ internal sealed class Drainer(
     DrainReporter reporter,
     TenantChangeWatcher changes,
     DispatchOptions options,
-    ILogger<Drainer> logger)
+    ILogger<Drainer> logger) : ILocalDrains
 {
     private static readonly TimeSpan LongestIdleStay = TimeSpan.FromSeconds(1);
 
@@ -91,14 +91,31 @@ internal sealed class Drainer(
                 return Task.FromResult(new DrainSummary(tenant.Id, "joined"));
             }
 
-            // The drain is not part of whichever request hinted it, and its steps must not inherit that trace.
-            using var detached = ExecutionContext.SuppressFlow();
-            var giveBackRequest = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-            var drain = DrainAsync(tenant, host, holdsRequest ? null : IdleStayOf(tenant), giveBackRequest.Task);
-            _underWay.Add(drain, giveBackRequest);
-            _ = drain.ContinueWith(Forget, CancellationToken.None, TaskContinuationOptions.None, TaskScheduler.Default);
-            return drain;
+            return Add(tenant, host with { IdleStay = holdsRequest ? null : IdleStayOf(tenant) });
         }
+    }
+
+    public void BeginFor(Tenant tenant, Task start)
+    {
+        lock (_lock)
+        {
+            if (options is { Hints: HintTransport.Direct, Url: null } && _host is { StopClaiming.IsCancellationRequested: false } host
+                && !tenant.Workers.IsClaiming)
+            {
+                _ = Add(tenant, host with { IdleStay = IdleStayOf(tenant), FirstStart = start });
+            }
+        }
+    }
+
+    private Task<DrainSummary> Add(Tenant tenant, WorkerLifetime host)
+    {
+        // The drain is not part of whichever request hinted it, and its steps must not inherit that trace.
+        using var detached = ExecutionContext.SuppressFlow();
+        var giveBackRequest = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        var drain = DrainAsync(tenant, host, giveBackRequest.Task);
+        _underWay.Add(drain, giveBackRequest);
+        _ = drain.ContinueWith(Forget, CancellationToken.None, TaskContinuationOptions.None, TaskScheduler.Default);
+        return drain;
     }
 
     private IdleStay IdleStayOf(Tenant tenant) =>
@@ -112,7 +129,7 @@ internal sealed class Drainer(
         }
     }
 
-    private async Task<DrainSummary> DrainAsync(Tenant tenant, WorkerLifetime host, IdleStay? stay, Task giveBackRequested)
+    private async Task<DrainSummary> DrainAsync(Tenant tenant, WorkerLifetime host, Task giveBackRequested)
     {
         var clock = tenant.Store.Clock;
         var began = clock.GetTimestamp();
@@ -122,10 +139,11 @@ internal sealed class Drainer(
         try
         {
             var database = tenant.Store.Database;
-            var lifetime = new WorkerLifetime(stopClaiming.Token, giveBack.Token)
+            var lifetime = host with
             {
+                StopClaiming = stopClaiming.Token,
+                GiveBack = giveBack.Token,
                 Linger = options.Linger,
-                IdleStay = stay,
                 PollsRarely = () => database.MustEvictToConnect,
                 PassedDeadline = () => host.GiveBack.IsCancellationRequested ? null : options.Deadline,
             };
@@ -144,6 +162,11 @@ internal sealed class Drainer(
             if (result == "drained" || attempts > 0)
             {
                 await reporter.ReportAsync(tenant, worker, leftIdle: result == "drained");
+            }
+
+            if (!tenant.Store.Shared.Activity.HasWorkers)
+            {
+                database.MarkConnectionsSpare();
             }
         }
         catch (Exception error)

@@ -17,6 +17,7 @@ internal sealed class TenantDirectory(
     PayloadSerializer serializer,
     IWakeMarker marker,
     IWorkAnnouncer announcer,
+    Lazy<ILocalDrains> drains,
     TimeProvider clock) : ITenantDirectory
 {
     // The id is part of every index entry.
@@ -103,7 +104,7 @@ internal sealed class TenantDirectory(
             var database = await LocateAsync(id);
             lock (entry)
             {
-                var tenant = entry.Tenant?.Store.Database == database ? entry.Tenant : factory.Create(id, database, announcer, marker);
+                var tenant = entry.Tenant?.Store.Database == database ? entry.Tenant : Create(id, database);
 
                 // An answer that was on its way when the tenant changed is not kept.
                 if (entry.Lookup == lookup.Task)
@@ -123,6 +124,13 @@ internal sealed class TenantDirectory(
 
             lookup.SetException(error);
         }
+    }
+
+    private Tenant Create(string id, Database database)
+    {
+        var tenant = factory.Create(id, database, announcer, marker);
+        tenant.Workers.BeginDrainFor = start => drains.Value.BeginFor(tenant, start);
+        return tenant;
     }
 
     // A resolver that ignores its token must not hold the look-up, which every later caller would join, for ever.

@@ -128,7 +128,7 @@ public sealed class PoolEvictionTests : IAsyncLifetime
         _pool.SetPlatform(_databases[0]);
         using var held = await BorrowAsync(0);
 
-        using var renewing = await Task.Run(() => _pool.Open(_databases[0], ConnectionPurpose.Critical)).WaitAsync(RunWaits.MaxWait);
+        using var renewing = await Task.Run(() => _pool.Open(new(_databases[0]), ConnectionPurpose.Critical)).WaitAsync(RunWaits.MaxWait);
 
         Assert.Equal([1], Closed(connections));
     }
@@ -194,7 +194,7 @@ public sealed class PoolEvictionTests : IAsyncLifetime
     {
         await FillAsync(Hour, Hour);
         var error = await Assert.ThrowsAsync<TimeoutException>(
-            () => _pool.OpenAsync(_databases[4], ConnectionPurpose.General, TimeSpan.FromMilliseconds(1), default).AsTask());
+            () => _pool.OpenAsync(new(_databases[4]), ConnectionPurpose.General, TimeSpan.FromMilliseconds(1), default).AsTask());
         var next = BorrowAsync(5);
 
         _pool.CloseIdle(_databases[0]);
@@ -225,7 +225,7 @@ public sealed class PoolEvictionTests : IAsyncLifetime
     private Task AdmitAsync(int database) => _pool.AdmitAsync(_databases[database], default).WaitAsync(RunWaits.MaxWait);
 
     private Task<PooledConnection> BorrowAsync(int database, ConnectionPurpose purpose = ConnectionPurpose.General) =>
-        _pool.OpenAsync(_databases[database], purpose, RunWaits.MaxWait, default).AsTask();
+        _pool.OpenAsync(new(_databases[database]), purpose, RunWaits.MaxWait, default).AsTask();
 
     // Leaves an idle connection to each of the first four databases.
     private async Task<NpgsqlConnection[]> FillAsync(TimeSpan grace, TimeSpan slice)
