@@ -14,6 +14,10 @@ public sealed class FaultRunTests(ITestOutputHelper output) : FaultRunTest(outpu
         Short(FleetKind.Crowded) with { Kinds = [Fault.WorkerKilled, Fault.ConnectionsCut, Fault.LoginsRefused, Fault.CommitUnanswered] });
 
     [Fact]
+    public Task Nothing_is_lost_or_done_twice_with_many_tenants_in_one_database() => ExpectSoundAsync(
+        Short(FleetKind.Shared) with { Kinds = [Fault.WorkerKilled, Fault.WorkerFrozen, Fault.ConnectionsCut, Fault.CommitUnanswered] });
+
+    [Fact]
     public async Task Without_fencing_the_checker_finds_money_moved_twice()
     {
         var report = await RunAsync(

@@ -16,6 +16,9 @@ internal enum FleetKind
     /// <summary>Like <see cref="Tenants"/>, with more busy databases than a process has connections.</summary>
     Crowded,
 
+    /// <summary>Web hosts with many tenants in one database, which drain them in their own processes.</summary>
+    Shared,
+
     /// <summary>Like <see cref="Tenants"/>, but it begins on release 1 of Delphi and is upgraded process by process.</summary>
     Upgrade,
 }
@@ -47,7 +50,7 @@ internal sealed record Plan(FleetKind Fleet, int Seed, int Runs, int Faults)
 
     private bool Suits(Fault fault) => fault switch
     {
-        Fault.HintsDropped => HasTenants,
+        Fault.HintsDropped => HasTenants && Fleet != FleetKind.Shared,
 
         // Release 1 is known to fail under these.
         Fault.LoginsRefused or Fault.StandbyAway or Fault.FailoverToLaggingStandby => Fleet != FleetKind.Upgrade,

@@ -5,7 +5,7 @@ using Delphi.FunctionsHost.Publishing;
 
 const string Usage = """
     Breaks a bank that runs on Delphi, and checks that nothing was lost. Exits with 1 if something was.
-      --fleet NAME      Only Library, Tenants, Functions, Crowded or Upgrade; by default each in turn
+      --fleet NAME      Only Library, Tenants, Functions, Crowded, Shared or Upgrade; by default each in turn
       --runs N          Orders for each fleet; 20000 by default. Under about 500, some of what must be tried may not be
       --faults N        Faults for each fleet; 56 by default
       --workers N       Processes in each fleet; 3 by default

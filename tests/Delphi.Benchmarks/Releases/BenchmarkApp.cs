@@ -7,8 +7,12 @@ internal sealed class BenchmarkApp(string folder) : IAsyncDisposable
 {
     public const string Project = "Delphi.Benchmarks.App";
 
-    private readonly Process _process = Process.Start(
-        new ProcessStartInfo("dotnet", [$"{Project}.dll"]) { WorkingDirectory = folder, RedirectStandardInput = true, RedirectStandardOutput = true })!;
+    private readonly Process _process = Process.Start(new ProcessStartInfo("dotnet", [$"{Project}.dll"])
+    {
+        WorkingDirectory = folder,
+        RedirectStandardInput = true,
+        RedirectStandardOutput = true,
+    })!;
 
     /// <param name="workload">The workload.</param>
     /// <param name="database">Its database, as the engine reaches it.</param>

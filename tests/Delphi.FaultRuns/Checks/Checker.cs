@@ -38,6 +38,11 @@ internal sealed class Checker(Testbed testbed, Customers customers)
 
         Report.Count(Coverage.Effects, _effects.Sum(order => order.Count()));
         new ConnectionCheck(testbed).CountCrowdedSeconds(all);
+        foreach (var database in testbed.TenantDatabases)
+        {
+            const string Sql = "SELECT count(*)::int FROM (SELECT FROM delphi.history GROUP BY stamp HAVING count(DISTINCT tenant) > 1) shared";
+            Report.Count(Coverage.SharedTransactions, await testbed.Server.ScalarAsync<int>(database, Sql));
+        }
     }
 
     private static Dictionary<int, ReplayState> KeptBy(StoredRun fork, StoredRun source)

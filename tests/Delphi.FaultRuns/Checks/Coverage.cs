@@ -25,6 +25,7 @@ internal static class Coverage
     public const string LoginsRefused = "logins refused";
     public const string StandbyWaitsCancelled = "commits whose wait for the standby was cancelled";
     public const string ConnectionSamples = "connections: times counted";
+    public const string SharedTransactions = "transactions that served several tenants";
     public const string CrowdedSeconds = "connections: seconds with more busy databases than the budget";
     public const string OldBesideNew = "upgrade: ledger entries by release 1, beside today's";
     public const string NewBesideOld = "upgrade: ledger entries by today's, beside release 1";
@@ -43,6 +44,7 @@ internal static class Coverage
         {
             FleetKind.Upgrade => [OldBesideNew, NewBesideOld, OrdersOfBothReleases, $"faults: {Fault.DelphiUpgraded}"],
             FleetKind.Crowded => [FailingRunsCancelled, CrowdedSeconds],
+            FleetKind.Shared => [FailingRunsCancelled, SharedTransactions],
             _ => [FailingRunsCancelled],
         };
         foreach (var figure in Always.Concat(ofFleet).Concat(plan.Kinds.SelectMany(OfFault)).Distinct().Where(figure => report[figure] == 0))

@@ -64,6 +64,7 @@ internal sealed class Testbed : IAsyncDisposable
     {
         FleetKind.Library => [new("default", Server.Platform)],
         FleetKind.Crowded => [.. Enumerable.Range(1, Plan.Connections + 2).Select(number => new BankTenant($"branch{number}", $"branch{number}"))],
+        FleetKind.Shared => [.. Enumerable.Range(1, 24).Select(number => new BankTenant($"branch{number}", "shared"))],
         _ => [new("acme", "acme"), new("globex", "shared"), new("initech", "shared")],
     };
 

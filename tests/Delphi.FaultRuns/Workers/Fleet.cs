@@ -70,6 +70,11 @@ internal sealed class Fleet(Plan plan, BankBuilds builds) : IAsyncDisposable
             ["Delphi__Dispatch__Linger"] = "00:00:00.25",
             ["Delphi__Dispatch__MaxDrainsPerTenant"] = "1",
         };
+        if (plan.Fleet == FleetKind.Shared)
+        {
+            _settings.Remove("Delphi__Dispatch__Url");
+        }
+
         if (plan.HasTenants && plan.Fleet != FleetKind.Functions)
         {
             _settings["Delphi__Timers__TimeoutsPeriod"] = $"{TimerPeriod}";

@@ -22,6 +22,14 @@ internal static class EngineHelpers
 
     public static Task UntilListeningAsync(this Engine engine) => engine.Logs.UntilAsync("LISTEN/NOTIFY works");
 
+    /// <summary>Waits until its worker has looked at the queue, after which a start may claim steps for it.</summary>
+    public static async Task UntilClaimingAsync(this Engine engine)
+    {
+        await engine.UntilListeningAsync();
+        var workers = (await engine.Client.TenantAsync(default)).Workers;
+        await Wait.UntilAsync(() => workers.Pairs.Any(pair => pair.Room > 0), "the worker's first round");
+    }
+
     public static async Task<TenantStore> StoreAsync(this Engine engine) => (await engine.Client.TenantAsync(default)).Store;
 
     public static Task<long> CountAsync(this Engine engine, string rows) => Sql.ScalarAsync<long>(engine.Database, $"SELECT count(*) FROM {rows}");

@@ -21,7 +21,8 @@ internal sealed class RunReader(TenantStore store)
 
     /// <summary>The output of a run from the transition that ended it; null if it did not complete, or got its output earlier.</summary>
     public static string? OutputOf(LockedRun ended, WorkflowCatalog catalog) =>
-        ended.State.Status == RunStatus.Completed && ended.Transition.Payloads.TryGetValue(PayloadKey.OutputOf(ended.Definition.Result), out var output)
+        ended.State.Status == RunStatus.Completed
+        && ended.Transition.Payloads.TryGetValue(PayloadKey.OutputOf(ended.Definition.Result), out var output)
             ? catalog.MarkedAsResult(ended.Definition, output)
             : null;
 

@@ -26,7 +26,7 @@ internal static class StartKeys
             : Array.ConvertAll(owners, owner => owner!.Value);
     }
 
-    /// <summary>Fills in <paramref name="owners"/> with the run that has each one's key, or its own id if it has none, or null if it may be held.</summary>
+    /// <summary>Finds each run's owner: the run that has its key, itself if it has no key, or null if the key may be held.</summary>
     public static Statement[] Take(string tenant, IReadOnlyList<NewRun> runs, Guid?[] owners, int maxHeld)
     {
         List<int> keyed = [];
@@ -41,7 +41,9 @@ internal static class StartKeys
 
         // The empty id of a key that has just been purged finds no run, so that start is tried again.
         var next = 0;
-        return keyed.Count == 0 ? [] : [StartKeyTable.Take(tenant, [.. keyed.Select(index => runs[index])], maxHeld, owner => owners[keyed[next++]] = owner)];
+        return keyed.Count == 0
+            ? []
+            : [StartKeyTable.Take(tenant, [.. keyed.Select(index => runs[index])], maxHeld, owner => owners[keyed[next++]] = owner)];
     }
 
     /// <summary>Stores the runs that <see cref="Take"/> has found to be their own keys' owners.</summary>

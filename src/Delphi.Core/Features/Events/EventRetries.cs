@@ -55,7 +55,8 @@ internal sealed class EventRetries(TriggerTable triggers, EventProcessor process
     private async Task<TimeSpan?> UntilNextAsync(TenantStore store, CancellationToken cancellation)
     {
         TimeSpan? until = null;
-        await store.Shared.Reads.RunAsync([ReadNext(store.Tenant, row => until = row.GetFieldValue<DateTime?>(0) - row.GetDateTime(1))], cancellation);
+        var read = ReadNext(store.Tenant, row => until = row.GetFieldValue<DateTime?>(0) - row.GetDateTime(1));
+        await store.Shared.Reads.RunAsync([read], cancellation);
         return until;
     }
 }

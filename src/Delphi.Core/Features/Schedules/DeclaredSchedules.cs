@@ -47,7 +47,11 @@ internal sealed class DeclaredSchedules : IDeclarations
     public long Hash { get; }
 
     public Statement AreSynced(string tenant, Action<bool> onAnswer) => Statement.ForTenant(
-        tenant, Hashes, [new[] { tenant }], [Application], row => onAnswer(row.GetInt64(0) == For(tenant).Aggregate(0L, (hash, each) => hash ^ each.Hash)));
+        tenant,
+        Hashes,
+        [new[] { tenant }],
+        [Application],
+        row => onAnswer(row.GetInt64(0) == For(tenant).Aggregate(0L, (hash, each) => hash ^ each.Hash)));
 
     public bool Has(string tenant, string id) => For(tenant).Any(each => each.Spec.Id == id);
 

@@ -7,7 +7,7 @@ using Delphi.Store.Tables;
 
 namespace Delphi.Runtime.Rounds;
 
-/// <summary>Locks a round's runs: those whose attempts have ended and that cannot be assumed, and those with due work that there is room for.</summary>
+/// <summary>Locks a round's runs: those with an outcome, unless they are assumed, and those with due work that there is room for.</summary>
 internal sealed class RunLocker(AttemptSlots slots, LaneTracker lanes, Quarantine quarantine, Contention contention)
 {
     private const int MaxTimers = 500;

@@ -37,7 +37,8 @@ internal sealed class StartPacer(Func<(int Room, int Unstored)> load, Action wid
             // Asked for before the load is read again, so that no round's end is missed.
             var roundEnded = NextRoundEnd();
             var ((room, unstored), left) = (load(), LongestWait - clock.GetElapsedTime(began));
-            if (room >= count || unstored < MinStarts || Interlocked.Read(ref _stored) - stored >= count * MaxOutcomesPerStart || left <= TimeSpan.Zero)
+            var hasWaitedEnough = Interlocked.Read(ref _stored) - stored >= count * MaxOutcomesPerStart || left <= TimeSpan.Zero;
+            if (room >= count || unstored < MinStarts || hasWaitedEnough)
             {
                 return;
             }

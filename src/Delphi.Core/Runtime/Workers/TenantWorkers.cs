@@ -42,7 +42,7 @@ internal sealed class TenantWorkers
             BeginDrainFor?.Invoke(start);
         }
 
-        return [.. _pairs.Where(pair => pair.IsClaiming).SelectMany(pair => pair.Workers)];
+        return [.. _pairs.Where(pair => pair.IsClaiming).SelectMany(pair => pair.Takers)];
     }
 
     /// <inheritdoc cref="StartPacer.WaitForRoomAsync"/>

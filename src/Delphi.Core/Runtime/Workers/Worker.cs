@@ -12,7 +12,8 @@ namespace Delphi.Runtime.Workers;
 internal sealed class Worker(
     WorkerLifetime lifetime,
     AttemptSlots slots,
-    CodeBinder binder,
+    StepIntake intake,
+    WakeRequests wakeRequests,
     RoundCommitter rounds,
     RoundTurns turns,
     WorkerPacer pacer,
@@ -20,16 +21,12 @@ internal sealed class Worker(
     Contention contention,
     MaintenanceLoop maintenance,
     TimeSpan cancellationGrace,
-    TimeProvider clock) : IStepTaker
+    TimeProvider clock)
 {
     // Outcomes that cannot be stored this soon after their steps were abandoned are left to their leases.
     private static readonly TimeSpan LastRoundTimeout = TimeSpan.FromSeconds(3);
 
     private readonly WakeSignal _wake = new(clock);
-    private readonly WakeRequests _wakeRequests = new();
-
-    // Until it has looked, anything may be waiting. The last lane stands for nothing.
-    private volatile Lane _mostUrgentDue = lifetime.FirstStart is null ? Lane.Timeouts : Lane.Parked;
     private bool _hasScannedSinceBusy;
     private bool _wasLarge;
 
@@ -51,26 +48,20 @@ internal sealed class Worker(
     /// <summary>Whether it knows of anything that is due, now or later.</summary>
     public bool KnowsOfWork => pacer.KnowsOfWork();
 
-    /// <summary>How many first steps it could take now.</summary>
-    public int Room => IsClaiming && _mostUrgentDue > Lane.Normal ? slots.Free : 0;
+    public StepIntake Intake => intake;
 
-    /// <inheritdoc cref="AttemptSlots.Unstored"/>
-    public int Unstored => slots.Unstored;
-
-    public bool IsClaiming => _wakeRequests.IsOpen;
+    public bool IsClaiming => wakeRequests.IsOpen;
 
     public long[] MissingCode => lanes.MissingCode;
 
     public bool IsSlowToScan => lanes.IsSlowToScan;
-
-    public CancellationToken GiveBack => lifetime.GiveBack;
 
     public Attempt? Find(Guid run, Work work) => slots.Find(run, work);
 
     /// <summary>Asks it to scan the queue. False if it claims no more.</summary>
     public bool TryWake(bool fullScan = false)
     {
-        if (!_wakeRequests.TryAdd(fullScan))
+        if (!wakeRequests.TryAdd(fullScan))
         {
             return false;
         }
@@ -80,30 +71,11 @@ internal sealed class Worker(
         return true;
     }
 
-    // A new step does not pass those that wait at its own priority. A successor does, as it would in a round.
-    public Binding? TryReserve(LockedRun run, Work work, Lane lane, bool inherits) =>
-        IsClaiming && !lifetime.StopClaiming.IsCancellationRequested && (inherits ? lane <= _mostUrgentDue : lane < _mostUrgentDue)
-        && binder.Bind(run.Definition, work) is { MissingCode: null } binding && slots.TryReserve(inherits)
-            ? binding
-            : null;
-
-    public void Unreserve() => slots.Unreserve(1);
-
-    public void Start(Claim claim)
-    {
-        slots.Start(claim, this, lifetime.GiveBack);
-        Unreserve();
-        if (claim.Run.EarliestDeadline() is { } deadline)
-        {
-            _wakeRequests.AddDeadline(deadline);
-            _wake.Set();
-        }
-    }
-
     public async Task RunAsync()
     {
         slots.Changed += _wake.Set;
-        rounds.Claimed += claim => slots.Start(claim, this, lifetime.GiveBack);
+        intake.DeadlineAdded += _wake.Set;
+        rounds.Claimed += claim => slots.Start(claim, intake, lifetime.GiveBack);
         rounds.Committed += OnCommitted;
         using var giveUp = new CancellationTokenSource(Timeout.InfiniteTimeSpan, clock);
         await using var stopping = lifetime.StopClaiming.Register(_wake.Set);
@@ -153,7 +125,7 @@ internal sealed class Worker(
             StopClaiming();
         }
 
-        _wakeRequests.ApplyTo(lanes);
+        wakeRequests.ApplyTo(lanes);
         if (!slots.IsEmpty)
         {
             _hasScannedSinceBusy = false;
@@ -173,7 +145,7 @@ internal sealed class Worker(
 
         if (slots.IsEmpty && UntilLeaving() is { } stay)
         {
-            if (stay <= TimeSpan.Zero && (!IsClaiming || _wakeRequests.TryClose()) && slots.TryClose())
+            if (stay <= TimeSpan.Zero && (!IsClaiming || wakeRequests.TryClose()) && slots.TryClose())
             {
                 return false;
             }
@@ -240,7 +212,7 @@ internal sealed class Worker(
     private void OnCommitted(Round round)
     {
         _wasLarge = round.Loaded.Count >= TransactionPart.MaxSharedRuns || round.Claims.Count >= TransactionPart.MaxSharedRuns;
-        _mostUrgentDue = pacer.MostUrgentDue() ?? Lane.Parked;
+        intake.NoteDue(pacer.MostUrgentDue());
         RoundEnded?.Invoke(round.Ended.Count);
         contention.NoteRound(round.Deferred, IsClaiming && pacer.IsSkippingWork(slots.HasRoom));
         IsSaturated = !slots.HasRoom && pacer.IsAnyStepDue();
@@ -274,8 +246,8 @@ internal sealed class Worker(
 
     private void StopClaiming()
     {
-        var wasClaiming = _wakeRequests.Close();
-        _wakeRequests.ApplyTo(lanes);
+        var wasClaiming = wakeRequests.Close();
+        wakeRequests.ApplyTo(lanes);
         if (wasClaiming && lifetime.StopClaiming.IsCancellationRequested && pacer.LeavesWork())
         {
             WorkLeft?.Invoke();

@@ -38,7 +38,9 @@ internal sealed class WorkerFactory(
 
         var pacer = new WorkerPacer(options, lifetime, lanes, quarantine, clock);
         var maintenance = new MaintenanceLoop(store, runsMaintenance ? tasks : [], lifetime.Linger, MaintenanceInterval, logger);
-        return new(lifetime, slots, binder, rounds, turns, pacer, lanes, contention, maintenance, options.CancellationGrace, clock);
+        var wakeRequests = new WakeRequests();
+        var intake = new StepIntake(lifetime, slots, binder, wakeRequests);
+        return new(lifetime, slots, intake, wakeRequests, rounds, turns, pacer, lanes, contention, maintenance, options.CancellationGrace, clock);
 
         TimeSpan MaintenanceInterval() => lifetime.PollsRarely() ? options.MaxPollInterval : options.MaxPollInterval / 6;
     }

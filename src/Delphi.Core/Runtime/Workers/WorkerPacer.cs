@@ -40,7 +40,7 @@ internal sealed class WorkerPacer(LocalWorkerOptions options, WorkerLifetime lif
         return wait;
     }
 
-    /// <summary>Gives the pause after a round that scanned: none if it made progress, and otherwise from 1 to 64 ms, since what is due may be locked.</summary>
+    /// <summary>Gives the pause after a scan: none if it made progress, and otherwise 1 to 64 ms, since what is due may be locked.</summary>
     public TimeSpan AfterRound(bool progressed)
     {
         var wasPoll = clock.GetElapsedTime(_lastRound) >= _pollInterval;

@@ -4,7 +4,7 @@ using Delphi.Runtime.Attempts;
 namespace Delphi.Runtime.Workers;
 
 /// <summary>
-/// A primary worker, and a secondary that has half of the slots and is there only while the first has more work than room. A lone
+/// A primary worker, and a secondary that has half of the slots and is there only while the first has too little room. A lone
 /// worker and its database take turns; with two, one decides while the other writes.
 /// </summary>
 internal sealed class WorkerPair
@@ -54,9 +54,9 @@ internal sealed class WorkerPair
     /// <summary>Whether they have more ready work than room.</summary>
     public bool IsSaturated => _primary.IsSaturated && (_createSecondary is null || _secondary is { IsSaturated: true });
 
-    public int Room => _primary.Room + (_secondary?.Room ?? 0);
+    public int Room => _primary.Intake.Room + (_secondary?.Intake.Room ?? 0);
 
-    public int Unstored => _primary.Unstored + (_secondary?.Unstored ?? 0);
+    public int Unstored => _primary.Intake.Unstored + (_secondary?.Intake.Unstored ?? 0);
 
     public bool IsClaiming => _primary.IsClaiming;
 
@@ -64,7 +64,7 @@ internal sealed class WorkerPair
 
     public bool IsSlowToScan => _primary.IsSlowToScan;
 
-    public IStepTaker[] Workers => _secondary is { } secondary ? [_primary, secondary] : [_primary];
+    public IStepTaker[] Takers => _secondary is { } secondary ? [_primary.Intake, secondary.Intake] : [_primary.Intake];
 
     public bool TryWake(bool fullScan) => _primary.TryWake(fullScan);
 
@@ -101,7 +101,8 @@ internal sealed class WorkerPair
 
                 // It is no part of the start that called for it.
                 using var detached = ExecutionContext.SuppressFlow();
-                _secondaries = Task.WhenAll(_secondaries.IsCompleted ? Task.CompletedTask : _secondaries, Task.Run(() => RunSecondaryAsync(secondary)));
+                var running = Task.Run(() => RunSecondaryAsync(secondary));
+                _secondaries = _secondaries.IsCompleted ? running : Task.WhenAll(_secondaries, running);
             }
         }
     }

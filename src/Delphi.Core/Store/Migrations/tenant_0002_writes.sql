@@ -8,16 +8,20 @@ ALTER TABLE delphi.queue SET (fillfactor = 50);
 -- Opens a transaction of transitions, and gives the epoch of each tenant, in order.
 CREATE FUNCTION delphi.open_transaction(p_stamp bigint, p_idle_ms integer, p_flush boolean, p_lock_ms integer, p_tenants text[])
 RETURNS bigint[] LANGUAGE plpgsql AS $$
+DECLARE
+  -- Assigning a call's result costs less than PERFORM, which starts the executor.
+  v_unused text;
 BEGIN
   -- Whoever asks how this transaction ended waits on its stamp. A frozen client must not keep its locks for ever.
-  PERFORM pg_advisory_xact_lock({AdvisoryLocks.Transition}, (p_stamp >> 32)::integer),
+  v_unused := concat(
+    pg_advisory_xact_lock({AdvisoryLocks.Transition}, (p_stamp >> 32)::integer),
     set_config('idle_in_transaction_session_timeout', p_idle_ms::text, true),
     -- The planner's settings of IndexPlans.cs.
     set_config('enable_seqscan', 'off', true), set_config('enable_bitmapscan', 'off', true), set_config('enable_sort', 'off', true),
     set_config('enable_hashjoin', 'off', true), set_config('enable_mergejoin', 'off', true), set_config('jit', 'off', true),
     CASE WHEN p_lock_ms > 0 THEN set_config('lock_timeout', p_lock_ms::text, true) END,
     CASE WHEN NOT p_flush THEN set_config('synchronous_commit', 'off', true)
-      WHEN p_flush AND current_setting('synchronous_commit') = 'off' THEN set_config('synchronous_commit', 'on', true) END;
+      WHEN p_flush AND current_setting('synchronous_commit') = 'off' THEN set_config('synchronous_commit', 'on', true) END);
   IF cardinality(p_tenants) = 0 THEN
     RETURN '{}';
   END IF;

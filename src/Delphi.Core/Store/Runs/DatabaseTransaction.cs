@@ -163,7 +163,8 @@ internal sealed class DatabaseTransaction(NpgsqlConnection connection, Flush flu
     {
         var writes = new RunWrites(this);
         _parts.ForEach(part => part.AddTo(writes));
-        if (ValidFor is null && Marked.FindAll(part => part.MakesWork && (part.Epoch is null || part.Epoch != part.Store.MarkedEpoch)) is [_, ..] unmarked)
+        var unmarked = Marked.FindAll(part => part.MakesWork && (part.Epoch is null || part.Epoch != part.Store.MarkedEpoch));
+        if (ValidFor is null && unmarked.Count > 0)
         {
             var marking = Settings.Marker!.MarkAsync([.. unmarked.Select(part => part.Tenant).Distinct()], deadline);
             await (IsShared ? marking.WaitAsync(SharedMarkTimeout, Database.Clock) : marking);

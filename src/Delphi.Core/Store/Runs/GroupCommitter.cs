@@ -21,7 +21,7 @@ internal sealed class GroupCommitter
         _clock = database.Clock;
 
         // With two, this process decides one while Postgres writes the other.
-        _batcher = new(CommitAsync, SizeOf) { MaxAtOnce = 2, Overtake = (SharedRoundTrips.OvertakeAfter, _clock) };
+        _batcher = new(CommitAsync, SizeOf) { MaxAtOnce = 2, BeginsOnCallersThread = true, Overtake = (SharedRoundTrips.OvertakeAfter, _clock) };
     }
 
     public async Task CommitAsync(TransactionTry one)

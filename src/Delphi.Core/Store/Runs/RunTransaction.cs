@@ -87,7 +87,7 @@ internal sealed class RunTransaction(TenantStore store, DatabaseTransaction oute
         return Add(new(row.Id, Tenant, new(definition, state, Context), row.CreatedAt, row.Trace) { Input = row.Input, StoredState = row.State });
     }
 
-    /// <summary>The same for a run as an earlier transaction left it. What is decided must be recorded in history, and concern no other run.</summary>
+    /// <summary>The same for a run as an earlier transaction left it. What is decided must add to its history, and touch no other run.</summary>
     public LockedRun Assume(LockedRun earlier) =>
         Add(new(earlier.Id, Tenant, new(earlier.Definition, earlier.State.Copy(), Context), earlier.CreatedAt, earlier.Trace)
         {

@@ -118,14 +118,16 @@ internal sealed class RunWrites(DatabaseTransaction transaction)
 
     private Statement Write(SqlCall call, string time, Action<DateTime, Guid[]> onWritten)
     {
-        var refused = IfAny(_changed.FindAll(run => run.New is null && run.HasNewState), runs => call.Function("change_runs", ChangedRunColumns(runs), Now));
+        var (updated, recorded) =
+            (_changed.FindAll(run => run.New is null && run.HasNewState), _changed.FindAll(run => run.Transition.History.Count > 0));
+        var refused = IfAny(updated, runs => call.Function("change_runs", ChangedRunColumns(runs), Now));
         string?[] calls =
         [
             IfAny(_changed.FindAll(run => run.New is not null), runs => call.Function("add_runs", NewRunColumns(runs), Now)),
             IfAny(_deleted, rows => call.Function("remove_queue_rows", [Column(rows, c => c.Run.Id), Column(rows, c => c.Work)], Refused)),
             IfAny(_updated, rows => call.Function("change_queue_rows", QueueColumns(rows), Refused)),
             IfAny(_inserted, rows => call.Function("add_queue_rows", [.. QueueColumns(rows), Column(rows, c => c.Run.Tenant)], Refused)),
-            IfAny(_changed.FindAll(run => run.Transition.History.Count > 0), runs => call.Function("add_history", HistoryColumns(runs), Refused, Now)),
+            IfAny(recorded, runs => call.Function("add_history", HistoryColumns(runs), Refused, Now)),
             IfAny(
                 [.. _changed.SelectMany(run => run.Transition.Payloads, (run, payload) => (run, payload.Key, payload.Value))],
                 payloads => call.Function("set_payloads", PayloadColumns(payloads), Refused)),

@@ -20,7 +20,7 @@ internal abstract class TransactionPart
     /// <summary>Whether it reads nothing and is unlikely to set a timer, so that it can go in one round trip with an estimate of the time.</summary>
     public virtual bool NeedsNoRead => false;
 
-    /// <summary>Whether it locks what is due. Two such parts of a tenant would get the same runs, since a transaction skips no lock of its own.</summary>
+    /// <summary>Whether it locks runs. A transaction skips no lock of its own, so two such parts of a tenant would get the same runs.</summary>
     public virtual bool LocksRuns => false;
 
     /// <summary>Begins a try. What it gives is run along with the other parts', before any of them decides.</summary>

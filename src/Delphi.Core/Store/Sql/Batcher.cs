@@ -20,6 +20,9 @@ internal sealed class Batcher<TItem, TResult>(Func<IReadOnlyList<TItem>, Task<IR
     /// <summary>How many batches may be under way. With more than one, items may take effect out of order.</summary>
     public int MaxAtOnce { get; init; } = 1;
 
+    /// <summary>Spares a lone item the wait for another thread. Only for callers in the engine, who have no ambient transaction or trace.</summary>
+    public bool BeginsOnCallersThread { get; init; }
+
     /// <summary>If set, a batch that has taken this long is no longer waited for, and the next goes ahead beside it.</summary>
     public (TimeSpan After, TimeProvider Clock)? Overtake { get; init; }
 
@@ -41,16 +44,22 @@ internal sealed class Batcher<TItem, TResult>(Func<IReadOnlyList<TItem>, Task<IR
     public Task<TResult> SubmitAsync(TItem item, CancellationToken cancellation)
     {
         var request = new Request(item, cancellation);
+        int others;
         lock (_lock)
         {
             _waiting.Enqueue(request);
-            if (_running < MaxAtOnce)
-            {
-                _running++;
+            others = _running;
+            _running = Math.Min(_running + 1, MaxAtOnce);
+        }
 
-                // Unsafe, so that one caller's ambient transaction and trace do not flow into everybody's batch.
-                ThreadPool.UnsafeQueueUserWorkItem(static batcher => _ = batcher.RunAsync(), this, preferLocal: false);
-            }
+        if (others == 0 && BeginsOnCallersThread)
+        {
+            _ = RunAsync();
+        }
+        else if (others < MaxAtOnce)
+        {
+            // Unsafe, so that one caller's ambient transaction and trace do not flow into everybody's batch.
+            ThreadPool.UnsafeQueueUserWorkItem(static batcher => _ = batcher.RunAsync(), this, preferLocal: false);
         }
 
         return request.Task.WaitAsync(cancellation);
@@ -67,7 +76,8 @@ internal sealed class Batcher<TItem, TResult>(Func<IReadOnlyList<TItem>, Task<IR
             }
 
             var handling = HandleAsync(batch);
-            await (Overtake is var (after, clock) ? handling.WaitAsync(after, clock) : handling).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            var awaited = Overtake is var (after, clock) ? handling.WaitAsync(after, clock) : handling;
+            await awaited.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             Interlocked.Add(ref _underWay, -batch.Count);
 
             // Callers who have just been answered may be back at once, and had better come together than trickle in.

@@ -5,7 +5,8 @@ namespace Delphi.Store.Sql;
 /// <summary>Numbers the parameters of a statement that is put together from calls of Delphi's functions.</summary>
 internal sealed class SqlCall
 {
-    private static readonly string[] Names = [.. Enumerable.Range(1, 100).Select(number => string.Create(CultureInfo.InvariantCulture, $"${number}"))];
+    private static readonly string[] Names =
+        [.. Enumerable.Range(1, 100).Select(number => string.Create(CultureInfo.InvariantCulture, $"${number}"))];
 
     private readonly List<object?> _values = [];
 

@@ -5,7 +5,7 @@ namespace Delphi.Store.Sql;
 /// <summary>A query about one tenant, in a form that lets one statement serve many.</summary>
 internal sealed record TenantQuery(string Tenant, string Sql, Array[] Lists, object?[] Common, Action<Row>? OnRow)
 {
-    /// <summary>Sends alike queries as one, in the place of the last of them. A tenant's second goes apart if their rows must be told apart.</summary>
+    /// <summary>Sends alike queries as one, in the place of the last of them. A tenant's second goes apart if it has rows.</summary>
     public static List<Statement> Merge(IReadOnlyList<Statement> statements)
     {
         List<Func<Statement>> merged = [];
@@ -16,7 +16,7 @@ internal sealed record TenantQuery(string Tenant, string Sql, Array[] Lists, obj
             {
                 merged.Add(() => statement);
             }
-            else if (groups.Find(group => query.IsLike(group.Queries[0]) && (query.OnRow is null || group.Tenants.Add(query.Tenant))).Queries is { } alike)
+            else if (groups.Find(group => query.TryJoin(group.Queries[0], group.Tenants)).Queries is { } alike)
             {
                 alike.Add(query);
             }
@@ -57,5 +57,6 @@ internal sealed record TenantQuery(string Tenant, string Sql, Array[] Lists, obj
         return all;
     }
 
-    private bool IsLike(TenantQuery other) => Sql == other.Sql && StructuralComparisons.StructuralEqualityComparer.Equals(Common, other.Common);
+    private bool TryJoin(TenantQuery other, HashSet<string> tenants) =>
+        Sql == other.Sql && StructuralComparisons.StructuralEqualityComparer.Equals(Common, other.Common) && (OnRow is null || tenants.Add(Tenant));
 }

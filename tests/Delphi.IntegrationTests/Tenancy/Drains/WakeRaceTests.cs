@@ -108,7 +108,8 @@ public sealed class WakeRaceTests : IAsyncLifetime
         // As on a loaded server: a full look at the queue seems so dear that the next is far off, and a start is due long before it shows.
         await Sql.ExecuteAsync(host.Platform, """
             ALTER FUNCTION delphi.due_times RENAME TO quick_due_times;
-            CREATE FUNCTION delphi.due_times(text[], smallint[], timestamptz[], bigint[], boolean) RETURNS TABLE (due timestamptz, took interval, t text)
+            CREATE FUNCTION delphi.due_times(text[], smallint[], timestamptz[], bigint[], boolean)
+            RETURNS TABLE (due timestamptz, took interval, t text)
             LANGUAGE sql AS $$ SELECT due, interval '1 hour', tenant FROM delphi.quick_due_times($1, $2, $3, $4, $5) $$;
             CREATE FUNCTION backdate() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN NEW.due_at := NEW.due_at - interval '1 minute'; RETURN NEW; END $$
             """);

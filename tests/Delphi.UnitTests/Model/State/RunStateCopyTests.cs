@@ -1,0 +1,35 @@
+using System.Reflection;
+using System.Text.Json.Nodes;
+using Delphi.Model.State;
+
+namespace Delphi.UnitTests.Model.State;
+
+public sealed class RunStateCopyTests
+{
+    private const string Simple = """{"steps":"Cr","attempts":[1,1],"work":[{"node":1,"attempt":1,"lease":7}],"sequence":4}""";
+
+    public static TheoryData<string> Members => [.. typeof(RunState).GetProperties().Where(CanChange).Select(member => member.Name)];
+
+    [Theory]
+    [MemberData(nameof(Members))]
+    public void A_copy_shares_no_member_that_can_change(string name)
+    {
+        var (member, json) = (typeof(RunState).GetProperty(name)!, JsonNode.Parse(Simple)!);
+        json[name == nameof(RunState.Generations) ? "reruns" : $"{char.ToLowerInvariant(name[0])}{name[1..]}"] ??= JsonNode.Parse(
+            member.PropertyType == typeof(Saga) ? """{"stack":[],"undone":[]}""" : member.PropertyType.Name == "List`1" ? "[]" : "{}");
+        var state = RunState.Parse(json.ToJsonString());
+
+        var copy = state.Copy();
+
+        Assert.NotNull(member.GetValue(state));
+        Assert.NotSame(member.GetValue(state), member.GetValue(copy));
+        Assert.NotSame(state.Work[0], copy.Work[0]);
+        Assert.Equal(state.ToJson(), copy.ToJson());
+    }
+
+    [Fact]
+    public void Work_has_nothing_that_a_shallow_copy_would_share() => Assert.DoesNotContain(typeof(Work).GetProperties(), CanChange);
+
+    private static bool CanChange(PropertyInfo member) =>
+        !member.PropertyType.IsValueType && member.PropertyType != typeof(string) && member.PropertyType != typeof(Permit);
+}
