@@ -2,6 +2,7 @@ using System.Data;
 using Delphi.Store.Connections;
 using Delphi.Store.Pool;
 using Delphi.Store.Sql;
+using Npgsql;
 
 namespace Delphi.Store.Runs;
 
@@ -23,45 +24,46 @@ internal sealed class TransactionTry(TenantStore store, TransactionPart part, Re
     /// <summary>Commits tries on one database in one transaction.</summary>
     public static async Task CommitAsync(IReadOnlyList<TransactionTry> tries, RetryDeadline deadline)
     {
-        using var pooled = await tries[0].Store.Database.OpenAsync(ConnectionPurpose.General, deadline);
-        var flush = tries.Min(each => each.Part.Flush);
-
-        // What was assumed may turn out wrong. The second pass reads it all.
+        // What is assumed may turn out wrong. The next pass then reads it all.
         for (var mayAssume = tries.All(each => each.Part.NeedsNoRead); ; mayAssume = false)
         {
+            using var pooled = await tries[0].Store.Database.OpenAsync(ConnectionPurpose.General, deadline);
             await using var rolledBackUnlessCommitted = await pooled.Connection.BeginTransactionAsync(IsolationLevel.ReadCommitted);
-            var outer = new DatabaseTransaction(pooled.Connection, flush);
-            List<Statement> reads = [];
-            foreach (var each in tries)
-            {
-                each.Transaction = outer.Add(each.Store);
-            }
-
-            foreach (var each in tries)
-            {
-                reads.AddRange(each.Part.Begin(each.Transaction!));
-            }
-
-            if (!(mayAssume && outer.TryAssume()) && (reads.Count > 0 || tries.Count > 1))
-            {
-                await outer.ReadAsync(TenantQuery.Merge(reads));
-            }
-
-            foreach (var each in tries)
-            {
-                await each.Part.DecideAsync(each.Transaction!);
-            }
-
-            if (await outer.TryCommitAsync(deadline))
+            var (isCommitted, wasSent) = await PassAsync(tries, pooled.Connection, mayAssume, deadline);
+            if (isCommitted || (!wasSent && (await PassAsync(tries, pooled.Connection, mayAssume: false, deadline)).IsCommitted))
             {
                 return;
             }
-
-            foreach (var each in tries)
-            {
-                each.Transaction = null;
-                each.Part.Undo();
-            }
         }
+    }
+
+    private static async Task<(bool IsCommitted, bool WasSent)> PassAsync(
+        IReadOnlyList<TransactionTry> tries, NpgsqlConnection connection, bool mayAssume, RetryDeadline deadline)
+    {
+        var outer = new DatabaseTransaction(connection, tries.Min(each => each.Part.Flush));
+        foreach (var each in tries)
+        {
+            each.Transaction = outer.Add(each.Store);
+        }
+
+        List<Statement> reads = [.. tries.SelectMany(each => each.Part.Begin(each.Transaction!))];
+        if (!(mayAssume && outer.TryAssume()) && (reads.Count > 0 || outer.IsShared))
+        {
+            await outer.ReadAsync(TenantQuery.Merge(reads));
+        }
+
+        foreach (var each in tries)
+        {
+            await each.Part.DecideAsync(each.Transaction!);
+        }
+
+        var isCommitted = await outer.TryCommitAsync(deadline);
+        foreach (var each in isCommitted ? [] : tries)
+        {
+            each.Transaction = null;
+            each.Part.Undo();
+        }
+
+        return (isCommitted, outer.HasSentCommit);
     }
 }

@@ -24,7 +24,7 @@ public sealed class AssumedRunTests
         _gate.Open();
 
         Assert.Equal(3, await result.WaitAsync(RunWaits.MaxWait));
-        Assert.Equal(0, proxy.Silence("SELECT definition, state FROM") + proxy.Silence("read_payloads"));
+        Assert.Equal(0, proxy.Silence("SELECT definition, state FROM") + proxy.Silence("SELECT delphi.read_payloads"));
         Assert.Equal(4, await engine.CountAsync($"delphi.history WHERE run_id = '{run.Id}'"));
     }
 
