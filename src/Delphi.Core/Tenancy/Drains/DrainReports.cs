@@ -29,7 +29,7 @@ internal sealed class DrainReports(PlatformDatabase platform, DispatchOptions op
     // Times are given as spans, since the two servers' clocks may differ. The recheck is spread so that tenants do not bunch.
     // A tenant that lacks this process's declarations must not be on record as having them, and gets their hash's complement instead.
     // Release 1 drains a tenant whenever the column declarations differs from its own, so while it runs only a change is written there.
-    // Rows are locked in order, as by marks.
+    // A row that somebody holds is skipped, so that it holds up no other tenant's. Its tenant then stays due, as after a mark.
     private const string Report = """
         UPDATE delphi.wake_index w
         SET wake_at = delphi.platform_now() + r.wake, timeouts_at = delphi.platform_now() + r.timeouts,
@@ -41,10 +41,9 @@ internal sealed class DrainReports(PlatformDatabase platform, DispatchOptions op
             WHEN declarations <> $10 AND (synced -> $9)::bigint = $10 AND delphi.release1_is_running() THEN declarations ELSE $10 END,
           stranded_by = CASE WHEN r.stranded IS NOT NULL THEN $11 END, stranded_work = r.stranded,
           tried_by = CASE WHEN stranded_work = r.stranded THEN $11 || array_remove(tried_by[:20], $11) WHEN r.stranded IS NOT NULL THEN ARRAY[$11] END
-        FROM (
-          SELECT * FROM unnest($1, $2, $3, $4, $5, $6, $7, $8) r (tenant, version, wake, timeouts, cron, recheck, is_synced, stranded)
-          ORDER BY tenant COLLATE "C") r
-        WHERE w.tenant = ANY (ARRAY[r.tenant]) AND w.version = r.version
+        FROM unnest($1, $2, $3, $4, $5, $6, $7, $8) r (tenant, version, wake, timeouts, cron, recheck, is_synced, stranded),
+          LATERAL (SELECT l.tenant FROM delphi.wake_index l WHERE l.tenant = r.tenant FOR UPDATE SKIP LOCKED) free
+        WHERE w.tenant = ANY (ARRAY[free.tenant]) AND w.version = r.version
         """;
 
     // Not every fix changes the code's hash: a time zone may have been installed, say.

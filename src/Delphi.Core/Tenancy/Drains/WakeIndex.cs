@@ -28,19 +28,26 @@ internal sealed class WakeIndex(PlatformDatabase platform) : IWakeMarker
         SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off'
         """;
 
-    private readonly SharedRoundTrips _reads = new(platform.Database, () => DrainReport.Deadline(platform.Database.Clock));
-
-    // The writer is holding a connection of its own, so it may not queue behind others who are. Rows are locked in order, as by reports.
-    public Task MarkAsync(string[] tenants, RetryDeadline deadline) => platform.Database.QueryAsync(
-        $"""
+    // In order, so that two cannot deadlock.
+    private const string Mark = $"""
         WITH marked AS (
-          INSERT INTO delphi.wake_index AS w (tenant, wake_at) SELECT tenant, delphi.platform_now() FROM unnest($1) tenant
-          ORDER BY tenant COLLATE "C"
+          INSERT INTO delphi.wake_index AS w (tenant, wake_at)
+          SELECT tenant, delphi.platform_now() FROM unnest($1) tenant ORDER BY tenant COLLATE "C"
           ON CONFLICT (tenant) DO UPDATE SET version = w.version + 1, wake_at = least(w.wake_at, excluded.wake_at))
         {Flushed}
-        """,
-        [tenants],
-        _ => 0,
+        """;
+
+    private readonly SharedRoundTrips _reads = new(platform.Database, () => DrainReport.Deadline(platform.Database.Clock));
+
+    // The writer is holding a connection of its own, so it may not queue behind others who are.
+    public Task MarkAsync(string[] tenants, RetryDeadline deadline) => platform.Database.RepeatAsync(
+        async connection =>
+        {
+            // One that waits for a tenant's row would keep those of the tenants before it.
+            Statement[] limit = tenants.Length > 1 ? [Statement.Call("SELECT set_config('lock_timeout', '100ms', true)")] : [];
+            await Statement.RunAsync(connection, [.. limit, Statement.Call(Mark, [tenants])], deadline.Cancellation);
+            return true;
+        },
         deadline,
         ConnectionPurpose.Critical);
 

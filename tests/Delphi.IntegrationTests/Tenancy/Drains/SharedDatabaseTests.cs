@@ -14,7 +14,9 @@ public sealed class SharedDatabaseTests : IAsyncLifetime
 
     public async ValueTask InitializeAsync()
     {
-        _host = await TenantHost.StartAsync(options => options.Dispatch.Hints = HintTransport.Direct, delphi => delphi.AddWorkflow(_chain));
+        // Or a wait that should not be would end by itself.
+        var platform = $"{await TestPostgres.CreateDatabaseAsync()};Command Timeout=0";
+        _host = await TenantHost.StartAsync(options => options.Dispatch.Hints = HintTransport.Direct, delphi => delphi.AddWorkflow(_chain), platform);
         await _host.AddAsync(Tenants);
     }
 
