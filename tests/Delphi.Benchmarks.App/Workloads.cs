@@ -68,7 +68,11 @@ internal static class Workloads
             figures["runs/s"] = await probe.CompletionRateAsync(began, count);
             figures["WAL bytes/run"] = (await probe.WalBytesAsync() - wal) / (double)count;
             figures["stored bytes/run"] = (await probe.StoredBytesAsync() - stored) / (double)count;
-            figures["peak MB"] = Process.GetCurrentProcess().PeakWorkingSet64 / 1e6;
+            if (tenants > 0)
+            {
+                figures["peak MB so far"] = Process.GetCurrentProcess().PeakWorkingSet64 / 1e6;
+            }
+
             await Trial.CallAsync(sample.Length, async n =>
                 Trial.Require((await sample[n].GetResultAsync()).N == (n * 100) + 3, "the output is right"));
         }

@@ -45,7 +45,7 @@ public sealed class DispatchOptions
     [Range(typeof(TimeSpan), "00:00:00.1", "40.00:00:00")]
     public TimeSpan? Deadline { get; set; }
 
-    /// <summary>An idle drain stays if something is due within this time. 5 seconds by default.</summary>
+    /// <summary>An idle drain stays if something is due, or is likely to come, within this time. 5 seconds by default.</summary>
     [Range(typeof(TimeSpan), "00:00:00", "01:00:00")]
     public TimeSpan Linger { get; set; } = TimeSpan.FromSeconds(5);
 

@@ -10,7 +10,9 @@ internal static class ReleaseComparison
 
     private const string OneTenant = "one-tenant";
     private const string Remote = "remote-";
+    private const string Rate = "runs/s";
 
+    private static readonly string[] Variations = ["many-tenants", "awaited", "transactional", "keyed", "8-kb"];
     private static readonly TimeSpan NetworkDelay = TimeSpan.FromMilliseconds(2);
 
     // On two cores the compiler takes this long to optimise a busy program, and a fifth of the machine meanwhile.
@@ -18,10 +20,7 @@ internal static class ReleaseComparison
 
     /// <summary>All but <see cref="ColdDatabases"/>, which needs 16 GB of disk.</summary>
     public static string[] Workloads { get; } =
-    [
-        OneTenant, "many-tenants", "awaited", "transactional", "keyed", "8-kb", "starts", "lone-run", "quiet-tenant",
-        $"{Remote}{OneTenant}", $"{Remote}lone-run",
-    ];
+        [OneTenant, .. Variations, "starts", "lone-run", "quiet-tenant", $"{Remote}{OneTenant}", $"{Remote}lone-run"];
 
     public static async Task RunAsync(Bench bench, params string[] workloads)
     {
@@ -37,8 +36,7 @@ internal static class ReleaseComparison
             }
         }
 
-        Console.WriteLine($"{"Medians",-44}{"release 1",11}{"today",11}{"ratio",7}{"of one tenant",15}   today's range");
-        double? oneTenant = null;
+        Console.WriteLine($"{"Medians",-44}{"release 1",11}{"today",11}{"ratio",7}   today's range");
         foreach (var workload in workloads)
         {
             var (before, now) = await AlternateAsync(bench, apps, workload);
@@ -46,10 +44,9 @@ internal static class ReleaseComparison
             {
                 var values = now.ConvertAll(each => each[figure]);
                 var (old, present) = (Bench.Median(before.Select(each => each[figure])), Bench.Median(values));
-                oneTenant = (workload, figure) is (OneTenant, "runs/s") ? present : oneTenant;
                 Console.WriteLine(
-                    $"{$"{workload}: {figure}",-44}{Bench.Format(old),11}{Bench.Format(present),11}{present / old,7:N2}" +
-                    $"{(figure == "runs/s" ? present / oneTenant : null),15:P0}   {Bench.Format(values.Min())} to {Bench.Format(values.Max())}");
+                    $"{$"{workload}: {figure}",-44}{Bench.Format(old),11}{Bench.Format(present),11}{present / old,7:N2}   " +
+                    $"{Bench.Format(values.Min())} to {Bench.Format(values.Max())}");
                 if ((workload, figure, bench.Dbos) is ("lone-run", "ms", { } dbos))
                 {
                     Bench.Report("  to DBOS", present / dbos.LatencyP50Ms, "times");
@@ -58,17 +55,25 @@ internal static class ReleaseComparison
         }
     }
 
-    // The first go of each is not counted. The others are compared with one tenant's rate, so that gets more.
+    // The first go of each is not counted.
     private static async Task<(List<Dictionary<string, double>> Before, List<Dictionary<string, double>> Now)> AlternateAsync(
         Bench bench, BenchmarkApp[] apps, string workload)
     {
         await bench.DropDatabasesAsync();
         Db?[] kept = workload == ColdDatabases ? [await bench.NewDatabaseAsync(), await bench.NewDatabaseAsync()] : [null, null];
         List<Dictionary<string, double>> before = [], now = [];
-        for (var go = 0; go <= (workload == OneTenant ? 7 : 3); go++)
+        for (var go = 0; go <= (workload == OneTenant ? 5 : 3); go++)
         {
-            before.Add(await MeasureAsync(bench, apps[0], workload, kept[0]));
-            now.Add(await MeasureAsync(bench, apps[1], workload, kept[1]));
+            foreach (var (app, database, results) in apps.Zip(kept, [before, now]))
+            {
+                results.Add(await MeasureAsync(bench, app, workload, database));
+
+                // The machine's speed drifts, so a share is of a rate that was measured at the same time.
+                if (go > 0 && Variations.Contains(workload))
+                {
+                    results[^1]["% of one tenant"] = 100 * results[^1][Rate] / (await MeasureAsync(bench, app, OneTenant, kept: null))[Rate];
+                }
+            }
         }
 
         return (before[1..], now[1..]);

@@ -11,7 +11,10 @@ namespace Delphi.Runtime.Attempts;
 /// <param name="Work">The work.</param>
 /// <param name="Lane">Where it was queued.</param>
 /// <param name="Binding">Its code.</param>
-internal sealed record Claim(LockedRun Run, Work Work, Lane Lane, Binding Binding);
+internal sealed record Claim(LockedRun Run, Work Work, Lane Lane, Binding Binding)
+{
+    public (Guid Run, int Work, long Lease) Key => (Run.Id, Work.Id, Work.Lease);
+}
 
 /// <summary>One attempt, from its claim until its outcome is stored.</summary>
 [SuppressMessage("Design", "CA1001", Justification = "The source has no timer, and an abandoned step may use its token for ever.")]
@@ -28,8 +31,6 @@ internal sealed class Attempt(Claim claim, TimeSpan cancellationGrace, TimeProvi
     public Guid RunId => claim.Run.Id;
 
     public Work Work => claim.Work;
-
-    public (Guid Run, int Work, long Lease) Key => (RunId, Work.Id, Work.Lease);
 
     public NodeSpec Node => claim.Run.Definition.Nodes[Work.Node];
 

@@ -45,7 +45,7 @@ internal sealed class DirectClaims : IDisposable
 
     public void Dispose()
     {
-        _claims.ForEach(each => each.Worker.Unreserve());
+        _claims.ForEach(each => each.Worker.Unreserve(each.Claim));
         _claims.Clear();
     }
 
@@ -67,11 +67,16 @@ internal sealed class DirectClaims : IDisposable
         }
 
         // Listed first, so that its slot is freed even if claiming throws.
-        _claims.Add((worker, new(run, work, lane, binding)));
-        if (!run.TryClaim(work, transaction.Stamp))
+        var claim = new Claim(run, work, lane, binding);
+        _claims.Add((worker, claim));
+        if (run.TryClaim(work, transaction.Stamp))
+        {
+            worker.Hold(claim);
+        }
+        else
         {
             _claims.RemoveAt(_claims.Count - 1);
-            worker.Unreserve();
+            worker.Unreserve(claim);
         }
 
         return true;

@@ -16,7 +16,11 @@ internal interface IStepTaker
     /// <param name="inherits">Whether it takes over the slot of an attempt that is ending.</param>
     Binding? TryReserve(LockedRun run, Work work, Lane lane, bool inherits);
 
-    void Unreserve();
+    /// <summary>Keeps a claim's lease alive until it is started or given up.</summary>
+    void Hold(Claim claim);
+
+    /// <summary>Gives up a claim that has not committed, and the slot that was kept for it.</summary>
+    void Unreserve(Claim claim);
 
     /// <summary>Runs a claim that has committed, in the slot that was kept for it.</summary>
     void Start(Claim claim);

@@ -95,12 +95,13 @@ internal sealed class AttemptSlots(
             // The worker has given up on its database, so this is left to its lease like the rest.
             if (_isClosed)
             {
+                leases.Remove(claim);
                 return;
             }
 
-            _held.Add(attempt.Key, attempt);
+            _held.Add(claim.Key, attempt);
             (_taken, Started) = (_taken + 1, Started + 1);
-            leases.Add(attempt);
+            leases.Add(claim, attempt);
         }
 
         if (giveBack.IsCancellationRequested)
@@ -159,11 +160,11 @@ internal sealed class AttemptSlots(
     {
         Interlocked.Decrement(ref _unstored);
         attempt.Cancel(new Outcome.Released());
-        leases.Remove(attempt);
+        leases.Remove(attempt.Claim);
         quarantine.Leave(attempt.Claim.Lane);
         lock (_lock)
         {
-            _taken -= _held.Remove(attempt.Key) ? 1 : 0;
+            _taken -= _held.Remove(attempt.Claim.Key) ? 1 : 0;
         }
     }
 

@@ -18,7 +18,7 @@ internal sealed class LeaseRenewer(Database database, TimeSpan lease, ILogger lo
     private const int MaxRenewalsAtOnce = 2;
 
     private readonly Lock _lock = new();
-    private readonly HashSet<Attempt> _held = [];
+    private readonly Dictionary<(Guid Run, int Work, long Lease), Held> _held = [];
     private readonly TimeSpan _period = PeriodFor(lease);
     private long _renewedAt;
     private bool _isRunning;
@@ -27,11 +27,15 @@ internal sealed class LeaseRenewer(Database database, TimeSpan lease, ILogger lo
 
     public static TimeSpan PeriodFor(TimeSpan length) => Durations.Min(length / 5, TimeSpan.FromSeconds(1));
 
-    public void Add(Attempt attempt)
+    /// <summary>Renews a claim's lease from now on.</summary>
+    /// <param name="claim">The claim.</param>
+    /// <param name="attempt">Null while the claim is not known to have committed. A lost reply can keep that in doubt for longer than a lease.</param>
+    public void Add(Claim claim, Attempt? attempt)
     {
         lock (_lock)
         {
-            _held.Add(attempt);
+            var since = _held.TryGetValue(claim.Key, out var earlier) ? earlier.Since : database.Clock.GetTimestamp();
+            _held[claim.Key] = new(claim, attempt, since);
             if (!_isRunning)
             {
                 _isRunning = true;
@@ -40,23 +44,23 @@ internal sealed class LeaseRenewer(Database database, TimeSpan lease, ILogger lo
         }
     }
 
-    public void Remove(Attempt attempt)
+    public void Remove(Claim claim)
     {
         lock (_lock)
         {
-            _held.Remove(attempt);
+            _held.Remove(claim.Key);
         }
     }
 
     private void Run()
     {
-        while (NextBatch() is { } attempts)
+        while (NextBatch() is { } batch)
         {
-            if (attempts.Length > 0 && !CanWait(attempts) && Volatile.Read(ref _renewals) < MaxRenewalsAtOnce)
+            if (batch.Length > 0 && !CanWait(batch) && Volatile.Read(ref _renewals) < MaxRenewalsAtOnce)
             {
                 // A reply can stall: its connection may have died in silence, and now and then .NET hands even a blocking read's
                 // wake-up to the thread pool. So the next renewal does not wait for it, and goes on another connection.
-                var renewing = new Thread(() => Renew(attempts)) { IsBackground = true, Name = "Delphi renewal" };
+                var renewing = new Thread(() => Renew(batch)) { IsBackground = true, Name = "Delphi renewal" };
                 _renewedAt = database.Clock.GetTimestamp();
                 Interlocked.Increment(ref _renewals);
                 renewing.UnsafeStart();
@@ -66,30 +70,30 @@ internal sealed class LeaseRenewer(Database database, TimeSpan lease, ILogger lo
     }
 
     /// <summary>Null when nothing is held, which ends the thread.</summary>
-    private Attempt[]? NextBatch()
+    private Held[]? NextBatch()
     {
         Thread.Sleep(_period);
         lock (_lock)
         {
             // Most steps end long before their first renewal.
             _isRunning = _held.Count > 0;
-            return _isRunning ? [.. _held.Where(attempt => attempt.Age >= _period / 2)] : null;
+            return _isRunning ? [.. _held.Values.Where(held => AgeOf(held) >= _period / 2)] : null;
         }
     }
 
     // Renewing each second only makes cancellation prompt, which is not worth a new connection each time.
-    private bool CanWait(Attempt[] attempts)
+    private bool CanWait(Held[] batch)
     {
         var longest = (lease / 4) - _period;
         return !_isFailing
-            && (database.Clock.GetElapsedTime(_renewedAt) < longest || Array.TrueForAll(attempts, attempt => attempt.Age < longest))
+            && (database.Clock.GetElapsedTime(_renewedAt) < longest || Array.TrueForAll(batch, held => AgeOf(held) < longest))
             && database.MustEvictToConnect;
     }
 
-    private void Renew(Attempt[] attempts)
+    private void Renew(Held[] batch)
     {
         var renewal = QueueTable.RenewLeases(
-            Array.ConvertAll(attempts, attempt => attempt.Key), lease, onLost: index => attempts[index].Cancel(new Outcome.Released()));
+            Array.ConvertAll(batch, held => held.Claim.Key), lease, onLost: index => batch[index].Attempt?.Cancel(new Outcome.Released()));
         try
         {
             using var pooled = database.Open(ConnectionPurpose.Critical);
@@ -98,7 +102,7 @@ internal sealed class LeaseRenewer(Database database, TimeSpan lease, ILogger lo
         }
         catch (Exception error)
         {
-            foreach (var tenant in _isFailing ? [] : attempts.Select(attempt => attempt.Claim.Run.Tenant).Distinct())
+            foreach (var tenant in _isFailing ? [] : batch.Select(held => held.Claim.Run.Tenant).Distinct())
             {
                 logger.RenewalFailed(error, tenant);
             }
@@ -110,4 +114,8 @@ internal sealed class LeaseRenewer(Database database, TimeSpan lease, ILogger lo
             Interlocked.Decrement(ref _renewals);
         }
     }
+
+    private TimeSpan AgeOf(Held held) => database.Clock.GetElapsedTime(held.Since);
+
+    private readonly record struct Held(Claim Claim, Attempt? Attempt, long Since);
 }

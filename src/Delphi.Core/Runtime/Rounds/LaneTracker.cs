@@ -21,7 +21,6 @@ internal sealed class LaneTracker(TimeSpan lease, MissingCode missing, TimeProvi
 
     private static readonly Lane[] LanesWithoutTimeouts = Array.FindAll(Lanes, lane => lane != Lane.Timeouts);
     private static readonly TimeSpan CommitLag = TimeSpan.FromMilliseconds(250);
-    private static readonly TimeSpan SlowScan = TimeSpan.FromMilliseconds(20);
     private static readonly DateTime NoFloor = DateTime.UnixEpoch;
 
     private readonly DateTime?[] _next = new DateTime?[Lanes.Length];
@@ -35,9 +34,6 @@ internal sealed class LaneTracker(TimeSpan lease, MissingCode missing, TimeProvi
 
     /// <summary>The time until a full scan should make up for the partial ones; null if the last was a full one.</summary>
     public TimeSpan? UntilFullScan => _lastScanWasPartial ? _lastFullScan.Pause - clock.GetElapsedTime(_lastFullScan.At) : null;
-
-    /// <summary>Whether a full scan takes so long that no other tenant should have to wait for it.</summary>
-    public bool IsSlowToScan { get; private set; }
 
     public bool KnowsTime => _lastReading.Database != NoFloor;
 
@@ -92,10 +88,17 @@ internal sealed class LaneTracker(TimeSpan lease, MissingCode missing, TimeProvi
     }
 
     /// <summary>Scans as a transaction's last statement, so that it sees the transaction's own changes.</summary>
-    public Statement Refresh(string tenant, DateTime now)
+    public Statement Refresh(TenantStore store, DateTime now)
     {
         var (scan, onResult) = PlanScan(now);
-        return QueueTable.NextDue(tenant, scan, onResult);
+        return QueueTable.NextDue(store.Tenant, scan, result =>
+        {
+            onResult(result);
+            if (!_lastScanWasPartial)
+            {
+                store.NoteFullScan(result.Took);
+            }
+        });
     }
 
     /// <summary>Chooses the next scan, and gives the way to note what it finds.</summary>
@@ -115,7 +118,6 @@ internal sealed class LaneTracker(TimeSpan lease, MissingCode missing, TimeProvi
             if (isFull)
             {
                 _lastFullScan = (clock.GetTimestamp(), result.Took * PausePerFullScan);
-                IsSlowToScan = result.Took > SlowScan;
             }
 
             foreach (var (lane, due) in scan.Lanes.Zip(result.Due))

@@ -36,7 +36,7 @@ internal sealed class RoundCommitter(
         RunTransaction committed;
         try
         {
-            committed = await store.CommitAsync(new Part(round, runner), deadline);
+            committed = await store.CommitAsync(new Part(round, runner, goesAlone: round.GoesAlone || (store.IsSlowToScan && !round.LocksNothing)), deadline);
         }
         catch (Exception error)
         {
@@ -110,7 +110,7 @@ internal sealed class RoundCommitter(
         }
     }
 
-    private sealed class Part(Round round, RoundRunner runner) : TransactionPart
+    private sealed class Part(Round round, RoundRunner runner, bool goesAlone) : TransactionPart
     {
         // Most scans find a run or two.
         private const int RunsInScan = 4;
@@ -118,7 +118,7 @@ internal sealed class RoundCommitter(
         public override Flush Flush => Flush.Always;
 
         public override (int Runs, long Bytes)? Size { get; } =
-            round.GoesAlone ? null : (round.Ended.Count + (round.Scans ? RunsInScan : 0), round.Ended.Sum(BytesOf));
+            goesAlone ? null : (round.Ended.Count + (round.Scans ? RunsInScan : 0), round.Ended.Sum(BytesOf));
 
         public override bool LocksRuns => true;
 

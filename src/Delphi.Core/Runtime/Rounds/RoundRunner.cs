@@ -63,7 +63,7 @@ internal sealed class RoundRunner(RunLocker locker, StepClaimer claimer, Attempt
         }
         else
         {
-            transaction.Write(lanes.Refresh(transaction.Tenant, transaction.Now));
+            transaction.Write(lanes.Refresh(transaction.Store, transaction.Now));
         }
     }
 

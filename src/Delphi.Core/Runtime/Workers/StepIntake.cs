@@ -6,7 +6,8 @@ using Delphi.Store.Runs;
 namespace Delphi.Runtime.Workers;
 
 /// <summary>Takes steps for a worker that starts and transactional steps claim in their own transactions.</summary>
-internal sealed class StepIntake(WorkerLifetime lifetime, AttemptSlots slots, CodeBinder binder, WakeRequests wakeRequests) : IStepTaker
+internal sealed class StepIntake(WorkerLifetime lifetime, AttemptSlots slots, LeaseRenewer leases, CodeBinder binder, WakeRequests wakeRequests)
+    : IStepTaker
 {
     private const Lane AnyLane = Lane.Timeouts;
     private const Lane NoLane = Lane.Parked;
@@ -37,12 +38,18 @@ internal sealed class StepIntake(WorkerLifetime lifetime, AttemptSlots slots, Co
             ? binding
             : null;
 
-    public void Unreserve() => slots.Unreserve(1);
+    public void Hold(Claim claim) => leases.Add(claim, attempt: null);
+
+    public void Unreserve(Claim claim)
+    {
+        leases.Remove(claim);
+        slots.Unreserve(1);
+    }
 
     public void Start(Claim claim)
     {
         slots.Start(claim, this, lifetime.GiveBack);
-        Unreserve();
+        slots.Unreserve(1);
         if (claim.Run.EarliestDeadline() is { } deadline)
         {
             wakeRequests.AddDeadline(deadline);

@@ -31,6 +31,9 @@ internal sealed class TenantWorkers
     /// <summary>With many tenants, may begin a drain that stays until the given start has ended.</summary>
     public Action<Task>? BeginDrainFor { get; set; }
 
+    /// <summary>Whether its last drain here left work that was due. The next must then look at the queue first.</summary>
+    public bool HasLeftWork { get; set; }
+
     public bool IsClaiming => _pairs.Any(pair => pair.IsClaiming);
 
     /// <summary>The workers that a start may claim its first steps for.</summary>

@@ -54,8 +54,6 @@ internal sealed class Worker(
 
     public long[] MissingCode => lanes.MissingCode;
 
-    public bool IsSlowToScan => lanes.IsSlowToScan;
-
     public Attempt? Find(Guid run, Work work) => slots.Find(run, work);
 
     /// <summary>Asks it to scan the queue. False if it claims no more.</summary>
@@ -163,7 +161,7 @@ internal sealed class Worker(
         var round = new Round(ended, IsClaiming)
         {
             Scans = scans,
-            GoesAlone = _wasLarge || contention.WillWait || (scans && lanes.IsSlowToScan),
+            GoesAlone = _wasLarge || contention.WillWait,
             EndsStuckSessions = pacer.ShouldEndStuckSessions(),
         }.AssumingKnownRuns();
         var progressed = false;
@@ -204,9 +202,8 @@ internal sealed class Worker(
             return null;
         }
 
-        // After a wait, its report might cost a new connection.
         var stay = lifetime.IdleStay?.NoteIdle() ?? TimeSpan.Zero;
-        return stay > TimeSpan.Zero && !lifetime.PollsRarely() ? stay : TimeSpan.Zero;
+        return stay > TimeSpan.Zero && lifetime.MayStayIdle() ? stay : TimeSpan.Zero;
     }
 
     private void OnCommitted(Round round)

@@ -39,7 +39,7 @@ internal sealed class WorkerFactory(
         var pacer = new WorkerPacer(options, lifetime, lanes, quarantine, clock);
         var maintenance = new MaintenanceLoop(store, runsMaintenance ? tasks : [], lifetime.Linger, MaintenanceInterval, logger);
         var wakeRequests = new WakeRequests();
-        var intake = new StepIntake(lifetime, slots, binder, wakeRequests);
+        var intake = new StepIntake(lifetime, slots, leases, binder, wakeRequests);
         return new(lifetime, slots, intake, wakeRequests, rounds, turns, pacer, lanes, contention, maintenance, options.CancellationGrace, clock);
 
         TimeSpan MaintenanceInterval() => lifetime.PollsRarely() ? options.MaxPollInterval : options.MaxPollInterval / 6;

@@ -14,6 +14,9 @@ internal sealed record WorkerLifetime(CancellationToken StopClaiming, Cancellati
     /// <summary>If set, a drain whose tenant keeps coming back with more work waits a moment for it.</summary>
     public IdleStay? IdleStay { get; init; }
 
+    /// <summary>Whether it may do that just now.</summary>
+    public Func<bool> MayStayIdle { get; init; } = () => true;
+
     /// <summary>
     /// The start that a drain was begun for, if any. It stays until that has ended. It is given its work, so it need not scan before it polls;
     /// if it leaves first, its report finds whatever else is due.

@@ -62,8 +62,6 @@ internal sealed class WorkerPair
 
     public long[] MissingCode => _primary.MissingCode;
 
-    public bool IsSlowToScan => _primary.IsSlowToScan;
-
     public IStepTaker[] Takers => _secondary is { } secondary ? [_primary.Intake, secondary.Intake] : [_primary.Intake];
 
     public bool TryWake(bool fullScan) => _primary.TryWake(fullScan);

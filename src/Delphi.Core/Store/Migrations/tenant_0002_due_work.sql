@@ -17,10 +17,15 @@ DECLARE
   v_tenant text;
   v_previous text;
   v_taken integer;
-  i integer := 0;
+  i integer;
 BEGIN
-  FOREACH v_tenant IN ARRAY p_tenants LOOP
-    i := i + 1;
+  -- Most lanes are empty, and finding that out for all at once costs far less than trying to lock from each.
+  FOR v_tenant, i IN
+    SELECT l.tenant, l.place FROM unnest(p_tenants, p_lanes, p_floors, p_limits) WITH ORDINALITY l (tenant, lane, floor, most, place)
+    WHERE l.most > 0 AND (
+      SELECT q.due_at FROM delphi.queue q
+      WHERE q.tenant = l.tenant AND q.lane = l.lane AND q.due_at >= l.floor AND q.due_at <= v_now ORDER BY q.due_at LIMIT 1) IS NOT NULL
+  LOOP
     IF v_tenant IS DISTINCT FROM v_previous THEN
       v_previous := v_tenant;
       v_taken := 0;

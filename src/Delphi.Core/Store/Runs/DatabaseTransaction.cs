@@ -118,8 +118,8 @@ internal sealed class DatabaseTransaction(NpgsqlConnection connection, Flush flu
     {
         var (writes, isAccepted) = (await PrepareAsync(deadline), ValidFor is null);
 
-        // A timer that was set by an estimate would end early, and a definition would be written before the transaction is opened.
-        if (ValidFor is not null && (writes.SetsTimer || _parts.Exists(part => part.NewDefinitions.Length > 0)))
+        // A timer that was set by an estimate would end early, and permits and definitions would be written without the check.
+        if (ValidFor is not null && (writes.SetsTimer || writes.ChangesPermit || _parts.Exists(part => part.NewDefinitions.Length > 0)))
         {
             return false;
         }

@@ -22,6 +22,8 @@ internal sealed class RunWrites(DatabaseTransaction transaction)
     /// <summary>Whether something is to wait until a later time.</summary>
     public bool SetsTimer => _inserted.Concat(_updated).Any(change => change.Row.Lease == 0 && change.Row.DueAt > transaction.Now);
 
+    public bool ChangesPermit => _changed.Exists(run => run.Transition.PermitChange is not null);
+
     /// <summary>Says whether the run's changes make work.</summary>
     public bool Add(LockedRun run)
     {

@@ -12,6 +12,8 @@ internal sealed record StoreSettings(
 /// <summary>One tenant's runs in its database. Every change goes through <see cref="CommitAsync"/>.</summary>
 internal sealed class TenantStore(string tenant, SharedStore shared, StoreSettings settings)
 {
+    private static readonly TimeSpan SlowScan = TimeSpan.FromMilliseconds(20);
+
     private volatile object? _markedEpoch;
 
     /// <summary>Raised after each commit, on the committing thread.</summary>
@@ -35,6 +37,11 @@ internal sealed class TenantStore(string tenant, SharedStore shared, StoreSettin
         get => (long?)_markedEpoch;
         set => _markedEpoch = value;
     }
+
+    /// <summary>Whether a full scan of its queue takes so long that no other tenant should have to wait for one.</summary>
+    public bool IsSlowToScan { get; private set; }
+
+    public void NoteFullScan(TimeSpan took) => IsSlowToScan = took > SlowScan;
 
     /// <summary>
     /// Runs <paramref name="body"/> in a transaction and commits it exactly once. If the connection is lost the body runs

@@ -1,6 +1,5 @@
 using Delphi.Client;
 using Delphi.Runtime.Notifications;
-using Delphi.Runtime.Workers;
 using Delphi.Tenancy.Deploys;
 using Delphi.Tenancy.Registry;
 
@@ -17,17 +16,18 @@ internal sealed class DrainReporter(
     DispatchOptions options)
 {
     /// <param name="tenant">The tenant.</param>
-    /// <param name="drain">Its workers.</param>
+    /// <param name="missingCode">What the drain passed over.</param>
     /// <param name="leftIdle">Whether it left because it saw nothing to do, and not because its time was up.</param>
-    public async Task ReportAsync(Tenant tenant, WorkerPair drain, bool leftIdle)
+    public async Task ReportAsync(Tenant tenant, long[] missingCode, bool leftIdle)
     {
         await sync.TakePartIfDueAsync(DrainReport.Deadline(tenant.Store.Clock));
 
         // The place is checked after the version is read: a move before that is seen here, and one after it changes the version.
         if (await index.VersionAsync(tenant.Id) is { } version
             && await tenants.IsStillInPlaceAsync(tenant)
-            && await epochs.EndAsync(tenant.Store, drain.MissingCode, drain.IsSlowToScan) is { } report)
+            && await epochs.EndAsync(tenant.Store, missingCode) is { } report)
         {
+            tenant.Workers.HasLeftWork = report.Due.LeavesStranded || MissedWork(report.Due);
             await reports.WriteAsync(tenant.Id, version, report);
             if (IsAboutToFire(report.Due) || (leftIdle && MissedWork(report.Due)))
             {

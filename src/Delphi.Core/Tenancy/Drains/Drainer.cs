@@ -31,6 +31,7 @@ internal sealed class Drainer(
     // Each drain, and the way to make it give back what it holds.
     private readonly Dictionary<Task, TaskCompletionSource> _underWay = [];
     private WorkerLifetime? _host;
+    private int _waiters;
 
     /// <summary>Lets drains run until the host's lifetime ends, and waits for the last of them.</summary>
     public async Task ServeAsync(WorkerLifetime host)
@@ -51,7 +52,9 @@ internal sealed class Drainer(
         }
 
         await using var givingBack = giveBack.Register(() => drains.ForEach(drain => drain.Value.TrySetResult()));
+        Interlocked.Increment(ref _waiters);
         await Task.WhenAll(drains.Select(drain => drain.Key));
+        Interlocked.Decrement(ref _waiters);
     }
 
     /// <summary>Finds a tenant to drain. One that cannot be found is postponed, so that timers do not keep asking for it.</summary>
@@ -100,7 +103,7 @@ internal sealed class Drainer(
         lock (_lock)
         {
             if (options is { Hints: HintTransport.Direct, Url: null } && _host is { StopClaiming.IsCancellationRequested: false } host
-                && !tenant.Workers.IsClaiming)
+                && tenant.Workers is { IsClaiming: false, HasLeftWork: false })
             {
                 _ = Add(tenant, host with { IdleStay = IdleStayOf(tenant), FirstStart = start });
             }
@@ -145,6 +148,9 @@ internal sealed class Drainer(
                 GiveBack = giveBack.Token,
                 Linger = options.Linger,
                 PollsRarely = () => database.MustEvictToConnect,
+
+                // A timer function may be waiting for it, and after a wait its report could cost a new connection.
+                MayStayIdle = () => Volatile.Read(ref _waiters) == 0 && !database.MustEvictToConnect,
                 PassedDeadline = () => host.GiveBack.IsCancellationRequested ? null : options.Deadline,
             };
             var working = tenant.Workers.WorkAsync(workers, lifetime);
@@ -161,7 +167,7 @@ internal sealed class Drainer(
             // One that was stopped before it began anything has nothing to tell, and its tenant stays due.
             if (result == "drained" || attempts > 0)
             {
-                await reporter.ReportAsync(tenant, worker, leftIdle: result == "drained");
+                await reporter.ReportAsync(tenant, worker.MissingCode, leftIdle: result == "drained");
             }
 
             if (!tenant.Store.Shared.Activity.HasWorkers)
@@ -173,7 +179,9 @@ internal sealed class Drainer(
         {
             logger.DrainFailed(error, tenant.Id);
             result = "failed";
-            await reporter.PostponeAsync(tenant.Id, isGone: false);
+
+            // A start that fails must not put off the tenant's timers. If it has work, they send a drain of their own.
+            await (host.FirstStart is null ? reporter.PostponeAsync(tenant.Id, isGone: false) : Task.CompletedTask);
         }
 
         return new(tenant.Id, result, attempts, (long)clock.GetElapsedTime(began).TotalMilliseconds);

@@ -20,18 +20,18 @@ internal sealed class Epochs(IEnumerable<IMaintenanceTask> tasks, IDeclarations 
 
     private const string Pending = "SELECT p.*, tenant FROM unnest($1) tenant, delphi.pending_maintenance(tenant) p";
 
-    private readonly ConditionalWeakTable<Database, Batcher<(string Tenant, long[] MissingCode), DrainReport?>> _batchers = [];
+    private readonly ConditionalWeakTable<Database, Batcher<(TenantStore Store, long[] MissingCode), DrainReport?>> _batchers = [];
 
     /// <summary>Ends the tenant's epoch and says when it is next due. Null if a writer is at work, whose mark must then stand.</summary>
-    public async Task<DrainReport?> EndAsync(TenantStore store, long[] missingCode, bool goesAlone)
+    public async Task<DrainReport?> EndAsync(TenantStore store, long[] missingCode)
     {
         var batcher = _batchers.GetValue(store.Database, database => new(drains => EndAsync(database, drains), _ => AssumedBytes)
         {
             Overtake = (SharedRoundTrips.OvertakeAfter, database.Clock),
         });
-        var report = goesAlone
-            ? (await EndAsync(store.Database, [(store.Tenant, missingCode)]))[0]
-            : await batcher.SubmitAsync((store.Tenant, missingCode), CancellationToken.None);
+        var report = store.IsSlowToScan
+            ? (await EndAsync(store.Database, [(store, missingCode)]))[0]
+            : await batcher.SubmitAsync((store, missingCode), CancellationToken.None);
 
         // Only to spare the next writer a wrong assumption.
         store.MarkedEpoch = report is null ? store.MarkedEpoch : null;
@@ -42,11 +42,11 @@ internal sealed class Epochs(IEnumerable<IMaintenanceTask> tasks, IDeclarations 
     private static long? HashOfStranded(long[] missingCode, long overdue) =>
         missingCode.Length + overdue == 0 ? null : missingCode.Aggregate(overdue, (hash, needs) => unchecked(hash + needs));
 
-    private Task<IReadOnlyList<DrainReport?>> EndAsync(Database database, IReadOnlyList<(string Tenant, long[] MissingCode)> drains) =>
+    private Task<IReadOnlyList<DrainReport?>> EndAsync(Database database, IReadOnlyList<(TenantStore Store, long[] MissingCode)> drains) =>
         database.RepeatAsync<IReadOnlyList<DrainReport?>>(
             async connection =>
             {
-                var (looks, now) = (drains.Select(drain => Look(drain.Tenant, drain.MissingCode)).ToList(), default(DateTime));
+                var (looks, now) = (drains.Select(drain => Look(drain.Store, drain.MissingCode)).ToList(), default(DateTime));
                 await using var transaction = await connection.BeginTransactionAsync(IsolationLevel.ReadCommitted);
 
                 // Every epoch ends before any queue is read.
@@ -62,13 +62,18 @@ internal sealed class Epochs(IEnumerable<IMaintenanceTask> tasks, IDeclarations 
             },
             DrainReport.Deadline(database.Clock));
 
-    private (Statement End, Statement[] Reads, Func<DateTime, DrainReport?> ReportAt) Look(string tenant, long[] missingCode)
+    private (Statement End, Statement[] Reads, Func<DateTime, DrainReport?> ReportAt) Look(TenantStore store, long[] missingCode)
     {
+        var tenant = store.Tenant;
         var (hasEnded, isSynced, pending) = (false, false, default(PendingMaintenance));
         var (lanes, maintenanceDue) = (Array.Empty<DateTime?>(), (DateTime?)null);
         Statement[] reads =
         [
-            QueueTable.NextDue(tenant, LaneTracker.FullScan(missingCode), result => lanes = result.Due),
+            QueueTable.NextDue(tenant, LaneTracker.FullScan(missingCode), result =>
+            {
+                lanes = result.Due;
+                store.NoteFullScan(result.Took);
+            }),
             .. tasks.Select(task => task.NextDue(tenant, due => maintenanceDue = Instants.Earliest(maintenanceDue, due))).OfType<Statement>(),
             Statement.ForTenant(tenant, Pending, [new[] { tenant }], [], row =>
                 pending = new(row.GetInt64(0), row.GetFieldValue<DateTime?>(1), row.GetFieldValue<DateTime?>(2))),

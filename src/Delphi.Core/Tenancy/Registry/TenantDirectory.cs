@@ -129,7 +129,14 @@ internal sealed class TenantDirectory(
     private Tenant Create(string id, Database database)
     {
         var tenant = factory.Create(id, database, announcer, marker);
-        tenant.Workers.BeginDrainFor = start => drains.Value.BeginFor(tenant, start);
+        tenant.Workers.BeginDrainFor = start =>
+        {
+            // It may have been suspended or moved while the start was waiting. The start's hint then looks it up.
+            if (_entries.GetValueOrDefault(id)?.Fresh(options.CacheFor) == tenant)
+            {
+                drains.Value.BeginFor(tenant, start);
+            }
+        };
         return tenant;
     }
 

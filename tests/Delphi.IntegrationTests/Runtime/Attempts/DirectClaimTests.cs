@@ -1,3 +1,4 @@
+using Delphi.Client.Starts;
 using Delphi.TestSupport.Proxy;
 
 namespace Delphi.IntegrationTests.Runtime.Attempts;
@@ -89,6 +90,51 @@ public sealed class DirectClaimTests
         proxy.Refuse = false;
 
         Assert.Equal((1, 1), (await run.ResultAsync(), gate.Arrivals));
+    }
+
+    [Fact]
+    [DirectConnection("It needs LISTEN.")]
+    public async Task A_claim_keeps_its_lease_while_the_reply_to_its_start_is_lost_in_silence()
+    {
+        var flow = new Flow<int, int>(n => n.Then("count", _ => Interlocked.Increment(ref _calls), step => step.Retry(0)));
+        var database = await TestPostgres.CreateDatabaseAsync();
+        await using var proxy = await TcpProxy.StartAsync(database);
+        await using var engine = await Engine.StartAsync([flow], $"{proxy.ConnectionString};Command Timeout=0", options =>
+        {
+            EngineHelpers.PollOften(options);
+            options.Worker.Lease = TimeSpan.FromSeconds(3);
+        });
+        await engine.UntilClaimingAsync();
+        await using var blocker = await HoldHistoryAsync(database);
+        var starting = engine.StartRunAsync(flow, 0);
+        await TenantHost.UntilBlockedByAsync(database, blocker);
+
+        proxy.Silence("SELECT now, refused");
+        await blocker.ScalarAsync<object>("COMMIT");
+        const string Outlasted = "SELECT delphi.now() > created_at + interval '6 seconds' FROM delphi.runs";
+        await Wait.UntilAsync(() => Sql.ScalarAsync<bool>(database, Outlasted), "the lease and its grace to pass", RunWaits.MaxWait);
+        proxy.CutAll();
+
+        Assert.Equal(1, await (await starting).ResultAsync());
+    }
+
+    [Fact]
+    public async Task A_start_that_was_waiting_when_its_tenant_was_suspended_begins_no_step()
+    {
+        await using var host = await TenantHost.StartAsync(options => options.Dispatch.Hints = HintTransport.Direct);
+        await host.AddAsync("acme");
+        await using var holder = await Sql.ConnectAsync(host.Platform);
+        await holder.ScalarAsync<object>("BEGIN; INSERT INTO delphi.start_keys VALUES ('acme', sha256('key'), gen_random_uuid())");
+        var starting = host.StartRunAsync("acme", 1, new() { IdempotencyKey = "key" });
+        var store = (await host.For("acme").TenantAsync(default)).Store;
+        await Wait.UntilAsync(() => HeldKeys.Of(store).IsAnyAwaited, "the start to wait for its key");
+        await host.SettleAsync();
+
+        await host.Registry.SuspendAsync("acme");
+        await holder.ScalarAsync<object>("ROLLBACK");
+        await starting.WaitAsync(RunWaits.MaxWait);
+
+        Assert.Equal(0, await host.Engine.CountAsync("delphi.history WHERE entries LIKE '%step_started%'"));
     }
 
     [Fact]
