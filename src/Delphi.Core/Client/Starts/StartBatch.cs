@@ -14,6 +14,7 @@ internal sealed class StartBatch(NewRun[] runs, Flush flush, IStepTaker[] worker
     private const int MaxHeldKeys = 25;
 
     private readonly DirectClaims _claims = new();
+    private readonly long _bytes = runs.Sum(run => (long)run.Input.Length);
 
     /// <summary>For each run, its own id or that of the run which has its key; null if the key may be held.</summary>
     public Guid?[] Owners { get; } = new Guid?[runs.Length];
@@ -23,7 +24,7 @@ internal sealed class StartBatch(NewRun[] runs, Flush flush, IStepTaker[] worker
     // A claim is on the disk before its step runs, which is what counts the attempts of a step that kills its process.
     public override Flush Flush => workers.Length > 0 ? Flush.Always : flush;
 
-    public override (int Runs, long Bytes)? Size => GoesAlone ? null : (runs.Length, runs.Sum(run => (long)run.Input.Length));
+    public override (int Runs, long Bytes)? Size => GoesAlone ? null : (runs.Length, _bytes);
 
     public override bool NeedsNoRead => Array.TrueForAll(runs, run => run is { IdempotencyKey: null, Timeout: null, Delay.Ticks: 0 });
 

@@ -42,8 +42,17 @@ internal sealed class RunState
     public RunPhase Phase { get; set; }
 
     /// <summary>By node.</summary>
-    [JsonConverter(typeof(StepLetters))]
-    public required StepStatus[] Steps { get; set; }
+    [JsonIgnore]
+    public StepStatus[] Steps { get; set; } = [];
+
+    /// <summary>How <see cref="Steps"/> is stored. With a converter in its place, all of the state would be written the slow way.</summary>
+    [JsonPropertyName("steps")]
+    [JsonRequired]
+    public string StoredSteps
+    {
+        get => StepLetters.Of(Steps);
+        set => Steps = StepLetters.Parse(value);
+    }
 
     /// <summary>By node.</summary>
     public required int[] Attempts { get; set; }
@@ -213,16 +222,14 @@ internal sealed class FanOutProgress
 }
 
 /// <summary>One letter a step, which keeps the row of a large workflow small.</summary>
-internal sealed class StepLetters : JsonConverter<StepStatus[]>
+internal static class StepLetters
 {
     // In the order of StepStatus.
     private const string Letters = ".qrzhswCFKXo";
 
-    public override StepStatus[] Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
-        Array.ConvertAll(reader.GetString()!.ToCharArray(), Parse);
+    public static string Of(StepStatus[] steps) => new(Array.ConvertAll(steps, status => Letters[(int)status]));
 
-    public override void Write(Utf8JsonWriter writer, StepStatus[] value, JsonSerializerOptions options) =>
-        writer.WriteStringValue(Array.ConvertAll(value, status => Letters[(int)status]));
+    public static StepStatus[] Parse(string letters) => Array.ConvertAll(letters.ToCharArray(), Parse);
 
     private static StepStatus Parse(char letter) =>
         Letters.IndexOf(letter, StringComparison.Ordinal) is >= 0 and var status

@@ -137,7 +137,7 @@ internal sealed class AttemptContext : StepContext, IAsyncDisposable
         {
             if ((atHand[i] = keys[i] == PayloadKey.RunInput ? run.Input : run.Transition.Payloads.GetValueOrDefault(keys[i])) is null)
             {
-                return Keep(await _storage.Payloads.ReadAsync(RunId, keys, CancellationToken));
+                return Keep(await Store.Shared.Payloads.ReadAsync(RunId, keys, CancellationToken));
             }
         }
 

@@ -1,5 +1,4 @@
 using Delphi.Store.Runs;
-using Delphi.Store.Tables;
 
 namespace Delphi.Runtime.Attempts;
 
@@ -7,8 +6,6 @@ namespace Delphi.Runtime.Attempts;
 internal sealed class StepStorage(TenantStore store)
 {
     public TenantStore Store => store;
-
-    public PayloadReader Payloads => store.Shared.Payloads;
 
     public ProgressWriter Progress { get; } = new(store);
 }

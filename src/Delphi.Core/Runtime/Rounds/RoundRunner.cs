@@ -106,7 +106,8 @@ internal sealed class RoundRunner(RunLocker locker, StepClaimer claimer, Attempt
         }
 
         // The scan may have locked one of these, for a timer.
-        foreach (var run in round.Assumed.Values.ExceptBy(_locked.Select(each => each.Row.Id), run => run.Id))
+        var locked = _locked.Select(each => each.Row.Id).ToHashSet();
+        foreach (var run in round.Assumed.Values.Where(run => !locked.Contains(run.Id)))
         {
             round.Loaded.Add(run.Id);
             loaded.Add((transaction.Assume(run), []));

@@ -75,6 +75,15 @@ BEGIN
   RETURN ARRAY(SELECT id FROM unnest(p_ids) id WHERE id <> ALL (v_changed));
 END $$;
 
+-- For a transaction that also holds a step's own writes, which must not commit without its completion.
+CREATE FUNCTION delphi.require_as_assumed(p_now timestamptz, p_refused uuid[]) RETURNS boolean LANGUAGE plpgsql AS $$
+BEGIN
+  IF p_now IS NULL OR cardinality(p_refused) > 0 THEN
+    RAISE 'A run or the time was not as Delphi assumed. This is harmless: it goes on with the run locked.' USING ERRCODE = 'DL001';
+  END IF;
+  RETURN true;
+END $$;
+
 CREATE FUNCTION delphi.add_runs(
   p_now timestamptz, p_tenants text[], p_ids uuid[], p_definitions bigint[], p_workflows text[], p_statuses text[], p_states text[],
   p_inputs text[], p_traces uuid[], p_parents uuid[], p_sources uuid[], p_keys text[], p_tags text[])
@@ -129,9 +138,21 @@ BEGIN
 END $$;
 
 CREATE FUNCTION delphi.set_payloads(
-  p_refused uuid[], p_runs uuid[], p_tenants text[], p_nodes smallint[], p_kinds smallint[], p_items bigint[], p_values text[])
+  p_refused uuid[], p_runs uuid[], p_tenants text[], p_nodes smallint[], p_kinds smallint[], p_items bigint[], p_values text[],
+  p_likely_new boolean)
 RETURNS void LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan AS $$
 BEGIN
+  -- ON CONFLICT costs each row a second look at the index, and a second record in the log.
+  IF p_likely_new THEN
+    BEGIN
+      INSERT INTO delphi.payloads (run_id, tenant, node, kind, item, value)
+      SELECT * FROM (SELECT unnest(p_runs) AS run_id, unnest(p_tenants), unnest(p_nodes), unnest(p_kinds), unnest(p_items), unnest(p_values)) n
+      WHERE n.run_id <> ALL (p_refused);
+      RETURN;
+    EXCEPTION WHEN unique_violation THEN
+    END;
+  END IF;
+
   INSERT INTO delphi.payloads (run_id, tenant, node, kind, item, value)
   SELECT * FROM (SELECT unnest(p_runs) AS run_id, unnest(p_tenants), unnest(p_nodes), unnest(p_kinds), unnest(p_items), unnest(p_values)) n
   WHERE n.run_id <> ALL (p_refused)

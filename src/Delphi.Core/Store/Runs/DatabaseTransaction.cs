@@ -37,7 +37,10 @@ internal sealed class DatabaseTransaction(NpgsqlConnection connection, Flush flu
     public Flush Flush => flush;
 
     /// <summary>What to run before it is opened, in the same round trip.</summary>
-    public Statement[] Prelude { get; set; } = [];
+    public Statement[] Prelude { get; init; } = [];
+
+    /// <summary>Whether a wrong assumption raises <see cref="PostgresErrors.NotAsAssumed"/>, which keeps it from committing at all.</summary>
+    public bool FailsIfRefused { get; init; }
 
     public bool IsShared => _parts.Count > 1;
 
@@ -126,7 +129,7 @@ internal sealed class DatabaseTransaction(NpgsqlConnection connection, Flush flu
 
         var statements = StatementsFor(writes, () => isAccepted = true);
         HasSentCommit = true;
-        await Statement.RunAsync(connection, [.. statements, Statement.Command("COMMIT")]);
+        await Statement.RunAsync(connection, [.. ValidFor is null ? [] : Prelude, .. statements, Statement.Command("COMMIT")]);
         if (!isAccepted)
         {
             Database.Time.NoteRefusal();

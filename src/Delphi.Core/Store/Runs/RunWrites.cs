@@ -102,7 +102,14 @@ internal sealed class RunWrites(DatabaseTransaction transaction)
         Column(payloads, payload => (short)payload.Key.Kind),
         Column(payloads, payload => payload.Key.Item),
         Column(payloads, payload => payload.Value),
+
+        // Trying a plain insert first takes a subtransaction, which pays only for several rows.
+        payloads.Count > 4 && payloads.TrueForAll(payload => IsLikelyNew(payload.Run, payload.Key)),
     ];
+
+    private static bool IsLikelyNew(LockedRun run, PayloadKey key) =>
+        key.Kind is PayloadKind.Output or PayloadKind.ItemInput or PayloadKind.ItemOutput or PayloadKind.Undo or PayloadKind.Signal
+        && run.State.GenerationOf(key.Node) == 0;
 
     // In order, so that two transactions cannot deadlock over them.
     private static Statement LockPermitKeys(List<LockedRun> runs) => Statement.Call(
@@ -135,8 +142,9 @@ internal sealed class RunWrites(DatabaseTransaction transaction)
                 payloads => call.Function("set_payloads", PayloadColumns(payloads), Refused)),
         ];
         var columns = string.Join(", ", calls.OfType<string>().Prepend($"{Now}, {Refused}"));
+        var condition = transaction.FailsIfRefused ? $"delphi.require_as_assumed({Now}, {Refused})" : $"{Now} IS NOT NULL";
         return Statement.Query(
-            $"SELECT {columns} FROM {time} {Now}, {refused ?? "CAST('{}' AS uuid[])"} {Refused} WHERE {Now} IS NOT NULL",
+            $"SELECT {columns} FROM {time} {Now}, {refused ?? "CAST('{}' AS uuid[])"} {Refused} WHERE {condition}",
             call.Values,
             row => onWritten(row.GetDateTime(0), row.GetFieldValue<Guid[]>(1)));
     }

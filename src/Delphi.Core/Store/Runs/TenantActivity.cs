@@ -18,7 +18,7 @@ internal sealed class TenantActivity(TimeProvider clock)
     {
         lock (_lock)
         {
-            _otherAt = _latest.Tenant is null || _latest.Tenant == tenant ? _otherAt : _latest.At;
+            _otherAt = LatestOtherThan(tenant);
             _latest = (tenant, clock.GetTimestamp());
         }
     }
@@ -28,7 +28,9 @@ internal sealed class TenantActivity(TimeProvider clock)
     {
         lock (_lock)
         {
-            return (_latest.Tenant is null || _latest.Tenant == tenant ? _otherAt : _latest.At) is { } at && clock.GetElapsedTime(at) < Lately;
+            return LatestOtherThan(tenant) is { } at && clock.GetElapsedTime(at) < Lately;
         }
     }
+
+    private long? LatestOtherThan(string tenant) => _latest.Tenant is null || _latest.Tenant == tenant ? _otherAt : _latest.At;
 }

@@ -7,6 +7,10 @@ namespace Delphi.Store.Sql;
 internal static class PostgresErrors
 {
     public const string IdleInTransactionTimeout = "25P03";
+
+    /// <summary>Raised by <c>delphi.require_as_assumed</c>.</summary>
+    public const string NotAsAssumed = "DL001";
+
     private const string NoSuitableHost = "No suitable host was found.";
 
     private static readonly ConditionalWeakTable<Exception, object?> FailuresToConnect = [];

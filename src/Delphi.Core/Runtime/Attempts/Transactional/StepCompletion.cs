@@ -1,0 +1,129 @@
+using Delphi.Model.Transitions.Events;
+using Delphi.Store.Pool;
+using Delphi.Store.Runs;
+using Delphi.Store.Sql;
+using Npgsql;
+
+namespace Delphi.Runtime.Attempts.Transactional;
+
+/// <summary>Takes its transaction back from a step, records the step's outcome in it, claims what follows, and commits.</summary>
+internal sealed class StepCompletion(AttemptContext context, PooledConnection pooled) : IDisposable
+{
+    /// <summary>Goes ahead of the step. The mark ends with the transaction, which shows if the step has ended that.</summary>
+    public static readonly Statement MarkTransaction = Statement.Command("SET LOCAL delphi.in_step = 'yes'");
+
+    private readonly DirectClaims _successors = new();
+    private RunTransaction? _transaction;
+    private bool _isTakenBack;
+
+    /// <summary>False if the attempt has lost its lease.</summary>
+    public async Task<bool> TryCommitAsync(Outcome outcome)
+    {
+        if (context.Current.WasAbandoned)
+        {
+            return false;
+        }
+
+        try
+        {
+            // This throws if the transaction has been disposed of.
+            _ = context.Transaction.Connection;
+            return await TryWithoutLockAsync(outcome) || await TryWithLockAsync(outcome);
+        }
+        catch (PostgresException error) when (error.SqlState == PostgresErrorCodes.InFailedSqlTransaction)
+        {
+            throw new InvalidOperationException("The step swallowed a database error, which aborted its transaction. Use a savepoint.", error);
+        }
+        catch (ObjectDisposedException error) when (error.InnerException is { } cause && cause.IsTransient())
+        {
+            // Npgsql disposes of the transaction when its connection breaks, which is not the step's doing.
+            throw new InvalidOperationException($"The step's connection was lost, and its transaction with it: {cause.Message}", cause);
+        }
+        catch (Exception error) when (!_isTakenBack && IsLackOfTransaction(error))
+        {
+            pooled.Reusable = false;
+            throw new NonRetryableException("The step ended its own transaction. Leave committing and rolling back to Delphi.");
+        }
+    }
+
+    /// <summary>Finds out whether it went through, although <see cref="TryCommitAsync"/> failed.</summary>
+    public async Task<bool> WasCommittedAsync(Exception error)
+    {
+        // A commit that went through has ended this attempt's lease, which cancels it. Its successors must still be run.
+        var deadline = _successors.GiveBack is { } giveBack ? context.Store.Database.NoDeadline(giveBack) : context.RetryDeadline;
+        return _transaction is not null && await CommitOutcome.WasCommittedAsync(_transaction, error, deadline);
+    }
+
+    /// <summary>Called once it has committed.</summary>
+    public void Publish()
+    {
+        context.Store.Publish(_transaction!);
+        _successors.Start();
+    }
+
+    public void Dispose() => _successors.Dispose();
+
+    // The step has disposed of the transaction or closed the connection, or else the mark is blank or unknown.
+    private static bool IsLackOfTransaction(Exception error) => error is InvalidOperationException
+        or PostgresException { SqlState: PostgresErrorCodes.InvalidTextRepresentation or PostgresErrorCodes.UndefinedObject };
+
+    // In one round trip, as a round would. The savepoint keeps the step's writes if the run turns out to have changed.
+    private async Task<bool> TryWithoutLockAsync(Outcome outcome)
+    {
+        var outer = new DatabaseTransaction(pooled.Connection, Flush.Always)
+        {
+            Prelude = [.. TakeBack(), Statement.Command("SAVEPOINT delphi_completion")],
+            FailsIfRefused = true,
+        };
+        _transaction = outer.Add(context.Store);
+        try
+        {
+            if (outcome is Outcome.Completed && context.Current is { KnowsRun: true, CancelledAs: null } && outer.TryAssume()
+                && await TryRecordAsync(_transaction, _transaction.Assume(context.Current.Claim.Run), outcome))
+            {
+                return true;
+            }
+        }
+        catch (PostgresException error) when (error.SqlState == PostgresErrors.NotAsAssumed)
+        {
+            _transaction = null;
+            context.Store.Database.Time.NoteRefusal();
+            await Statement.RunAsync(pooled.Connection, [Statement.Command("ROLLBACK TO delphi_completion")]);
+        }
+
+        _successors.Dispose();
+        return false;
+    }
+
+    private async Task<bool> TryWithLockAsync(Outcome outcome)
+    {
+        _transaction = new DatabaseTransaction(pooled.Connection, Flush.Always) { Prelude = _isTakenBack ? [] : TakeBack() }.Add(context.Store);
+        var run = await _transaction.LockAsync(context.RunId);
+        await _transaction.LockBudgetsAsync();
+        return await TryRecordAsync(_transaction, run, outcome);
+    }
+
+    private async Task<bool> TryRecordAsync(RunTransaction transaction, LockedRun run, Outcome outcome)
+    {
+        if (!run.Apply(context.Current.Report(outcome)).IsAccepted)
+        {
+            return false;
+        }
+
+        _successors.ClaimAfter(context.Current, transaction);
+        return await transaction.Outer.TryCommitAsync(context.RetryDeadline);
+    }
+
+    // The step's role, settings and temporary tables would apply to the completion, and once committed to the connection's next borrower.
+    private Statement[] TakeBack() =>
+    [
+        // Without the mark this fails, and so nothing after it runs.
+        Statement.Query("SELECT CAST(current_setting('delphi.in_step') AS boolean)", [], _ => _isTakenBack = true),
+
+        // Deferred triggers are part of the step, so they fire while its settings stand.
+        Statement.Command("SET CONSTRAINTS ALL IMMEDIATE"),
+        Statement.Command("RESET ROLE"),
+        Statement.Command("RESET ALL"),
+        Statement.Command("DISCARD TEMP"),
+    ];
+}
