@@ -17,11 +17,14 @@ internal sealed class RunWatcher
         FROM unnest($1, $2) WITH ORDINALITY u (k, followed, place) ORDER BY place
         """;
 
+    private const int ForgetEvery = 1 << 16;
+
     // The key says whether the run's history is followed, or only its end is waited for.
     private readonly SharedPoll<Guid, bool> _poll;
 
     // The runs whose latest commit here claimed a step for this process. They are unlikely to end anywhere else.
     private readonly ConcurrentDictionary<Guid, (string Tenant, string Workflow)> _runningHere = new();
+    private int _additions;
 
     public RunWatcher(Database database) => _poll = new(database, runs => database.QueryAsync(
         Poll,
@@ -83,7 +86,7 @@ internal sealed class RunWatcher
 
             if (run.State.Work.Exists(work => work.Lease == transaction.Stamp && work.Worker is null))
             {
-                _runningHere.TryAdd(run.Id, (run.Tenant, run.Definition.Workflow));
+                NoteRunningHere(run);
             }
             else
             {
@@ -91,6 +94,15 @@ internal sealed class RunWatcher
             }
 
             _poll.Notify(run.Id, true, run.State.Sequence);
+        }
+    }
+
+    // A run that another process takes over is never heard of again, so all are forgotten now and then. That costs a waiter one query.
+    private void NoteRunningHere(LockedRun run)
+    {
+        if (_runningHere.TryAdd(run.Id, (run.Tenant, run.Definition.Workflow)) && Interlocked.Increment(ref _additions) % ForgetEvery == 0)
+        {
+            _runningHere.Clear();
         }
     }
 }

@@ -55,6 +55,8 @@ internal sealed class Attempt(Claim claim, TimeSpan cancellationGrace, TimeProvi
     /// <summary>Its worker, which a transaction of the attempt's own may claim its successors for.</summary>
     public IStepTaker? Worker { get; init; }
 
+    public bool HasEnded => Volatile.Read(ref _ended) == 1;
+
     public bool WasAbandoned { get; private set; }
 
     /// <summary>Completes when the worker goes on without a step that has ignored its cancellation.</summary>
@@ -70,7 +72,7 @@ internal sealed class Attempt(Claim claim, TimeSpan cancellationGrace, TimeProvi
 
     public void Cancel(Outcome reportAs)
     {
-        if (Volatile.Read(ref _ended) == 0 && Interlocked.CompareExchange(ref _cancelledAs, reportAs, null) is null)
+        if (!HasEnded && Interlocked.CompareExchange(ref _cancelledAs, reportAs, null) is null)
         {
             _ = CancelAsync(reportAs);
         }

@@ -25,18 +25,19 @@ internal sealed class RoundCommitter(
     /// <summary>Raised after that for each round, or part of a split one.</summary>
     public event Action<Round>? Committed;
 
-    // A drain that holds nothing leaves a broken database to a later one.
-    private bool MayGiveUp => isDrain && slots.IsEmpty;
-
     /// <summary>Says whether the round made progress.</summary>
     public async Task<bool> CommitAsync(Round round, CancellationToken giveUp)
     {
         var began = store.Clock.GetTimestamp();
-        var deadline = new RetryDeadline(MayGiveUp ? IdleDrainDeadline : null, store.Clock, giveUp) { OnFailure = error => NoteOutage(error, began) };
+
+        // A drain that holds nothing leaves a broken database to a later one.
+        var limit = isDrain && slots.IsEmpty ? IdleDrainDeadline : (TimeSpan?)null;
+        var deadline = new RetryDeadline(limit, store.Clock, giveUp) { OnFailure = error => NoteOutage(error, began) };
+        var goesAlone = round.GoesAlone || (store.IsSlowToScan && !round.LocksNothing);
         RunTransaction committed;
         try
         {
-            committed = await store.CommitAsync(new Part(round, runner, goesAlone: round.GoesAlone || (store.IsSlowToScan && !round.LocksNothing)), deadline);
+            committed = await store.CommitAsync(new Part(round, runner, goesAlone), deadline);
         }
         catch (Exception error)
         {

@@ -137,9 +137,11 @@ internal sealed class RoundRunner(RunLocker locker, StepClaimer claimer, Attempt
     {
         foreach (var id in dueWork)
         {
-            if (run.Transition.Find(id) is { } work && !extended.Contains(work) && IsRowAsRead(run, work))
+            // An attempt may have ended in time while this round waited out an outage. The next round has its outcome.
+            if (run.Transition.Find(id) is { } work && !extended.Contains(work) && IsRowAsRead(run, work)
+                && slots.Find(run.Id, work) is var holder and not { HasEnded: true })
             {
-                run.Apply(new RunEvent.RowDue(id, HolderIsAlive: slots.Find(run.Id, work) is not null));
+                run.Apply(new RunEvent.RowDue(id, HolderIsAlive: holder is not null));
             }
         }
     }

@@ -78,8 +78,10 @@ END $$;
 -- For a transaction that also holds a step's own writes, which must not commit without its completion.
 CREATE FUNCTION delphi.require_as_assumed(p_now timestamptz, p_refused uuid[]) RETURNS boolean LANGUAGE plpgsql AS $$
 BEGIN
-  IF p_now IS NULL OR cardinality(p_refused) > 0 THEN
-    RAISE 'A run or the time was not as Delphi assumed. This is harmless: it goes on with the run locked.' USING ERRCODE = 'DL001';
+  IF p_now IS NULL THEN
+    RAISE 'The time or an epoch is not as Delphi assumed. This is harmless: it reads them, and goes on.' USING ERRCODE = 'DL001';
+  ELSIF cardinality(p_refused) > 0 THEN
+    RAISE 'The run has changed while its step ran. This is harmless: Delphi locks it, and goes on.' USING ERRCODE = 'DL002';
   END IF;
   RETURN true;
 END $$;

@@ -39,7 +39,7 @@ internal sealed class DatabaseTransaction(NpgsqlConnection connection, Flush flu
     /// <summary>What to run before it is opened, in the same round trip.</summary>
     public Statement[] Prelude { get; init; } = [];
 
-    /// <summary>Whether a wrong assumption raises <see cref="PostgresErrors.NotAsAssumed"/>, which keeps it from committing at all.</summary>
+    /// <summary>Whether a wrong assumption is an error, which keeps it from committing at all.</summary>
     public bool FailsIfRefused { get; init; }
 
     public bool IsShared => _parts.Count > 1;

@@ -24,6 +24,7 @@ internal sealed class GroupCommitter
         _batcher = new(CommitAsync, SizeOf) { MaxAtOnce = 2, BeginsOnCallersThread = true, Overtake = (SharedRoundTrips.OvertakeAfter, _clock) };
     }
 
+    /// <summary>A part that could not go beside the others is left without a transaction, and must be tried again.</summary>
     public async Task CommitAsync(TransactionTry one)
     {
         if (await _batcher.SubmitAsync(one, CancellationToken.None) is { } failure)
@@ -54,6 +55,6 @@ internal sealed class GroupCommitter
             failure = error;
         }
 
-        return [.. batch.Select(each => failure ?? (each.Transaction is null ? new InvalidOperationException("It was left out.") : null))];
+        return [.. Enumerable.Repeat(failure, batch.Count)];
     }
 }

@@ -85,8 +85,11 @@ internal sealed class TenantStore(string tenant, SharedStore shared, StoreSettin
                 throw;
             }
 
-            Publish(once.Transaction!);
-            return once.Transaction!;
+            if (once.Transaction is { } committed)
+            {
+                Publish(committed);
+                return committed;
+            }
         }
     }
 

@@ -8,8 +8,9 @@ internal static class PostgresErrors
 {
     public const string IdleInTransactionTimeout = "25P03";
 
-    /// <summary>Raised by <c>delphi.require_as_assumed</c>.</summary>
-    public const string NotAsAssumed = "DL001";
+    // Raised by delphi.require_as_assumed.
+    public const string TimeNotAsAssumed = "DL001";
+    public const string RunNotAsAssumed = "DL002";
 
     private const string NoSuitableHost = "No suitable host was found.";
 

@@ -63,16 +63,9 @@ public sealed class DirectClaimTests
     [DirectConnection("It needs LISTEN.")]
     public async Task The_successor_of_a_transactional_step_runs_although_that_step_timed_out_while_its_commit_was_in_doubt()
     {
-        var (gate, cancelled) = (new Gate(), new TaskCompletionSource());
+        var gate = new Gate();
         var flow = new Flow<int, int>(n => n
-            .Then(
-                "first",
-                (x, step) =>
-                {
-                    step.CancellationToken.Register(cancelled.SetResult);
-                    return gate.PassAsync(x);
-                },
-                step => step.Transactional().Timeout(TimeSpan.FromSeconds(8)))
+            .Then("first", (x, _) => gate.PassAsync(x), step => step.Transactional().Timeout(TimeSpan.FromSeconds(8)))
             .Then("count", _ => Interlocked.Increment(ref _calls), step => step.Retry(0)));
         var database = await TestPostgres.CreateDatabaseAsync();
         await using var proxy = await TcpProxy.StartAsync(database);
@@ -86,7 +79,7 @@ public sealed class DirectClaimTests
         await TenantHost.UntilBlockedByAsync(database, blocker);
         proxy.Refuse = true;
         await blocker.ScalarAsync<object>("COMMIT");
-        await cancelled.Task.WaitAsync(RunWaits.MaxWait);
+        await UntilRunIsOlderAsync(database, seconds: 9);
         proxy.Refuse = false;
 
         Assert.Equal((1, 1), (await run.ResultAsync(), gate.Arrivals));
@@ -111,8 +104,9 @@ public sealed class DirectClaimTests
 
         proxy.Silence("SELECT now, refused");
         await blocker.ScalarAsync<object>("COMMIT");
-        const string Outlasted = "SELECT delphi.now() > created_at + interval '6 seconds' FROM delphi.runs";
-        await Wait.UntilAsync(() => Sql.ScalarAsync<bool>(database, Outlasted), "the lease and its grace to pass", RunWaits.MaxWait);
+
+        // The lease and its grace.
+        await UntilRunIsOlderAsync(database, seconds: 6);
         proxy.CutAll();
 
         Assert.Equal(1, await (await starting).ResultAsync());
@@ -162,6 +156,11 @@ public sealed class DirectClaimTests
 
         Assert.Equal(2, await older.ResultAsync());
     }
+
+    internal static Task UntilRunIsOlderAsync(string database, int seconds) => Wait.UntilAsync(
+        () => Sql.ScalarAsync<bool>(database, $"SELECT delphi.now() > created_at + interval '{seconds} seconds' FROM delphi.runs"),
+        $"the run to be {seconds} s old",
+        RunWaits.MaxWait);
 
     // The commit waits in a deferred trigger, by when the server has all of the transaction.
     private static async Task<Npgsql.NpgsqlConnection> HoldHistoryAsync(string database)

@@ -96,6 +96,22 @@ public sealed class AssumedRunTests
         Assert.Equal(10, await runs[0].ResultAsync());
     }
 
+    [Fact]
+    [DirectConnection("It needs LISTEN.")]
+    public async Task An_output_that_was_taken_for_the_first_replaces_one_that_is_there()
+    {
+        var flow = new Flow<int, int>(n => n.Gated("hold", _gate));
+        await using var engine = await StartAsync(flow);
+        var runs = await engine.StartManyAsync(flow, 100);
+        await _gate.UntilArrivalsAsync(100);
+        await Sql.ExecuteAsync(engine.Database, "INSERT INTO delphi.payloads SELECT id, 0, 0, 0, tenant, '-1' FROM delphi.runs");
+
+        _gate.Open();
+
+        Assert.Equal(Enumerable.Range(0, 100), await runs.AllResultsAsync());
+        Assert.Equal(0, await engine.CountAsync("delphi.payloads WHERE value = '-1'"));
+    }
+
     [Theory]
     [InlineData(3600)]
     [InlineData(-3600)]

@@ -27,6 +27,11 @@ public sealed class RunStateCopyTests
         Assert.Equal(state.ToJson(), copy.ToJson());
     }
 
+    [Theory]
+    [InlineData(Simple)]
+    [InlineData("""{"format":2,"steps":".","attempts":[0],"work":[],"fanOuts":{"0":{"total":0,"unfinished":[]}},"keptKeys":[]}""")]
+    public void A_state_is_written_in_the_form_that_it_was_read(string json) => Assert.Equal(json, RunState.Parse(json).Copy().ToJson());
+
     [Fact]
     public void Work_has_nothing_that_a_shallow_copy_would_share() => Assert.DoesNotContain(typeof(Work).GetProperties(), CanChange);
 

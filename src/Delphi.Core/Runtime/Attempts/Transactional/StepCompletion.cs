@@ -1,7 +1,10 @@
+using System.Data;
 using Delphi.Model.Transitions.Events;
+using Delphi.Store.Connections;
 using Delphi.Store.Pool;
 using Delphi.Store.Runs;
 using Delphi.Store.Sql;
+using Delphi.Store.Tables;
 using Npgsql;
 
 namespace Delphi.Runtime.Attempts.Transactional;
@@ -24,33 +27,35 @@ internal sealed class StepCompletion(AttemptContext context, PooledConnection po
             return false;
         }
 
+        CheckIsOpen();
         try
         {
-            // This throws if the transaction has been disposed of.
-            _ = context.Transaction.Connection;
             return await TryWithoutLockAsync(outcome) || await TryWithLockAsync(outcome);
         }
         catch (PostgresException error) when (error.SqlState == PostgresErrorCodes.InFailedSqlTransaction)
         {
             throw new InvalidOperationException("The step swallowed a database error, which aborted its transaction. Use a savepoint.", error);
         }
-        catch (ObjectDisposedException error) when (error.InnerException is { } cause && cause.IsTransient())
+        catch (PostgresException error)
+            when (!_isTakenBack && error.SqlState is PostgresErrorCodes.InvalidTextRepresentation or PostgresErrorCodes.UndefinedObject)
         {
-            // Npgsql disposes of the transaction when its connection breaks, which is not the step's doing.
-            throw new InvalidOperationException($"The step's connection was lost, and its transaction with it: {cause.Message}", cause);
-        }
-        catch (Exception error) when (!_isTakenBack && IsLackOfTransaction(error))
-        {
-            pooled.Reusable = false;
-            throw new NonRetryableException("The step ended its own transaction. Leave committing and rolling back to Delphi.");
+            // The mark is blank or unknown.
+            throw EndedByStep();
         }
     }
 
     /// <summary>Finds out whether it went through, although <see cref="TryCommitAsync"/> failed.</summary>
-    public async Task<bool> WasCommittedAsync(Exception error)
+    /// <param name="error">How that failed.</param>
+    /// <param name="ifAway">
+    /// What the attempt reports if the database is away, so that its timeout does not fail it meanwhile. A commit makes that void.
+    /// </param>
+    public async Task<bool> WasCommittedAsync(Exception error, Outcome? ifAway)
     {
         // A commit that went through has ended this attempt's lease, which cancels it. Its successors must still be run.
-        var deadline = _successors.GiveBack is { } giveBack ? context.Store.Database.NoDeadline(giveBack) : context.RetryDeadline;
+        var deadline = new RetryDeadline(limit: null, context.Store.Clock, _successors.GiveBack ?? context.CancellationToken)
+        {
+            OnFailure = ifAway is null ? null : _ => context.Current.End(ifAway),
+        };
         return _transaction is not null && await CommitOutcome.WasCommittedAsync(_transaction, error, deadline);
     }
 
@@ -63,16 +68,40 @@ internal sealed class StepCompletion(AttemptContext context, PooledConnection po
 
     public void Dispose() => _successors.Dispose();
 
-    // The step has disposed of the transaction or closed the connection, or else the mark is blank or unknown.
-    private static bool IsLackOfTransaction(Exception error) => error is InvalidOperationException
-        or PostgresException { SqlState: PostgresErrorCodes.InvalidTextRepresentation or PostgresErrorCodes.UndefinedObject };
+    private void CheckIsOpen()
+    {
+        try
+        {
+            _ = context.Transaction.Connection;
+        }
+        catch (ObjectDisposedException error) when (error.InnerException is { } cause && cause.IsTransient())
+        {
+            // Npgsql disposes of the transaction when its connection breaks, which is not the step's doing.
+            throw new InvalidOperationException($"The step's connection was lost, and its transaction with it: {cause.Message}", cause);
+        }
+        catch (ObjectDisposedException)
+        {
+            throw EndedByStep();
+        }
+
+        if (pooled.Connection.State == ConnectionState.Closed)
+        {
+            throw EndedByStep();
+        }
+    }
+
+    private NonRetryableException EndedByStep()
+    {
+        pooled.Reusable = false;
+        return new("The step ended its own transaction. Leave committing and rolling back to Delphi.");
+    }
 
     // In one round trip, as a round would. The savepoint keeps the step's writes if the run turns out to have changed.
     private async Task<bool> TryWithoutLockAsync(Outcome outcome)
     {
         var outer = new DatabaseTransaction(pooled.Connection, Flush.Always)
         {
-            Prelude = [.. TakeBack(), Statement.Command("SAVEPOINT delphi_completion")],
+            Prelude = [.. TakeBack(), StuckSessions.Watch(context.Store.Settings.Lease), Statement.Command("SAVEPOINT delphi_completion")],
             FailsIfRefused = true,
         };
         _transaction = outer.Add(context.Store);
@@ -84,10 +113,14 @@ internal sealed class StepCompletion(AttemptContext context, PooledConnection po
                 return true;
             }
         }
-        catch (PostgresException error) when (error.SqlState == PostgresErrors.NotAsAssumed)
+        catch (PostgresException error) when (error.SqlState is PostgresErrors.TimeNotAsAssumed or PostgresErrors.RunNotAsAssumed)
         {
+            if (error.SqlState == PostgresErrors.TimeNotAsAssumed)
+            {
+                context.Store.Database.Time.NoteRefusal();
+            }
+
             _transaction = null;
-            context.Store.Database.Time.NoteRefusal();
             await Statement.RunAsync(pooled.Connection, [Statement.Command("ROLLBACK TO delphi_completion")]);
         }
 

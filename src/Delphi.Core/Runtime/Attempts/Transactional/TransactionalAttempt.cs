@@ -34,11 +34,14 @@ internal static class TransactionalAttempt
         }
         catch (Exception error)
         {
-            if (!error.IsTransient() || !await completion.WasCommittedAsync(error))
+            var freeRetry = isBroken && context.Current.CancelledAs is null && losses.GetsFreeRetry(context, error)
+                ? new Outcome.Released("Its connection to Postgres was lost, and its transaction with it.")
+                : null;
+            if (!error.IsTransient() || !await completion.WasCommittedAsync(error, ifAway: freeRetry))
             {
-                if (isBroken && context.Current.CancelledAs is null && losses.GetsFreeRetry(context, error))
+                if (freeRetry is not null)
                 {
-                    return new Outcome.Released("Its connection to Postgres was lost, and its transaction with it.");
+                    return freeRetry;
                 }
 
                 throw;
