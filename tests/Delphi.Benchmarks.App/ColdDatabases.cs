@@ -27,12 +27,15 @@ internal static class ColdDatabases
 
         // Or the next go would begin with this one's last drains.
         await trial.Probe.UntilNoneAsync("delphi.wake_index WHERE wake_at IS NOT NULL");
+        figures["tenants/s by bare SQL"] = await BareSql.ColdDatabasesAsync(trial, TemplateOf(trial), Tenants);
         return figures;
     }
 
+    private static string TemplateOf(Trial trial) => $"{new NpgsqlConnectionStringBuilder(trial.Database).Database}_template";
+
     private static async Task CreateAsync(Trial trial)
     {
-        var template = $"{new NpgsqlConnectionStringBuilder(trial.Database).Database}_template";
+        var template = TemplateOf(trial);
         await trial.Probe.ScalarAsync<object?>($"CREATE DATABASE {template} TEMPLATE template0");
         var location = new NpgsqlConnectionStringBuilder(trial.Database) { Database = template, Pooling = false };
         await new Probe(location.ConnectionString).ScalarAsync<object?>(DelphiSchema.TenantScript);

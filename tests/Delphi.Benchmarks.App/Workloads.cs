@@ -11,7 +11,8 @@ internal static class Workloads
     public static Dictionary<string, Func<Trial, Task<Dictionary<string, double>>>> All { get; } = new()
     {
         ["one-tenant"] = trial => RateAsync(trial, 20_000, (client, n) => StartAsync(client, new(n))),
-        ["many-tenants"] = trial => RateAsync(trial, 20_000, (client, n) => StartAsync(client.ForTenant($"t{n % ManyTenants}"), new(n)), ManyTenants),
+        ["many-tenants"] = trial => ManyTenantsAsync(trial, 20_000),
+        ["dispatched-tenants"] = trial => ManyTenantsAsync(trial with { DispatchesOverHttp = true }, 10_000),
         ["awaited"] = trial => RateAsync(trial, 10_000, StartAndAwaitAsync),
         ["transactional"] = TransactionalAsync,
         ["keyed"] = trial => RateAsync(trial, 20_000, (client, n) => StartAsync(client, new(n), key: $"order-{n}")),
@@ -20,10 +21,13 @@ internal static class Workloads
         ["lone-run"] = LoneRunAsync,
         ["quiet-tenant"] = QuietTenantAsync,
         ["cold-databases"] = ColdDatabases.RunAsync,
+        ["compacted"] = CompactedAsync,
+        ["bare-transactional"] = BareSql.TransactionalAsync,
+        ["bare-8-kb"] = BareSql.LargePayloadsAsync,
     };
 
     // Random, so that compression gains nothing that it would not on ids and tokens.
-    private static string RandomText(int length) => Convert.ToHexString(RandomNumberGenerator.GetBytes(length / 2));
+    public static string RandomText(int length) => Convert.ToHexString(RandomNumberGenerator.GetBytes(length / 2));
 
     private static Task<RunHandle<Counter>> StartAsync(DelphiClient client, Counter input, string? key = null) =>
         client.Workflow<Chain>().StartAsync(input, key is null ? Trial.Committed : Trial.Committed with { IdempotencyKey = key });
@@ -33,6 +37,18 @@ internal static class Workloads
         var run = await StartAsync(client, new(n));
         Trial.Require((await run.GetResultAsync()).N == n + 3, "the output is right");
         return run;
+    }
+
+    private static Task<Dictionary<string, double>> ManyTenantsAsync(Trial trial, int count) =>
+        RateAsync(trial, count, (client, n) => StartAsync(client.ForTenant($"t{n % ManyTenants}"), new(n)), ManyTenants);
+
+    /// <summary>What the rows of ended runs take at the least: with no dead row, and no free space on their pages.</summary>
+    private static async Task<Dictionary<string, double>> CompactedAsync(Trial trial)
+    {
+        var runs = (await All["one-tenant"](trial))["runs"];
+        await trial.Probe.ScalarAsync<object?>("ALTER TABLE delphi.runs SET (fillfactor = 100)");
+        await trial.Probe.ScalarAsync<object?>("VACUUM FULL delphi.runs, delphi.queue, delphi.payloads, delphi.history");
+        return new() { ["stored bytes/run"] = await trial.Probe.StoredBytesAsync() / runs };
     }
 
     private static async Task<Dictionary<string, double>> TransactionalAsync(Trial trial)

@@ -41,28 +41,6 @@ internal sealed class Bench(Db server, EmbeddedPostgres? embedded) : IAsyncDispo
         return value;
     }
 
-    /// <summary>A figure counts only if the database holds what it should.</summary>
-    public static void Require(bool holds, string what)
-    {
-        if (!holds)
-        {
-            throw new InvalidOperationException($"The benchmark's check failed: {what}.");
-        }
-    }
-
-    /// <summary>Makes <paramref name="count"/> calls from 64 callers, each of which waits for its last.</summary>
-    public static Task CallAsync(int count, Func<int, Task> call)
-    {
-        var next = -1;
-        return Task.WhenAll(Enumerable.Range(0, 64).Select(_ => Task.Run(async () =>
-        {
-            for (int n; (n = Interlocked.Increment(ref next)) < count;)
-            {
-                await call(n);
-            }
-        })));
-    }
-
     public static double Median(IEnumerable<double> values) => values.Order().ToList() is var sorted ? sorted[sorted.Count / 2] : 0;
 
     public async Task<Db> NewDatabaseAsync()

@@ -37,7 +37,7 @@ internal sealed record Db(string ConnectionString)
         await using var connection = await ConnectAsync();
         for (var began = Stopwatch.StartNew(); await connection.ScalarAsync<bool>(Sql, Tenant.DefaultId);)
         {
-            Bench.Require(began.Elapsed < TimeSpan.FromMinutes(15), "the queue drains within 15 minutes");
+            Trial.Require(began.Elapsed < TimeSpan.FromMinutes(15), "the queue drains within 15 minutes");
             await Task.Delay(100);
         }
     }
@@ -51,19 +51,9 @@ internal sealed record Db(string ConnectionString)
             WHERE r.status = 'COMPLETED' AND r.ended_at >= $1 AND (p.value::json ->> 'n')::bigint = (r.input::json ->> 'n')::bigint + 3
             """,
             since);
-        Bench.Require(right == expected, $"{expected} runs completed with the right output, not {right}");
+        Trial.Require(right == expected, $"{expected} runs completed with the right output, not {right}");
         return expected / (await ScalarAsync<DateTime>("SELECT max(ended_at) FROM delphi.runs") - since).TotalSeconds;
     }
 
     public Task<long> CountRunsAsync() => ScalarAsync<long>("SELECT count(*) FROM delphi.runs");
-}
-
-internal static class Connections
-{
-    public static async Task<T> ScalarAsync<T>(this NpgsqlConnection connection, string sql, params object[] values)
-    {
-        await using var command = new NpgsqlCommand(sql, connection);
-        command.Parameters.AddRange(Array.ConvertAll(values, value => new NpgsqlParameter { Value = value }));
-        return (T)(await command.ExecuteScalarAsync())!;
-    }
 }

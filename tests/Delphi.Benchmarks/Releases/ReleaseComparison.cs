@@ -12,7 +12,9 @@ internal static class ReleaseComparison
     private const string Remote = "remote-";
     private const string Rate = "runs/s";
 
-    private static readonly string[] Variations = ["many-tenants", "awaited", "transactional", "keyed", "8-kb"];
+    private static readonly string[] Variations =
+        ["many-tenants", "dispatched-tenants", "awaited", "transactional", "bare-transactional", "keyed", "8-kb", "bare-8-kb"];
+
     private static readonly TimeSpan NetworkDelay = TimeSpan.FromMilliseconds(2);
 
     // On two cores the compiler takes this long to optimise a busy program, and a fifth of the machine meanwhile.
@@ -20,7 +22,7 @@ internal static class ReleaseComparison
 
     /// <summary>All but <see cref="ColdDatabases"/>, which needs 16 GB of disk.</summary>
     public static string[] Workloads { get; } =
-        [OneTenant, .. Variations, "starts", "lone-run", "quiet-tenant", $"{Remote}{OneTenant}", $"{Remote}lone-run"];
+        [OneTenant, .. Variations, "compacted", "starts", "lone-run", "quiet-tenant", $"{Remote}{OneTenant}", $"{Remote}lone-run"];
 
     public static async Task RunAsync(Bench bench, params string[] workloads)
     {

@@ -16,11 +16,11 @@ internal static class ColdStart
         var emptyApp = await PublishedApp.PublishAsync("tests/Delphi.EmptyApp", readyToRun: true);
         await bench.DropDatabasesAsync();
         var platform = await bench.NewDatabaseAsync();
-        await using var client = await App.StartAsync(
+        await using var client = await WebApp.StartAsync(
             platform, delphi => delphi.AddTenants().ClientOnly().Configure(options => options.Dispatch.Hints = HintTransport.None));
         await client.Services.GetRequiredService<TenantRegistry>().AddAsync("acme");
-        var options = new FunctionsHostOptions { Settings = { ["ConnectionStrings__Platform"] = platform.ConnectionString, ["Delphi__AdminKey"] = App.Key } };
-        using var http = new HttpClient { DefaultRequestHeaders = { Authorization = new("Bearer", App.Key) } };
+        var options = new FunctionsHostOptions { Settings = { ["ConnectionStrings__Platform"] = platform.ConnectionString, ["Delphi__AdminKey"] = WebApp.Key } };
+        using var http = new HttpClient { DefaultRequestHeaders = { Authorization = new("Bearer", WebApp.Key) } };
 
         List<(double Empty, double Delphi)> samples = [];
         for (var i = 0; i <= Samples; i++)
@@ -46,7 +46,7 @@ internal static class ColdStart
             var began = await platform.NowAsync();
             await using var host = await FunctionsTestHost.StartAsync(delphiApp, options);
             using var drained = await http.PostAsJsonAsync(new Uri(host.Address, "api/dispatch/worker"), new { tenantId = "acme" });
-            Bench.Require((await run.GetResultAsync()).N == 4, "the run completed");
+            Trial.Require((await run.GetResultAsync()).N == 4, "the run completed");
             return ((await run.GetHistoryAsync()).First(entry => entry.Type == "step_completed").At - began).TotalMilliseconds;
         }
     }

@@ -21,13 +21,13 @@ internal static class Draining
     {
         await bench.DropDatabasesAsync();
         var database = await bench.NewDatabaseAsync();
-        await using (var client = await App.StartAsync(database, delphi => delphi.ClientOnly()))
+        await using (var client = await WebApp.StartAsync(database, delphi => delphi.ClientOnly()))
         {
-            await App.QueueAsync(client.Chain, Runs);
+            await WebApp.QueueAsync(client.Chain, Runs);
         }
 
         var began = await database.NowAsync();
-        await using var worker = await App.StartAsync(database);
+        await using var worker = await WebApp.StartAsync(database);
         await database.UntilDrainedAsync();
         return await database.ChainRateAsync(began, Runs);
     }
@@ -36,20 +36,20 @@ internal static class Draining
     {
         await bench.DropDatabasesAsync();
         var (platform, database) = (await bench.NewDatabaseAsync(), await bench.NewDatabaseAsync());
-        await using (var client = await App.StartAsync(platform, delphi => delphi.AddTenants().ClientOnly().Configure(Silence)))
+        await using (var client = await WebApp.StartAsync(platform, delphi => delphi.AddTenants().ClientOnly().Configure(Silence)))
         {
             var name = new Npgsql.NpgsqlConnectionStringBuilder(database.ConnectionString).Database;
             await client.Services.GetRequiredService<TenantRegistry>().AddAsync("acme", new() { Database = name });
-            await App.QueueAsync(client.Chain.ForTenant("acme"), Runs);
+            await WebApp.QueueAsync(client.Chain.ForTenant("acme"), Runs);
         }
 
         // Not yet due as far as the timers know, so that it is the request below that drains.
         await platform.ExecuteAsync("UPDATE delphi.wake_index SET wake_at = NULL");
         var began = await database.NowAsync();
-        await using var app = await App.StartAsync(platform, delphi => delphi.AddTenants());
-        using var http = new HttpClient { DefaultRequestHeaders = { Authorization = new("Bearer", App.Key) } };
+        await using var app = await WebApp.StartAsync(platform, delphi => delphi.AddTenants());
+        using var http = new HttpClient { DefaultRequestHeaders = { Authorization = new("Bearer", WebApp.Key) } };
         using var response = await http.PostAsJsonAsync($"{app.Address}/api/dispatch/worker", new { tenantId = "acme" });
-        Bench.Require((await response.Content.ReadAsStringAsync()).Contains("drained", StringComparison.Ordinal), "the request ran the drain");
+        Trial.Require((await response.Content.ReadAsStringAsync()).Contains("drained", StringComparison.Ordinal), "the request ran the drain");
         return await database.ChainRateAsync(began, Runs);
 
         static void Silence(DelphiOptions options) => options.Dispatch.Hints = HintTransport.None;

@@ -31,22 +31,22 @@ internal static class HttpStarts
         var database = await bench.NewDatabaseAsync();
         long accepted, microseconds;
         var flushing = new Stopwatch();
-        await using (var app = await App.StartAsync(database, delphi => delphi.Configure(options => options.ClientOnly = !withWorker)))
+        await using (var app = await WebApp.StartAsync(database, delphi => delphi.Configure(options => options.ClientOnly = !withWorker)))
         {
             await app.Client.CountRunsAsync();
             var output = await Programs.RunAsync(
-                "wrk", AppContext.BaseDirectory, "-t1", $"-c{Connections}", "-d10s", "-s", "Workloads/start.lua", "-H", $"Authorization: Bearer {App.Key}",
+                "wrk", AppContext.BaseDirectory, "-t1", $"-c{Connections}", "-d10s", "-s", "Workloads/start.lua", "-H", $"Authorization: Bearer {WebApp.Key}",
                 $"{app.Address}/api/tenants/default/workflows/{workflow}/runs");
             var summary = Array.ConvertAll(output.TrimEnd().Split('\n')[^1].Split(' '), text => long.Parse(text, CultureInfo.InvariantCulture));
             (accepted, microseconds) = (summary[0], summary[1]);
-            Bench.Require(summary[2] == 0, $"wrk saw no errors, not {summary[2]}");
+            Trial.Require(summary[2] == 0, $"wrk saw no errors, not {summary[2]}");
             flushing.Start();
         }
 
         // The time to empty the buffer counts too. Requests that wrk left unanswered at its end may also have started runs.
         var seconds = (microseconds / 1e6) + flushing.Elapsed.TotalSeconds;
         var stored = await database.CountRunsAsync();
-        Bench.Require(stored >= accepted && stored <= accepted + Connections, $"all {accepted} accepted runs are in the database, which has {stored}");
+        Trial.Require(stored >= accepted && stored <= accepted + Connections, $"all {accepted} accepted runs are in the database, which has {stored}");
         return accepted / seconds;
     }
 }

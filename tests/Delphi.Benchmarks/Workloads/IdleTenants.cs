@@ -19,10 +19,10 @@ internal static class IdleTenants
     {
         await bench.DropDatabasesAsync();
         var (platform, shared) = (await bench.NewDatabaseAsync(), new Npgsql.NpgsqlConnectionStringBuilder((await bench.NewDatabaseAsync()).ConnectionString));
-        await using (var app = await App.StartAsync(platform, delphi => delphi.AddTenants()))
+        await using (var app = await WebApp.StartAsync(platform, delphi => delphi.AddTenants()))
         {
             var registry = app.Services.GetRequiredService<TenantRegistry>();
-            await Bench.CallAsync(tenants, n => registry.AddAsync($"t{n}", new() { Database = shared.Database }));
+            await Trial.CallAsync(tenants, n => registry.AddAsync($"t{n}", new() { Database = shared.Database }));
             await TestSupport.Wait.UntilAsync(
                 () => platform.ScalarAsync<bool>("SELECT NOT EXISTS (SELECT FROM delphi.wake_index WHERE wake_at IS NOT NULL)"),
                 "each new tenant's first drain",
@@ -32,20 +32,20 @@ internal static class IdleTenants
         // From here on, any attempt to reach a tenant would fail and be recorded in the wake index.
         await bench.Server.ExecuteAsync($"ALTER DATABASE {shared.Database} ALLOW_CONNECTIONS false");
         await platform.ExecuteAsync("VACUUM ANALYZE");
-        await using var timers = await App.StartAsync(platform, delphi => delphi.AddTenants());
+        await using var timers = await WebApp.StartAsync(platform, delphi => delphi.AddTenants());
         List<double> times = [];
         for (var tick = 0; tick < 500; tick++)
         {
             var clock = Stopwatch.StartNew();
             foreach (var sweep in Enum.GetValues<Sweep>())
             {
-                Bench.Require(await timers.Services.GetRequiredService<Sweeper>().SweepAsync(sweep, CancellationToken.None) == 0, "no tenant is dispatched");
+                Trial.Require(await timers.Services.GetRequiredService<Sweeper>().SweepAsync(sweep, CancellationToken.None) == 0, "no tenant is dispatched");
             }
 
             times.Add(clock.Elapsed.TotalMilliseconds);
         }
 
-        Bench.Require(await platform.ScalarAsync<long>("SELECT count(*) FROM delphi.wake_index WHERE failures = 0") == tenants, "no tenant was tried");
+        Trial.Require(await platform.ScalarAsync<long>("SELECT count(*) FROM delphi.wake_index WHERE failures = 0") == tenants, "no tenant was tried");
         return Bench.Median(times);
     }
 }

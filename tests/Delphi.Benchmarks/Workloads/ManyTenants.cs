@@ -13,16 +13,16 @@ internal static class ManyTenants
     {
         await bench.DropDatabasesAsync();
         var platform = await bench.NewDatabaseAsync();
-        await using (var app = await App.StartAsync(platform, delphi => delphi.AddTenants()))
+        await using (var app = await WebApp.StartAsync(platform, delphi => delphi.AddTenants()))
         {
             var (registry, clock) = (app.Services.GetRequiredService<TenantRegistry>(), Stopwatch.StartNew());
             await Parallel.ForAsync(0, Tenants, async (n, cancellation) => await registry.AddAsync($"t{n}", cancellationToken: cancellation));
             Bench.Report($"Creating and migrating {Tenants:N0} databases", clock.Elapsed.TotalSeconds, "s");
 
-            await MeasureAsync(bench, "A run of chain3 for each, from 64 callers who wait for it", () => Bench.CallAsync(Tenants, async n =>
+            await MeasureAsync(bench, "A run of chain3 for each, from 64 callers who wait for it", () => Trial.CallAsync(Tenants, async n =>
             {
                 var run = await app.Chain.ForTenant($"t{n}").StartAsync(new Counter(n));
-                Bench.Require((await run.GetResultAsync()).N == n + 3, "each tenant's run has its own output");
+                Trial.Require((await run.GetResultAsync()).N == n + 3, "each tenant's run has its own output");
             }));
             Bench.Report("The process's peak memory", Process.GetCurrentProcess().PeakWorkingSet64 / 1e6, "MB");
             await ReportClosingAsync(bench);
@@ -33,18 +33,18 @@ internal static class ManyTenants
 
     private static async Task ServeByTimerAsync(Bench bench, Db platform)
     {
-        await using var starter = await App.StartAsync(platform, delphi => delphi.AddTenants().ClientOnly().Configure(options =>
+        await using var starter = await WebApp.StartAsync(platform, delphi => delphi.AddTenants().ClientOnly().Configure(options =>
             (options.Dispatch.Hints, options.Database.IdleTimeout) = (HintTransport.None, TimeSpan.FromSeconds(1))));
         var runs = new RunHandle<Counter>[Tenants];
-        await Bench.CallAsync(Tenants, async n => runs[n] = await starter.Chain.ForTenant($"t{n}").StartAsync(new Counter(n)));
+        await Trial.CallAsync(Tenants, async n => runs[n] = await starter.Chain.ForTenant($"t{n}").StartAsync(new Counter(n)));
         await UntilClosedAsync(bench, Connections);
 
         await MeasureAsync(bench, "A run for each, all due when a process starts, found by its timer", async () =>
         {
-            await using var app = await App.StartAsync(platform, delphi => delphi.AddTenants());
+            await using var app = await WebApp.StartAsync(platform, delphi => delphi.AddTenants());
             await UntilNoneAsync(platform, "SELECT count(*) FROM delphi.wake_index WHERE wake_at IS NOT NULL", seconds: 600, "every tenant is served");
         });
-        await Bench.CallAsync(Tenants, async n => Bench.Require((await runs[n].GetResultAsync()).N == n + 3, "each tenant's run has its own output"));
+        await Trial.CallAsync(Tenants, async n => Trial.Require((await runs[n].GetResultAsync()).N == n + 3, "each tenant's run has its own output"));
     }
 
     private static async Task MeasureAsync(Bench bench, string what, Func<Task> serve)
@@ -78,7 +78,7 @@ internal static class ManyTenants
         await using var connection = await database.ConnectAsync();
         for (var clock = Stopwatch.StartNew(); await connection.ScalarAsync<long>(count) > 0; await Task.Delay(250))
         {
-            Bench.Require(clock.Elapsed.TotalSeconds < seconds, what);
+            Trial.Require(clock.Elapsed.TotalSeconds < seconds, what);
         }
     }
 }

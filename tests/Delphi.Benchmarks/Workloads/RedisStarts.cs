@@ -13,7 +13,7 @@ internal static class RedisStarts
     public static async Task RunAsync(Bench bench)
     {
         await using var redis = await TestRedis.StartAsync();
-        Bench.Require(redis.IsReal, "redis-server is installed");
+        Trial.Require(redis.IsReal, "redis-server is installed");
         (string Name, Action<DelphiBuilder> Add)[] setups = [("Postgres alone", _ => { }), ("with Redis", delphi => delphi.AddRedis(redis.ConnectionString))];
         foreach (var (name, add) in setups)
         {
@@ -28,12 +28,12 @@ internal static class RedisStarts
         await bench.DropDatabasesAsync();
         var database = await bench.NewDatabaseAsync();
         var clock = new Stopwatch();
-        await using (var app = await App.StartAsync(database, delphi => add(delphi.ClientOnly())))
+        await using (var app = await WebApp.StartAsync(database, delphi => add(delphi.ClientOnly())))
         {
             var chain = app.Chain;
             await (await chain.StartAsync(new Counter(0), Buffered)).GetAsync();
             clock.Start();
-            await Bench.CallAsync(Runs, async n =>
+            await Trial.CallAsync(Runs, async n =>
             {
                 // Callers are quicker than any database, so they meet back-pressure, and try again.
                 while (!await IsTakenAsync(chain.StartAsync(new Counter(n), Buffered)))
@@ -43,7 +43,7 @@ internal static class RedisStarts
         }
 
         var seconds = clock.Elapsed.TotalSeconds;
-        Bench.Require(await database.CountRunsAsync() == Runs + 1, "every start is in the database");
+        Trial.Require(await database.CountRunsAsync() == Runs + 1, "every start is in the database");
         return Runs / seconds;
     }
 
@@ -51,8 +51,8 @@ internal static class RedisStarts
     {
         await bench.DropDatabasesAsync();
         var database = await bench.NewDatabaseAsync();
-        await using var worker = await App.StartAsync(database, delphi => add(delphi.AddWorkflow<Stamp>()));
-        await using var client = await App.StartAsync(database, delphi => add(delphi.AddWorkflow<Stamp>().ClientOnly()));
+        await using var worker = await WebApp.StartAsync(database, delphi => add(delphi.AddWorkflow<Stamp>()));
+        await using var client = await WebApp.StartAsync(database, delphi => add(delphi.AddWorkflow<Stamp>().ClientOnly()));
         List<double> times = [];
         for (var n = 0; n < 120; n++)
         {

@@ -28,7 +28,7 @@ internal static class Scale
         var empty = await Draining.ByWorkerAsync(bench);
         var database = await FillAsync(bench);
 
-        await using var app = await App.StartAsync(database);
+        await using var app = await WebApp.StartAsync(database);
         var began = await database.NowAsync();
         await Task.Delay(TimeSpan.FromSeconds(15));
         var ended = await database.NowAsync();
@@ -52,16 +52,16 @@ internal static class Scale
     {
         await bench.DropDatabasesAsync();
         var database = await bench.NewDatabaseAsync();
-        await using (var worker = await App.StartAsync(database))
+        await using (var worker = await WebApp.StartAsync(database))
         {
-            await App.QueueAsync(worker.Chain, 1000);
+            await WebApp.QueueAsync(worker.Chain, 1000);
             await database.UntilDrainedAsync();
         }
 
         await database.ExecuteAsync(Multiply);
-        await using var client = await App.StartAsync(database, delphi => delphi.ClientOnly());
-        await App.QueueAsync(client.Chain, Million);
-        Bench.Require(await database.CountRunsAsync() == 2 * Million, "there are two million runs");
+        await using var client = await WebApp.StartAsync(database, delphi => delphi.ClientOnly());
+        await WebApp.QueueAsync(client.Chain, Million);
+        Trial.Require(await database.CountRunsAsync() == 2 * Million, "there are two million runs");
         await database.ExecuteAsync("VACUUM ANALYZE");
         await database.ExecuteAsync("CHECKPOINT");
         return database;
@@ -75,7 +75,7 @@ internal static class Scale
             var clock = Stopwatch.StartNew();
             var page = await client.ListRunsAsync(filter, cursor);
             times.Add(clock.Elapsed.TotalMilliseconds);
-            Bench.Require(page.Items.Count == 50, "the page is full");
+            Trial.Require(page.Items.Count == 50, "the page is full");
             cursor = page.Next;
         }
 

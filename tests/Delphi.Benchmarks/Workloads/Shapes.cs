@@ -13,7 +13,7 @@ internal static class Shapes
             [new Wide(100), new Wide(1000)],
             [new Spread(1000), new Spread(10_000), new Spread(100_000)],
         ];
-        await using var app = await App.StartAsync(
+        await using var app = await WebApp.StartAsync(
             await bench.NewDatabaseAsync(), delphi => Array.ForEach([.. families.SelectMany(family => family)], shape => delphi.AddWorkflow(shape)));
         foreach (var family in families)
         {
@@ -28,13 +28,13 @@ internal static class Shapes
         }
     }
 
-    private static async Task<double> TimeAsync(App app, Shape shape)
+    private static async Task<double> TimeAsync(WebApp app, Shape shape)
     {
         List<double> times = [];
         for (var i = 0; i < 3; i++)
         {
             var clock = Stopwatch.StartNew();
-            Bench.Require(await (await app.Client.Workflow(shape).StartAsync(0)).GetResultAsync() == shape.Size, "every step added its one");
+            Trial.Require(await (await app.Client.Workflow(shape).StartAsync(0)).GetResultAsync() == shape.Size, "every step added its one");
             times.Add(clock.Elapsed.TotalMilliseconds);
         }
 

@@ -14,7 +14,7 @@ internal static class Steady
         var database = await bench.NewDatabaseAsync();
         using var room = new SemaphoreSlim(Backlog);
         var counted = new CountedChain(room);
-        await using var app = await App.StartAsync(database, delphi => delphi.AddWorkflow(counted));
+        await using var app = await WebApp.StartAsync(database, delphi => delphi.AddWorkflow(counted));
         await app.Client.CountRunsAsync();
         await using var holder = await database.ConnectAsync();
         if (holdTransaction)
@@ -23,12 +23,12 @@ internal static class Steady
         }
 
         var (began, clock, started) = (await database.NowAsync(), Stopwatch.StartNew(), 0);
-        await Bench.CallAsync(64, async _ =>
+        await Trial.CallAsync(64, async _ =>
         {
             while (clock.Elapsed.TotalMinutes < Minutes)
             {
                 await room.WaitAsync();
-                await app.Client.Workflow(counted).StartAsync(new Counter(Interlocked.Increment(ref started)), App.Committed);
+                await app.Client.Workflow(counted).StartAsync(new Counter(Interlocked.Increment(ref started)), Trial.Committed);
             }
         });
         Bench.Report("The queue's table and indexes at the end", await database.ScalarAsync<long>("SELECT pg_total_relation_size('delphi.queue')") / 1e6, "MB");

@@ -31,7 +31,7 @@ internal static class Vacuumed
     {
         await bench.DropDatabasesAsync();
         var database = await bench.NewDatabaseAsync();
-        await using var app = await App.StartAsync(database);
+        await using var app = await WebApp.StartAsync(database);
         var chain = app.Chain;
         await (await chain.StartAsync(new Counter(0))).GetResultAsync();
         if (vacuum)
@@ -40,7 +40,7 @@ internal static class Vacuumed
         }
 
         var began = await database.NowAsync();
-        await Bench.CallAsync(Runs, n => chain.StartAsync(new Counter(n), App.Committed));
+        await Trial.CallAsync(Runs, n => chain.StartAsync(new Counter(n), Trial.Committed));
         await database.UntilDrainedAsync();
         return await database.ChainRateAsync(began, Runs);
     }

@@ -5,11 +5,9 @@ using Microsoft.Extensions.Logging;
 namespace Delphi.Benchmarks.Harness;
 
 /// <summary>A host with Delphi's default settings and its HTTP API on loopback.</summary>
-internal sealed class App(WebApplication host) : IAsyncDisposable
+internal sealed class WebApp(WebApplication host) : IAsyncDisposable
 {
     public const string Key = "benchmark-key";
-
-    public static readonly StartOptions Committed = new() { Durability = Durability.Committed };
 
     public IServiceProvider Services => host.Services;
 
@@ -19,7 +17,7 @@ internal sealed class App(WebApplication host) : IAsyncDisposable
 
     public string Address => host.Urls.Single();
 
-    public static async Task<App> StartAsync(Db database, Action<DelphiBuilder>? configure = null)
+    public static async Task<WebApp> StartAsync(Db database, Action<DelphiBuilder>? configure = null)
     {
         var builder = WebApplication.CreateSlimBuilder();
         builder.WebHost.UseUrls("http://127.0.0.1:0");

@@ -1,9 +1,13 @@
+using System.Net;
+using System.Net.Sockets;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Npgsql;
 
-namespace Delphi.Benchmarks.App;
+namespace Delphi.Benchmarks.App.Trials;
 
 /// <summary>One go at a workload.</summary>
 /// <param name="Database">An empty database, as the engine reaches it.</param>
@@ -13,6 +17,9 @@ internal sealed record Trial(string Database, Probe Probe)
     public static readonly StartOptions Committed = new() { Durability = Durability.Committed };
 
     private const int Callers = 64;
+
+    /// <summary>Whether its host sends hints to its own dispatch endpoint over HTTP, as a Functions app does.</summary>
+    public bool DispatchesOverHttp { get; init; }
 
     /// <summary>A figure counts only if the database holds what it should.</summary>
     public static void Require(bool holds, string what)
@@ -39,7 +46,8 @@ internal sealed record Trial(string Database, Probe Probe)
     /// <summary>Starts a host with the default settings. It gets the tenants <c>t0</c>, <c>t1</c> and so on, all in one database, if any.</summary>
     public async Task<RunningHost> StartAsync(int tenants = 0, Action<DelphiBuilder>? configure = null)
     {
-        var builder = Host.CreateEmptyApplicationBuilder(null);
+        var web = DispatchesOverHttp ? WebApplication.CreateEmptyBuilder(new()) : null;
+        var builder = web ?? (IHostApplicationBuilder)Host.CreateEmptyApplicationBuilder(null);
 
         // A host that is stopped with a backlog rightly warns that its last hints were not taken.
         builder.Logging.SetMinimumLevel(LogLevel.Warning).AddFilter("Delphi.HintSender", LogLevel.Error)
@@ -51,7 +59,7 @@ internal sealed record Trial(string Database, Probe Probe)
             delphi.AddTenants();
         }
 
-        var host = builder.Build();
+        var host = web is null ? ((HostApplicationBuilder)builder).Build() : BuildWithDispatch(web, delphi);
         await host.StartAsync();
         var running = new RunningHost(host);
         var location = new TenantLocation { Database = new NpgsqlConnectionStringBuilder(Database).Database };
@@ -61,6 +69,19 @@ internal sealed record Trial(string Database, Probe Probe)
         }
 
         return running;
+    }
+
+    private static WebApplication BuildWithDispatch(WebApplicationBuilder builder, DelphiBuilder delphi)
+    {
+        using var free = new TcpListener(IPAddress.Loopback, 0);
+        free.Start();
+        var address = $"http://{free.LocalEndpoint}";
+        builder.WebHost.UseKestrelCore().UseUrls(address);
+        builder.Services.AddRouting();
+        delphi.Configure(options => (options.AdminKey, options.Dispatch.Url) = ("benchmark-key", new($"{address}/api/dispatch/worker")));
+        var app = builder.Build();
+        app.MapDelphi();
+        return app;
     }
 }
 

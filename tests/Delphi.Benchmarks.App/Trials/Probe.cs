@@ -1,6 +1,6 @@
 using Npgsql;
 
-namespace Delphi.Benchmarks.App;
+namespace Delphi.Benchmarks.App.Trials;
 
 /// <summary>Looks at a database from outside the engine.</summary>
 internal sealed record Probe(string ConnectionString)
@@ -9,9 +9,7 @@ internal sealed record Probe(string ConnectionString)
     {
         await using var connection = new NpgsqlConnection($"{ConnectionString};Command Timeout=0");
         await connection.OpenAsync();
-        await using var command = new NpgsqlCommand(sql, connection);
-        command.Parameters.AddRange(Array.ConvertAll(values, value => new NpgsqlParameter { Value = value }));
-        return (T)(await command.ExecuteScalarAsync())!;
+        return await connection.ScalarAsync<T>(sql, values);
     }
 
     public Task<DateTime> NowAsync() => ScalarAsync<DateTime>("SELECT clock_timestamp()");
@@ -43,5 +41,15 @@ internal sealed record Probe(string ConnectionString)
         var completed = await ScalarAsync<long>("SELECT count(*) FROM delphi.runs WHERE status = 'COMPLETED' AND created_at >= $1", since);
         Trial.Require(completed == expected, $"{expected} runs completed, not {completed}");
         return expected / (await ScalarAsync<DateTime>("SELECT max(ended_at) FROM delphi.runs") - since).TotalSeconds;
+    }
+}
+
+internal static class Connections
+{
+    public static async Task<T> ScalarAsync<T>(this NpgsqlConnection connection, string sql, params object[] values)
+    {
+        await using var command = new NpgsqlCommand(sql, connection);
+        command.Parameters.AddRange(Array.ConvertAll(values, value => new NpgsqlParameter { Value = value }));
+        return (T)(await command.ExecuteScalarAsync())!;
     }
 }
