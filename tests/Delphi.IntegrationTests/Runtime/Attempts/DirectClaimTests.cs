@@ -113,6 +113,26 @@ public sealed class DirectClaimTests
     }
 
     [Fact]
+    public async Task A_step_that_a_start_claimed_during_an_idle_round_is_stored_although_stopping_ends_that_round()
+    {
+        var gate = new Gate();
+        var flow = new Flow<int, int>(n => n.Gated("hold", gate));
+        await using var engine = await Engine.StartAsync([flow], configure: EngineHelpers.PollOften);
+        await engine.UntilClaimingAsync();
+        await Sql.ExecuteAsync(engine.Database, "ALTER FUNCTION delphi.due_times RENAME TO away");
+        await engine.Logs.UntilAsync("The worker keeps trying");
+        await engine.StartRunAsync(flow, 0);
+        await gate.UntilArrivalsAsync();
+        gate.Open();
+
+        var stopping = engine.StopAsync();
+        await Sql.ExecuteAsync(engine.Database, "ALTER FUNCTION delphi.away RENAME TO due_times");
+        await stopping;
+
+        Assert.Equal(1, await engine.CountAsync("delphi.runs WHERE status = 'COMPLETED'"));
+    }
+
+    [Fact]
     public async Task A_start_that_was_waiting_when_its_tenant_was_suspended_begins_no_step()
     {
         await using var host = await TenantHost.StartAsync(options => options.Dispatch.Hints = HintTransport.Direct);
