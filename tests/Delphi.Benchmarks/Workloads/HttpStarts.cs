@@ -35,8 +35,8 @@ internal static class HttpStarts
         {
             await app.Client.CountRunsAsync();
             var output = await Programs.RunAsync(
-                "wrk", AppContext.BaseDirectory, "-t1", $"-c{Connections}", "-d10s", "-s", "Workloads/start.lua", "-H", $"Authorization: Bearer {WebApp.Key}",
-                $"{app.Address}/api/tenants/default/workflows/{workflow}/runs");
+                "wrk", AppContext.BaseDirectory, "-t1", $"-c{Connections}", "-d10s", "-s", "Workloads/start.lua",
+                "-H", $"Authorization: Bearer {WebApp.Key}", $"{app.Address}/api/tenants/default/workflows/{workflow}/runs");
             var summary = Array.ConvertAll(output.TrimEnd().Split('\n')[^1].Split(' '), text => long.Parse(text, CultureInfo.InvariantCulture));
             (accepted, microseconds) = (summary[0], summary[1]);
             Trial.Require(summary[2] == 0, $"wrk saw no errors, not {summary[2]}");

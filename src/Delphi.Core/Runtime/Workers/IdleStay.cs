@@ -2,13 +2,13 @@ namespace Delphi.Runtime.Workers;
 
 /// <summary>Decides whether an idle worker waits for more work, since leaving and coming back costs more than a short run does.</summary>
 /// <param name="length">How long it waits.</param>
-/// <param name="returnsNeeded">It waits only once new work has come within that time, this many times in a row.</param>
+/// <param name="alwaysWaits">Otherwise it waits only if new work came within that time when it was last idle.</param>
 /// <param name="clock">The clock.</param>
-internal sealed class IdleStay(TimeSpan length, int returnsNeeded, TimeProvider clock)
+internal sealed class IdleStay(TimeSpan length, bool alwaysWaits, TimeProvider clock)
 {
     private readonly Lock _lock = new();
     private long? _idleSince;
-    private int _quickReturns;
+    private bool _returnedQuickly;
 
     public void NoteBusy()
     {
@@ -16,7 +16,7 @@ internal sealed class IdleStay(TimeSpan length, int returnsNeeded, TimeProvider 
         {
             if (_idleSince is { } since)
             {
-                (_idleSince, _quickReturns) = (null, clock.GetElapsedTime(since) < length ? Math.Min(_quickReturns + 1, returnsNeeded) : 0);
+                (_idleSince, _returnedQuickly) = (null, clock.GetElapsedTime(since) < length);
             }
         }
     }
@@ -27,7 +27,7 @@ internal sealed class IdleStay(TimeSpan length, int returnsNeeded, TimeProvider 
         lock (_lock)
         {
             _idleSince ??= clock.GetTimestamp();
-            return _quickReturns < returnsNeeded ? TimeSpan.Zero : length - clock.GetElapsedTime(_idleSince.Value);
+            return alwaysWaits || _returnedQuickly ? length - clock.GetElapsedTime(_idleSince.Value) : TimeSpan.Zero;
         }
     }
 }

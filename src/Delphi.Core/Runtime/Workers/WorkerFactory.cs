@@ -36,7 +36,7 @@ internal sealed class WorkerFactory(
         var runner = new RoundRunner(locker, claimer, slots, grace, lanes, logger);
         var rounds = new RoundCommitter(store, runner, slots, lanes, grace, lifetime.IsDrain, logger);
 
-        var pacer = new WorkerPacer(options, lifetime, lanes, quarantine, clock);
+        var pacer = new WorkerPacer(options, lifetime, lanes, quarantine, store.Shared.Activity, clock);
         var maintenance = new MaintenanceLoop(store, runsMaintenance ? tasks : [], lifetime.Linger, MaintenanceInterval, logger);
         var wakeRequests = new WakeRequests();
         var intake = new StepIntake(lifetime, slots, leases, binder, wakeRequests);

@@ -1,16 +1,21 @@
 using Delphi.Model.State;
 using Delphi.Runtime.Leasing;
 using Delphi.Runtime.Rounds;
+using Delphi.Store.Runs;
 using Delphi.Store.Tables;
 using Delphi.Store.Timing;
 
 namespace Delphi.Runtime.Workers;
 
 /// <summary>Decides when a worker next goes to the database, announces work to other processes, or leaves.</summary>
-internal sealed class WorkerPacer(LocalWorkerOptions options, WorkerLifetime lifetime, LaneTracker lanes, Quarantine quarantine, TimeProvider clock)
+internal sealed class WorkerPacer(
+    LocalWorkerOptions options, WorkerLifetime lifetime, LaneTracker lanes, Quarantine quarantine, TenantActivity database, TimeProvider clock)
 {
     private const double PollGrowth = 1.5;
     private const int MaxStalls = 7;
+
+    // However many workers a database has, together they poll no more than this many would.
+    private const int MaxPollers = 32;
 
     private static readonly TimeSpan AnnounceInterval = TimeSpan.FromSeconds(1);
 
@@ -22,12 +27,25 @@ internal sealed class WorkerPacer(LocalWorkerOptions options, WorkerLifetime lif
     private TimeSpan _pollInterval = options.PollInterval;
     private long _lastRound = clock.GetTimestamp();
     private int _stalls;
+    private bool _hasScanned;
+    private bool _awaitsStart = lifetime.FirstStart is not null;
 
     // Nobody announces a lease, or its holder's death, so even a worker that hears announcements polls once a lease.
-    private TimeSpan PollInterval => lifetime.PollsRarely() ? Durations.Min(options.MaxPollInterval, options.Lease) : _pollInterval;
+    private TimeSpan RarePollInterval => Durations.Min(options.MaxPollInterval, options.Lease);
+
+    // A drain that a start began has not seen the queue yet, so its first look is not put off.
+    private TimeSpan PollInterval => lifetime.PollsRarely() ? RarePollInterval
+        : _hasScanned ? Durations.Max(_pollInterval, Durations.Min(options.PollInterval * database.Workers / MaxPollers, RarePollInterval))
+        : _pollInterval;
 
     public TimeSpan UntilNextRound(bool hasRoom)
     {
+        // The start that began a drain may have waited long for a connection, which is no reason to poll.
+        if (_awaitsStart)
+        {
+            (_lastRound, _awaitsStart) = (clock.GetTimestamp(), !lifetime.FirstStart!.IsCompleted);
+        }
+
         var sinceRound = clock.GetElapsedTime(_lastRound);
         var untilPoll = PollInterval - sinceRound;
         lanes.IsStale |= untilPoll <= TimeSpan.Zero;
@@ -44,7 +62,7 @@ internal sealed class WorkerPacer(LocalWorkerOptions options, WorkerLifetime lif
     public TimeSpan AfterRound(bool progressed)
     {
         var wasPoll = clock.GetElapsedTime(_lastRound) >= _pollInterval;
-        _lastRound = clock.GetTimestamp();
+        (_lastRound, _hasScanned) = (clock.GetTimestamp(), true);
         if (progressed)
         {
             (_pollInterval, _stalls) = (options.PollInterval, 0);

@@ -41,7 +41,7 @@ internal sealed class WorkerPair
             _primary.OnSaturated = WakeSecondary;
             _createSecondary = () => factory.Create(
                 storage,
-                lifetime with { Linger = TimeSpan.Zero, FirstStart = null, IdleStay = new(SecondaryStay, returnsNeeded: 0, storage.Store.Clock) },
+                lifetime with { Linger = TimeSpan.Zero, FirstStart = null, IdleStay = new(SecondaryStay, alwaysWaits: true, storage.Store.Clock) },
                 turns,
                 secondarySlots,
                 runsMaintenance: false);

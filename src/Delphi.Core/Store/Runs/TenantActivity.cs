@@ -10,7 +10,7 @@ internal sealed class TenantActivity(TimeProvider clock)
     private long? _otherAt;
     private int _workers;
 
-    public bool HasWorkers => Volatile.Read(ref _workers) > 0;
+    public int Workers => Volatile.Read(ref _workers);
 
     public void CountWorkers(int change) => Interlocked.Add(ref _workers, change);
 

@@ -122,7 +122,7 @@ internal sealed class Drainer(
     }
 
     private IdleStay IdleStayOf(Tenant tenant) =>
-        tenant.Workers.IdleStay ??= new(Durations.Min(LongestIdleStay, options.Linger), returnsNeeded: 2, tenant.Store.Clock);
+        tenant.Workers.IdleStay ??= new(Durations.Min(LongestIdleStay, options.Linger), alwaysWaits: false, tenant.Store.Clock);
 
     private void Forget(Task drain)
     {
@@ -170,7 +170,7 @@ internal sealed class Drainer(
                 await reporter.ReportAsync(tenant, worker.MissingCode, leftIdle: result == "drained");
             }
 
-            if (!tenant.Store.Shared.Activity.HasWorkers)
+            if (tenant.Store.Shared.Activity.Workers == 0)
             {
                 database.MarkConnectionsSpare();
             }

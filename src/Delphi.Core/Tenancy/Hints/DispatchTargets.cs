@@ -24,7 +24,7 @@ internal sealed class InProcessTarget(Drainer drainer) : IDispatchTarget
             var found = await drainer.ResolveAsync(tenant);
 
             // One more tenant in a database that is being drained adds to its batches, and not to the queue for connections.
-            var sharesRounds = found.Store.Shared.Activity.HasWorkers;
+            var sharesRounds = found.Store.Shared.Activity.Workers > 0;
             var drain = drainer.Begin(found, holdsRequest: false);
             return sharesRounds ? Task.CompletedTask : drain;
         }

@@ -2,6 +2,7 @@ using Delphi.Model.State;
 using Delphi.Runtime.Leasing;
 using Delphi.Runtime.Rounds;
 using Delphi.Runtime.Workers;
+using Delphi.Store.Runs;
 using Microsoft.Extensions.Time.Testing;
 
 namespace Delphi.UnitTests.Runtime.Workers;
@@ -14,8 +15,9 @@ public sealed class WorkerPacerTests
     private readonly FakeTimeProvider _clock = new();
     private readonly Quarantine _quarantine = new();
     private readonly LaneTracker _lanes;
+    private readonly TenantActivity _database;
 
-    public WorkerPacerTests() => _lanes = new(TimeSpan.FromSeconds(30), new(_clock), _clock);
+    public WorkerPacerTests() => (_lanes, _database) = (new(TimeSpan.FromSeconds(30), new(_clock), _clock), new(_clock));
 
     [Fact]
     public void Polls_slow_down_while_nothing_is_found_and_speed_up_when_something_is()
@@ -41,11 +43,40 @@ public sealed class WorkerPacerTests
     public void A_worker_that_hears_announcements_still_polls_once_a_lease()
     {
         var options = new LocalWorkerOptions { Lease = TimeSpan.FromSeconds(10) };
-        var pacer = new WorkerPacer(options, Standing with { PollsRarely = () => true }, _lanes, _quarantine, _clock);
+        var pacer = new WorkerPacer(options, Standing with { PollsRarely = () => true }, _lanes, _quarantine, _database, _clock);
 
         EndRound(pacer, progressed: true);
 
         Assert.Equal(options.Lease, pacer.UntilNextRound(hasRoom: true));
+    }
+
+    [Theory]
+    [InlineData(32, 0.5)]
+    [InlineData(320, 5)]
+    [InlineData(10_000, 30)]
+    public void The_more_workers_a_database_has_the_more_seldom_each_polls(int workers, double seconds)
+    {
+        var pacer = Create(Standing);
+        _database.CountWorkers(workers);
+
+        EndRound(pacer, progressed: true);
+
+        Assert.Equal(seconds, pacer.UntilNextRound(hasRoom: true).TotalSeconds);
+    }
+
+    [Fact]
+    public void A_drain_that_a_start_began_first_polls_one_interval_after_that_start_however_many_workers_there_are()
+    {
+        var start = new TaskCompletionSource();
+        var pacer = Create(Standing with { FirstStart = start.Task });
+        _database.CountWorkers(10_000);
+        _lanes.IsStale = false;
+        _clock.Advance(TimeSpan.FromSeconds(3));
+        start.SetResult();
+
+        Assert.Equal(500, pacer.UntilNextRound(hasRoom: true).TotalMilliseconds);
+        _clock.Advance(TimeSpan.FromMilliseconds(500));
+        Assert.Equal(TimeSpan.Zero, pacer.UntilNextRound(hasRoom: true));
     }
 
     [Fact]
@@ -99,7 +130,7 @@ public sealed class WorkerPacerTests
         Assert.Equal((true, false), (pacer.IsSkippingWork(hasRoom: true), pacer.IsSkippingWork(hasRoom: false)));
     }
 
-    private WorkerPacer Create(WorkerLifetime lifetime) => new(new(), lifetime, _lanes, _quarantine, _clock);
+    private WorkerPacer Create(WorkerLifetime lifetime) => new(new(), lifetime, _lanes, _quarantine, _database, _clock);
 
     private void EndRound(WorkerPacer pacer, bool progressed, (Lane Lane, int InMs)? due = null)
     {
