@@ -3,6 +3,9 @@ using Delphi.TestSupport.Proxy;
 namespace Delphi.IntegrationTests.Runtime.Attempts;
 
 /// <summary>A transactional step commits without reading its run first. These change the run, or the time, while the step runs.</summary>
+/// <remarks>They run alone: on a machine that other tests hold up for 100 ms, the assumed time is refused, and the run is locked.</remarks>
+[CollectionDefinition(nameof(StepCompletionTests), DisableParallelization = true)]
+[Collection(nameof(StepCompletionTests))]
 public sealed class StepCompletionTests
 {
     private static readonly Signal<int> Number = new("number");
