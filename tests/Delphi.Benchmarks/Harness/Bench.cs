@@ -43,6 +43,17 @@ internal sealed class Bench(Db server, EmbeddedPostgres? embedded) : IAsyncDispo
 
     public static double Median(IEnumerable<double> values) => values.Order().ToList() is var sorted ? sorted[sorted.Count / 2] : 0;
 
+    /// <summary>Repeats a workload until the compiler has optimised it, which on two cores takes half a minute and a fifth of the machine.</summary>
+    public static async Task WarmUpAsync(Func<Task> go)
+    {
+        for (var clock = Stopwatch.StartNew(); clock.Elapsed < TimeSpan.FromSeconds(30);)
+        {
+            await go();
+        }
+    }
+
+    public static async Task<double> MedianOfThreeAsync(Func<Task<double>> go) => Median([await go(), await go(), await go()]);
+
     public async Task<Db> NewDatabaseAsync()
     {
         var name = $"{_prefix}{++_databases}";

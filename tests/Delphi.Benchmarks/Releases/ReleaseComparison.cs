@@ -17,9 +17,6 @@ internal static class ReleaseComparison
 
     private static readonly TimeSpan NetworkDelay = TimeSpan.FromMilliseconds(2);
 
-    // On two cores the compiler takes this long to optimise a busy program, and a fifth of the machine meanwhile.
-    private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(30);
-
     /// <summary>All but <see cref="ColdDatabases"/>, which needs 16 GB of disk.</summary>
     public static string[] Workloads { get; } =
         [OneTenant, .. Variations, "compacted", "starts", "lone-run", "quiet-tenant", $"{Remote}{OneTenant}", $"{Remote}lone-run"];
@@ -32,10 +29,7 @@ internal static class ReleaseComparison
         BenchmarkApp[] apps = [release1, today];
         foreach (var app in apps)
         {
-            for (var clock = Stopwatch.StartNew(); clock.Elapsed < WarmUp;)
-            {
-                await MeasureAsync(bench, app, OneTenant, kept: null);
-            }
+            await Bench.WarmUpAsync(() => MeasureAsync(bench, app, OneTenant, kept: null));
         }
 
         Console.WriteLine($"{"Medians",-44}{"release 1",11}{"today",11}{"ratio",7}   today's range");
@@ -64,7 +58,7 @@ internal static class ReleaseComparison
         await bench.DropDatabasesAsync();
         Db?[] kept = workload == ColdDatabases ? [await bench.NewDatabaseAsync(), await bench.NewDatabaseAsync()] : [null, null];
         List<Dictionary<string, double>> before = [], now = [];
-        for (var go = 0; go <= (workload == OneTenant ? 5 : 3); go++)
+        for (var go = 0; go <= (workload == OneTenant ? 9 : 3); go++)
         {
             foreach (var (app, database, results) in apps.Zip(kept, [before, now]))
             {

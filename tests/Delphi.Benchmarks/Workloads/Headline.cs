@@ -4,7 +4,7 @@ namespace Delphi.Benchmarks.Workloads;
 
 internal sealed record Figures(double ChainRunsPerSecond, double CommittedStartsPerSecond, double LatencyP50Ms);
 
-/// <summary>The three workloads that are compared with DBOS. Each is warmed up on a database that is then dropped.</summary>
+/// <summary>The three workloads that are compared with DBOS. Each figure is a median of three, after a warm-up.</summary>
 internal static class Headline
 {
     public static async Task<Figures> MeasureAsync(Bench bench) =>
@@ -12,15 +12,16 @@ internal static class Headline
 
     public static async Task<double> ReportChainAsync(Bench bench)
     {
-        await ChainAsync(bench, 20_000);
-        return Bench.Report("Delphi: chain3, first start to last completion", await ChainAsync(bench, 40_000), "runs/s");
+        await Bench.WarmUpAsync(() => ChainAsync(bench, 20_000));
+        var rate = await Bench.MedianOfThreeAsync(() => ChainAsync(bench, 40_000));
+        return Bench.Report("Delphi: chain3, first start to last completion", rate, "runs/s");
     }
 
     public static async Task<double> ReportStartsAsync(Bench bench) =>
-        Bench.Report("Delphi: committed starts, no worker", await SecondGoAsync(bench, "starts", "starts/s"), "starts/s");
+        Bench.Report("Delphi: committed starts, no worker", await MedianAsync(bench, "starts", "starts/s"), "starts/s");
 
     public static async Task<double> ReportLatencyAsync(Bench bench) =>
-        Bench.Report("Delphi: idle, start until the third step runs (median)", await SecondGoAsync(bench, "lone-run", "ms"), "ms");
+        Bench.Report("Delphi: idle, start until the third step runs (median)", await MedianAsync(bench, "lone-run", "ms"), "ms");
 
     private static async Task<double> ChainAsync(Bench bench, int runs)
     {
@@ -36,10 +37,10 @@ internal static class Headline
         return await database.ChainRateAsync(began, runs);
     }
 
-    private static async Task<double> SecondGoAsync(Bench bench, string workload, string figure)
+    private static async Task<double> MedianAsync(Bench bench, string workload, string figure)
     {
         await GoAsync();
-        return await GoAsync();
+        return await Bench.MedianOfThreeAsync(GoAsync);
 
         async Task<double> GoAsync()
         {

@@ -10,12 +10,16 @@ internal static class HttpStarts
 
     public static async Task RunAsync(Bench bench)
     {
-        await MeasureAsync(bench, "echo", withWorker: true);
+        await Bench.WarmUpAsync(async () =>
+        {
+            await MeasureAsync(bench, "echo", withWorker: true);
+            await MeasureAsync(bench, "chain3", withWorker: true);
+        });
         foreach (var withWorker in (bool[])[false, true])
         {
             foreach (var (workflow, kind) in ((string, string)[])[("echo", "Buffered"), ("chain3", "Committed")])
             {
-                var rate = await MeasureAsync(bench, workflow, withWorker);
+                var rate = await Bench.MedianOfThreeAsync(() => MeasureAsync(bench, workflow, withWorker));
                 Bench.Report($"{kind} starts over HTTP, {(withWorker ? "worker in the same process" : "no worker")}", rate, "starts/s");
                 if (bench.Dbos is { } dbos)
                 {
