@@ -10,11 +10,11 @@ namespace Delphi.FaultRuns.Faults;
 /// <summary>Makes a fault happen, and undoes it. A fault is counted only once it is known to have struck.</summary>
 internal sealed class FaultInjector(Testbed testbed, Customers customers)
 {
-    // Statements of a start, a round, a transactional step, an action, a firing, a mark, a drain's report, an event and a stream's write.
+    // Statements of a start, a round, a lone outcome, a transactional step, an action, a firing, a mark, a drain's report, an event and a stream.
     private static readonly string[] Markers =
     [
-        "delphi.add_runs", "delphi.change_queue_rows", "INSERT INTO ledger", "UPDATE delphi.actions", "INTO delphi.schedules",
-        "INTO delphi.wake_index", "INTO delphi.epochs", "INTO delphi.events", "stream_items",
+        "delphi.add_runs", "delphi.change_queue_rows", "delphi.advance_run", "INSERT INTO ledger", "UPDATE delphi.actions",
+        "INTO delphi.schedules", "INTO delphi.wake_index", "INTO delphi.epochs", "INTO delphi.events", "stream_items",
     ];
 
     private readonly ServerFaults _server = new(testbed, customers);

@@ -161,9 +161,45 @@ BEGIN
   ON CONFLICT (run_id, node, kind, item) DO UPDATE SET value = excluded.value;
 END $$;
 
+-- All of the above for one run whose step has given an output, which is what a quiet worker and a transactional step write. Without
+-- lists it costs half as much. A null lane removes the queue row. Gives the run if it was refused.
+CREATE FUNCTION delphi.advance_run(
+  p_now timestamptz, p_run uuid, p_tenant text, p_status text, p_state text, p_assumed text, p_stamp bigint, p_sequence integer, p_entries text,
+  p_node smallint, p_kind smallint, p_item bigint, p_value text, p_work integer, p_lane smallint, p_due timestamptz, p_needs bigint,
+  p_lease bigint, p_deadline timestamptz, p_interrupted boolean)
+RETURNS uuid[] LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan AS $$
+BEGIN
+  IF p_now IS NULL THEN
+    RETURN NULL;
+  END IF;
+
+  UPDATE delphi.runs
+  SET status = p_status, state = p_state,
+    ended_at = CASE WHEN p_status IN ('COMPLETED', 'FAILED', 'CANCELLED') THEN coalesce(ended_at, p_now) END
+  WHERE id = p_run AND (p_assumed IS NULL OR ((xmax = 0 OR xmax = xmin) AND state = p_assumed));
+  IF NOT FOUND THEN
+    RETURN ARRAY[p_run];
+  END IF;
+
+  IF p_lane IS NULL THEN
+    DELETE FROM delphi.queue WHERE run_id = p_run AND work = p_work;
+  ELSE
+    UPDATE delphi.queue
+    SET lane = p_lane, needs = p_needs, lease = p_lease, deadline = p_deadline, interrupted = p_interrupted,
+      due_at = CASE WHEN p_lease <> 0 AND p_lease = lease THEN greatest(due_at, p_due) ELSE p_due END
+    WHERE run_id = p_run AND work = p_work;
+  END IF;
+
+  INSERT INTO delphi.history (at, stamp, run_id, tenant, sequence, entries) VALUES (p_now, p_stamp, p_run, p_tenant, p_sequence, p_entries);
+  INSERT INTO delphi.payloads (run_id, tenant, node, kind, item, value) VALUES (p_run, p_tenant, p_node, p_kind, p_item, p_value)
+  ON CONFLICT (run_id, node, kind, item) DO UPDATE SET value = excluded.value;
+  RETURN '{}';
+END $$;
+
 -- Postgres's default takes longer to compress a payload than to write it. Altering the columns instead would have to wait for a dump.
 IF EXISTS (SELECT FROM pg_settings WHERE name = 'default_toast_compression' AND 'lz4' = ANY (enumvals)) THEN
   ALTER FUNCTION delphi.add_runs SET default_toast_compression = lz4;
   ALTER FUNCTION delphi.change_runs SET default_toast_compression = lz4;
   ALTER FUNCTION delphi.set_payloads SET default_toast_compression = lz4;
+  ALTER FUNCTION delphi.advance_run SET default_toast_compression = lz4;
 END IF;

@@ -7,7 +7,7 @@ using Delphi.Store.Tables;
 
 namespace Delphi.Store.Runs;
 
-/// <summary>Turns the changes of a transaction's runs into one statement, which calls a function for each table.</summary>
+/// <summary>Turns the changes of a transaction's runs into one statement, which calls a function for each table, or one for a lone step.</summary>
 internal sealed class RunWrites(DatabaseTransaction transaction)
 {
     // The statement's names for the time, and for the runs that were not as assumed.
@@ -127,6 +127,38 @@ internal sealed class RunWrites(DatabaseTransaction transaction)
 
     private Statement Write(SqlCall call, string time, Action<DateTime, Guid[]> onWritten)
     {
+        var (refused, calls) = AdvanceOneRun(call) is { } advance ? (advance, []) : CallForEachTable(call);
+        var columns = string.Join(", ", calls.OfType<string>().Prepend($"{Now}, {Refused}"));
+        var condition = transaction.FailsIfRefused ? $"delphi.require_as_assumed({Now}, {Refused})" : $"{Now} IS NOT NULL";
+        return Statement.Query(
+            $"SELECT {columns} FROM {time} {Now}, {refused ?? "CAST('{}' AS uuid[])"} {Refused} WHERE {condition}",
+            call.Values,
+            row => onWritten(row.GetDateTime(0), row.GetFieldValue<Guid[]>(1)));
+    }
+
+    /// <summary>Null unless the transaction writes exactly one row of each table.</summary>
+    private string? AdvanceOneRun(SqlCall call)
+    {
+        if (_changed is not [{ New: null, HasNewState: true, Transition: { History.Count: > 0, Payloads.Count: 1 } } run]
+            || (_inserted.Count, _updated.Count + _deleted.Count) != (0, 1))
+        {
+            return null;
+        }
+
+        var (key, value) = run.Transition.Payloads.Single();
+        var (work, row) = _updated is [var change] ? (change.Work, change.Row) : (_deleted[0].Work, (QueueRow?)null);
+        object?[] values =
+        [
+            run.Id, run.Tenant, run.State.Status.Spelling(), run.NewState, run.IsAssumed ? run.StoredState : null,
+            transaction.Stamp, run.State.Sequence, HistoryRecord.ToJson(run.Transition.History),
+            (short)key.Node, (short)key.Kind, key.Item, value,
+            work, (short?)row?.Lane, row?.DueAt, row?.Needs, row?.Lease, row?.Deadline, row?.Interrupted,
+        ];
+        return call.Function("advance_run", values, Now);
+    }
+
+    private (string? Refused, string?[] Calls) CallForEachTable(SqlCall call)
+    {
         var (updated, recorded) =
             (_changed.FindAll(run => run.New is null && run.HasNewState), _changed.FindAll(run => run.Transition.History.Count > 0));
         var refused = IfAny(updated, runs => call.Function("change_runs", ChangedRunColumns(runs), Now));
@@ -141,12 +173,7 @@ internal sealed class RunWrites(DatabaseTransaction transaction)
                 [.. _changed.SelectMany(run => run.Transition.Payloads, (run, payload) => (run, payload.Key, payload.Value))],
                 payloads => call.Function("set_payloads", PayloadColumns(payloads), Refused)),
         ];
-        var columns = string.Join(", ", calls.OfType<string>().Prepend($"{Now}, {Refused}"));
-        var condition = transaction.FailsIfRefused ? $"delphi.require_as_assumed({Now}, {Refused})" : $"{Now} IS NOT NULL";
-        return Statement.Query(
-            $"SELECT {columns} FROM {time} {Now}, {refused ?? "CAST('{}' AS uuid[])"} {Refused} WHERE {condition}",
-            call.Values,
-            row => onWritten(row.GetDateTime(0), row.GetFieldValue<Guid[]>(1)));
+        return (refused, calls);
     }
 
     private object[] HistoryColumns(List<LockedRun> runs) =>
