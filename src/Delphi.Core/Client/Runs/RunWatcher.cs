@@ -19,18 +19,31 @@ internal sealed class RunWatcher
 
     private const int ForgetEvery = 1 << 16;
 
+    // After this long, a run that was here may have been taken over, and a caller who waits only briefly must still hear of its end.
+    private static readonly TimeSpan LikelyHereFor = TimeSpan.FromSeconds(1);
+
+    private readonly TimeProvider _clock;
+
     // The key says whether the run's history is followed, or only its end is waited for.
     private readonly SharedPoll<Guid, bool> _poll;
 
     // The runs whose latest commit here claimed a step for this process. They are unlikely to end anywhere else.
-    private readonly ConcurrentDictionary<Guid, (string Tenant, string Workflow)> _runningHere = new();
+    private readonly ConcurrentDictionary<Guid, (string Tenant, string Workflow, long Since)> _runningHere = new();
     private int _additions;
 
-    public RunWatcher(Database database) => _poll = new(database, runs => database.QueryAsync(
-        Poll,
-        [Array.ConvertAll(runs, run => run.Group), Array.ConvertAll(runs, run => run.Key), PollWaiter.Ended],
-        row => row.GetInt64(0),
-        CancellationToken.None));
+    public RunWatcher(Database database)
+    {
+        _clock = database.Clock;
+        _poll = new(database, runs => database.QueryAsync(
+            Poll,
+            [Array.ConvertAll(runs, run => run.Group), Array.ConvertAll(runs, run => run.Key), PollWaiter.Ended],
+            row => row.GetInt64(0),
+            CancellationToken.None))
+        {
+            IsLikelyLocal = (run, isFollowed) =>
+                !isFollowed && _runningHere.TryGetValue(run, out var here) && _clock.GetElapsedTime(here.Since) < LikelyHereFor,
+        };
+    }
 
     /// <summary>Calls <paramref name="read"/> until it gives something: now, and whenever the run may have passed an entry or ended.</summary>
     public async Task<T> WaitAsync<T>(Guid run, int after, Func<Task<T?>> read, CancellationToken cancellation)
@@ -48,7 +61,7 @@ internal sealed class RunWatcher
         }
     }
 
-    /// <summary>Waits for a run's end. While the run stays in this process, that takes no query.</summary>
+    /// <summary>Waits for a run's end. If it soon ends in this process, that takes no query.</summary>
     /// <param name="run">The run, its tenant and, if the caller knows it, its workflow.</param>
     /// <param name="read">Reads its output, which is null until it has ended.</param>
     /// <param name="fromCommit">Gives the output from the transition that ended the run here, or null if that does not hold it.</param>
@@ -59,7 +72,8 @@ internal sealed class RunWatcher
         for (var isFirst = true; ; isFirst = false)
         {
             using var waiter = _poll.Watch(run.Id, false, int.MaxValue);
-            var isRunningHere = isFirst && _runningHere.TryGetValue(run.Id, out var here) && here == (run.Tenant, run.Workflow ?? here.Workflow);
+            var isRunningHere = isFirst && _runningHere.TryGetValue(run.Id, out var here)
+                && (here.Tenant, here.Workflow) == (run.Tenant, run.Workflow ?? here.Workflow);
             if (!isRunningHere && await read() is { } stored)
             {
                 return stored;
@@ -100,7 +114,9 @@ internal sealed class RunWatcher
     // A run that another process takes over is never heard of again, so all are forgotten now and then. That costs a waiter one query.
     private void NoteRunningHere(LockedRun run)
     {
-        if (_runningHere.TryAdd(run.Id, (run.Tenant, run.Definition.Workflow)) && Interlocked.Increment(ref _additions) % ForgetEvery == 0)
+        var isNew = !_runningHere.ContainsKey(run.Id);
+        _runningHere[run.Id] = (run.Tenant, run.Definition.Workflow, _clock.GetTimestamp());
+        if (isNew && Interlocked.Increment(ref _additions) % ForgetEvery == 0)
         {
             _runningHere.Clear();
         }

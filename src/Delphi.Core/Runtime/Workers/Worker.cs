@@ -245,7 +245,9 @@ internal sealed class Worker(
     {
         var wasClaiming = wakeRequests.Close();
         wakeRequests.ApplyTo(lanes);
-        if (wasClaiming && lifetime.StopClaiming.IsCancellationRequested && pacer.LeavesWork())
+
+        // A partial scan may have passed over work that was slow to commit.
+        if (wasClaiming && lifetime.StopClaiming.IsCancellationRequested && (pacer.LeavesWork() || lanes.UntilFullScan is not null))
         {
             WorkLeft?.Invoke();
         }

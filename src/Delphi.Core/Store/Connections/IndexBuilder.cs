@@ -26,6 +26,8 @@ internal sealed partial class IndexBuilder(DatabaseOptions options, ILogger<Inde
         SELECT name, EXISTS (SELECT FROM claimed) FROM first
         """;
 
+    private const string ForgetBuilt = "DELETE FROM delphi.indexes WHERE name NOT IN (SELECT name FROM delphi.pending_indexes)";
+
     private static readonly Backoff WhileOthersBuild = Backoff.Exponential(TimeSpan.FromMilliseconds(250), 1.5);
     private static readonly Backoff AfterFailure = Backoff.Exponential(TimeSpan.FromSeconds(1), 3, TimeSpan.FromHours(1));
 
@@ -99,9 +101,15 @@ internal sealed partial class IndexBuilder(DatabaseOptions options, ILogger<Inde
         var (name, isClaimed, sql) = ((string?)null, false, (string?)null);
         var claim = Statement.Query(Claim, [_id], row => (name, isClaimed) = (row.GetString(0), row.GetBoolean(1)));
         await Statement.RunAsync(connection, [claim], stopping);
+        if (name is null)
+        {
+            await Statement.RunAsync(connection, [Statement.Command(ForgetBuilt)], stopping);
+            return Step.NothingLeft;
+        }
+
         if (!isClaimed)
         {
-            return name is null ? Step.NothingLeft : Step.LeftToAnother;
+            return Step.LeftToAnother;
         }
 
         // Read once the claim is had: until then, an invalid index may be one that somebody is building.

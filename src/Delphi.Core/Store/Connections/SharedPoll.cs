@@ -20,6 +20,9 @@ internal sealed class SharedPoll<TGroup, TKey>(Database database, Func<(TGroup G
     private TimeSpan _pause;
     private bool _isPolling;
 
+    /// <summary>Says of a number that this process will probably be the one to raise it, so that it is seldom worth asking after.</summary>
+    public Func<TGroup, TKey, bool> IsLikelyLocal { get; init; } = (_, _) => false;
+
     public bool IsAnyWatched
     {
         get
@@ -125,7 +128,7 @@ internal sealed class SharedPoll<TGroup, TKey>(Database database, Func<(TGroup G
             [
                 .. from each in _watched
                    from watched in each.Value
-                   where all || database.Clock.GetElapsedTime(watched.Value.JoinedAt) < _longestPause * 2
+                   where all || (database.Clock.GetElapsedTime(watched.Value.JoinedAt) < _longestPause * 2 && !IsLikelyLocal(each.Key, watched.Key))
                    select (each.Key, watched.Key),
             ];
         }

@@ -96,13 +96,14 @@ internal sealed class MigrationTrack
 
         """;
 
-    /// <summary>Brings the schema up to date, and says whether that leaves indexes to be built.</summary>
+    /// <summary>Brings the schema up to date, and says whether that leaves anything for an <see cref="Connections.IndexBuilder"/>.</summary>
     public async Task<bool> EnsureAsync(NpgsqlConnection connection, bool mayMigrate, CancellationToken cancellation)
     {
-        var ((version, hasPendingIndexes), needed) = (await ReadStateAsync(connection, cancellation), NumberOf(_files[^1]));
+        var ((version, hasIndexRows), needed) = (await ReadStateAsync(connection, cancellation), NumberOf(_files[^1]));
         if (version >= needed)
         {
-            return hasPendingIndexes;
+            // A DBA who builds them leaves their rows.
+            return hasIndexRows && (mayMigrate || await ExecuteAsync(AnyPendingIndex));
         }
 
         if (!mayMigrate)
@@ -112,26 +113,38 @@ internal sealed class MigrationTrack
                 "but Delphi:Database:Migrate is false. Run the script from DelphiSchema.");
         }
 
-        await using var command = new NpgsqlCommand($"{Script}{AnyPendingIndex}", connection) { CommandTimeout = 600 };
-        return await command.ExecuteScalarAsync(cancellation) is true;
+        return await ExecuteAsync($"{Script}{AnyPendingIndex}");
+
+        async Task<bool> ExecuteAsync(string sql)
+        {
+            await using var command = new NpgsqlCommand(sql, connection) { CommandTimeout = 600 };
+            return await command.ExecuteScalarAsync(cancellation) is true;
+        }
     }
 
     private static int NumberOf(string file) => int.Parse(file.Split('_')[1], CultureInfo.InvariantCulture);
 
-    private async Task<(int Version, bool HasPendingIndexes)> ReadStateAsync(NpgsqlConnection connection, CancellationToken cancellation)
+    // Every first use of a database waits for this, so it does not read the view, which is slow to plan.
+    private async Task<(int Version, bool HasIndexRows)> ReadStateAsync(NpgsqlConnection connection, CancellationToken cancellation)
     {
-        const string Tables = "SELECT to_regclass('delphi.migrations') IS NOT NULL, to_regclass('delphi.pending_indexes') IS NOT NULL";
-        var (hasVersions, hasIndexes, state) = (false, false, (0, false));
-        await Statement.RunAsync(
-            connection, [Statement.Query(Tables, [], row => (hasVersions, hasIndexes) = (row.GetBoolean(0), row.GetBoolean(1)))], cancellation);
+        var (hasVersions, hasIndexes, version, hasRows) = (false, false, 0, false);
+        await ReadAsync(
+            "SELECT to_regclass('delphi.migrations') IS NOT NULL, to_regclass('delphi.indexes') IS NOT NULL",
+            [],
+            row => (hasVersions, hasIndexes) = (row.GetBoolean(0), row.GetBoolean(1)));
         if (hasVersions)
         {
-            var pending = hasIndexes ? AnyPendingIndex : "false";
-            var sql = $"SELECT coalesce(max(version), 0), ({pending}) FROM delphi.migrations WHERE track = $1";
-            await Statement.RunAsync(connection, [Statement.Query(sql, [_track], row => state = (row.GetInt32(0), row.GetBoolean(1)))], cancellation);
+            var anyLeft = hasIndexes ? "EXISTS (SELECT FROM delphi.indexes)" : "false";
+            await ReadAsync(
+                $"SELECT version, {anyLeft} FROM delphi.migrations WHERE track = $1",
+                [_track],
+                row => (version, hasRows) = (Math.Max(version, row.GetInt32(0)), row.GetBoolean(1)));
         }
 
-        return state;
+        return (version, hasRows);
+
+        Task ReadAsync(string sql, object?[] values, Action<Row> onRow) =>
+            Statement.RunAsync(connection, [Statement.Query(sql, values, onRow)], cancellation);
     }
 
     private string Compose(IGrouping<int, string> version) => string.Create(CultureInfo.InvariantCulture, $"""

@@ -1,4 +1,5 @@
--- The indexes that migrations have added to tables which may be big and in use. They only make statements faster, so nothing waits for them.
+-- The indexes that migrations have left to be built, on tables which may be big and in use. They only make statements faster, so nothing
+-- waits for them.
 CREATE TABLE delphi.indexes (
   name text PRIMARY KEY,
   on_table text NOT NULL,
@@ -23,8 +24,8 @@ CREATE VIEW delphi.pending_indexes AS
     FROM delphi.indexes i) next
   WHERE statement IS NOT NULL;
 
--- For roles that were given their rights before it existed. They still need USAGE on the schema.
-GRANT SELECT ON delphi.pending_indexes TO PUBLIC;
+-- For roles that were given their rights before these existed. They still need USAGE on the schema.
+GRANT SELECT ON delphi.indexes, delphi.pending_indexes TO PUBLIC;
 
 -- For migrations. The index is built at once if its table is small and nobody is using it, and is otherwise left pending.
 CREATE FUNCTION delphi.add_index(p_name text, p_table text, p_definition text, p_replaces text DEFAULT NULL) RETURNS void LANGUAGE plpgsql AS $$
@@ -34,7 +35,6 @@ DECLARE
 BEGIN
   DELETE FROM delphi.indexes WHERE name = p_replaces RETURNING replaces INTO v_replaces;
   v_replaces := array_remove(array_append(v_replaces, p_replaces), NULL);
-  INSERT INTO delphi.indexes (name, on_table, definition, replaces) VALUES (p_name, p_table, p_definition, v_replaces);
   BEGIN
     EXECUTE format('LOCK TABLE delphi.%I NOWAIT', p_table);
     IF pg_relation_size(format('delphi.%I', p_table)::regclass) > 1024 * 1024 THEN
@@ -46,6 +46,7 @@ BEGIN
       EXECUTE format('DROP INDEX IF EXISTS delphi.%I', v_replaced);
     END LOOP;
   EXCEPTION WHEN lock_not_available THEN
+    INSERT INTO delphi.indexes (name, on_table, definition, replaces) VALUES (p_name, p_table, p_definition, v_replaces);
     RAISE WARNING 'The index delphi.% is still to be built, without blocking writes.', p_name
       USING HINT = 'A host that may migrate does so. Or run the statements in delphi.pending_indexes until none is left.';
   END;

@@ -5,6 +5,16 @@ SET enable_seqscan = off SET enable_bitmapscan = off SET enable_sort = off SET j
 DECLARE
   v_now timestamptz := delphi.now();
 BEGIN
+  -- Usually nothing is overdue, and a session is spared the planning of the rest.
+  overdue := 0;
+  next_at := least(
+    (SELECT s.next_at FROM delphi.schedules s
+      WHERE s.tenant = p_tenant AND NOT s.paused AND NOT s.retired ORDER BY s.next_at LIMIT 1),
+    (SELECT e.retry_at FROM delphi.events e WHERE e.tenant = p_tenant AND e.retry_at IS NOT NULL ORDER BY e.retry_at LIMIT 1));
+  IF next_at IS NULL OR next_at > v_now THEN
+    RETURN;
+  END IF;
+
   SELECT count(*), min(due.at) INTO overdue, overdue_since FROM (
     (SELECT s.next_at AS at FROM delphi.schedules s
       WHERE s.tenant = p_tenant AND NOT s.paused AND NOT s.retired AND s.next_at <= v_now ORDER BY s.next_at LIMIT 1000)

@@ -1,6 +1,7 @@
 using System.Diagnostics.Metrics;
 using Delphi.Runtime.Telemetry;
 using Delphi.Tenancy.Deploys;
+using Delphi.Tenancy.Drains;
 using Delphi.Tenancy.Hints;
 using Delphi.Tenancy.Registry;
 using Microsoft.Extensions.Logging;
@@ -18,9 +19,10 @@ internal enum Sweep
 /// <summary>One tick of a timer: it dispatches the tenants that are due. It keeps nothing between ticks, and opens no tenant's database.</summary>
 internal sealed class Sweeper(
     PlatformDatabase platform, HintSender hints, IDeclarations declarations, CodeVersion code, DrainSyncPolicy sync, TenantEnrolment enrolment,
-    TimerLog log, IMeterFactory meters, ILogger<Sweeper> logger)
+    DrainReporter reporter, TimerLog log, IMeterFactory meters, ILogger<Sweeper> logger)
 {
     private const int PageSize = 500;
+    private const string WakeColumn = "wake_at";
 
     // Work that nobody is waiting for is spread over ticks, so that it never holds up work that somebody is.
     private const int MaxLowPriority = 1000;
@@ -32,7 +34,7 @@ internal sealed class Sweeper(
     /// <summary>Gives the number of tenants dispatched.</summary>
     public async Task<int> SweepAsync(Sweep sweep, CancellationToken cancellation)
     {
-        var column = sweep switch { Sweep.Wake => "wake_at", Sweep.Cron => "cron_at", _ => "timeouts_at" };
+        var column = sweep switch { Sweep.Wake => WakeColumn, Sweep.Cron => "cron_at", _ => "timeouts_at" };
         var count = await DispatchDueAsync(column, int.MaxValue, cancellation);
         if (sweep == Sweep.Wake)
         {
@@ -55,6 +57,7 @@ internal sealed class Sweeper(
         // The first page fixes the time, or a tenant that keeps falling due would keep the tick going.
         (string Tenant, DateTime Due, DateTime? Now) last = ("", DateTime.UnixEpoch, null);
         var count = 0;
+        List<string> reporting = [];
         while (count < most)
         {
             var page = await platform.Database.QueryAsync(
@@ -66,7 +69,13 @@ internal sealed class Sweeper(
                 [last.Due, last.Tenant, last.Now, PageSize],
                 row => (Tenant: row.GetString(0), Due: row.GetDateTime(1), Now: row.GetDateTime(2)),
                 cancellation);
-            count += await DispatchAsync(page.ConvertAll(row => row.Tenant), cancellation);
+            List<string> due = [];
+            foreach (var (tenant, _, _) in page)
+            {
+                (column == WakeColumn && reporter.ReportUnderWay(tenant) is not null ? reporting : due).Add(tenant);
+            }
+
+            count += await DispatchAsync(due, cancellation);
             if (page.Count < PageSize)
             {
                 break;
@@ -75,7 +84,20 @@ internal sealed class Sweeper(
             last = page[^1];
         }
 
-        return count;
+        return reporting.Count == 0 ? count : count + await DispatchAfterReportsAsync(reporting, cancellation);
+    }
+
+    // A drain that is reporting takes no hint, so a second drain would follow it, usually to find nothing.
+    private async Task<int> DispatchAfterReportsAsync(List<string> tenants, CancellationToken cancellation)
+    {
+        await Task.WhenAll(tenants.Select(reporter.ReportUnderWay).OfType<Task>()).WaitAsync(Stall, platform.Database.Clock, cancellation)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        var stillDue = await platform.Database.QueryAsync(
+            "SELECT t FROM unnest($1) t WHERE (SELECT wake_at <= delphi.platform_now() AND NOT suspended FROM delphi.wake_index WHERE tenant = t)",
+            [tenants.ToArray()],
+            row => row.GetString(0),
+            cancellation);
+        return await DispatchAsync(stillDue, cancellation);
     }
 
     // Those whose declared schedules are out of date, and those that other code has left work in.

@@ -143,6 +143,8 @@ public sealed class IndexBuildTests : IAsyncLifetime
         }
 
         await ReleasedDump.AssertSchemaIsAsNewAsync(_database);
+        await using var mayMigrate = await Engine.StartAsync([_flow], _database);
+        await UntilNothingIsPendingAsync();
     }
 
     [Fact]
@@ -159,8 +161,8 @@ public sealed class IndexBuildTests : IAsyncLifetime
         await using var engine = await Engine.StartAsync(_flow);
         await engine.RunAsync(_flow, 1);
 
-        Assert.Equal(0, await engine.CountAsync("delphi.pending_indexes"));
-        Assert.Equal(0, await engine.CountAsync("delphi.indexes WHERE builder IS NOT NULL"));
+        Assert.Equal(0, await engine.CountAsync("delphi.indexes"));
+        Assert.Equal(1, await engine.CountAsync("pg_index WHERE indexrelid = 'delphi.runs_by_status'::regclass AND indisvalid"));
     }
 
     // A build waits for the snapshots that are older than it.
@@ -178,7 +180,7 @@ public sealed class IndexBuildTests : IAsyncLifetime
 
     private async Task UntilNothingIsPendingAsync()
     {
-        await Wait.UntilAsync(async () => await CountAsync("delphi.pending_indexes") == 0, "the indexes to be built");
+        await Wait.UntilAsync(async () => await CountAsync("delphi.indexes") == 0, "the indexes to be built and struck off");
         await ReleasedDump.AssertSchemaIsAsNewAsync(_database);
     }
 }

@@ -44,7 +44,7 @@ public sealed class AssumedRunTests
         await _gate.UntilArrivalsAsync(Count);
         await SignalAsync(remainder: 0);
 
-        var cuts = Enumerable.Range(0, replyIsLost ? 2 : 0).Select(_ => proxy.CutBeforeReply("delphi.change_runs")).ToList();
+        var cuts = Enumerable.Range(0, replyIsLost ? 2 : 0).Select(_ => proxy.CutBeforeReply("SELECT now, refused")).ToList();
         _gate.Open();
         await Task.WhenAll(cuts).WaitAsync(RunWaits.MaxWait);
         await SignalAsync(remainder: 1);
@@ -96,19 +96,21 @@ public sealed class AssumedRunTests
         Assert.Equal(10, await runs[0].ResultAsync());
     }
 
-    [Fact]
+    [Theory]
+    [InlineData(1)]
+    [InlineData(100)]
     [DirectConnection("It needs LISTEN.")]
-    public async Task An_output_that_was_taken_for_the_first_replaces_one_that_is_there()
+    public async Task An_output_that_was_taken_for_the_first_replaces_one_that_is_there(int count)
     {
         var flow = new Flow<int, int>(n => n.Gated("hold", _gate));
         await using var engine = await StartAsync(flow);
-        var runs = await engine.StartManyAsync(flow, 100);
-        await _gate.UntilArrivalsAsync(100);
+        var runs = await engine.StartManyAsync(flow, count);
+        await _gate.UntilArrivalsAsync(count);
         await Sql.ExecuteAsync(engine.Database, "INSERT INTO delphi.payloads SELECT id, 0, 0, 0, tenant, '-1' FROM delphi.runs");
 
         _gate.Open();
 
-        Assert.Equal(Enumerable.Range(0, 100), await runs.AllResultsAsync());
+        Assert.Equal(Enumerable.Range(0, count), await runs.AllResultsAsync());
         Assert.Equal(0, await engine.CountAsync("delphi.payloads WHERE value = '-1'"));
     }
 
@@ -149,6 +151,66 @@ public sealed class AssumedRunTests
         var due = (await run.UntilAsync("hold", StepStatus.Completed)).Steps.Single(step => step.Status == StepStatus.WaitingSignal).DueAt;
 
         Assert.Equal(TimeSpan.FromHours(1), due - (await run.GetHistoryAsync()).Single(entry => entry.Type == "step_completed").At);
+    }
+
+    [Fact]
+    [DirectConnection("It needs LISTEN.")]
+    public async Task A_run_that_is_written_alone_has_the_rows_of_one_that_is_written_in_a_batch()
+    {
+        const string Rows = """
+            SELECT count(DISTINCT concat(
+              r.status, r.ended_at IS NULL, regexp_replace(r.state, '"(lease|dueAt|timesOutAt)":[^,}]+', '', 'g'),
+              ARRAY(SELECT (work, lane, needs, lease = 0, deadline IS NULL, interrupted, tenant) FROM delphi.queue WHERE run_id = r.id ORDER BY 1),
+              ARRAY(SELECT (sequence, tenant, entries) FROM delphi.history WHERE run_id = r.id ORDER BY 1),
+              ARRAY(SELECT (node, kind, item, tenant, value) FROM delphi.payloads WHERE run_id = r.id ORDER BY 1)))
+            FROM delphi.runs r
+            """;
+        var flow = new Flow<int, int>(n => n.Then("first", _ => 1).Gated("second", _gate, step => step.Timeout(TimeSpan.FromHours(1))));
+        await using var engine = await StartAsync(flow);
+        var alone = await engine.StartManyAsync(flow, 1);
+        await _gate.UntilArrivalsAsync();
+        var together = await engine.StartManyAsync(flow, 50);
+        await _gate.UntilArrivalsAsync(51);
+        Assert.Equal(1, await Sql.ScalarAsync<long>(engine.Database, Rows));
+
+        _gate.Open();
+        await Task.WhenAll(alone.AllResultsAsync(), together.AllResultsAsync());
+        await (await engine.StartManyAsync(flow, 1)).AllResultsAsync();
+        Assert.Equal(1, await Sql.ScalarAsync<long>(engine.Database, Rows));
+    }
+
+    [Fact]
+    [DirectConnection("It needs LISTEN.")]
+    public async Task A_caller_who_waits_only_briefly_hears_that_a_run_of_its_process_has_ended_elsewhere()
+    {
+        var flow = new Flow<int, int>(n => n.Then("hold", async (_, _) => Interlocked.Increment(ref _calls) == 1 ? await _gate.PassAsync(1) : 2));
+        await using var engine = await Engine.StartAsync([flow], configure: options =>
+        {
+            EngineHelpers.NeverPoll(options);
+            (options.Worker.Lease, options.Worker.CancellationGrace) = (TimeSpan.FromHours(1), RunWaits.MaxWait);
+        });
+        var run = await engine.StartRunAsync(flow, 0);
+        await _gate.UntilArrivalsAsync();
+
+        // Or its renewals would keep the lease alive.
+        await Sql.ExecuteAsync(engine.Database, "ALTER FUNCTION delphi.renew_leases RENAME TO away");
+        await engine.SetClockAheadAsync(CrashableHost.AfterLeaseExpiry);
+        await using var rival = await Engine.StartAsync([flow], engine.Database, EngineHelpers.PollOften);
+        await rival.Client.GetRun(run.Id).UntilAsync(RunStatus.Completed);
+
+        await Wait.UntilAsync(HearsWithinAsync, "a short wait to end with the result");
+        _gate.Open();
+
+        async Task<bool> HearsWithinAsync()
+        {
+            using var impatience = new CancellationTokenSource(TimeSpan.FromMilliseconds(200));
+            var result = run.GetResultAsync(impatience.Token);
+            await ((Task)result).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+            // Long enough for the poll to have stopped, since nobody waits.
+            await Task.Delay(result.IsCanceled ? 600 : 0);
+            return !result.IsCanceled && await result == 2;
+        }
     }
 
     private static async Task<Engine> StartAsync(Workflow flow, string? database = null)

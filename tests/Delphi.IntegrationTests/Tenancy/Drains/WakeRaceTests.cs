@@ -1,4 +1,6 @@
 using Delphi.Tenancy.Drains;
+using Delphi.Tenancy.Sweeps;
+using Microsoft.Extensions.DependencyInjection;
 using Npgsql;
 
 namespace Delphi.IntegrationTests.Tenancy.Drains;
@@ -96,12 +98,29 @@ public sealed class WakeRaceTests : IAsyncLifetime
     }
 
     [Fact]
-    public async Task A_start_that_commits_slowly_beside_a_drain_needs_no_timer()
+    public async Task A_tick_drains_a_tenant_whose_report_is_stuck()
+    {
+        await _writer.StartRunAsync("acme", 0, Tomorrow);
+        var draining = await HoldReportAsync();
+        var run = await _writer.StartRunAsync("acme", 21);
+
+        Assert.Equal(1, await _drainer.Engine.Services.GetRequiredService<Sweeper>().SweepAsync(Sweep.Wake, CancellationToken.None));
+
+        Assert.Equal(42, await run.ResultAsync());
+        await _blocker.ScalarAsync<object>("COMMIT");
+        await draining;
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_start_that_commits_slowly_beside_a_drain_needs_no_timer(bool drainRunsOutOfTime)
     {
         var gate = new Gate();
         var held = new Flow<int, int>(n => n.Then("hold", (value, _) => gate.PassAsync(value)), name: "held");
         await using var host = await TenantHost.StartAsync(
-            options => options.Dispatch.Hints = HintTransport.Direct, delphi => delphi.AddWorkflow(held));
+            options => (options.Dispatch.Hints, options.Dispatch.Budget) = (HintTransport.Direct, TimeSpan.FromSeconds(drainRunsOutOfTime ? 3 : 200)),
+            delphi => delphi.AddWorkflow(held));
         await host.AddAsync("acme");
         await host.SettleAsync();
 
@@ -113,11 +132,14 @@ public sealed class WakeRaceTests : IAsyncLifetime
             LANGUAGE sql AS $$ SELECT due, interval '1 hour', tenant FROM delphi.quick_due_times($1, $2, $3, $4, $5) $$;
             CREATE FUNCTION backdate() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN NEW.due_at := NEW.due_at - interval '1 minute'; RETURN NEW; END $$
             """);
-        await host.For("acme").Workflow(held).StartAsync(1);
+
+        // Starts in bulk claim no step, so the drain has to find them.
+        await host.For("acme").Workflow(held).StartManyAsync([1]);
         await gate.UntilArrivalsAsync();
         await Sql.ExecuteAsync(host.Platform, "CREATE TRIGGER backdate BEFORE INSERT ON delphi.queue FOR EACH ROW EXECUTE FUNCTION backdate()");
 
-        var run = await host.StartRunAsync("acme", 21);
+        var run = (await host.For("acme").Workflow(host.Twice).StartManyAsync([21]))[0];
+        await (drainRunsOutOfTime ? run.ResultAsync() : Task.CompletedTask);
         gate.Open();
 
         Assert.Equal(42, await run.ResultAsync());
@@ -132,7 +154,7 @@ public sealed class WakeRaceTests : IAsyncLifetime
         await _writer.Registry.RemoveAsync("acme");
         await _writer.AddAsync("acme");
         var run = await _writer.StartRunAsync("acme");
-        var reports = (DrainReports)_drainer.Engine.Services.GetService(typeof(DrainReports))!;
+        var reports = _drainer.Engine.Services.GetRequiredService<DrainReports>();
         foreach (var stale in (long[])[version - 1, version])
         {
             await reports.WriteAsync("acme", stale, new(new(null, null, null), IsSynced: true));
