@@ -25,6 +25,10 @@ public sealed class TimerFunctionTests
         {
             await timers.FireAsync("DelphiWake");
             await TenantHost.UntilBlockedByAsync(http.Platform, stock);
+
+            // The sleep's length is computed under a lease, which must not be the one that is lost.
+            const string Asleep = "SELECT EXISTS (SELECT FROM delphi.queue WHERE tenant = 'sleep' AND lease = 0 AND due_at > now() + '45 minutes')";
+            await Wait.UntilAsync(() => Sql.ScalarAsync<bool>(http.Platform, Asleep), "the sleep to be stored", RunWaits.MaxWait);
             await Task.WhenAll(http.Host.KillAsync(), timers.Host.KillAsync());
         }
 

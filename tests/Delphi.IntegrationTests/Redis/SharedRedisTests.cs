@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Delphi.Authoring.Workflows;
+using Delphi.Redis.Deployments;
 using Delphi.Redis.Starts;
 using Delphi.Runtime.Notifications;
 using Delphi.Store.Runs;
@@ -143,7 +144,7 @@ public sealed class SharedRedisTests(SharedRedisTests.SecondServer second) : ICl
         await using var theirs = await StartAsync(_theirs, ClientOnly);
         using var stop = new CancellationTokenSource();
         var (heardByOurs, heardByTheirs) = (await ListenAsync(ours), await ListenAsync(theirs));
-        await sender.Client.CountRunsAsync(new());
+        await UntilIdentifiedAsync(sender);
 
         await sender.Services.GetRequiredService<INotificationChannel>().PublishAsync(["acme"], stop.Token);
         await _outside.GetSubscriber().PublishAsync(channel, "from release 1");
@@ -157,11 +158,15 @@ public sealed class SharedRedisTests(SharedRedisTests.SecondServer second) : ICl
         async Task<ConcurrentQueue<string>> ListenAsync(Engine engine)
         {
             var (heard, listening) = (new ConcurrentQueue<string>(), new TaskCompletionSource());
-            await engine.Client.CountRunsAsync(new());
+            await UntilIdentifiedAsync(engine);
             _ = engine.Services.GetRequiredService<INotificationChannel>().ListenAsync(listening.SetResult, heard.Enqueue, stop.Token);
             await listening.Task.WaitAsync(RunWaits.MaxWait);
             return heard;
         }
+
+        // Until then a host takes every hint for its own.
+        static Task UntilIdentifiedAsync(Engine engine) => Wait.UntilAsync(
+            async () => await engine.Services.GetRequiredService<DeploymentIdentity>().GetAsync() is not null, "the deployment's id");
     }
 
     private static void ClientOnly(DelphiOptions options) => options.ClientOnly = true;

@@ -12,6 +12,18 @@ internal static class Sql
         return connection;
     }
 
+    /// <summary>Makes commits that have inserted into a table wait, with all their statements run, until the returned connection commits.</summary>
+    public static async Task<NpgsqlConnection> HoldCommitsAsync(string database, string table)
+    {
+        var holder = await ConnectAsync(database);
+        await holder.ScalarAsync<object>($"""
+            CREATE FUNCTION hold() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN PERFORM pg_advisory_xact_lock(7); RETURN NULL; END $$;
+            CREATE CONSTRAINT TRIGGER hold AFTER INSERT ON {table} INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION hold()
+            """);
+        await holder.ScalarAsync<object>("BEGIN; SELECT pg_advisory_xact_lock(7)");
+        return holder;
+    }
+
     public static Task ExecuteAsync(string database, string sql, params object[] values) => ScalarAsync<object>(database, sql, values);
 
     public static async Task<T?> ScalarAsync<T>(string database, string sql, params object[] values)

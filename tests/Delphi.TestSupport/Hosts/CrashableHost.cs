@@ -25,12 +25,13 @@ internal sealed class CrashableHost(string database, TcpProxy proxy, Engine engi
     /// <param name="later">How far to move the clock.</param>
     /// <param name="workflows">What the other host has.</param>
     /// <param name="frozen">Whether this host's connections stay open, to go on at <see cref="Reconnect"/>.</param>
-    public async Task<Engine> ReplaceAsync(TimeSpan later, Workflow[] workflows, bool frozen = false)
+    /// <param name="stopsClock">Whether the clock then stands still, so that nothing runs out however slow the machine is.</param>
+    public async Task<Engine> ReplaceAsync(TimeSpan later, Workflow[] workflows, bool frozen = false, bool stopsClock = false)
     {
         (proxy.Frozen, proxy.Refuse) = (frozen, !frozen);
         await using (var direct = await Engine.StartAsync([], database, EngineHelpers.ClientOnly))
         {
-            await direct.SetClockAheadAsync(later);
+            await (stopsClock ? direct.StopClockAtAsync(DateTime.UtcNow + later) : direct.SetClockAheadAsync(later));
         }
 
         return await Engine.StartAsync(workflows, database, EngineHelpers.PollOften);

@@ -47,6 +47,10 @@ internal static class EngineHelpers
         AS $$SELECT statement_timestamp() + interval '{(long)time.TotalSeconds} seconds'$$
         """);
 
+    public static Task StopClockAtAsync(this Engine engine, DateTime time) => Sql.ExecuteAsync(
+        engine.Database,
+        $"CREATE OR REPLACE FUNCTION delphi.now() RETURNS timestamptz LANGUAGE sql STABLE AS $$SELECT timestamptz '{time:O}'$$");
+
     /// <summary>Makes Postgres refuse, as bad data, the new rows of a table that meet a condition.</summary>
     public static Task RefuseRowsAsync(this Engine engine, string table, string condition) =>
         Sql.ExecuteAsync(engine.Database, $"ALTER TABLE delphi.{table} ADD CONSTRAINT refused CHECK (NOT ({condition})) NOT VALID");

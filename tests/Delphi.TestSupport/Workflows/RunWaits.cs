@@ -1,3 +1,5 @@
+using Delphi.TestSupport.Databases;
+
 namespace Delphi.TestSupport.Workflows;
 
 /// <summary>Waits on runs, each bounded so that a bug fails its test instead of hanging it.</summary>
@@ -25,6 +27,12 @@ internal static class RunWaits
 
     public static Task<RunDetails> UntilAsync(this RunHandle run, string step, StepStatus status) =>
         run.UntilAsync(details => details.Steps.Any(s => s.Name == step && s.Status == status), $"'{step}' to be {status}");
+
+    /// <summary>Waits on the clock of a database that has one run.</summary>
+    public static Task UntilRunIsOlderAsync(string database, int seconds) => Wait.UntilAsync(
+        () => Sql.ScalarAsync<bool>(database, $"SELECT delphi.now() > created_at + interval '{seconds} seconds' FROM delphi.runs"),
+        $"the run to be {seconds} s old",
+        MaxWait);
 
     public static StepDetails Step(this RunDetails run, string name) => run.Steps.Single(step => step.Name == name);
 

@@ -46,7 +46,7 @@ public sealed class DirectClaimTests
             options.Database.OutageTolerance = TimeSpan.Zero;
         });
         await engine.UntilClaimingAsync();
-        await using var blocker = await HoldHistoryAsync(database);
+        await using var blocker = await Sql.HoldCommitsAsync(database, "delphi.history");
 
         var starting = engine.StartRunAsync(flow, 0);
         await TenantHost.UntilBlockedByAsync(database, blocker);
@@ -73,13 +73,13 @@ public sealed class DirectClaimTests
         await engine.UntilClaimingAsync();
         var run = await engine.StartRunAsync(flow, 0);
         await gate.UntilArrivalsAsync();
-        await using var blocker = await HoldHistoryAsync(database);
+        await using var blocker = await Sql.HoldCommitsAsync(database, "delphi.history");
 
         gate.Open();
         await TenantHost.UntilBlockedByAsync(database, blocker);
         proxy.Refuse = true;
         await blocker.ScalarAsync<object>("COMMIT");
-        await UntilRunIsOlderAsync(database, seconds: 9);
+        await RunWaits.UntilRunIsOlderAsync(database, seconds: 9);
         proxy.Refuse = false;
 
         Assert.Equal((1, 1), (await run.ResultAsync(), gate.Arrivals));
@@ -98,7 +98,7 @@ public sealed class DirectClaimTests
             options.Worker.Lease = TimeSpan.FromSeconds(3);
         });
         await engine.UntilClaimingAsync();
-        await using var blocker = await HoldHistoryAsync(database);
+        await using var blocker = await Sql.HoldCommitsAsync(database, "delphi.history");
         var starting = engine.StartRunAsync(flow, 0);
         await TenantHost.UntilBlockedByAsync(database, blocker);
 
@@ -106,7 +106,7 @@ public sealed class DirectClaimTests
         await blocker.ScalarAsync<object>("COMMIT");
 
         // The lease and its grace.
-        await UntilRunIsOlderAsync(database, seconds: 6);
+        await RunWaits.UntilRunIsOlderAsync(database, seconds: 6);
         proxy.CutAll();
 
         Assert.Equal(1, await (await starting).ResultAsync());
@@ -117,7 +117,13 @@ public sealed class DirectClaimTests
     {
         var gate = new Gate();
         var flow = new Flow<int, int>(n => n.Gated("hold", gate));
-        await using var engine = await Engine.StartAsync([flow], configure: EngineHelpers.PollOften);
+        await using var engine = await Engine.StartAsync([flow], configure: options =>
+        {
+            EngineHelpers.PollOften(options);
+
+            // Or stopping could cancel the step before it has seen its gate open.
+            options.Worker.ShutdownGrace = RunWaits.MaxWait;
+        });
         await engine.UntilClaimingAsync();
         await Sql.ExecuteAsync(engine.Database, "ALTER FUNCTION delphi.due_times RENAME TO away");
         await engine.Logs.UntilAsync("The worker keeps trying");
@@ -175,22 +181,5 @@ public sealed class DirectClaimTests
         await host.StartRunAsync("acme", 2);
 
         Assert.Equal(2, await older.ResultAsync());
-    }
-
-    internal static Task UntilRunIsOlderAsync(string database, int seconds) => Wait.UntilAsync(
-        () => Sql.ScalarAsync<bool>(database, $"SELECT delphi.now() > created_at + interval '{seconds} seconds' FROM delphi.runs"),
-        $"the run to be {seconds} s old",
-        RunWaits.MaxWait);
-
-    // The commit waits in a deferred trigger, by when the server has all of the transaction.
-    private static async Task<Npgsql.NpgsqlConnection> HoldHistoryAsync(string database)
-    {
-        var blocker = await Sql.ConnectAsync(database);
-        await blocker.ScalarAsync<object>("""
-            CREATE FUNCTION hold() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN PERFORM pg_advisory_xact_lock(7); RETURN NULL; END $$;
-            CREATE CONSTRAINT TRIGGER hold AFTER INSERT ON delphi.history INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION hold()
-            """);
-        await blocker.ScalarAsync<object>("BEGIN; SELECT pg_advisory_xact_lock(7)");
-        return blocker;
     }
 }

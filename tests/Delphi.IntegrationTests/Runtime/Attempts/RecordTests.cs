@@ -67,9 +67,10 @@ public sealed class RecordTests
         var database = await TestPostgres.CreateDatabaseAsync();
         await using var proxy = await TcpProxy.StartAsync(database);
 
-        // Half of the slots are a second worker's, whose claims would be a transaction of their own.
-        await using var engine = await Engine.StartAsync([flow], proxy.ConnectionString, options => options.Worker.MaxConcurrentSteps = 2 * Count);
-        await engine.UntilListeningAsync();
+        // Half of the slots are a second worker's, whose claims would be a transaction of their own. A step that is
+        // being begun counts twice for a moment.
+        await using var engine = await Engine.StartAsync([flow], proxy.ConnectionString, options => options.Worker.MaxConcurrentSteps = 4 * Count);
+        await engine.UntilClaimingAsync();
 
         proxy.Frozen = true;
         var starting = engine.StartManyAsync(flow, Count);
@@ -82,8 +83,9 @@ public sealed class RecordTests
         proxy.Frozen = false;
         await runs.AllResultsAsync();
 
-        Assert.InRange(await TransactionsAsync("run_started"), 1, 2);
-        Assert.InRange(await TransactionsAsync("step_started"), 1, 2);
+        // Two batches may be under way. While one of them stalls, each of the others takes half of what is left: 100, 50, 25, 16 and 7.
+        Assert.InRange(await TransactionsAsync("run_started"), 1, 2 + 5);
+        Assert.Equal(await TransactionsAsync("run_started"), await TransactionsAsync("step_started"));
         Assert.InRange(await TransactionsAsync("run_completed"), 1, Count / 10);
 
         Task<long> TransactionsAsync(string entry) =>

@@ -3,9 +3,6 @@ using Delphi.TestSupport.Proxy;
 namespace Delphi.IntegrationTests.Runtime.Attempts;
 
 /// <summary>A transactional step commits without reading its run first. These change the run, or the time, while the step runs.</summary>
-/// <remarks>They run alone: on a machine that other tests hold up for 100 ms, the assumed time is refused, and the run is locked.</remarks>
-[CollectionDefinition(nameof(StepCompletionTests), DisableParallelization = true)]
-[Collection(nameof(StepCompletionTests))]
 public sealed class StepCompletionTests
 {
     private static readonly Signal<int> Number = new("number");
@@ -97,18 +94,13 @@ public sealed class StepCompletionTests
         var database = await TestPostgres.CreateDatabaseAsync();
         await using var proxy = await TcpProxy.StartAsync(database);
         await using var engine = await StartAsync(proxy.ConnectionString, lease: TimeSpan.FromSeconds(5));
-        await using var holder = await Sql.ConnectAsync(database);
-        await holder.ScalarAsync<object>("""
-            CREATE FUNCTION hold() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN PERFORM pg_advisory_xact_lock(7); RETURN NULL; END $$;
-            CREATE CONSTRAINT TRIGGER hold AFTER INSERT ON ledger INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION hold();
-            SELECT pg_advisory_lock(7)
-            """);
+        await using var holder = await Sql.HoldCommitsAsync(database, "ledger");
         await (await StartAndHoldAsync(engine)).SignalAsync(Number, 7);
         _gate.Open();
         await TenantHost.UntilBlockedByAsync(database, holder);
 
         proxy.Frozen = true;
-        await holder.ScalarAsync<object>("SELECT pg_advisory_unlock(7)");
+        await holder.ScalarAsync<object>("COMMIT");
 
         await holder.ScalarAsync<object>("BEGIN; SET LOCAL lock_timeout = '25s'; LOCK TABLE ledger");
         Assert.Equal(0, await holder.ScalarAsync<long>("SELECT count(*) FROM ledger"));
@@ -129,7 +121,7 @@ public sealed class StepCompletionTests
 
         proxy.Refuse = true;
         _gate.Open();
-        await DirectClaimTests.UntilRunIsOlderAsync(database, seconds: 9);
+        await RunWaits.UntilRunIsOlderAsync(database, seconds: 9);
         proxy.Refuse = false;
 
         Assert.Equal((5, 1L), (await run.ResultAsync(), await engine.CountAsync("ledger")));
@@ -150,7 +142,14 @@ public sealed class StepCompletionTests
             options.Worker.Lease = lease ?? TimeSpan.FromHours(1);
         });
         await engine.UntilClaimingAsync();
-        await Sql.ExecuteAsync(engine.Database, "CREATE TABLE ledger ()");
+
+        // On a machine that stalls for 100 ms the assumed time would be refused, and each test would take the same path.
+        await Sql.ExecuteAsync(engine.Database, """
+            CREATE TABLE ledger ();
+            ALTER FUNCTION delphi.open_as_assumed RENAME TO open_promptly;
+            CREATE FUNCTION delphi.open_as_assumed(bigint, integer, boolean, integer, text[], bigint[], timestamptz, timestamptz)
+            RETURNS timestamptz LANGUAGE sql AS $$ SELECT delphi.open_promptly($1, $2, $3, $4, $5, $6, $7, $8 + interval '1 minute') $$
+            """);
         return engine;
     }
 

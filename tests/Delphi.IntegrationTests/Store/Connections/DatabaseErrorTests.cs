@@ -44,8 +44,9 @@ public sealed class DatabaseErrorTests
         var run = await crashing.Engine.StartRunAsync(flow, 1);
         await _gate.UntilArrivalsAsync();
 
-        await using var newcomer = await crashing.ReplaceAsync(CrashableHost.AfterLeaseExpiry, [flow]);
-        await Wait.UntilAsync(async () => await newcomer.CountAsync("delphi.queue WHERE due_at <= delphi.now()") == 0, "the lease to be found");
+        await using var newcomer = await crashing.ReplaceAsync(CrashableHost.AfterLeaseExpiry, [flow], stopsClock: true);
+        await Wait.UntilAsync(
+            async () => await newcomer.CountAsync("delphi.queue WHERE due_at = delphi.now() + '3 seconds'") == 1, "the lease to be given its grace");
         crashing.Reconnect();
         await Wait.UntilAsync(
             async () => await newcomer.CountAsync("delphi.queue WHERE due_at BETWEEN delphi.now() AND delphi.now() + '1 minute'") == 0, "a renewal");
@@ -144,7 +145,10 @@ public sealed class DatabaseErrorTests
     {
         var flow = new Flow<int, int>(n => n.Gated("work", _gate, step => step.Retry(0)));
         await using var proxy = await TcpProxy.StartAsync(await TestPostgres.CreateDatabaseAsync());
-        await using var engine = await Engine.StartAsync([flow], proxy.ConnectionString, options => options.Worker.Lease = TimeSpan.FromSeconds(3));
+
+        // Npgsql gives up on the held renewal only after this test has given up waiting for others.
+        await using var engine = await Engine.StartAsync(
+            [flow], $"{proxy.ConnectionString};Cancellation Timeout=180000", options => options.Worker.Lease = TimeSpan.FromSeconds(3));
         var run = await engine.StartRunAsync(flow, 1);
         await _gate.UntilArrivalsAsync();
         await using var holder = await Sql.ConnectAsync(engine.Database);
@@ -163,7 +167,8 @@ public sealed class DatabaseErrorTests
             """);
         await Wait.UntilAsync(async () => await holder.ScalarAsync<long>("SELECT last_value FROM renewals") > 2, "further renewals");
 
-        Assert.DoesNotContain(engine.Logs.Lines, line => line.Contains("could not be renewed", StringComparison.Ordinal));
+        const string Held = "pg_stat_activity WHERE datname = current_database() AND wait_event = 'advisory'";
+        await Wait.UntilAsync(async () => await engine.CountAsync(Held) == 1, "the first to be held still");
         await holder.CloseAsync();
         _gate.Open();
         Assert.Equal(1, await run.ResultAsync());

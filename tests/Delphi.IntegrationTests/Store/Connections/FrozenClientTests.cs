@@ -29,11 +29,12 @@ public sealed class FrozenClientTests
         await using var unread = await flood.ExecuteReaderAsync();
 
         var stuck = $"= 'delphi' AND backend_xid IS NOT NULL AND state = '{state}' AND wait_event = '{waitEvent}'";
-        var thawed = new TaskCompletionSource();
+        var (locked, thawed) = (new TaskCompletionSource(), new TaskCompletionSource());
         var frozen = (await client.StoreAsync()).TransactAsync(FreezeAsync, new(limit: null, TimeProvider.System, default));
         try
         {
-            await Wait.UntilAsync(async () => await SessionsAsync(stuck) > 0, when);
+            // Postgres itself ends an idle session, perhaps before it has been seen.
+            await Wait.UntilAsync(async () => locked.Task.IsCompleted && (state != "active" || await SessionsAsync(stuck) > 0), when);
             await using var worker = await Engine.StartAsync([flow], client.Database, o => o.Worker.Lease = TimeSpan.FromSeconds(2));
 
             Assert.Equal(2, await run.ResultAsync());
@@ -55,6 +56,7 @@ public sealed class FrozenClientTests
         async Task<int> FreezeAsync(RunTransaction transaction)
         {
             await transaction.LockAsync(run.Id);
+            locked.TrySetResult();
             await using var stalled = new StalledStream(thawed.Task);
             await ((thawed.Task.IsCompleted, when) switch
             {

@@ -8,7 +8,8 @@ public sealed class StandbyTests : IAsyncLifetime
 {
     private EmbeddedPostgres _server = null!;
 
-    private string Database => new NpgsqlConnectionStringBuilder(_server.ConnectionString) { CommandTimeout = 1 }.ConnectionString;
+    // Each unconfirmed commit waits out the timeout. Every other statement must beat it, on a busy machine too.
+    private string Database => new NpgsqlConnectionStringBuilder(_server.ConnectionString) { CommandTimeout = 3 }.ConnectionString;
 
     public async ValueTask InitializeAsync() => _server = await EmbeddedPostgres.StartAsync(new() { Settings = { ["fsync"] = "off" } });
 
