@@ -52,7 +52,7 @@ internal sealed class Bench(Db server, EmbeddedPostgres? embedded) : IAsyncDispo
         }
     }
 
-    public static async Task<double> MedianOfThreeAsync(Func<Task<double>> go) => Median([await go(), await go(), await go()]);
+    public static async Task<T> MedianOfThreeAsync<T>(Func<Task<T>> go) => new[] { await go(), await go(), await go() }.Order().ElementAt(1);
 
     public async Task<Db> NewDatabaseAsync()
     {

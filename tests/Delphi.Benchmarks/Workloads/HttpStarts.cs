@@ -19,8 +19,9 @@ internal static class HttpStarts
         {
             foreach (var (workflow, kind) in ((string, string)[])[("echo", "Buffered"), ("chain3", "Committed")])
             {
-                var rate = await Bench.MedianOfThreeAsync(() => MeasureAsync(bench, workflow, withWorker));
+                var (rate, completed) = await Bench.MedianOfThreeAsync(() => MeasureAsync(bench, workflow, withWorker));
                 Bench.Report($"{kind} starts over HTTP, {(withWorker ? "worker in the same process" : "no worker")}", rate, "starts/s");
+                Bench.Report("  runs completed meanwhile", completed, "runs/s");
                 if (bench.Dbos is { } dbos)
                 {
                     Bench.Report("  to DBOS's starts in process", rate / dbos.CommittedStartsPerSecond, "times");
@@ -29,7 +30,7 @@ internal static class HttpStarts
         }
     }
 
-    private static async Task<double> MeasureAsync(Bench bench, string workflow, bool withWorker)
+    private static async Task<(double Starts, double Completions)> MeasureAsync(Bench bench, string workflow, bool withWorker)
     {
         await bench.DropDatabasesAsync();
         var database = await bench.NewDatabaseAsync();
@@ -51,6 +52,6 @@ internal static class HttpStarts
         var seconds = (microseconds / 1e6) + flushing.Elapsed.TotalSeconds;
         var stored = await database.CountRunsAsync();
         Trial.Require(stored >= accepted && stored <= accepted + Connections, $"all {accepted} accepted runs are in the database, which has {stored}");
-        return accepted / seconds;
+        return (accepted / seconds, await database.ScalarAsync<long>("SELECT count(*) FROM delphi.runs WHERE status = 'COMPLETED'") / seconds);
     }
 }
