@@ -51,14 +51,14 @@ internal static class ReleaseComparison
         }
     }
 
-    // The first go of each is not counted.
+    // The first go of each is not counted. Short workloads vary most, and get more.
     private static async Task<(List<Dictionary<string, double>> Before, List<Dictionary<string, double>> Now)> AlternateAsync(
         Bench bench, BenchmarkApp[] apps, string workload)
     {
         await bench.DropDatabasesAsync();
         Db?[] kept = workload == ColdDatabases ? [await bench.NewDatabaseAsync(), await bench.NewDatabaseAsync()] : [null, null];
         List<Dictionary<string, double>> before = [], now = [];
-        for (var go = 0; go <= (workload == OneTenant ? 9 : 3); go++)
+        for (var go = 0; go <= (workload is OneTenant or "starts" ? 9 : 3); go++)
         {
             foreach (var (app, database, results) in apps.Zip(kept, [before, now]))
             {
