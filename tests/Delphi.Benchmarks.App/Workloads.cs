@@ -54,7 +54,8 @@ internal static class Workloads
     private static async Task<Dictionary<string, double>> TransactionalAsync(Trial trial)
     {
         await trial.Probe.ScalarAsync<object?>($"CREATE TABLE {TransactionalChain.Table} (n bigint PRIMARY KEY)");
-        var figures = await RateAsync(trial, 10_000, (client, n) => client.Workflow<TransactionalChain>().StartAsync(new Counter(n), Trial.Committed));
+        var figures = await RateAsync(
+            trial, 10_000, (client, n) => client.Workflow<TransactionalChain>().StartAsync(new Counter(n), Trial.Committed));
         var entries = await trial.Probe.ScalarAsync<long>($"SELECT count(*) FROM {TransactionalChain.Table}");
         Trial.Require(entries == await trial.Probe.CountRunsAsync(), "each run inserted one row");
         return figures;
