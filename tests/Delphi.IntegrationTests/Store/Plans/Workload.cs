@@ -106,7 +106,12 @@ internal sealed class Workload(KestrelApi api, WorkloadFlows flows) : IAsyncDisp
     {
         for (var i = 0; i < 3; i++)
         {
-            _inLine.Enqueue(await StartAsync(flows.Limited));
+            var run = await StartAsync(flows.Limited);
+            _inLine.Enqueue(run);
+
+            // A worker asks for the place, and would pass over a run that a signal has locked.
+            const string HasAsked = "SELECT EXISTS (SELECT FROM delphi.permits WHERE run_id = $1)";
+            await Wait.UntilAsync(() => Sql.ScalarAsync<bool>(api.Platform, HasAsked, run.Id), "the run to be in line", RunWaits.MaxWait);
         }
 
         while (_inLine.Count > 2)
