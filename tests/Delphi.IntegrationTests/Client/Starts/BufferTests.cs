@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Net;
 using System.Text.Json;
 using Delphi.Samples;
@@ -25,15 +26,31 @@ public sealed class BufferTests
         {
             for (var i = 0; i < 10; i++)
             {
-                Assert.Equal(RunStatus.Running, (await client.GetRun((await here.StartRunAsync(waiting, input, Buffered)).Id).GetAsync()).Status);
+                await StartAndAsync(client, async run => Assert.Equal(RunStatus.Running, (await run.GetAsync()).Status));
 
-                var signalled = await here.StartRunAsync(waiting, input, Buffered);
-                await client.GetRun(signalled.Id).SignalAsync(AwaitReply.Reply, reply);
+                var signalled = await StartAndAsync(client, run => run.SignalAsync(AwaitReply.Reply, reply));
                 Assert.Equal(7, (await signalled.ResultAsync()).GetInt32());
 
-                var cancelled = await here.StartRunAsync(waiting, input, Buffered);
-                await client.GetRun(cancelled.Id).CancelAsync();
+                var cancelled = await StartAndAsync(client, run => run.CancelAsync());
                 Assert.Equal(RunStatus.Cancelled, (await cancelled.FailureAsync()).Status);
+            }
+        }
+
+        // Another host waits for a buffered run only until it is two seconds old, which a stalled machine can outlast.
+        async Task<RunHandle<JsonElement>> StartAndAsync(DelphiClient client, Func<RunHandle, Task> use)
+        {
+            for (var tries = 1; ; tries++)
+            {
+                var began = Stopwatch.GetTimestamp();
+                var run = await here.StartRunAsync(waiting, input, Buffered);
+                try
+                {
+                    await use(client.GetRun(run.Id));
+                    return run;
+                }
+                catch (DelphiNotFoundException) when (tries < 3 && client != here.Client && Stopwatch.GetElapsedTime(began).TotalSeconds > 1.99)
+                {
+                }
             }
         }
     }
