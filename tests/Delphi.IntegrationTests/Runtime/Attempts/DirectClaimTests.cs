@@ -113,6 +113,7 @@ public sealed class DirectClaimTests
     }
 
     [Fact]
+    [DirectConnection("It needs LISTEN.")]
     public async Task A_step_that_a_start_claimed_during_an_idle_round_is_stored_although_stopping_ends_that_round()
     {
         var gate = new Gate();
