@@ -38,6 +38,12 @@ public sealed class DelphiOptions
     /// <summary>How often an ordinary host with many tenants looks for those that are due.</summary>
     public TimerOptions Timers { get; } = new();
 
+    /// <summary>When alarms ring, in a host that sets them.</summary>
+    public AlarmOptions Alarms { get; } = new();
+
+    /// <summary>How the HTTP API treats requests that wait.</summary>
+    public HttpApiOptions Http { get; } = new();
+
     /// <summary>The bounds on buffered starts.</summary>
     public BufferOptions Buffer { get; } = new();
 
