@@ -1,7 +1,12 @@
+using System.ComponentModel.DataAnnotations;
 using System.Text.Json;
 using Delphi.AspNetCore.Access;
 using Delphi.AspNetCore.Requests;
+using Delphi.Hosting;
+using Delphi.Runtime.Notifications;
 using Delphi.Tenancy.Drains;
+using Delphi.Tenancy.Hints;
+using Delphi.Tenancy.Registry;
 
 namespace Delphi.AspNetCore.Dispatch;
 
@@ -9,6 +14,7 @@ internal static class DispatchRoutes
 {
     // Proxies drop a response that stays silent.
     private static readonly TimeSpan KeepAlive = TimeSpan.FromSeconds(20);
+    private static readonly TimeSpan HintWait = TimeSpan.FromSeconds(1);
 
     public static void Map(ApiRoutes api)
     {
@@ -17,22 +23,49 @@ internal static class DispatchRoutes
             return;
         }
 
+        var (slots, announcer) = (api.Services.GetRequiredService<HttpSlots>(), api.Services.GetRequiredService<IWorkAnnouncer>());
         api.Map(HttpMethods.Post, "/dispatch/worker", AccessLevel.Dispatch, async call =>
         {
-            var drain = drainer.Begin(await drainer.ResolveAsync(await ReadTenantAsync(call)), holdsRequest: true);
+            var hint = await call.ReadAsync<Hint>();
+            if (hint.TenantIds is null)
+            {
+                var tenant = await drainer.ResolveAsync(TenantOf(hint, call));
+                var drain = drainer.Begin(tenant, holdsRequest: true);
+                await HoldAsync(call, [tenant.Id], drain, async () => drain.IsCompleted ? await drain : new DrainSummary(tenant.Id, "running"));
+            }
+            else
+            {
+                var tenants = TenantsOf(hint, call, api.Services.GetRequiredService<TenantDirectory>());
+                drainer.EnsureServing();
+                var drain = api.Services.GetRequiredService<BatchDrainer>().DrainAsync(tenants, CancellationToken.None);
+                await HoldAsync(call, tenants, drain, () => Task.FromResult(new BatchSummary(tenants.Length, drain.IsCompleted ? "ended" : "running")));
+            }
+        }).Does("Drain a tenant, or many").Takes<Hint>().Header("X-Tenant-ID").Gives<DrainSummary>(StatusCodes.Status202Accepted);
+
+        async Task HoldAsync<T>(ApiCall call, string[] tenants, Task drain, Func<Task<T>> summary)
+        {
+            var held = slots.HoldAsync(WithHintsAsync(tenants, drain));
             try
             {
-                await AnswerAsync(call.Context.Response, drain, api.Clock, call.Aborted);
+                await AnswerAsync(call.Context.Response, held, api.Clock, call.Aborted);
+                await JsonSerializer.SerializeAsync(call.Context.Response.Body, await summary(), ApiJson.Options, call.Aborted);
             }
             finally
             {
-                // The drain must end inside this invocation, whether or not its caller is still there.
-                await drain;
+                // The drain must end inside an invocation, whether or not its caller is still there.
+                await held;
             }
-        }).Does("Drain a tenant").Takes<Hint>().Header("X-Tenant-ID").Gives<DrainSummary>(StatusCodes.Status202Accepted);
+        }
+
+        // A drain that leaves work behind hints for the next.
+        async Task WithHintsAsync(string[] tenants, Task drain)
+        {
+            await drain;
+            await announcer.WhenSent(tenants.Contains).WaitAsync(HintWait, api.Clock).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
     }
 
-    private static async Task<string> ReadTenantAsync(ApiCall call) => ((await call.ReadAsync<Hint>()).TenantId, call.Header("X-Tenant-ID")) switch
+    private static string TenantOf(Hint hint, ApiCall call) => (hint.TenantId, call.Header("X-Tenant-ID")) switch
     {
         ({ } inBody, { } inHeader) when inBody != inHeader =>
             throw new DelphiValidationException("The body and the header X-Tenant-ID name different tenants."),
@@ -40,20 +73,31 @@ internal static class DispatchRoutes
             ?? throw new DelphiValidationException("Name the tenant in the body, as {\"tenantId\": \"...\"}, or in the header X-Tenant-ID."),
     };
 
+    private static string[] TenantsOf(Hint hint, ApiCall call, TenantDirectory directory)
+    {
+        if ((hint.TenantId ?? call.Header("X-Tenant-ID")) is not null)
+        {
+            throw new DelphiValidationException("Give either tenantIds or one tenant, not both.");
+        }
+
+        Array.ForEach(hint.TenantIds!, id => directory.CheckId(id ?? ""));
+        return [.. hint.TenantIds!.Distinct()];
+    }
+
     // Headers leave with the first byte of the body, and white space before JSON is still JSON.
-    private static async Task AnswerAsync(HttpResponse response, Task<DrainSummary> drain, TimeProvider clock, CancellationToken aborted)
+    private static async Task AnswerAsync(HttpResponse response, Task held, TimeProvider clock, CancellationToken aborted)
     {
         (response.StatusCode, response.ContentType) = (StatusCodes.Status202Accepted, "application/json; charset=utf-8");
         do
         {
             await response.WriteAsync(" ", aborted);
             await response.Body.FlushAsync(aborted);
-            await ((Task)drain.WaitAsync(KeepAlive, clock, aborted)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await held.WaitAsync(KeepAlive, clock, aborted).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
-        while (!drain.IsCompleted);
-
-        await JsonSerializer.SerializeAsync(response.Body, await drain, ApiJson.Options, aborted);
+        while (!held.IsCompleted);
     }
 
-    private sealed record Hint(string? TenantId);
+    private sealed record Hint(string? TenantId, [Length(1, 1000)] string[]? TenantIds = null);
+
+    private sealed record BatchSummary(int Tenants, string Result);
 }

@@ -22,7 +22,8 @@ internal static class WorkerRoutes
         var stopping = api.Services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping;
         api.Map(HttpMethods.Post, Worker + "/enrol", AccessLevel.Worker, EnrolAsync)
             .Does("Enrol with a one-time token").Takes<Enrol>().Gives<Enrolment>();
-        Map<Poll, Polled>("/poll", async (call, store, worker, poll) =>
+        var pacing = new PollPacing(api.Services.Settings().Http);
+        Map<Poll, Polled>("/poll", (call, store, worker, asked) => pacing.PollAsync(call, worker, asked, async poll =>
         {
             using var access = await call.WatchAccessAsync();
             using var over = CancellationTokenSource.CreateLinkedTokenSource(call.Aborted, stopping, access.Lost);
@@ -33,7 +34,7 @@ internal static class WorkerRoutes
             }
 
             return polled;
-        }).Does("Wait for tasks");
+        })).Does("Wait for tasks").Header(Poll.IdleHeader);
         Map<StopPolling, Accepted>("/poll/stop", (call, _, worker, stop) => WorkerRegistry.StopPollingAsync(call.Client, worker, stop, call.Aborted))
             .Does("End a worker's wait for tasks");
         Map<Renewal, Renewed>("/renew", (call, store, worker, renewal) => TasksOf(call, store, worker).RenewAsync(renewal, call.Aborted))

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Delphi.AspNetCore.Access;
+using Delphi.Hosting;
 using Delphi.Model.Errors;
 using Delphi.Model.Payloads;
 
@@ -39,6 +40,9 @@ internal sealed class ApiCall(HttpContext context, DelphiClient root, Caller cal
 
     /// <summary>Every response that may stay open needs this, since its caller was checked only at its start.</summary>
     public ValueTask<RevocationMonitor.OpenResponse> WatchAccessAsync() => revocations.BeginAsync(Client, caller, Aborted);
+
+    /// <inheritdoc cref="HttpSlots.TryWait"/>
+    public IDisposable? TryWait() => root.Services.GetRequiredService<HttpSlots>().TryWait();
 
     /// <summary>The id in the path, which is that of a <paramref name="thing"/>.</summary>
     public Guid Id(string thing) => Guid.TryParse(Route("id"), out var id)

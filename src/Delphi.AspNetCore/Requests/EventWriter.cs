@@ -31,6 +31,9 @@ internal sealed class EventWriter
     /// <summary>The caller has left or lost its right to read, the host is stopping, or the invocation is near its limit.</summary>
     public CancellationToken Over => _over.Token;
 
+    /// <summary>False if the instance has no room for one more viewer, who then gets what there is and reconnects.</summary>
+    public required bool MayWait { get; init; }
+
     /// <summary>The id that a caller who reconnects had last.</summary>
     public static long? LastIdOf(ApiCall call) => call.Header(LastEventId) switch
     {
@@ -45,6 +48,7 @@ internal sealed class EventWriter
     {
         var (response, services) = (call.Context.Response, call.Client.Services);
         var stopping = services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping;
+        using var slot = call.TryWait();
         using var access = await call.WatchAccessAsync();
         using var over = new LinkedTimeout(services.Settings().LongestResponse, call.Client.Clock, call.Aborted, stopping, access.Lost);
         (response.ContentType, response.Headers.CacheControl, response.Headers["X-Accel-Buffering"]) = (MediaType, "no-cache", "no");
@@ -52,8 +56,8 @@ internal sealed class EventWriter
         try
         {
             // Headers leave only with the first byte.
-            await response.WriteAsync(": open\n\n", over.Token);
-            await write(new(call, over, services.Settings().Policies.AskAgainAfter));
+            await response.WriteAsync(slot is null ? $"retry: {WaitRefusal.Pause().TotalMilliseconds:F0}\n\n" : ": open\n\n", over.Token);
+            await write(new(call, over, services.Settings().Policies.AskAgainAfter) { MayWait = slot is not null });
         }
         catch (Exception error) when (over.IsCancellationRequested || error is DelphiException)
         {

@@ -14,18 +14,23 @@ internal static class RunEventStream
         await run.GetHistoryAsync(after, limit: 1, call.Aborted);
         await EventWriter.ServeAsync(call, async events =>
         {
-            HistoryUpdate update;
+            HistoryUpdate? update;
             do
             {
-                update = await events.WaitAsync(run.WaitForUpdateAsync(after, events.Over));
-                foreach (var entry in update.Entries)
+                update = events.MayWait
+                    ? await events.WaitAsync(run.WaitForUpdateAsync(after, events.Over))
+                    : await run.ReadUpdateAsync(after, events.Over);
+                foreach (var entry in update?.Entries ?? [])
                 {
                     await events.SendAsync(after = entry.Sequence, entry);
                 }
             }
-            while (update.EndedAs is null);
+            while (update is { EndedAs: null } && (events.MayWait || update.Entries.Count >= RunReader.MaxEntriesPerRead));
 
-            await events.EndAsync(new End(run.Id, update.EndedAs.Value));
+            if (update?.EndedAs is { } status)
+            {
+                await events.EndAsync(new End(run.Id, status));
+            }
         });
     }
 

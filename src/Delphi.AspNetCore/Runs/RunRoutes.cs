@@ -52,13 +52,21 @@ internal static class RunRoutes
 
     private static async Task GetAsync(ApiCall call, Authenticator authenticator)
     {
-        if (call.Query().Seconds("waitSeconds") is { } wait)
+        var wait = call.Query().Seconds("waitSeconds");
+        if (wait > LongestWait)
+        {
+            throw new DelphiValidationException($"waitSeconds may be {LongestWait.TotalSeconds} at most. Ask again, or follow the events.");
+        }
+
+        using var slot = wait is null ? null : call.TryWait();
+        if (wait is not null && slot is null)
+        {
+            WaitRefusal.SetRetryAfter(call.Context.Response);
+        }
+        else if (wait is { } time)
         {
             using var access = await call.WatchAccessAsync();
-            using var over = new LinkedTimeout(Timeout.InfiniteTimeSpan, call.Client.Clock, call.Aborted, access.Lost);
-            over.CancelAfter(wait <= LongestWait
-                ? wait
-                : throw new DelphiValidationException($"waitSeconds may be {LongestWait.TotalSeconds} at most. Ask again, or follow the events."));
+            using var over = new LinkedTimeout(time, call.Client.Clock, call.Aborted, access.Lost);
 
             // Whatever goes wrong here, the read below meets too.
             await ((Task)call.Run.WaitForUpdateAsync(int.MaxValue, over.Token)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);

@@ -1,4 +1,6 @@
+using System.Text.Json;
 using Delphi.AspNetCore.Requests;
+using Delphi.Features.Streams;
 
 namespace Delphi.AspNetCore.Streams;
 
@@ -14,6 +16,12 @@ internal static class StreamEventStream
         await stream.ReadAsync(next, limit: 1, call.Aborted);
         await EventWriter.ServeAsync(call, async events =>
         {
+            if (!events.MayWait)
+            {
+                await SendWhatThereIsAsync(events, stream, next);
+                return;
+            }
+
             await using var items = stream.FollowAsync(next, events.Over).GetAsyncEnumerator();
             while (await events.WaitAsync(items.MoveNextAsync().AsTask()))
             {
@@ -22,6 +30,25 @@ internal static class StreamEventStream
 
             await events.EndAsync(new End(next));
         });
+    }
+
+    private static async Task SendWhatThereIsAsync(EventWriter events, RunStream<JsonElement> stream, long next)
+    {
+        StreamPage<JsonElement> page;
+        do
+        {
+            page = await stream.ReadAsync(next, cancellationToken: events.Over);
+            foreach (var item in page.Items)
+            {
+                await events.SendAsync(next++, item);
+            }
+        }
+        while (page is { Ended: false, Items.Count: StreamReading.LongestPage });
+
+        if (page.Ended)
+        {
+            await events.EndAsync(new End(next));
+        }
     }
 
     private sealed record End(long Next);

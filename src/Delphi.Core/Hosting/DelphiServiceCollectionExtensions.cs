@@ -76,13 +76,20 @@ public static class DelphiServiceCollectionExtensions
     {
         services.AddLogging();
         services.AddOptions<DelphiOptions>().ValidateOnStart().Configure<IServiceProvider>((options, provider) =>
-            provider.GetService<IConfiguration>()?.GetSection(DelphiOptions.Section)
-                .Bind(options, binder => binder.ErrorOnUnknownConfiguration = true));
+        {
+            var section = provider.GetService<IConfiguration>()?.GetSection(DelphiOptions.Section);
+            var linger = options.Dispatch.ChosenLinger;
+            section?.Bind(options, binder => binder.ErrorOnUnknownConfiguration = true);
+
+            // The binder writes back every default, which would then pass for a choice.
+            options.Dispatch.ChosenLinger = section?["Dispatch:Linger"] is null ? linger : options.Dispatch.ChosenLinger;
+        });
         services.AddSingleton<IValidateOptions<DelphiOptions>, OptionsValidator>();
         services.AddSingleton(provider => provider.Settings().Worker);
         services.AddSingleton(provider => provider.Settings().Database);
         services.AddSingleton(provider => provider.Settings().Buffer);
         services.AddSingleton(provider => provider.Settings().Events);
+        services.AddSingleton(provider => new HttpSlots(provider.Settings().Http));
         services.AddSingleton(provider => new RateLimits(provider.Settings().RateLimits));
         services.AddSingleton(provider => new PayloadSerializer(
             provider.Settings().Json,

@@ -5,6 +5,7 @@ using Delphi.Hosting.Modes;
 using Delphi.Hosting.Services;
 using Delphi.Runtime.Notifications;
 using Delphi.Store.Runs;
+using Delphi.Tenancy.Alarms;
 using Delphi.Tenancy.Deploys;
 using Delphi.Tenancy.Drains;
 using Delphi.Tenancy.Hints;
@@ -36,6 +37,7 @@ public static class TenantsBuilderExtensions
         services.Replace(ServiceDescriptor.Singleton<IHostingMode, ManyTenantsMode>());
         AddRegistry(services);
         AddDispatch(services);
+        AddAlarms(services);
         services.AddEscapingLoggers();
         return delphi;
     }
@@ -71,6 +73,7 @@ public static class TenantsBuilderExtensions
     {
         services.AddSingleton(provider => provider.Settings().Dispatch);
         services.AddSingleton<IValidateOptions<DelphiOptions>, DispatchValidator>();
+        services.PostConfigure<DelphiOptions>(options => options.Dispatch.NoticeNeeded = TimerTicks.NoticeFor(options.Timers.WakePeriod));
         services.AddSingleton<WakeIndex>();
         services.AddSingleton<IWakeMarker>(provider => provider.GetRequiredService<WakeIndex>());
         services.AddSingleton(provider => provider.Settings().Timers);
@@ -87,7 +90,11 @@ public static class TenantsBuilderExtensions
         services.AddWithClock<HintSender>();
         services.AddSingleton<TenantEnrolment>();
         services.AddSingleton<TimerLog>();
+        services.AddWithClock<BatchDrainer>();
+        services.AddWithClock<SweepDispatcher>();
         services.AddSingleton<Sweeper>();
+        services.AddSingleton<LookAhead>();
+        services.AddWithClock<TimerTicks>();
         services.AddWithClock<HintListener>();
         services.AddHostedService<TimerService>();
         services.AddSingleton(ChooseChannel);
@@ -106,6 +113,15 @@ public static class TenantsBuilderExtensions
         services.AddSingleton(provider => new Lazy<IDispatchTarget>(() => provider.Settings() is { Dispatch.Url: { } url } settings
             ? new HttpTarget(provider.GetRequiredService<IHttpClientFactory>(), url, (settings.Dispatch.Key ?? settings.AdminKey)!, EngineClock.Clock)
             : new InProcessTarget(provider.GetRequiredService<Drainer>())));
+    }
+
+    // They do nothing unless the host has an IAlarmQueue.
+    private static void AddAlarms(IServiceCollection services)
+    {
+        services.AddSingleton(provider => new AlarmPolicy(provider.Settings().Alarms, provider.Settings().Worker));
+        services.AddSingleton<AlarmTable>();
+        services.AddWithClock<AlarmSetter>();
+        services.AddWithClock<AlarmHandler>();
     }
 
     private static HintChannel ChooseChannel(IServiceProvider provider) => new(provider.Settings().Dispatch.Hints switch

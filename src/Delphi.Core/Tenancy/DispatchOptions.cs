@@ -1,4 +1,5 @@
 using System.ComponentModel.DataAnnotations;
+using Delphi.Store.Timing;
 
 namespace Delphi;
 
@@ -45,9 +46,16 @@ public sealed class DispatchOptions
     [Range(typeof(TimeSpan), "00:00:00.1", "40.00:00:00")]
     public TimeSpan? Deadline { get; set; }
 
-    /// <summary>An idle drain stays if something is due, or is likely to come, within this time. 5 seconds by default.</summary>
+    /// <summary>
+    /// An idle drain stays if something is due, or is likely to come, within this time. 5 seconds by default, or longer if no alarm or timer
+    /// could be on time for what is due that soon.
+    /// </summary>
     [Range(typeof(TimeSpan), "00:00:00", "01:00:00")]
-    public TimeSpan Linger { get; set; } = TimeSpan.FromSeconds(5);
+    public TimeSpan Linger
+    {
+        get => ChosenLinger ?? Durations.Max(TimeSpan.FromSeconds(5), NoticeNeeded);
+        set => ChosenLinger = value;
+    }
 
     /// <summary>How many drains one process runs for a tenant with a backlog. 4 by default.</summary>
     [Range(1, 1000)]
@@ -56,4 +64,9 @@ public sealed class DispatchOptions
     /// <summary>How often an idle tenant is drained anyway, to find what was written behind Delphi's back. One day by default.</summary>
     [Range(typeof(TimeSpan), "00:00:01", "366.00:00:00")]
     public TimeSpan RecheckEvery { get; set; } = TimeSpan.FromDays(1);
+
+    internal TimeSpan? ChosenLinger { get; set; }
+
+    /// <summary>How long before it is due work must be in the wake index, for an alarm or a timer to be on time for it.</summary>
+    internal TimeSpan NoticeNeeded { get; set; }
 }

@@ -7,10 +7,11 @@ using Microsoft.Azure.Functions.Worker.Middleware;
 namespace Delphi.Functions.Hosting;
 
 /// <summary>
-/// Keeps every invocation, the user's own too, open until the starts that it buffered are written and its hints have left. An
+/// Keeps every invocation, the user's own too, open until the starts that it buffered are written and its own hints have left. An
 /// instance may be frozen or removed as soon as its last invocation ends.
 /// </summary>
-internal sealed class FlushMiddleware(StartBuffer buffer, IWorkAnnouncer announcer, DispatchOptions options) : IFunctionsWorkerMiddleware
+internal sealed class FlushMiddleware(StartBuffer buffer, IWorkAnnouncer announcer, HttpSlots slots, DispatchOptions options)
+    : IFunctionsWorkerMiddleware
 {
     // A hint that takes longer, as when it starts another instance from cold, goes on alone; the wake index covers its loss.
     private static readonly TimeSpan HintWait = TimeSpan.FromSeconds(1);
@@ -23,21 +24,32 @@ internal sealed class FlushMiddleware(StartBuffer buffer, IWorkAnnouncer announc
         // With an empty routePrefix, a drain comes through the catch-all function.
         var mayDrain = context.FunctionDefinition.Name.StartsWith("Delphi", StringComparison.Ordinal)
             || context.GetHttpContext()?.Request.Path == "/api/dispatch/worker";
+        var own = OwnHints.Begin();
         try
         {
             await buffer.FlushingAsync(() => next(context), options.Budget);
         }
         finally
         {
-            // Steps run outside their invocation's context, so a drain waits for whatever is buffered. So do the timers, which
+            // Steps run outside their invocation's context, so a drain waits for whatever is buffered. So do timers and alarms, which
             // thereby pick up what a dead process left in Redis.
             if (mayDrain)
             {
-                await buffer.FlushAsync(AfterDrain);
+                await WaitAsync(context, buffer.FlushAsync(AfterDrain), AfterDrain);
             }
 
-            using var timeout = new CancellationTokenSource(HintWait, EngineClock.Clock);
-            await announcer.FlushAsync(timeout.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await WaitAsync(context, own.WhenSent(announcer), HintWait);
+        }
+    }
+
+    // Requests that all waited for their hints would leave those no slot. Where none may wait, others are keeping the instance up.
+    private async Task WaitAsync(FunctionContext context, Task flush, TimeSpan longest)
+    {
+        var needsSlot = !flush.IsCompleted && context.GetHttpContext() is not null;
+        using var slot = needsSlot ? slots.TryWait(evenIfAlone: true) : null;
+        if (slot is not null || !needsSlot)
+        {
+            await flush.WaitAsync(longest, EngineClock.Clock).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 }

@@ -1,10 +1,14 @@
+using Delphi.Functions.Alarms;
 using Delphi.Functions.Hosting;
 using Delphi.Functions.Http;
+using Delphi.Functions.Timers;
 using Delphi.Hosting.Services;
 using Microsoft.Azure.Functions.Worker.Builder;
+using Microsoft.Azure.Functions.Worker.Core.FunctionMetadata;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
 
 namespace Delphi;
 
@@ -27,8 +31,15 @@ public static class FunctionsBuilderExtensions
         // A background service would start on every instance and keep none alive, so timer functions do its work.
         builder.Services.Remove(builder.Services.Single(service => !service.IsKeyedService && service.ImplementationType == typeof(TimerService)));
         builder.Services.AddSingleton<ApiPipeline>();
+        builder.Services.AddSingleton<SweepInvocations>();
+        builder.Services.AddSingleton<IFunctionMetadataTransformer, OptionalFunctions>();
         builder.UseMiddleware<FlushMiddleware>();
         builder.Services.PostConfigure<DelphiOptions>(options => HostSettings.Read(builder.Configuration).Apply(options));
-        return delphi;
+        builder.Services.Configure<LoggerFilterOptions>(QuietenWebServer);
+        return HostQueue.Find(builder.Configuration) is { } alarms ? delphi.AddAlarms(alarms) : delphi;
     }
+
+    // It logs four lines for each request, which the host has logged already. As the first rule, it yields to any of the app's own.
+    private static void QuietenWebServer(LoggerFilterOptions logging) =>
+        logging.Rules.Insert(0, new(providerName: null, "Microsoft.AspNetCore", LogLevel.Warning, filter: null));
 }

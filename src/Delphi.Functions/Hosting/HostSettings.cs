@@ -1,4 +1,8 @@
 using System.Globalization;
+using Delphi.Functions.Alarms;
+using Delphi.Functions.Timers;
+using Delphi.Hosting;
+using Delphi.Tenancy.Sweeps;
 using Microsoft.Extensions.Configuration;
 
 namespace Delphi.Functions.Hosting;
@@ -11,8 +15,19 @@ internal sealed record HostSettings(string? HostName, string RoutePrefix, TimeSp
 {
     private static readonly TimeSpan FlexConsumptionTimeout = TimeSpan.FromMinutes(30);
 
+    // An idle worker then costs fewer executions than the timers do.
+    private static readonly TimeSpan LongestPollPause = TimeSpan.FromMinutes(5);
+
     // The host gives a worker five seconds between asking it to stop and killing it.
     private static readonly TimeSpan LongestShutdownGrace = TimeSpan.FromSeconds(2);
+
+    /// <summary>How many requests an instance is given at once.</summary>
+    public int HttpConcurrency { get; init; } = 16;
+
+    /// <summary>The longest time between two ticks of the wake timer, if that is known.</summary>
+    public TimeSpan? WakePeriod { get; init; }
+
+    public bool HasAlarms { get; init; }
 
     public static HostSettings Read(IConfiguration settings)
     {
@@ -23,7 +38,14 @@ internal sealed record HostSettings(string? HostName, string RoutePrefix, TimeSp
             "-1" => (TimeSpan?)null,
             var text => TimeSpan.Parse(text, CultureInfo.InvariantCulture),
         };
-        return new(settings["WEBSITE_HOSTNAME"], (Setting("extensions:http:routePrefix") ?? "api").Trim('/'), timeout);
+        return new(settings["WEBSITE_HOSTNAME"], (Setting("extensions:http:routePrefix") ?? "api").Trim('/'), timeout)
+        {
+            HttpConcurrency = int.TryParse(Setting("extensions:http:maxConcurrentRequests"), out var limit) && limit > 0
+                ? limit
+                : settings["WEBSITE_INSTANCE_MEMORY_MB"] switch { "512" => 4, "4096" => 32, _ => 16 },
+            WakePeriod = TimerSchedule.Of(Sweep.Wake, settings).Period(EngineClock.Clock.GetUtcNow().UtcDateTime),
+            HasAlarms = !string.IsNullOrWhiteSpace(settings[HostQueue.Setting]),
+        };
 
         // As in the host, an app setting overrides host.json.
         string? Setting(string key) => settings[$"AzureFunctionsJobHost:{key}"] ?? file[key];
@@ -55,6 +77,9 @@ internal sealed record HostSettings(string? HostName, string RoutePrefix, TimeSp
             options.Dispatch.Url = url.Uri.IsLoopback ? url.Uri : new($"https://{HostName}{url.Path}");
         }
 
+        options.Http.Concurrency ??= HttpConcurrency;
+        options.Http.LongestPollPause ??= HasAlarms ? LongestPollPause : null;
+        options.Dispatch.NoticeNeeded = TimerTicks.NoticeFor(WakePeriod);
         options.Worker.ShutdownGrace = Least(options.Worker.ShutdownGrace, LongestShutdownGrace);
         if (FunctionTimeout is { } timeout)
         {

@@ -91,7 +91,7 @@
     const response = await fetch(address, { headers: from >= 0 ? { ...headers, "Last-Event-ID": from } : headers, signal });
     const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
     for (let read; !(read = await reader.read()).done;) {
-      if (!/^(:.*\n|\n)*$/.test(read.value)) refresh();
+      if (!/^((retry)?:.*\n|\n)*$/.test(read.value)) refresh();
     }
     await refresh();
   }

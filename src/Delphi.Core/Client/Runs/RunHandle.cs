@@ -132,6 +132,10 @@ public abstract class RunHandle
         return await tenant.Watcher.WaitAsync(Id, after, () => tenant.Reader.GetUpdateAsync(Id, after, cancellation), cancellation);
     }
 
+    /// <summary>Null if there is none yet.</summary>
+    internal async Task<HistoryUpdate?> ReadUpdateAsync(int after, CancellationToken cancellation) =>
+        await (await TenantAsync(cancellation)).Reader.GetUpdateAsync(Id, after, cancellation);
+
     private async Task ApplyAsync(RunEvent happened, CancellationToken cancellation) =>
         await (await TenantAsync(cancellation)).Operations.ApplyAsync(Id, happened, cancellation);
 }

@@ -17,7 +17,7 @@ internal sealed record HistoryUpdate(IReadOnlyList<HistoryEntry> Entries, RunSta
 /// <summary>Reads one run.</summary>
 internal sealed class RunReader(TenantStore store)
 {
-    private const int MaxEntriesPerRead = 1000;
+    public const int MaxEntriesPerRead = 1000;
 
     /// <summary>The output of a run from the transition that ended it; null if it did not complete, or got its output earlier.</summary>
     public static string? OutputOf(LockedRun ended, WorkflowCatalog catalog) =>

@@ -1,6 +1,7 @@
 using Delphi.Authoring.Workflows;
 using Delphi.Model.Payloads;
 using Delphi.Model.State;
+using Delphi.Runtime.Notifications;
 using Delphi.Runtime.Workers;
 using Delphi.Store.Runs;
 using Delphi.Store.Sql;
@@ -32,6 +33,8 @@ internal sealed class Starter
 
     public async Task<Guid> StartAsync(NewRun run, LiveWorkflow workflow, StartOptions? options, CancellationToken cancellation)
     {
+        // Its hint is sent by a batch, which runs in no caller's context.
+        OwnHints.Note(_store.Tenant);
         if (options?.Transaction is not null)
         {
             return (await StartManyAsync([run], workflow, options, cancellation))[0];
@@ -61,6 +64,7 @@ internal sealed class Starter
     public Task<IReadOnlyList<Guid>> StartManyAsync(
         IReadOnlyList<NewRun> runs, LiveWorkflow workflow, StartOptions? options, CancellationToken cancellation)
     {
+        OwnHints.Note(_store.Tenant);
         var flush = FlushFor(runs, workflow, options);
         return options?.Transaction is { } theirs
             ? _callers.JoinAsync(theirs, workflow.Definition, flush, StartAllAsync, cancellation)

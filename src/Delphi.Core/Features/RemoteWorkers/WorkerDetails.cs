@@ -14,7 +14,7 @@ public enum WorkerStatus
     /// <summary>Its token ran out unused.</summary>
     Expired,
 
-    /// <summary>Heard from within the last 90 seconds.</summary>
+    /// <summary>Heard from within the last 90 seconds, not counting a pause that it was told to make.</summary>
     Online,
 
     /// <summary>Enrolled, but not heard from lately.</summary>
@@ -31,7 +31,7 @@ public sealed class WorkerDetails
         id, name, labels, created_at, seen_at,
         CASE WHEN revoked THEN 'Revoked'
           WHEN key_hash IS NULL THEN CASE WHEN token_expires_at > delphi.now() THEN 'Invited' ELSE 'Expired' END
-          WHEN seen_at > delphi.now() - interval '90 seconds' THEN 'Online' ELSE 'Offline' END
+          WHEN greatest(seen_at, paused_until) > delphi.now() - interval '90 seconds' THEN 'Online' ELSE 'Offline' END
         """;
 
     internal WorkerDetails(Row row)

@@ -1,5 +1,6 @@
 using System.ComponentModel.DataAnnotations;
 using System.Text.Json;
+using System.Text.Json.Serialization;
 
 namespace Delphi.Features.RemoteWorkers;
 
@@ -12,14 +13,21 @@ internal sealed record Enrolment(Guid WorkerId, string Key);
 
 /// <summary>Asks for up to <paramref name="Max"/> tasks, of any of <paramref name="Steps"/> or, if that is null, of any step.</summary>
 internal sealed record Poll(
-    [Range(1, 1000)] int Max = 1, [Range(0.0, 60.0)] double WaitSeconds = 20, KnownStep[]? Steps = null, Guid? PollerId = null);
+    [Range(1, 1000)] int Max = 1, [Range(0.0, 60.0)] double WaitSeconds = 20, KnownStep[]? Steps = null, Guid? PollerId = null)
+{
+    /// <summary>For how many seconds the worker has had no task. It also says that it heeds pauses. Release 1 would refuse a new field.</summary>
+    public const string IdleHeader = "Delphi-Idle-Seconds";
+}
 
 /// <summary>Ends a poller's polls with an answer. Hanging up instead could lose tasks that were already on their way.</summary>
 internal sealed record StopPolling(Guid PollerId);
 
 internal sealed record KnownStep(string Workflow, int Version, string Step);
 
-internal sealed record Polled(IReadOnlyList<RemoteTask> Tasks, double LeaseSeconds);
+internal sealed record Polled(
+    IReadOnlyList<RemoteTask> Tasks,
+    double LeaseSeconds,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] double? PauseSeconds = null);
 
 /// <summary>One attempt. A rollback has the output of the step that it undoes.</summary>
 internal sealed record RemoteTask(

@@ -8,7 +8,7 @@ namespace Delphi.Hosting.Services;
 
 /// <summary>In an ordinary host, does what the timer functions and the listener do on Azure.</summary>
 internal sealed class TimerService(
-    Sweeper sweeper, HintListener listener, IOptions<DelphiOptions> options, IHostApplicationLifetime lifetime, ILogger<Sweeper> logger)
+    TimerTicks ticks, HintListener listener, IOptions<DelphiOptions> options, IHostApplicationLifetime lifetime, ILogger<Sweeper> logger)
     : BackgroundService
 {
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
@@ -36,7 +36,7 @@ internal sealed class TimerService(
             var next = Task.Delay(period, EngineClock.Clock, stopping);
             try
             {
-                await sweeper.SweepAsync(sweep, stopping);
+                await ticks.TickAsync(sweep, period, stopping);
             }
             catch (Exception error)
             {

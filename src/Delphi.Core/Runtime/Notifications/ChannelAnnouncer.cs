@@ -14,6 +14,7 @@ internal sealed class ChannelAnnouncer(INotificationChannel channel, TimeProvide
 
     public void Announce(string tenant)
     {
+        OwnHints.Note(tenant);
         lock (_lock)
         {
             (_next ??= new()).Tenants.Add(tenant);
@@ -27,6 +28,9 @@ internal sealed class ChannelAnnouncer(INotificationChannel channel, TimeProvide
     }
 
     public Task FlushAsync(CancellationToken cancellation) => _latest.WaitAsync(cancellation);
+
+    // They all share one connection, so no tenant's is slower than another's.
+    public Task WhenSent(Func<string, bool> includes) => _latest;
 
     private async Task SendAsync()
     {

@@ -7,4 +7,7 @@ internal interface IWorkAnnouncer
 
     /// <summary>Waits until what has been announced so far is on its way.</summary>
     Task FlushAsync(CancellationToken cancellation);
+
+    /// <summary>The same for some tenants only. It never fails.</summary>
+    Task WhenSent(Func<string, bool> includes);
 }

@@ -8,4 +8,6 @@ internal sealed class SilentAnnouncer : IWorkAnnouncer
     }
 
     public Task FlushAsync(CancellationToken cancellation) => Task.CompletedTask;
+
+    public Task WhenSent(Func<string, bool> includes) => Task.CompletedTask;
 }

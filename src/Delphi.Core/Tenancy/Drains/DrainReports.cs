@@ -1,5 +1,6 @@
 using Delphi.Store.Connections;
 using Delphi.Store.Sql;
+using Delphi.Tenancy.Alarms;
 using Delphi.Tenancy.Deploys;
 using Delphi.Tenancy.Registry;
 
@@ -24,7 +25,8 @@ internal sealed record DrainReport(NextDue Due, bool IsSynced)
 }
 
 /// <summary>Writes drains' reports to the <see cref="WakeIndex"/>.</summary>
-internal sealed class DrainReports(PlatformDatabase platform, DispatchOptions options, IDeclarations declarations, CodeVersion code)
+internal sealed class DrainReports(
+    PlatformDatabase platform, DispatchOptions options, IDeclarations declarations, CodeVersion code, AlarmSetter alarms, AlarmPolicy policy)
 {
     // Times are given as spans, since the two servers' clocks may differ. The recheck is spread so that tenants do not bunch.
     // A tenant that lacks this process's declarations must not be on record as having them, and gets their hash's complement instead.
@@ -48,11 +50,12 @@ internal sealed class DrainReports(PlatformDatabase platform, DispatchOptions op
 
     // Not every fix changes the code's hash: a time zone may have been installed, say.
     private static readonly TimeSpan StrandedRecheck = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan AlarmPatience = TimeSpan.FromSeconds(3);
 
     private readonly SharedRoundTrips _writes = new(platform.Database, () => DrainReport.Deadline(platform.Database.Clock));
 
     /// <summary>Records a report, unless the tenant has been marked since <paramref name="version"/> was read.</summary>
-    public Task WriteAsync(string tenant, long version, DrainReport report)
+    public async Task WriteAsync(string tenant, long version, DrainReport report)
     {
         Array[] own =
         [
@@ -61,7 +64,10 @@ internal sealed class DrainReports(PlatformDatabase platform, DispatchOptions op
             new[] { report.StrandedWork },
         ];
         object[] common = [declarations.Application, declarations.Hash, code.Hash];
-        return _writes.RunAsync([Statement.ForTenant(tenant, Report, own, common, onRow: null)], CancellationToken.None);
+        await _writes.RunAsync([Statement.ForTenant(tenant, Report, own, common, onRow: null)], CancellationToken.None);
+
+        var needs = new[] { report.Due.Wake, report.Due.Timeouts, report.Due.Cron, report.AnyCron }.Select(policy.For).OfType<AlarmNeed>();
+        await alarms.SetAsync(needs.Aggregate((AlarmNeed?)null, (all, need) => need.And(all)), AlarmPatience);
     }
 
     // A schedule may outlive its workflow for good, so the longer it has been overdue, the less often it is looked at.

@@ -9,7 +9,8 @@ namespace Delphi.Tenancy.Drains;
 /// <summary>What a drain did. It is the body of the dispatch endpoint's response.</summary>
 /// <param name="TenantId">The tenant.</param>
 /// <param name="Result">
-/// <c>drained</c>; <c>joined</c> if a drain already under way here took the hint; <c>stopped</c> if it ran out of time; or <c>failed</c>.
+/// <c>drained</c>; <c>joined</c> if a drain already under way here took the hint; <c>stopped</c> if it ran out of time; <c>failed</c>; or
+/// <c>running</c> if a later request has taken over the waiting.
 /// </param>
 /// <param name="Attempts">How many attempts it began.</param>
 /// <param name="ElapsedMs">How long it took.</param>
@@ -28,8 +29,8 @@ internal sealed class Drainer(
 
     private readonly Lock _lock = new();
 
-    // Each drain, and the way to make it give back what it holds.
-    private readonly Dictionary<Task, TaskCompletionSource> _underWay = [];
+    // Each drain, its tenant, and the way to make it give back what it holds.
+    private readonly Dictionary<Task, (string Tenant, TaskCompletionSource GiveBack)> _underWay = [];
     private WorkerLifetime? _host;
     private int _waiters;
 
@@ -43,15 +44,18 @@ internal sealed class Drainer(
 
     /// <summary>Waits for the drains that are under way now.</summary>
     /// <param name="giveBack">Makes them cancel what they hold and give it back.</param>
-    public async Task WhenDrainedAsync(CancellationToken giveBack)
+    public Task WhenDrainedAsync(CancellationToken giveBack) => WhenDrainedAsync(_ => true, giveBack);
+
+    /// <summary>The same, for some tenants only.</summary>
+    public async Task WhenDrainedAsync(Func<string, bool> includes, CancellationToken giveBack)
     {
-        List<KeyValuePair<Task, TaskCompletionSource>> drains;
+        List<KeyValuePair<Task, (string Tenant, TaskCompletionSource GiveBack)>> drains;
         lock (_lock)
         {
-            drains = [.. _underWay];
+            drains = [.. _underWay.Where(drain => includes(drain.Value.Tenant))];
         }
 
-        await using var givingBack = giveBack.Register(() => drains.ForEach(drain => drain.Value.TrySetResult()));
+        await using var givingBack = giveBack.Register(() => drains.ForEach(drain => drain.Value.GiveBack.TrySetResult()));
         Interlocked.Increment(ref _waiters);
         await Task.WhenAll(drains.Select(drain => drain.Key));
         Interlocked.Decrement(ref _waiters);
@@ -72,6 +76,10 @@ internal sealed class Drainer(
         }
     }
 
+    public WorkerLifetime EnsureServing() => _host is { StopClaiming.IsCancellationRequested: false } host
+        ? host
+        : throw new DelphiUnavailableException("This process is not executing runs: it is stopping, or is client-only.");
+
     /// <summary>Begins a drain, which nothing that its caller does can cancel. Its task never fails.</summary>
     /// <param name="tenant">The tenant.</param>
     /// <param name="holdsRequest">
@@ -82,11 +90,7 @@ internal sealed class Drainer(
     {
         lock (_lock)
         {
-            if (_host is not { StopClaiming.IsCancellationRequested: false } host)
-            {
-                throw new DelphiUnavailableException("This process is not executing runs: it is stopping, or is client-only.");
-            }
-
+            var host = EnsureServing();
             var claiming = tenant.Workers.Pairs.Where(pair => pair.IsClaiming).ToList();
             var wantsAnother = holdsRequest && claiming.Count < options.MaxDrainsPerTenant && claiming.TrueForAll(pair => pair.IsSaturated);
             if (!wantsAnother && tenant.Workers.TryWake())
@@ -116,7 +120,7 @@ internal sealed class Drainer(
         using var detached = ExecutionContext.SuppressFlow();
         var giveBackRequest = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         var drain = DrainAsync(tenant, host, giveBackRequest.Task);
-        _underWay.Add(drain, giveBackRequest);
+        _underWay.Add(drain, (tenant.Id, giveBackRequest));
         _ = drain.ContinueWith(Forget, CancellationToken.None, TaskContinuationOptions.None, TaskScheduler.Default);
         return drain;
     }

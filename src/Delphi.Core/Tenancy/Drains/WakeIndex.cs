@@ -2,6 +2,7 @@ using Delphi.Store.Connections;
 using Delphi.Store.Pool;
 using Delphi.Store.Runs;
 using Delphi.Store.Sql;
+using Delphi.Tenancy.Alarms;
 using Delphi.Tenancy.Registry;
 
 namespace Delphi.Tenancy.Drains;
@@ -21,7 +22,7 @@ internal sealed record NextDue(TimeSpan? Wake, TimeSpan? Timeouts, TimeSpan? Cro
 /// marks before it commits, once in each of the tenant's epochs. A drain reads the version, then ends the epoch and looks at
 /// the queue, and reports what it saw only if the version is unchanged. No clock is involved.
 /// </remarks>
-internal sealed class WakeIndex(PlatformDatabase platform) : IWakeMarker
+internal sealed class WakeIndex(PlatformDatabase platform, AlarmSetter alarms, AlarmPolicy policy) : IWakeMarker
 {
     // A mark must outlive a crash even where the server's default is not to wait for the disk.
     private const string Flushed = """
@@ -37,19 +38,27 @@ internal sealed class WakeIndex(PlatformDatabase platform) : IWakeMarker
         {Flushed}
         """;
 
+    // Less than a shared transaction waits for its marks.
+    private static readonly TimeSpan AlarmPatience = TimeSpan.FromMilliseconds(500);
+
     private readonly SharedRoundTrips _reads = new(platform.Database, () => DrainReport.Deadline(platform.Database.Clock));
 
-    // The writer is holding a connection of its own, so it may not queue behind others who are.
-    public Task MarkAsync(string[] tenants, RetryDeadline deadline) => platform.Database.RepeatAsync(
-        async connection =>
-        {
-            // One that waits for a tenant's row would keep those of the tenants before it.
-            Statement[] limit = tenants.Length > 1 ? [Statement.Call("SELECT set_config('lock_timeout', '100ms', true)")] : [];
-            await Statement.RunAsync(connection, [.. limit, Statement.Call(Mark, [tenants])], deadline.Cancellation);
-            return true;
-        },
-        deadline,
-        ConnectionPurpose.Critical);
+    /// <summary>The alarm too comes before the writer's commit, since the writer may die before its hint has left.</summary>
+    public async Task MarkAsync(string[] tenants, RetryDeadline deadline)
+    {
+        // The writer is holding a connection of its own, so it may not queue behind others who are.
+        await platform.Database.RepeatAsync(
+            async connection =>
+            {
+                // One that waits for a tenant's row would keep those of the tenants before it.
+                Statement[] limit = tenants.Length > 1 ? [Statement.Call("SELECT set_config('lock_timeout', '100ms', true)")] : [];
+                await Statement.RunAsync(connection, [.. limit, Statement.Call(Mark, [tenants])], deadline.Cancellation);
+                return true;
+            },
+            deadline,
+            ConnectionPurpose.Critical);
+        await alarms.SetAsync(policy.WhileDue, AlarmPatience);
+    }
 
     /// <summary>Null if the tenant has never been marked, or has been removed.</summary>
     public async Task<long?> VersionAsync(string tenant)

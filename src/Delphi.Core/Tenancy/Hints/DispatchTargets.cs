@@ -40,9 +40,11 @@ internal sealed class HttpTarget(IHttpClientFactory clients, Uri url, string key
 {
     public const string ClientName = "Delphi.Dispatch";
 
-    public async Task<Task> DispatchAsync(string tenant, CancellationToken cancellation)
+    public Task<Task> DispatchAsync(string tenant, CancellationToken cancellation) => DispatchAsync([tenant], cancellation);
+
+    public async Task<Task> DispatchAsync(string[] tenants, CancellationToken cancellation)
     {
-        var hint = new Dictionary<string, string> { ["tenantId"] = tenant };
+        Dictionary<string, object> hint = tenants is [var only] ? new() { ["tenantId"] = only } : new() { ["tenantIds"] = tenants };
         using var request = new HttpRequestMessage(HttpMethod.Post, url) { Content = JsonContent.Create(hint) };
         request.Headers.Authorization = new("Bearer", key);
         await request.Content.LoadIntoBufferAsync(cancellation);

@@ -11,11 +11,12 @@ namespace Delphi.Tenancy.Hints;
 [SuppressMessage("Design", "CA1001", Justification = "The semaphore's wait handle is never used, and hints may still be under way at disposal.")]
 internal sealed class HintSender(Lazy<IDispatchTarget> target, TimeProvider clock, ILogger<HintSender> logger) : IWorkAnnouncer
 {
+    public static readonly TimeSpan AnswerTimeout = TimeSpan.FromSeconds(30);
+
     private const int MaxTries = 6;
 
     private static readonly Backoff RetryBackoff = Backoff.Exponential(TimeSpan.FromMilliseconds(250));
     private static readonly TimeSpan Spacing = TimeSpan.FromMilliseconds(10);
-    private static readonly TimeSpan AnswerTimeout = TimeSpan.FromSeconds(30);
 
     // A short drain keeps its slot to the end, which stops a thousand due tenants from all queueing for connections at once.
     private static readonly TimeSpan LongestSlotHold = TimeSpan.FromMilliseconds(250);
@@ -25,9 +26,13 @@ internal sealed class HintSender(Lazy<IDispatchTarget> target, TimeProvider cloc
 
     // A tenant is here while a loop is sending for it. The value is its hint that has not left yet, if it has one.
     private readonly Dictionary<string, TaskCompletionSource?> _tenants = [];
-    private readonly HashSet<Task> _untried = [];
+    private readonly Dictionary<Task, string> _untried = [];
 
-    public void Announce(string tenant) => SendAsync(tenant);
+    public void Announce(string tenant)
+    {
+        OwnHints.Note(tenant);
+        _ = SendAsync(tenant);
+    }
 
     /// <summary>Hints, and gives a task that ends once the hint has been tried. It never fails.</summary>
     public Task SendAsync(string tenant)
@@ -43,7 +48,7 @@ internal sealed class HintSender(Lazy<IDispatchTarget> target, TimeProvider cloc
             if (hint is null)
             {
                 hint = _tenants[tenant] = new(TaskCreationOptions.RunContinuationsAsynchronously);
-                _untried.Add(hint.Task);
+                _untried.Add(hint.Task, tenant);
             }
 
             return hint.Task;
@@ -54,7 +59,15 @@ internal sealed class HintSender(Lazy<IDispatchTarget> target, TimeProvider cloc
     {
         lock (_lock)
         {
-            return Task.WhenAll(_untried).WaitAsync(cancellation);
+            return Task.WhenAll(_untried.Keys).WaitAsync(cancellation);
+        }
+    }
+
+    public Task WhenSent(Func<string, bool> includes)
+    {
+        lock (_lock)
+        {
+            return Task.WhenAll(_untried.Where(hint => includes(hint.Value)).Select(hint => hint.Key));
         }
     }
 

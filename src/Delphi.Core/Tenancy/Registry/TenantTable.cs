@@ -1,11 +1,12 @@
 using System.Runtime.CompilerServices;
 using Delphi.Store.Connections;
 using Delphi.Store.Sql;
+using Delphi.Tenancy.Alarms;
 
 namespace Delphi.Tenancy.Registry;
 
 /// <summary>The registry's SQL, and the resolver that it makes. A tenant's row in the wake index changes in the same statement.</summary>
-internal sealed class TenantTable(PlatformDatabase platform, TenantLocator locator) : ITenantResolver
+internal sealed class TenantTable(PlatformDatabase platform, TenantLocator locator, AlarmSetter alarms, AlarmPolicy policy) : ITenantResolver
 {
     private const int PageSize = 1000;
     private const string Find = $"SELECT {TenantRow.Columns}, id FROM delphi.tenants WHERE id = ANY ($1)";
@@ -43,7 +44,7 @@ internal sealed class TenantTable(PlatformDatabase platform, TenantLocator locat
 
     /// <summary>Adds a tenant, or replaces its row if that still names the place that <paramref name="known"/> does.</summary>
     /// <remarks>It is marked due, since its database may hold work.</remarks>
-    public Task<TenantRow?> PutAsync(TenantRow row, TenantRow? known, CancellationToken cancellation) => OneAsync(
+    public Task<TenantRow?> PutAsync(TenantRow row, TenantRow? known, CancellationToken cancellation) => MarkingAsync(
         $"""
         WITH put AS (
           INSERT INTO delphi.tenants AS t (id, database, connection_name, connection_string, sealed_secrets) VALUES ($1, $2, $3, $4, $5)
@@ -61,7 +62,7 @@ internal sealed class TenantTable(PlatformDatabase platform, TenantLocator locat
         ],
         cancellation);
 
-    public Task<TenantRow?> SetSuspendedAsync(string id, bool suspended, CancellationToken cancellation) => OneAsync(
+    public Task<TenantRow?> SetSuspendedAsync(string id, bool suspended, CancellationToken cancellation) => MarkingAsync(
         $"""
         WITH changed AS (UPDATE delphi.tenants SET suspended = $2 WHERE id = $1 RETURNING {TenantRow.Columns}),
         marked AS (
@@ -80,6 +81,13 @@ internal sealed class TenantTable(PlatformDatabase platform, TenantLocator locat
         """,
         [id],
         cancellation);
+
+    private async Task<TenantRow?> MarkingAsync(string sql, object?[] values, CancellationToken cancellation)
+    {
+        var row = await OneAsync(sql, values, cancellation);
+        await alarms.SetAsync(row is { Suspended: false } ? policy.WhileDue : null, TimeSpan.FromSeconds(1));
+        return row;
+    }
 
     private async Task<TenantRow?> OneAsync(string sql, object?[] values, CancellationToken cancellation) =>
         (await platform.Database.QueryAsync(sql, values, TenantRow.Read, cancellation)).SingleOrDefault();

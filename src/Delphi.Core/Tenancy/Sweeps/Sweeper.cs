@@ -1,8 +1,8 @@
 using System.Diagnostics.Metrics;
 using Delphi.Runtime.Telemetry;
+using Delphi.Tenancy.Alarms;
 using Delphi.Tenancy.Deploys;
 using Delphi.Tenancy.Drains;
-using Delphi.Tenancy.Hints;
 using Delphi.Tenancy.Registry;
 using Microsoft.Extensions.Logging;
 
@@ -16,10 +16,11 @@ internal enum Sweep
     Timeouts,
 }
 
-/// <summary>One tick of a timer: it dispatches the tenants that are due. It keeps nothing between ticks, and opens no tenant's database.</summary>
+/// <summary>Dispatches the tenants that are due. It keeps nothing between sweeps, and opens no tenant's database.</summary>
 internal sealed class Sweeper(
-    PlatformDatabase platform, HintSender hints, IDeclarations declarations, CodeVersion code, DrainSyncPolicy sync, TenantEnrolment enrolment,
-    DrainReporter reporter, TimerLog log, IMeterFactory meters, ILogger<Sweeper> logger)
+    PlatformDatabase platform, SweepDispatcher dispatcher, IDeclarations declarations, CodeVersion code, DrainSyncPolicy sync,
+    TenantEnrolment enrolment, DrainReporter reporter, TimerLog log, AlarmSetter alarms, AlarmPolicy policy, IMeterFactory meters,
+    ILogger<Sweeper> logger)
 {
     private const int PageSize = 500;
     private const string WakeColumn = "wake_at";
@@ -31,25 +32,37 @@ internal sealed class Sweeper(
 
     private readonly Counter<long> _ticks = meters.Create(Traces.Name).CreateCounter<long>("delphi.timer.ticks", "{tick}", "Ticks that succeeded.");
 
-    /// <summary>Gives the number of tenants dispatched.</summary>
+    /// <summary>A timer's sweep. Gives the number of tenants dispatched.</summary>
     public async Task<int> SweepAsync(Sweep sweep, CancellationToken cancellation)
     {
-        var column = sweep switch { Sweep.Wake => WakeColumn, Sweep.Cron => "cron_at", _ => "timeouts_at" };
-        var count = await DispatchDueAsync(column, int.MaxValue, cancellation);
-        if (sweep == Sweep.Wake)
-        {
-            count += await DispatchDueAsync("recheck_at", MaxLowPriority, cancellation);
-        }
-        else if (sweep == Sweep.Cron)
-        {
-            await enrolment.EnrolIfDueAsync(cancellation);
-            count += await DispatchForDeployAsync(cancellation);
-        }
-
+        var count = await DispatchDueAsync(sweep, cancellation);
         await log.NoteAsync(sweep, cancellation);
         _ticks.Add(1, new KeyValuePair<string, object?>("delphi.timer", sweep.ToString().ToLowerInvariant()));
         logger.Swept(sweep, count);
         return count;
+    }
+
+    /// <summary>Does what all the timers would. It counts as no tick of theirs, or a timer that has stopped would not be noticed.</summary>
+    public Task SweepAllAsync(CancellationToken cancellation) =>
+        Task.WhenAll(Enum.GetValues<Sweep>().Select(sweep => DispatchDueAsync(sweep, cancellation)));
+
+    private async Task<int> DispatchDueAsync(Sweep sweep, CancellationToken cancellation)
+    {
+        var column = sweep switch { Sweep.Wake => WakeColumn, Sweep.Cron => "cron_at", _ => "timeouts_at" };
+        var (count, lowPriority) = (await DispatchDueAsync(column, int.MaxValue, cancellation), 0);
+        if (sweep == Sweep.Wake)
+        {
+            lowPriority = await DispatchDueAsync("recheck_at", MaxLowPriority, cancellation);
+        }
+        else if (sweep == Sweep.Cron)
+        {
+            await enrolment.EnrolIfDueAsync(cancellation);
+            lowPriority = await DispatchForDeployAsync(cancellation);
+        }
+
+        // There may be more, and beside alarms the timers are too slow to get through it.
+        await alarms.SetAsync(lowPriority >= MaxLowPriority / 2 ? policy.WhileDue : null, Stall);
+        return count + lowPriority;
     }
 
     private async Task<int> DispatchDueAsync(string column, int most, CancellationToken cancellation)
@@ -114,16 +127,7 @@ internal sealed class Sweeper(
 
     private async Task<int> DispatchAsync(List<string> tenants, CancellationToken cancellation)
     {
-        // Waiting paces the pages, but only while hints are leaving: a tenant that is slow to look up must not hold up the next tick.
-        var sent = tenants.ConvertAll(hints.SendAsync);
-        for (var before = int.MaxValue; sent.Count > 0 && sent.Count < before; sent.RemoveAll(hint => hint.IsCompleted))
-        {
-            before = sent.Count;
-            await Task.WhenAll(sent).WaitAsync(Stall, platform.Database.Clock, cancellation)
-                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            cancellation.ThrowIfCancellationRequested();
-        }
-
+        await dispatcher.DispatchAsync(tenants, cancellation);
         return tenants.Count;
     }
 }

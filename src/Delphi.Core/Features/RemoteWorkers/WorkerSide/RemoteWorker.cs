@@ -26,6 +26,7 @@ internal sealed class RemoteWorker(
     private readonly WakeSignal _taken = new(clock);
     private readonly Guid _pollerId = Guid.NewGuid();
     private TimeSpan _lease = TimeSpan.FromSeconds(30);
+    private long _lastBusy = clock.GetTimestamp();
 
     public override Task StartAsync(CancellationToken cancellationToken)
     {
@@ -77,7 +78,15 @@ internal sealed class RemoteWorker(
             }
 
             _taken.Set();
-            await Task.Delay(polled.Tasks.Count == 0 ? AfterEmptyPoll : TimeSpan.Zero, clock, stop);
+            if (polled.PauseSeconds is { } pause)
+            {
+                // A task that ends may have made the next one ready.
+                await _freed.WaitAsync(TimeSpan.FromSeconds(pause), stop);
+            }
+            else if (polled.Tasks.Count == 0)
+            {
+                await Task.Delay(AfterEmptyPoll, clock, stop);
+            }
         }
     }
 
@@ -85,7 +94,8 @@ internal sealed class RemoteWorker(
     private async Task<Polled> PollOnceAsync(int room, CancellationToken stop)
     {
         using var abandon = new CancellationTokenSource(Timeout.InfiniteTimeSpan, clock);
-        var answer = server.CallAsync<Polled>("poll", new Poll(room, Steps: runner.Steps, PollerId: _pollerId), abandon.Token);
+        var idle = _held.IsEmpty ? clock.GetElapsedTime(Volatile.Read(ref _lastBusy)) : TimeSpan.Zero;
+        var answer = server.PollAsync(new Poll(room, Steps: runner.Steps, PollerId: _pollerId), idle, abandon.Token);
         await ((Task)answer.WaitAsync(stop)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (!answer.IsCompleted)
         {
@@ -105,6 +115,7 @@ internal sealed class RemoteWorker(
         }
         finally
         {
+            Volatile.Write(ref _lastBusy, clock.GetTimestamp());
             _held.TryRemove(task.TaskId, out _);
             _freed.Set();
         }

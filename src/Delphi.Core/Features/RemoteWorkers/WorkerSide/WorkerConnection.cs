@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Net;
 using System.Text.Json;
 using System.Text.Json.Serialization;
@@ -44,6 +45,12 @@ internal sealed partial class WorkerConnection(
     /// <exception cref="WorkerRefusedException">The server said no.</exception>
     public Task<T> CallAsync<T>(string path, object body, CancellationToken cancellation, TimeSpan? timeout = null) =>
         RepeatAsync<T>(path, body, timeout ?? LongestCall, maxFaults: null, cancellation);
+
+    /// <param name="poll">What it asks for.</param>
+    /// <param name="idle">How long the worker has had no task.</param>
+    /// <param name="cancellation">Stops the waiting.</param>
+    public Task<Polled> PollAsync(Poll poll, TimeSpan idle, CancellationToken cancellation) =>
+        CallAsync<Polled>("poll", new IdlePoll(poll, idle), cancellation);
 
     /// <summary>Also gives up on a request that keeps making the server fail, since the task's lease would be renewed for ever.</summary>
     public Task<T> CallAboutAsync<T>(RemoteTask task, string path, object body, CancellationToken cancellation) =>
@@ -96,9 +103,17 @@ internal sealed partial class WorkerConnection(
         http.Timeout = timeout;
         using var request = new HttpRequestMessage(HttpMethod.Post, $"{options.Url!.AbsoluteUri.TrimEnd('/')}/worker/{path}")
         {
-            Content = new ByteArrayContent(JsonSerializer.SerializeToUtf8Bytes(body, Json)) { Headers = { ContentType = new("application/json") } },
+            Content = new ByteArrayContent(JsonSerializer.SerializeToUtf8Bytes((body as IdlePoll)?.Poll ?? body, Json))
+            {
+                Headers = { ContentType = new("application/json") },
+            },
             Headers = { Authorization = new("Bearer", _secret) },
         };
+        if (body is IdlePoll poll)
+        {
+            request.Headers.Add(Poll.IdleHeader, poll.Idle.TotalSeconds.ToString("F1", CultureInfo.InvariantCulture));
+        }
+
         using var response = await http.SendAsync(request, cancellation);
         if (response.IsSuccessStatusCode && await ReadAsync<T>(response, cancellation) is { } answer)
         {
@@ -119,6 +134,8 @@ internal sealed partial class WorkerConnection(
             ? new HttpRequestException(unexpected)
             : new WorkerRefusedException(status, $"{unexpected} Check DelphiWorker:Url.");
     }
+
+    private sealed record IdlePoll(Poll Poll, TimeSpan Idle);
 
     private sealed record Problem(string Detail);
 }
