@@ -7,6 +7,12 @@ var postgresSizes object = loadJsonContent('../postgres-sizes.json')
 var platformDatabase = 'delphi'
 
 @export()
+var alarmQueue = 'delphi-alarms'
+
+// Alarms wake the app, so the timers only catch what a lost one leaves. The alert's window spans three ticks.
+var backstopSchedule = '0 */10 * * * *'
+
+@export()
 @description('The vault\'s secret for each app setting that is one.')
 var secretNames = {
   Delphi__AdminKey: 'admin-key'
@@ -31,6 +37,7 @@ type Deployment = {
   redisHost: string
   telemetry: string
   maxInstances: int
+  httpConcurrency: int
   listener: bool
   entraAudience: string
   extraSettings: { *: string }
@@ -74,9 +81,11 @@ func appSettings(it Deployment) object =>
       ConnectionStrings__Platform: 'Host=${it.postgresHost};Database=${platformDatabase};Username=${it.identity.name}'
       Delphi__Database__MaxConnections: string(min(connectionShare(it.postgresSize, it.maxInstances), 20))
       Delphi__Dispatch__Hints: !it.listener ? 'Direct' : empty(it.redisHost) ? 'Postgres' : 'Redis'
-      DelphiWakeSchedule: '*/10 * * * * *'
-      DelphiCronSchedule: '*/20 * * * * *'
-      DelphiTimeoutsSchedule: '*/30 * * * * *'
+      Delphi__Http__Concurrency: string(it.httpConcurrency)
+      DelphiAlarmQueue: alarmQueue
+      DelphiWakeSchedule: backstopSchedule
+      DelphiCronSchedule: backstopSchedule
+      DelphiTimeoutsSchedule: backstopSchedule
       DelphiListenerSchedule: '0 */5 * * * *'
       'AzureWebJobs.DelphiListener.Disabled': it.listener ? 'false' : 'true'
     }

@@ -162,6 +162,7 @@ var settings = appSettings({
   redisHost: redis.?outputs.host ?? ''
   telemetry: monitoring.outputs.connectionString
   maxInstances: maxInstances
+  httpConcurrency: httpConcurrency
   listener: listener
   entraAudience: entraAudience
   extraSettings: extraSettings
@@ -206,3 +207,7 @@ output DELPHI_POSTGRES_HOST string = postgres.outputs.host
 output DELPHI_POSTGRES_ADMINISTRATOR string = administratorName
 output DELPHI_IDENTITY_NAME string = identity.name
 output DELPHI_IDENTITY_ID string = identity.properties.principalId
+
+// For another app that sets alarms: where it sends them, and the scope of its role.
+output DELPHI_ALARM_QUEUE_URL string = storage.outputs.alarmQueueUrl
+output DELPHI_ALARM_QUEUE_ID string = storage.outputs.alarmQueueId

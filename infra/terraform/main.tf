@@ -89,6 +89,7 @@ resource "azapi_resource" "app" {
 
   depends_on = [
     azurerm_key_vault_secret.keys,
+    azurerm_storage_queue.alarms,
     azurerm_role_assignment.storage,
     azurerm_role_assignment.telemetry,
     azurerm_managed_redis_access_policy_assignment.app,

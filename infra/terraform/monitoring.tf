@@ -40,12 +40,14 @@ resource "azurerm_monitor_scheduled_query_rules_alert_v2" "silent_timers" {
   name                    = "${local.name}-silent-timers"
   location                = local.location
   resource_group_name     = var.resource_group
-  description             = "A Delphi timer has not ticked for 15 minutes, so sleeps, retries, schedules or timeouts are not being served."
+  description             = "A Delphi timer has not ticked for 30 minutes. The app may be down, and work whose alarm was lost is not being served."
   severity                = 1
   scopes                  = [azurerm_application_insights.this.id]
   evaluation_frequency    = "PT5M"
-  window_duration         = "PT15M"
   auto_mitigation_enabled = true
+
+  # Three of the timers' periods, so that one late or missed tick does not fire it.
+  window_duration = "PT30M"
 
   # A new workspace has no tables yet.
   skip_query_validation = true

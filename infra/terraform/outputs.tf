@@ -31,3 +31,12 @@ output "delphi_identity_name" {
 output "delphi_identity_id" {
   value = azurerm_user_assigned_identity.app.principal_id
 }
+
+# For another app that sets alarms: where it sends them, and the scope of its role.
+output "delphi_alarm_queue_url" {
+  value = azurerm_storage_queue.alarms.url
+}
+
+output "delphi_alarm_queue_id" {
+  value = azurerm_storage_queue.alarms.id
+}

@@ -1,4 +1,4 @@
-# The Functions host's own storage: the app's package, and the locks that keep each timer on one instance.
+# The Functions host's own storage: the app's package, the queue of alarms, and the locks that keep each timer on one instance.
 
 resource "azurerm_storage_account" "host" {
   name                            = "${var.name}${local.suffix}"
@@ -18,6 +18,12 @@ resource "azurerm_storage_container" "packages" {
   name                  = "packages"
   storage_account_id    = azurerm_storage_account.host.id
   container_access_type = "private"
+}
+
+# Given the account's id, the provider goes through Resource Manager, which needs no key and no route to the account.
+resource "azurerm_storage_queue" "alarms" {
+  name               = module.configuration.alarm_queue
+  storage_account_id = azurerm_storage_account.host.id
 }
 
 resource "azurerm_role_assignment" "storage" {

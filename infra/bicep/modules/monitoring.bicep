@@ -47,12 +47,13 @@ resource silentTimers 'Microsoft.Insights/scheduledQueryRules@2023-12-01' = {
   name: '${name}-silent-timers'
   location: location
   properties: {
-    description: 'A Delphi timer has not ticked for 15 minutes, so sleeps, retries, schedules or timeouts are not being served.'
+    description: 'A Delphi timer has not ticked for 30 minutes. The app may be down, and work whose alarm was lost is not being served.'
     enabled: true
     severity: 1
     scopes: [insights.id]
     evaluationFrequency: 'PT5M'
-    windowSize: 'PT15M'
+    // Three of the timers' periods, so that one late or missed tick does not fire it.
+    windowSize: 'PT30M'
     autoMitigate: true
     // A new workspace has no tables yet.
     skipQueryValidation: true

@@ -1,4 +1,6 @@
-// The Functions host's own storage: the app's package, and the locks that keep each timer on one instance.
+// The Functions host's own storage: the app's package, the queue of alarms, and the locks that keep each timer on one instance.
+
+import { alarmQueue } from '../configuration.bicep'
 
 param name string
 param location string
@@ -33,6 +35,14 @@ resource account 'Microsoft.Storage/storageAccounts@2024-01-01' = {
       properties: { publicAccess: 'None' }
     }
   }
+
+  resource queues 'queueServices' = {
+    name: 'default'
+
+    resource alarms 'queues' = {
+      name: alarmQueue
+    }
+  }
 }
 
 resource access 'Microsoft.Authorization/roleAssignments@2022-04-01' = [
@@ -49,3 +59,5 @@ resource access 'Microsoft.Authorization/roleAssignments@2022-04-01' = [
 
 output name string = account.name
 output packageContainerUrl string = '${account.properties.primaryEndpoints.blob}${account::blobs::packages.name}'
+output alarmQueueUrl string = '${account.properties.primaryEndpoints.queue}${account::queues::alarms.name}'
+output alarmQueueId string = account::queues::alarms.id

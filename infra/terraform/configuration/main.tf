@@ -4,6 +4,10 @@ locals {
   postgres_sizes    = jsondecode(file("${path.module}/../../postgres-sizes.json"))
   postgres          = local.postgres_sizes[var.postgres_size]
   platform_database = "delphi"
+  alarm_queue       = "delphi-alarms"
+
+  # Alarms wake the app, so the timers only catch what a lost one leaves. The alert's window spans three ticks.
+  backstop_schedule = "0 */10 * * * *"
 
   secret_names = {
     Delphi__AdminKey               = "admin-key"
@@ -24,6 +28,10 @@ output "platform_database" {
   value = local.platform_database
 }
 
+output "alarm_queue" {
+  value = local.alarm_queue
+}
+
 output "secret_names" {
   description = "The vault's secret for each app setting that is one."
   value       = local.secret_names
@@ -42,9 +50,11 @@ output "app_settings" {
       ConnectionStrings__Platform               = "Host=${var.postgres_host};Database=${local.platform_database};Username=${var.identity.name}"
       Delphi__Database__MaxConnections          = tostring(min(local.connection_share, 20))
       Delphi__Dispatch__Hints                   = !var.listener ? "Direct" : var.redis_host == "" ? "Postgres" : "Redis"
-      DelphiWakeSchedule                        = "*/10 * * * * *"
-      DelphiCronSchedule                        = "*/20 * * * * *"
-      DelphiTimeoutsSchedule                    = "*/30 * * * * *"
+      Delphi__Http__Concurrency                 = tostring(var.http_concurrency)
+      DelphiAlarmQueue                          = local.alarm_queue
+      DelphiWakeSchedule                        = local.backstop_schedule
+      DelphiCronSchedule                        = local.backstop_schedule
+      DelphiTimeoutsSchedule                    = local.backstop_schedule
       DelphiListenerSchedule                    = "0 */5 * * * *"
       "AzureWebJobs.DelphiListener.Disabled"    = tostring(!var.listener)
     },

@@ -14,6 +14,9 @@ public sealed partial class TemplateResourceTests : IDisposable
     [GeneratedRegex("""^variable "(?<name>\w+)" \{\n(  (default +=\ (?<default>.+)|.+)\n)*""", RegexOptions.Multiline)]
     private static partial Regex TerraformVariable { get; }
 
+    [GeneratedRegex("""^output "?(?<name>\w+)""", RegexOptions.Multiline)]
+    private static partial Regex Output { get; }
+
     [Fact]
     public async Task By_default_nothing_is_always_on_but_Postgres_and_nothing_takes_a_password_or_shared_key()
     {
@@ -41,7 +44,29 @@ public sealed partial class TemplateResourceTests : IDisposable
             .Select(endpoint => ((string)endpoint["privateLinkServiceConnections"]![0]!["properties"]!["privateLinkServiceId"]!).Split('/')[^2])
             .Distinct().Order());
         Assert.Equal(resources["privateEndpoints"].Count(), resources["privateDnsZoneGroups"].Count());
+        Assert.Contains("queue", resources["privateEndpoints"]
+            .Select(endpoint => (string?)endpoint["privateLinkServiceConnections"]![0]!["properties"]!["groupIds"]![0]));
     }
+
+    [Fact]
+    public async Task Both_make_the_queue_of_alarms_and_let_the_app_use_it()
+    {
+        const string QueueDataContributor = "974c5e8b-45b9-4653-ba55-5f855dd0fb88";
+        var resources = await PredictAsync();
+        var terraform = Read("terraform/storage.tf");
+
+        Assert.Single(resources["queues"]);
+        Assert.Contains("/queueServices/default/queues/delphi-alarms\"", _shell.Read("test.snapshot.json"), StringComparison.Ordinal);
+        Assert.Contains(resources["roleAssignments"], role => $"{role["roleDefinitionId"]}".EndsWith(QueueDataContributor, StringComparison.Ordinal));
+
+        // With the account's name in place of its id, the provider would need a route to the account.
+        Assert.Matches(@"""azurerm_storage_queue"" ""alarms"" \{\s+name += module.configuration.alarm_queue\s+storage_account_id ", terraform);
+        Assert.Contains("\"Storage Queue Data Contributor\"", terraform, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void Both_give_the_same_outputs() =>
+        Assert.Equal(Parameters(Output, "bicep/main.bicep").Keys.Order(), Parameters(Output, "terraform/outputs.tf").Keys.Order());
 
     [Theory]
     [InlineData("maxInstances = 47", "too few connections")]
@@ -73,8 +98,10 @@ public sealed partial class TemplateResourceTests : IDisposable
 
     public void Dispose() => _shell.Dispose();
 
+    private static string Read(string file) => File.ReadAllText(Path.Join(Templates.Infra, file)).ReplaceLineEndings("\n");
+
     private static Dictionary<string, string> Parameters(Regex pattern, string file) =>
-        pattern.Matches(File.ReadAllText(Path.Join(Templates.Infra, file)).ReplaceLineEndings("\n")).ToDictionary(
+        pattern.Matches(Read(file)).ToDictionary(
             match => match.Groups["name"].Value.Replace("_", "", StringComparison.Ordinal).ToLowerInvariant(),
             match => match.Groups["default"].Value.Replace('\'', '"'));
 

@@ -1,6 +1,8 @@
 using System.Reflection;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
+using System.Xml;
 using Delphi.Features.Schedules;
 using Microsoft.Azure.Functions.Worker;
 using Microsoft.Azure.Functions.Worker.Builder;
@@ -10,7 +12,7 @@ using Microsoft.Extensions.DependencyInjection;
 namespace Delphi.PackagingTests.Infra;
 
 /// <summary>The settings are bound and validated, but no host is started, so nothing signs in or connects.</summary>
-public sealed class TemplateSettingsTests
+public sealed partial class TemplateSettingsTests
 {
     // Read by the Functions host, the credential and the telemetry exporter.
     private static readonly string[] PlatformSettings =
@@ -19,17 +21,23 @@ public sealed class TemplateSettingsTests
         "AzureWebJobsStorage__accountName", "AzureWebJobsStorage__credential", "AzureWebJobsStorage__clientId",
     ];
 
+    private static readonly string[] Backstops = ["DelphiWakeSchedule", "DelphiCronSchedule", "DelphiTimeoutsSchedule"];
+
     private static readonly Dictionary<string, int> Limits = JsonNode.Parse(File.ReadAllText(Path.Join(Templates.Infra, "postgres-sizes.json")))!
         .AsObject().ToDictionary(size => size.Key, size => (int)size.Value!["maxConnections"]!);
 
     private static readonly Deployment[] Deployments =
     [
-        new(), new(Listener: true), new(Redis: true), new(Listener: true, Redis: true, Extras: true), new(MaxInstances: 1), new(MaxInstances: 46),
+        new(), new(Listener: true), new(Redis: true), new(Listener: true, Redis: true, Extras: true, HttpConcurrency: 64),
+        new(MaxInstances: 1, HttpConcurrency: 1), new(MaxInstances: 46),
         .. Limits.Keys.Select(size => new Deployment(size, MaxInstances: 40)),
     ];
 
     private static readonly Lazy<Task<JsonArray>> Bicep = new(() => Templates.ConfigureWithBicepAsync(Deployments));
     private static readonly Lazy<Task<JsonArray>> Terraform = new(() => Templates.ConfigureWithTerraformAsync(Deployments));
+
+    [GeneratedRegex("""(windowSize: '|window_duration += ")(?<window>\w+)""")]
+    private static partial Regex AlertWindow { get; }
 
     [Fact]
     public async Task Bicep_and_Terraform_tell_the_app_the_same()
@@ -49,7 +57,8 @@ public sealed class TemplateSettingsTests
             .Select(parameter => parameter.GetCustomAttribute<TimerTriggerAttribute>()?.Schedule!.Trim('%')).OfType<string>().ToList();
         var switches = typeof(TimerFunctions).GetMethods().Select(method => method.GetCustomAttribute<FunctionAttribute>()?.Name).OfType<string>()
             .Select(function => $"AzureWebJobs.{function}.Disabled");
-        string[] known = [.. PlatformSettings, .. schedules, .. switches, "ConnectionStrings__Platform", "ConnectionStrings__Redis"];
+        string[] known =
+            [.. PlatformSettings, .. schedules, .. switches, "DelphiAlarmQueue", "ConnectionStrings__Platform", "ConnectionStrings__Redis"];
 
         Assert.All(await EvaluateAsync(tool), each =>
         {
@@ -73,6 +82,45 @@ public sealed class TemplateSettingsTests
             Assert.Equal("https://app.invalid/api/dispatch/worker", options.Dispatch.Url?.ToString());
             Assert.Equal(3, new[] { options.AdminKey, options.Dispatch.Key, options.Tenants.EncryptionKey }.OfType<string>().Distinct().Count());
         });
+
+    [Theory]
+    [InlineData("bicep")]
+    [InlineData("terraform")]
+    public async Task Alarms_are_on_and_the_timers_tick_as_in_the_local_sample(string tool)
+    {
+        var sample = JsonNode.Parse(File.ReadAllText(Path.Join(Templates.Infra, "..", "local.settings.sample.json")))!["Values"]!;
+        var settings = (await EvaluateAsync(tool))[0].Settings;
+
+        Assert.Equal("delphi-alarms", settings["DelphiAlarmQueue"]);
+        Assert.All([.. Backstops, "DelphiListenerSchedule", "DelphiAlarmQueue"], name => Assert.Equal((string?)sample[name], settings[name]));
+    }
+
+    [Theory]
+    [InlineData("bicep", "modules/monitoring.bicep")]
+    [InlineData("terraform", "monitoring.tf")]
+    public async Task The_alert_outlasts_a_missed_tick_and_says_how_long_it_waited(string tool, string file)
+    {
+        var alert = File.ReadAllText(Path.Join(Templates.Infra, tool, file));
+        var window = XmlConvert.ToTimeSpan(AlertWindow.Match(alert).Groups["window"].Value);
+        var settings = (await EvaluateAsync(tool))[0].Settings;
+
+        Assert.All(Backstops.Select(name => CronSchedule.Parse(settings[name], "UTC")), schedule =>
+        {
+            // A missed tick leaves a gap of two periods. The third is for a cold start and for telemetry to arrive.
+            var tick = schedule.Next(DateTime.UtcNow)!.Value;
+            Assert.Equal(3 * (schedule.Next(tick) - tick), window);
+        });
+        Assert.Contains($"has not ticked for {window.TotalMinutes} minutes", alert, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData("bicep")]
+    [InlineData("terraform")]
+    public async Task The_app_is_told_how_many_requests_Azure_gives_an_instance(string tool) => Assert.All(await EvaluateAsync(tool), each =>
+    {
+        Assert.Equal(each.Deployment.HttpConcurrency, (int)each.Config["scaleAndConcurrency"]!["triggers"]!["http"]!["perInstanceConcurrency"]!);
+        Assert.Equal(each.Deployment.HttpConcurrency, Bind(each.Settings, resolve: true).Http.Concurrency);
+    });
 
     [Theory]
     [InlineData("bicep")]

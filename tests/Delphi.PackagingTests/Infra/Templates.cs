@@ -6,7 +6,8 @@ namespace Delphi.PackagingTests.Infra;
 
 /// <summary>The parameters of a deployment that decide what the app is told.</summary>
 internal sealed record Deployment(
-    string PostgresSize = "Standard_B2s", int MaxInstances = 10, bool Listener = false, bool Redis = false, bool Extras = false)
+    string PostgresSize = "Standard_B2s", int MaxInstances = 10, bool Listener = false, bool Redis = false, bool Extras = false,
+    int HttpConcurrency = 16)
 {
     public const string VaultUri = "https://vault.invalid/";
 
@@ -23,7 +24,7 @@ internal sealed record Deployment(
         telemetry = "InstrumentationKey=none",
         max_instances = MaxInstances,
         instance_memory_mb = Extras ? 4096 : 2048,
-        http_concurrency = Extras ? 64 : 16,
+        http_concurrency = HttpConcurrency,
         rolling_updates = Extras,
         listener = Listener,
         entra_audience = Extras ? "api://delphi" : "",
@@ -50,7 +51,7 @@ internal static class Templates
                 identity: { name: it.identity.name, clientId: it.identity.client_id, principalId: it.identity.principal_id }
                 tenantId: it.tenant_id, storageAccount: it.storage_account, postgresHost: it.postgres_host, postgresSize: it.postgres_size
                 vaultUri: it.vault_uri, redisHost: it.redis_host, telemetry: it.telemetry, maxInstances: it.max_instances
-                listener: it.listener, entraAudience: it.entra_audience, extraSettings: it.extra_settings
+                httpConcurrency: it.http_concurrency, listener: it.listener, entraAudience: it.entra_audience, extraSettings: it.extra_settings
               })
               config: functionAppConfig({
                 identityId: it.identity.id, packageContainerUrl: it.package_container_url, maxInstances: it.max_instances
