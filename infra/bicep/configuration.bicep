@@ -53,17 +53,20 @@ type Hosting = {
   listener: bool
 }
 
-// Azure reserves 15 connections, and 10 are left for people. Each of the four timers has an instance of its own, and during an
-// update the old instances overlap the new.
-func connectionShare(postgresSize string, maxInstances int) int =>
-  (postgresSizes[postgresSize].maxConnections - 25) / (2 * (maxInstances + 4))
+// Azure reserves 15 connections. The four timers and the alarm function have an instance each, and during an update the old instances
+// overlap the new.
+func connectionShare(postgresSize string, maxInstances int, forPeople int) int =>
+  (postgresSizes[postgresSize].maxConnections - 15 - forPeople) / (2 * (maxInstances + 5))
+
+// People are left 10 connections, or as few as 2 where an instance would otherwise get under the 4 that it needs.
+func maxConnections(postgresSize string, maxInstances int) int => max(4, min(connectionShare(postgresSize, maxInstances, 10), 20))
 
 @export()
 @description('Gives the size back, or stops the deployment before it has made anything.')
 func checkedPostgresSize(postgresSize string, maxInstances int) string =>
   !contains(objectKeys(postgresSizes), postgresSize)
     ? fail('postgresSize must be one of ${join(objectKeys(postgresSizes), ', ')}.')
-    : connectionShare(postgresSize, maxInstances) < 4
+    : connectionShare(postgresSize, maxInstances, 2) < 4
         ? fail('The server has too few connections for that many instances. Lower maxInstances, or choose a larger postgresSize.')
         : postgresSize
 
@@ -79,7 +82,7 @@ func appSettings(it Deployment) object =>
       APPLICATIONINSIGHTS_CONNECTION_STRING: it.telemetry
       APPLICATIONINSIGHTS_AUTHENTICATION_STRING: 'Authorization=AAD;ClientId=${it.identity.clientId}'
       ConnectionStrings__Platform: 'Host=${it.postgresHost};Database=${platformDatabase};Username=${it.identity.name}'
-      Delphi__Database__MaxConnections: string(min(connectionShare(it.postgresSize, it.maxInstances), 20))
+      Delphi__Database__MaxConnections: string(maxConnections(it.postgresSize, it.maxInstances))
       Delphi__Dispatch__Hints: !it.listener ? 'Direct' : empty(it.redisHost) ? 'Postgres' : 'Redis'
       Delphi__Http__Concurrency: string(it.httpConcurrency)
       DelphiAlarmQueue: alarmQueue

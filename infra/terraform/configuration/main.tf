@@ -15,9 +15,13 @@ locals {
     Delphi__Tenants__EncryptionKey = "encryption-key"
   }
 
-  # Azure reserves 15 connections, and 10 are left for people. Each of the four timers has an instance of its own, and during an
-  # update the old instances overlap the new.
-  connection_share = floor((local.postgres.maxConnections - 25) / (2 * (var.max_instances + 4)))
+  # Azure reserves 15 connections. The four timers and the alarm function have an instance each, and during an update the old instances
+  # overlap the new.
+  usable_connections = local.postgres.maxConnections - 15
+  instances          = 2 * (var.max_instances + 5)
+
+  # People are left 10 connections, or as few as 2 where an instance would otherwise get under the 4 that it needs.
+  max_connections = max(4, min(floor((local.usable_connections - 10) / local.instances), 20))
 }
 
 output "postgres" {
@@ -48,7 +52,7 @@ output "app_settings" {
       APPLICATIONINSIGHTS_CONNECTION_STRING     = var.telemetry
       APPLICATIONINSIGHTS_AUTHENTICATION_STRING = "Authorization=AAD;ClientId=${var.identity.client_id}"
       ConnectionStrings__Platform               = "Host=${var.postgres_host};Database=${local.platform_database};Username=${var.identity.name}"
-      Delphi__Database__MaxConnections          = tostring(min(local.connection_share, 20))
+      Delphi__Database__MaxConnections          = tostring(local.max_connections)
       Delphi__Dispatch__Hints                   = !var.listener ? "Direct" : var.redis_host == "" ? "Postgres" : "Redis"
       Delphi__Http__Concurrency                 = tostring(var.http_concurrency)
       DelphiAlarmQueue                          = local.alarm_queue
@@ -65,7 +69,7 @@ output "app_settings" {
   )
 
   precondition {
-    condition     = local.connection_share >= 4
+    condition     = local.instances * local.max_connections <= local.usable_connections - 2
     error_message = "The server has too few connections for that many instances. Lower max_instances, or choose a larger postgres_size."
   }
 }

@@ -74,6 +74,10 @@ public sealed partial class TemplateResourceTests : IDisposable
     public async Task Bicep_refuses_a_server_that_cannot_serve_the_instances(string parameter, string says) =>
         Assert.Contains(says, await _shell.FailAsync(Shell.Tool("bicep"), Templates.PrepareSnapshot(_shell, parameter)), StringComparison.Ordinal);
 
+    [Fact]
+    public async Task Bicep_accepts_the_most_instances_that_a_server_serves_and_one_request_at_a_time() =>
+        Assert.Single((await PredictAsync("maxInstances = 46", "httpConcurrency = 1"))["flexibleServers"]);
+
     [Theory]
     [InlineData("Standard_B2s", 47, "too few connections")]
     [InlineData("Standard_B1ms", 1, "must be one of")]

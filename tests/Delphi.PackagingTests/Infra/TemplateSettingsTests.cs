@@ -26,11 +26,16 @@ public sealed partial class TemplateSettingsTests
     private static readonly Dictionary<string, int> Limits = JsonNode.Parse(File.ReadAllText(Path.Join(Templates.Infra, "postgres-sizes.json")))!
         .AsObject().ToDictionary(size => size.Key, size => (int)size.Value!["maxConnections"]!);
 
+    // One size for each limit. A deployment that has this many must stay accepted.
+    private static readonly (string Size, int Instances)[] MostInstances =
+        [("Standard_B2s", 46), ("Standard_B2ms", 100), ("Standard_D4ds_v5", 207), ("Standard_D8ds_v5", 422), ("Standard_D16ds_v5", 617)];
+
     private static readonly Deployment[] Deployments =
     [
         new(), new(Listener: true), new(Redis: true), new(Listener: true, Redis: true, Extras: true, HttpConcurrency: 64),
-        new(MaxInstances: 1, HttpConcurrency: 1), new(MaxInstances: 46),
+        new(MaxInstances: 1, HttpConcurrency: 1),
         .. Limits.Keys.Select(size => new Deployment(size, MaxInstances: 40)),
+        .. MostInstances.Select(most => new Deployment(most.Size, most.Instances)),
     ];
 
     private static readonly Lazy<Task<JsonArray>> Bicep = new(() => Templates.ConfigureWithBicepAsync(Deployments));
@@ -76,9 +81,10 @@ public sealed partial class TemplateSettingsTests
         {
             var options = Bind(each.Settings, resolve: true);
 
-            // HTTP instances and one for each timer, twice over during an update. Azure keeps 15 connections for itself.
-            var instances = 2 * ((int)each.Config["scaleAndConcurrency"]!["maximumInstanceCount"]! + 4);
-            Assert.InRange(instances * options.Database.MaxConnections, 1, Limits[each.Deployment.PostgresSize] - 15);
+            // HTTP instances, and one for each timer and for alarms, twice over during an update. Azure keeps 15 connections for itself.
+            var instances = 2 * ((int)each.Config["scaleAndConcurrency"]!["maximumInstanceCount"]! + 5);
+            var forPeople = options.Database.MaxConnections > 4 ? 10 : 2;
+            Assert.InRange(instances * options.Database.MaxConnections, 1, Limits[each.Deployment.PostgresSize] - 15 - forPeople);
             Assert.Equal("https://app.invalid/api/dispatch/worker", options.Dispatch.Url?.ToString());
             Assert.Equal(3, new[] { options.AdminKey, options.Dispatch.Key, options.Tenants.EncryptionKey }.OfType<string>().Distinct().Count());
         });
