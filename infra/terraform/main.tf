@@ -89,6 +89,7 @@ resource "azapi_resource" "app" {
 
   depends_on = [
     azurerm_key_vault_secret.keys,
+    time_sleep.vault_roles,
     azurerm_storage_queue.alarms,
     azurerm_role_assignment.storage,
     azurerm_role_assignment.telemetry,

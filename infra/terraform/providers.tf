@@ -15,6 +15,14 @@ provider "azurerm" {
   storage_use_azuread = true
 
   features {
+    key_vault {
+      # Purge protection holds a deleted vault's name, so recovering it is the only way to use that name again.
+      recover_soft_deleted_key_vaults = true
+
+      # The provider would write a new value over the secret that it recovered.
+      recover_soft_deleted_secrets = false
+    }
+
     # The storage account has no keys, and may have no public address.
     storage {
       data_plane_available = false

@@ -58,6 +58,12 @@ variable "administrator_type" {
   }
 }
 
+variable "existing_keys" {
+  description = "Whether the vault already holds the three keys, as a recovered one does. Terraform then writes none."
+  type        = bool
+  default     = false
+}
+
 variable "postgres_size" {
   description = "One of the sizes in infra/postgres-sizes.json."
   type        = string

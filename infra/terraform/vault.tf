@@ -46,9 +46,9 @@ ephemeral "random_password" "keys" {
   special = false
 }
 
-# A value is written only when its version changes, so a later apply keeps the keys that are in use.
+# A value is written only when its secret is made, so a later apply keeps the keys that are in use.
 resource "azurerm_key_vault_secret" "keys" {
-  for_each = module.configuration.secret_names
+  for_each = { for setting, secret in module.configuration.secret_names : setting => secret if !var.existing_keys }
 
   name             = each.value
   key_vault_id     = azurerm_key_vault.this.id
@@ -57,6 +57,8 @@ resource "azurerm_key_vault_secret" "keys" {
   depends_on       = [time_sleep.vault_roles]
 
   lifecycle {
+    # An imported secret differs in both, and would otherwise be given a new value.
+    ignore_changes  = [value, value_wo_version]
     prevent_destroy = true
   }
 }

@@ -65,6 +65,18 @@ public sealed partial class TemplateResourceTests : IDisposable
     }
 
     [Fact]
+    public void Neither_writes_over_a_key_that_the_vault_holds_or_has_held()
+    {
+        var (bicep, terraform) = (Read("bicep/modules/vault.bicep"), Read("terraform/vault.tf"));
+
+        Assert.Equal(bicep.AsSpan().Count("vaults/secrets@"), bicep.AsSpan().Count("@onlyIfNotExists()"));
+        Assert.Contains("enablePurgeProtection: true", bicep, StringComparison.Ordinal);
+        Assert.Matches("purge_protection_enabled += true", terraform);
+        Assert.Matches(@"ignore_changes += \[value, value_wo_version\]\s+prevent_destroy += true", terraform);
+        Assert.Matches("recover_soft_deleted_secrets += false", Read("terraform/providers.tf"));
+    }
+
+    [Fact]
     public void Both_give_the_same_outputs() =>
         Assert.Equal(Parameters(Output, "bicep/main.bicep").Keys.Order(), Parameters(Output, "terraform/outputs.tf").Keys.Order());
 
@@ -93,11 +105,11 @@ public sealed partial class TemplateResourceTests : IDisposable
     {
         var bicep = Parameters(BicepParameter, "bicep/main.bicep");
         var terraform = Parameters(TerraformVariable, "terraform/variables.tf");
-        var docs = File.ReadAllText(Path.Join(Templates.Infra, "..", "docs", "deploying.md"));
+        var docs = File.ReadAllText(Path.Join(Templates.Infra, "..", "docs", "deploying.md")).Replace("_", "", StringComparison.Ordinal);
 
-        Assert.Equal(bicep.Keys.Append("resourcegroup").Order(), terraform.Keys.Order());
+        Assert.Equal(bicep.Keys.Concat(["resourcegroup", "existingkeys"]).Order(), terraform.Keys.Order());
         Assert.All(bicep.Where(each => !each.Value.Contains('(', StringComparison.Ordinal)), each => Assert.Equal(each.Value, terraform[each.Key]));
-        Assert.All(bicep.Keys, name => Assert.Contains($"`{name}`", docs, StringComparison.OrdinalIgnoreCase));
+        Assert.All(terraform.Keys, name => Assert.Contains($"`{name}`", docs, StringComparison.OrdinalIgnoreCase));
     }
 
     public void Dispose() => _shell.Dispose();
