@@ -113,6 +113,15 @@ public sealed partial class PackageTests : IDisposable
               </PropertyGroup>
             </Project>
             """);
+
+        // As in the repository's own file of this name: a feed may lack the very patch of the host's queue extension that the SDK names.
+        _shell.Write("Directory.Build.targets", """
+            <Project>
+              <PropertyGroup>
+                <_FunctionsExtensionCommonProps>$(_FunctionsExtensionCommonProps);NoWarn=NU1603</_FunctionsExtensionCommonProps>
+              </PropertyGroup>
+            </Project>
+            """);
         _shell.Write("nuget.config", $"""
             <configuration>
               <packageSources><add key="delphi" value="{packages}" /></packageSources>

@@ -45,36 +45,8 @@ internal sealed class WakeModel(WakeFlaw flaw)
 
     /// <summary>Visits every state that can be reached, and stops at the first in which the index is later than the queue.</summary>
     /// <returns>The shortest way to that state, if there is one; how many states were seen; and whether a mark was ever cleared.</returns>
-    public (string? Stranding, int States, bool Clears) Explore()
-    {
-        var start = new State { Index = Due.Never };
-        Dictionary<State, (State From, string Step)> seen = new() { [start] = default };
-        var (frontier, clears) = (new Queue<State>([start]), false);
-        while (frontier.TryDequeue(out var state))
-        {
-            if (state.Index > state.Earliest)
-            {
-                List<string> steps = [];
-                for (; state != start; state = seen[state].From)
-                {
-                    steps.Insert(0, seen[state].Step);
-                }
-
-                return (string.Join("; ", steps), seen.Count, clears);
-            }
-
-            foreach (var (step, next) in Steps(state))
-            {
-                clears |= state.Index == Due.Now && next.Index == Due.Never;
-                if (seen.TryAdd(next, (state, step)))
-                {
-                    frontier.Enqueue(next);
-                }
-            }
-        }
-
-        return (null, seen.Count, clears);
-    }
+    public (string? Stranding, int States, bool Clears) Explore() => StateSpace.Explore(
+        new State { Index = Due.Never }, Steps, s => s.Index > s.Earliest, (s, next) => s.Index == Due.Now && next.Index == Due.Never);
 
     private static State Mark(State s) => s with { Index = Due.Now, D1 = s.D1 with { IsCurrent = false }, D2 = s.D2 with { IsCurrent = false } };
 

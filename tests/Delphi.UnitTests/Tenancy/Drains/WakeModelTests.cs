@@ -25,4 +25,30 @@ public sealed class WakeModelTests
         Assert.NotNull(stranding);
         TestContext.Current.TestOutputHelper?.WriteLine(stranding);
     }
+
+    [Fact]
+    public void No_interleaving_of_alarms_and_crashes_leaves_work_without_an_alarm_that_is_in_time()
+    {
+        var (stranding, states, fallsSilent) = new AlarmModel(AlarmFlaw.None).Explore();
+
+        TestContext.Current.TestOutputHelper?.WriteLine($"{states} states");
+        Assert.Null(stranding);
+        Assert.True(fallsSilent, "Alarms that never stop would be safe, and the app would never scale to zero.");
+    }
+
+    [Theory]
+    [InlineData(AlarmFlaw.AlarmAfterCommit)]
+    [InlineData(AlarmFlaw.RecordBeforeSending)]
+    [InlineData(AlarmFlaw.TrustsAlarmThatIsOver)]
+    [InlineData(AlarmFlaw.TrustsAlarmThatIsLate)]
+    [InlineData(AlarmFlaw.LastLookTooEarly)]
+    [InlineData(AlarmFlaw.MessageDeletedBeforeNextIsSet)]
+    [InlineData(AlarmFlaw.NoNextWhileDue)]
+    public void Leaving_out_any_rule_of_alarms_strands_work(AlarmFlaw flaw)
+    {
+        var stranding = new AlarmModel(flaw).Explore().Stranding;
+
+        Assert.NotNull(stranding);
+        TestContext.Current.TestOutputHelper?.WriteLine(stranding);
+    }
 }
