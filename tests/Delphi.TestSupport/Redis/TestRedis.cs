@@ -9,16 +9,6 @@ namespace Delphi.TestSupport.Redis;
 /// <summary>A Redis of one test's own, on loopback: <c>redis-server</c> if it is on the path, or else Garnet in this process.</summary>
 public sealed class TestRedis : IAsyncDisposable
 {
-    // However this process ends, the kernel closes the shell's input, and the shell then kills the server.
-    private const string Watchdog = """
-        "$@" </dev/null 2>&1 &
-        exec >/dev/null 2>&1
-        trap '' INT QUIT HUP TERM
-        read -r _
-        kill -9 $!
-        wait
-        """;
-
     private static readonly string? Executable = OperatingSystem.IsWindows()
         ? null
         : Environment.GetEnvironmentVariable("PATH")?.Split(':').Select(folder => Path.Combine(folder, "redis-server")).FirstOrDefault(File.Exists);
@@ -96,8 +86,7 @@ public sealed class TestRedis : IAsyncDisposable
 
     private async Task StartRedisAsync()
     {
-        string[] arguments = ["-c", Watchdog, "delphi-redis-watchdog", Executable!, "--bind", "127.0.0.1", "--port", $"{Port}", "--save", ""];
-        _shell = Process.Start(new ProcessStartInfo("/bin/sh", arguments) { RedirectStandardInput = true, RedirectStandardOutput = true })!;
+        _shell = Process.Start(Watchdog.Command("redis", Executable!, "--bind", "127.0.0.1", "--port", $"{Port}", "--save", ""))!;
         var (output, said) = (_shell.StandardOutput, new StringBuilder());
         while (await output.ReadLineAsync() is { } line)
         {
