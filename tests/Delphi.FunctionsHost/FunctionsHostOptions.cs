@@ -25,4 +25,13 @@ public sealed record FunctionsHostOptions
 
     /// <summary>Whether the cut reaches the function as a hang-up would. Azure promises neither.</summary>
     public bool CancelAtHttpCutoff { get; init; }
+
+    /// <summary>How many requests are served at once; the rest wait in line. Defaults to host.json's limit, or else to none.</summary>
+    public int? HttpConcurrency { get; init; }
+
+    /// <summary>Whether timers fire by the clock. Otherwise they fire only when told to.</summary>
+    public bool TimersTick { get; init; }
+
+    /// <summary>How long a queue's message is hidden once taken; renewed at half time. Whole seconds. On Azure it cannot be changed.</summary>
+    public TimeSpan QueueLease { get; init; } = TimeSpan.FromMinutes(10);
 }

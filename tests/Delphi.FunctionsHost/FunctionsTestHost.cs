@@ -1,7 +1,10 @@
+using Delphi.FunctionsHost.Flex;
 using Delphi.FunctionsHost.Http;
 using Delphi.FunctionsHost.Invocations;
+using Delphi.FunctionsHost.Listeners;
 using Delphi.FunctionsHost.Metadata;
-using Delphi.FunctionsHost.Rpc;
+using Delphi.FunctionsHost.Queues;
+using Delphi.FunctionsHost.Timers;
 using Delphi.FunctionsHost.Workers;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
@@ -10,29 +13,37 @@ using Microsoft.Extensions.Logging;
 
 namespace Delphi.FunctionsHost;
 
-/// <summary>Stands in for the Azure Functions host in front of a published isolated-worker app. Timers fire only when told to.</summary>
+/// <summary>Stands in for the Azure Functions host in front of a published isolated-worker app.</summary>
 public sealed class FunctionsTestHost : IAsyncDisposable
 {
-    private const long MaxRequestBodySize = 100 * 1024 * 1024;
+    internal const long MaxRequestBodySize = 100 * 1024 * 1024;
 
-    private readonly HostLog _log = new();
+    private readonly HostLog _log;
     private readonly string _appDirectory;
     private readonly FunctionsHostOptions _options;
-    private readonly HostJson _hostJson;
+    private readonly Placement? _placement;
     private readonly Invoker _invoker;
     private readonly WebApplication _front;
     private volatile Worker? _worker;
     private volatile HttpRouter? _router;
+    private volatile RequestSlots? _slots;
+    private volatile ListenerSet? _listeners;
+    private bool _hostIsUp;
     private bool _disposed;
 
-    private FunctionsTestHost(string appDirectory, FunctionsHostOptions options)
+    private FunctionsTestHost(string appDirectory, FunctionsHostOptions options, Placement? placement)
     {
         _appDirectory = Path.GetFullPath(appDirectory);
         _options = options;
-        _hostJson = HostJson.Read(_appDirectory);
-        _invoker = new(options.FunctionTimeout ?? _hostJson.FunctionTimeout, options.FunctionTimeoutGrace, _log);
+        _placement = placement;
+        _log = placement?.Log ?? new();
+        _invoker = new(options, _log);
         _front = LoopbackServer.CreateBuilder(options.Port, HttpProtocols.Http1, MaxRequestBodySize).Build();
-        _front.Run(ServeAsync);
+        _front.Run(async context =>
+        {
+            using var cutoff = new CancellationTokenSource(options.HttpCutoff);
+            await ServeAsync(context, cutoff.Token);
+        });
     }
 
     /// <summary>The HTTP front's root, without the route prefix. It stays the same from one worker to the next.</summary>
@@ -49,28 +60,16 @@ public sealed class FunctionsTestHost : IAsyncDisposable
     /// <summary>The worker's process, or null while there is none.</summary>
     public int? ProcessId => LiveWorker?.Process.Id;
 
+    /// <summary>How many requests wait for one of the slots that <see cref="FunctionsHostOptions.HttpConcurrency"/> allows.</summary>
+    public int WaitingRequests => _slots?.Waiting ?? 0;
+
     private Worker? LiveWorker => _worker is { Process.Exited.IsCompleted: false } worker ? worker : null;
 
     private Worker RequiredWorker => LiveWorker ?? throw new InvalidOperationException($"No worker is running.\n{_log.Tail}");
 
-    public static async Task<FunctionsTestHost> StartAsync(string appDirectory, FunctionsHostOptions options)
-    {
-        var host = new FunctionsTestHost(appDirectory, options);
-        try
-        {
-            await host._front.StartAsync();
-            host.Address = host._front.Address();
-            await host.StartWorkerAsync();
-            return host;
-        }
-        catch
-        {
-            await host.DisposeAsync();
-            throw;
-        }
-    }
+    public static Task<FunctionsTestHost> StartAsync(string appDirectory, FunctionsHostOptions options) => StartAsync(appDirectory, options, null);
 
-    /// <summary>Launches a worker in place of one that has died. Until then the front answers 503.</summary>
+    /// <summary>Launches a worker in place of one that has died. Until then the front answers 503, and no timer or queue is served.</summary>
     public async Task StartWorkerAsync()
     {
         ObjectDisposedException.ThrowIf(_disposed, this);
@@ -80,15 +79,18 @@ public sealed class FunctionsTestHost : IAsyncDisposable
         }
 
         await StopWorkerAsync();
-        var settings = new AppSettings(_options, Address);
+        var settings = new AppSettings(_appDirectory, _options, _placement?.Address ?? Address);
         var worker = await Worker.StartAsync(_appDirectory, settings, _log);
         Functions = worker.Functions;
-        _router = new(Functions, _hostJson.RoutePrefix, _options.FunctionKey, _front.Services);
+        _router = new(Functions, worker.HostJson.RoutePrefix, _options.FunctionKey, _front.Services);
+        _slots = new(_options.HttpConcurrency ?? worker.HostJson.HttpConcurrency);
         _worker = worker;
         foreach (var function in Functions)
         {
             _log.Add("host", LogLevel.Error, function.Error);
         }
+
+        StartListeners(worker);
     }
 
     /// <summary>Fires a timer and waits for it to end. Cancelling signals the function's token, and still waits.</summary>
@@ -96,26 +98,34 @@ public sealed class FunctionsTestHost : IAsyncDisposable
     {
         var function = Functions.FirstOrDefault(f => f.TriggerType == FunctionInfo.TimerTrigger && f.Name == functionName)
             ?? throw new ArgumentException($"The app has no timer named '{functionName}'.", nameof(functionName));
-        if (function.IsDisabled || function.Error is not null)
+        if (!function.CanRun)
         {
             throw new InvalidOperationException(function.Error ?? $"Function '{functionName}' is disabled.");
         }
 
-        var timer = new InputData { Json = """{"IsPastDue":false,"ScheduleStatus":null}""" };
-        return _invoker.Start(RequiredWorker, function, timer, [], ct).Completion;
+        return _invoker.Start(RequiredWorker, function, TimerListener.Tick, [], ct).Completion;
     }
 
     /// <summary>Waits for a moment when no invocation is running. A request that is still on its way does not count.</summary>
     public Task WhenIdleAsync() => _invoker.WhenIdleAsync();
 
-    /// <summary>Sends SIGKILL to the worker, if there is one, and waits until it is gone.</summary>
+    /// <summary>Sends SIGKILL to the worker, if there is one, and waits until it is gone. The host releases the messages that it had.</summary>
     public async Task KillAsync()
     {
         if (_worker is { } worker)
         {
             await worker.Process.KillAsync();
             await WhenIdleAsync();
+            await DrainAsync();
         }
+    }
+
+    /// <summary>Plays the loss of the whole instance: the worker is killed, and the messages that it had stay hidden until their leases end.</summary>
+    public Task CrashAsync()
+    {
+        _listeners?.Abandon();
+        _hostIsUp = false;
+        return KillAsync();
     }
 
     /// <summary>Sends SIGSTOP to the worker.</summary>
@@ -135,24 +145,78 @@ public sealed class FunctionsTestHost : IAsyncDisposable
         }
     }
 
-    private async Task StopWorkerAsync()
+    internal static async Task<FunctionsTestHost> StartAsync(string appDirectory, FunctionsHostOptions options, Placement? placement)
     {
-        if (Interlocked.Exchange(ref _worker, null) is { } worker)
+        var host = new FunctionsTestHost(appDirectory, options, placement);
+        try
         {
-            await worker.DisposeAsync();
+            await host._front.StartAsync();
+            host.Address = host._front.Address();
+            await host.StartWorkerAsync();
+            return host;
+        }
+        catch
+        {
+            await host.DisposeAsync();
+            throw;
         }
     }
 
-    private async Task ServeAsync(HttpContext context)
+    /// <summary>Stops the timers and the polling of queues, and waits for what they have begun.</summary>
+    internal Task DrainAsync() => _listeners?.DrainAsync() ?? Task.CompletedTask;
+
+    internal async Task ServeAsync(HttpContext context, CancellationToken cutoff)
     {
-        if (LiveWorker is not { } worker)
+        // As in the real host, the line comes before routing, so a request that will be refused waits too.
+        using var slot = await (_slots ?? RequestSlots.Unlimited).TakeAsync(context.RequestAborted, cutoff);
+        if (slot is null)
+        {
+            context.Response.StatusCode = StatusCodes.Status502BadGateway;
+        }
+        else if (LiveWorker is not { } worker)
         {
             context.Response.StatusCode = StatusCodes.Status503ServiceUnavailable;
         }
         else if (await _router!.AdmitAsync(context) is { } function)
         {
             using var call = new ProxiedCall(context, _options, _log);
-            await call.RunAsync(worker, function, _invoker);
+            await call.RunAsync(worker, function, _invoker, cutoff);
+            slot.KeepUntil(call.Ended);
+        }
+    }
+
+    private void StartListeners(Worker worker)
+    {
+        var listeners = _listeners = new(worker, _invoker, _log);
+        foreach (var function in Functions.Where(function => function.CanRun && (_placement is null || _placement.Group == function.Group)))
+        {
+            if (function.TriggerType == FunctionInfo.QueueTrigger)
+            {
+                listeners.Add(new QueueListener(function, worker.HostJson.Queues, _options.QueueLease, listeners).RunAsync);
+            }
+            else if (function.TriggerType == FunctionInfo.TimerTrigger && _options.TimersTick)
+            {
+                // A real host outlives its worker, so a second worker gets no run at startup.
+                var timer = new TimerListener(function, _placement?.Timer ?? new(function), function.RunOnStartup && !_hostIsUp, listeners);
+                listeners.Add(timer.RunAsync);
+            }
+        }
+
+        _hostIsUp = true;
+    }
+
+    private async Task StopWorkerAsync()
+    {
+        var listeners = Interlocked.Exchange(ref _listeners, null);
+        listeners?.Cancel();
+        if (Interlocked.Exchange(ref _worker, null) is { } worker)
+        {
+            await worker.DisposeAsync();
+        }
+
+        if (listeners is not null)
+        {
+            await listeners.DisposeAsync();
         }
     }
 }

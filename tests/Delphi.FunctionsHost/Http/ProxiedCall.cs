@@ -10,16 +10,19 @@ namespace Delphi.FunctionsHost.Http;
 internal sealed class ProxiedCall(HttpContext context, FunctionsHostOptions options, HostLog log) : IDisposable
 {
     private readonly CancellationTokenSource _abandoned = new();
-    private readonly CancellationTokenSource _finished = new();
     private Task _cutoff = null!;
     private CancellationTokenRegistration _hangUp;
     private bool _refused;
 
-    public async Task RunAsync(Worker worker, FunctionInfo function, Invoker invoker)
+    /// <summary>Ends with the invocation, which may outlast a caller that hangs up.</summary>
+    public Task Ended { get; private set; } = Task.CompletedTask;
+
+    public async Task RunAsync(Worker worker, FunctionInfo function, Invoker invoker, CancellationToken cutoff)
     {
-        _cutoff = Task.Delay(options.HttpCutoff, _finished.Token);
+        _cutoff = Task.Delay(Timeout.InfiniteTimeSpan, cutoff);
         _hangUp = context.RequestAborted.Register(_abandoned.Cancel);
         var invocation = invoker.Start(worker, function, new() { Http = new() }, context.Request.RouteValues, _abandoned.Token);
+        Ended = invocation.Completion;
         try
         {
             await RelayAsync(worker, invocation.Id);
@@ -46,8 +49,6 @@ internal sealed class ProxiedCall(HttpContext context, FunctionsHostOptions opti
     public void Dispose()
     {
         _hangUp.Dispose();
-        _finished.Cancel();
-        _finished.Dispose();
         _abandoned.Dispose();
     }
 

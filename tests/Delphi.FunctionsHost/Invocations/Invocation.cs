@@ -2,12 +2,22 @@ namespace Delphi.FunctionsHost.Invocations;
 
 public sealed class Invocation
 {
-    internal Invocation(string id, string functionName, Task<InvocationResult> completion) =>
-        (Id, FunctionName, Completion) = (id, functionName, completion);
+    private DateTimeOffset _endedAt;
+
+    internal Invocation(string id, string functionName, Func<Task<InvocationResult>> run)
+    {
+        (Id, FunctionName, StartedAt) = (id, functionName, DateTimeOffset.UtcNow);
+        Completion = TimeAsync(run);
+    }
 
     public string Id { get; }
 
     public string FunctionName { get; }
+
+    public DateTimeOffset StartedAt { get; }
+
+    /// <summary>When it ended, or null while it runs.</summary>
+    public DateTimeOffset? EndedAt => IsRunning ? null : _endedAt;
 
     /// <summary>Ends when the invocation does, and never throws.</summary>
     public Task<InvocationResult> Completion { get; }
@@ -18,4 +28,11 @@ public sealed class Invocation
     public InvocationResult? Result => IsRunning ? null : Completion.Result;
 
     public override string ToString() => $"{FunctionName}: {Result?.ToString() ?? "running"}";
+
+    private async Task<InvocationResult> TimeAsync(Func<Task<InvocationResult>> run)
+    {
+        var result = await run();
+        _endedAt = DateTimeOffset.UtcNow;
+        return result;
+    }
 }

@@ -9,14 +9,14 @@ using Microsoft.Extensions.Logging;
 namespace Delphi.FunctionsHost.Invocations;
 
 /// <summary>Starts invocations, holds them to the function timeout, and remembers them.</summary>
-internal sealed class Invoker(TimeSpan timeout, TimeSpan grace, HostLog log)
+internal sealed class Invoker(FunctionsHostOptions options, HostLog log)
 {
     private readonly ConcurrentQueue<Invocation> _invocations = new();
 
     public IReadOnlyList<Invocation> Invocations => [.. _invocations];
 
     public Invocation Start(
-        Worker worker, FunctionInfo function, InputData trigger, RouteValueDictionary routeValues, CancellationToken cancellation)
+        Worker worker, FunctionInfo function, InputData trigger, RouteValueDictionary metadata, CancellationToken cancellation)
     {
         var request = new InvocationRequest
         {
@@ -25,12 +25,12 @@ internal sealed class Invoker(TimeSpan timeout, TimeSpan grace, HostLog log)
             Inputs = { new Input { Name = function.TriggerName, Data = trigger } },
             TraceContext = new() { TraceParent = $"00-{ActivityTraceId.CreateRandom()}-{ActivitySpanId.CreateRandom()}-00" },
         };
-        foreach (var (name, value) in routeValues.Where(pair => pair.Value is not null))
+        foreach (var (name, value) in metadata.Where(pair => pair.Value is not null))
         {
             request.TriggerMetadata[name] = new() { Text = value!.ToString() };
         }
 
-        var invocation = new Invocation(request.InvocationId, function.Name, RunAsync(worker, function, request, cancellation));
+        var invocation = new Invocation(request.InvocationId, function.Name, () => RunAsync(worker, function, request, cancellation));
         _invocations.Enqueue(invocation);
         return invocation;
     }
@@ -47,12 +47,6 @@ internal sealed class Invoker(TimeSpan timeout, TimeSpan grace, HostLog log)
         while (seen.Count != _invocations.Count);
     }
 
-    private static async Task<bool> EndsWithinAsync(Task task, TimeSpan time)
-    {
-        await task.WaitAsync(time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        return task.IsCompleted;
-    }
-
     private static async Task CancelAsync(WorkerChannel channel, string invocationId, Task answer)
     {
         // The worker handles messages concurrently, and drops a cancellation that overtakes its invocation.
@@ -60,16 +54,17 @@ internal sealed class Invoker(TimeSpan timeout, TimeSpan grace, HostLog log)
         {
             channel.Send(new() { InvocationCancel = new() { InvocationId = invocationId } });
         }
-        while (!await EndsWithinAsync(answer, TimeSpan.FromSeconds(1)));
+        while (!await answer.EndsWithinAsync(TimeSpan.FromSeconds(1)));
     }
 
     private async Task<InvocationResult> RunAsync(
         Worker worker, FunctionInfo function, InvocationRequest request, CancellationToken cancellation)
     {
+        var timeout = options.FunctionTimeout ?? worker.HostJson.FunctionTimeout;
         var answer = worker.Channel.InvokeAsync(request);
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         using var relay = stop.Token.Register(() => _ = CancelAsync(worker.Channel, request.InvocationId, answer));
-        if (await EndsWithinAsync(answer, timeout))
+        if (await answer.EndsWithinAsync(timeout))
         {
             return await answer switch
             {
@@ -83,7 +78,7 @@ internal sealed class Invoker(TimeSpan timeout, TimeSpan grace, HostLog log)
 
         var error = $"Function '{function.Name}' ran past its timeout of {timeout}.";
         await stop.CancelAsync();
-        if (!await EndsWithinAsync(answer, grace))
+        if (!await answer.EndsWithinAsync(options.FunctionTimeoutGrace))
         {
             error += " It went on, so its worker was killed.";
             await worker.Process.KillAsync();

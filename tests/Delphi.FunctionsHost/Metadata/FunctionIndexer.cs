@@ -1,9 +1,12 @@
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
+using Delphi.FunctionsHost.Queues;
 using Delphi.FunctionsHost.Rpc;
+using Delphi.FunctionsHost.Timers;
 
 namespace Delphi.FunctionsHost.Metadata;
 
+/// <summary>Checks a function as the real host does, which indexes a disabled one too and so reports its errors.</summary>
 internal static partial class FunctionIndexer
 {
     public static FunctionInfo Describe(Function function, AppSettings settings)
@@ -23,6 +26,22 @@ internal static partial class FunctionIndexer
             error = $"Function '{name}': the route '{route}' conflicts with the host's own routes.";
         }
 
+        if (schedule is not null && TimerSchedule.Parse(schedule) is null)
+        {
+            error ??= $"Function '{name}': '{schedule}' is neither a cron expression nor a time span.";
+        }
+
+        string? queue = null, connection = null;
+        if (type == FunctionInfo.QueueTrigger)
+        {
+            queue = Resolve((string?)trigger["queueName"] ?? "")!.ToLowerInvariant();
+            var setting = Resolve((string?)trigger["connection"]) is { Length: > 0 } named ? named : "AzureWebJobsStorage";
+            connection = settings.Connection(setting);
+            error ??= !StorageQueue.IsValidName(queue) ? $"Function '{name}': '{queue}' is not a valid name for a queue."
+                : !StorageQueue.IsValidConnection(connection) ? $"Function '{name}': no app setting gives the connection string '{setting}'."
+                : null;
+        }
+
         return new()
         {
             Id = function.Id,
@@ -33,6 +52,9 @@ internal static partial class FunctionIndexer
             Methods = [.. trigger["methods"]?.AsArray().Select(method => ((string)method!).ToUpperInvariant()) ?? []],
             AuthLevel = isHttp ? (string?)trigger["authLevel"] ?? "Function" : null,
             Schedule = schedule,
+            RunOnStartup = (bool?)trigger["runOnStartup"] ?? false,
+            QueueName = queue,
+            QueueConnection = connection,
             IsDisabled = settings.IsOn($"AzureWebJobs.{name}.Disabled") || settings.IsOn($"AzureWebJobs_{name}_Disabled"),
             Error = error,
         };

@@ -5,6 +5,9 @@ public sealed record FunctionInfo
 {
     public const string HttpTrigger = "httpTrigger";
     public const string TimerTrigger = "timerTrigger";
+    public const string QueueTrigger = "queueTrigger";
+
+    public const string HttpGroup = "http";
 
     public required string Name { get; init; }
 
@@ -23,6 +26,14 @@ public sealed record FunctionInfo
     /// <summary>A timer's schedule, with each <c>%Setting%</c> replaced.</summary>
     public string? Schedule { get; init; }
 
+    public bool RunOnStartup { get; init; }
+
+    /// <summary>The queue that triggers it, with each <c>%Setting%</c> replaced.</summary>
+    public string? QueueName { get; init; }
+
+    /// <summary>The functions that share instances on Flex Consumption: <c>http</c>, or else the function's own name.</summary>
+    public string Group => TriggerType == HttpTrigger ? HttpGroup : Name;
+
     public bool IsDisabled { get; init; }
 
     /// <summary>Why the function cannot run. As on Azure, the app's other functions run all the same.</summary>
@@ -31,4 +42,8 @@ public sealed record FunctionInfo
     internal string Id { get; init; } = "";
 
     internal string TriggerName { get; init; } = "";
+
+    internal string? QueueConnection { get; init; }
+
+    internal bool CanRun => !IsDisabled && Error is null;
 }

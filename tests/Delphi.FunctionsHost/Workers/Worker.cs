@@ -16,15 +16,18 @@ internal sealed class Worker : IAsyncDisposable
     private readonly CancellationTokenSource _starting = new(StartTimeout);
     private readonly Task _closed;
 
-    private Worker(WebApplication rpcServer, WorkerChannel channel, WorkerProcess process, HostLog log)
+    private Worker(WebApplication rpcServer, WorkerChannel channel, WorkerProcess process, HostJson hostJson, HostLog log)
     {
-        (_rpcServer, Channel, Process) = (rpcServer, channel, process);
+        (_rpcServer, Channel, Process, HostJson) = (rpcServer, channel, process, hostJson);
         _closed = CloseAtExitAsync(log);
     }
 
     public WorkerChannel Channel { get; }
 
     public WorkerProcess Process { get; }
+
+    /// <summary>The host's configuration as it was when this worker started.</summary>
+    public HostJson HostJson { get; }
 
     public IReadOnlyList<FunctionInfo> Functions { get; private set; } = [];
 
@@ -42,6 +45,7 @@ internal sealed class Worker : IAsyncDisposable
 
     public static async Task<Worker> StartAsync(string appDirectory, AppSettings settings, HostLog log)
     {
+        var hostJson = HostJson.Read(settings);
         var channel = new WorkerChannel(log);
         var builder = LoopbackServer.CreateBuilder(port: 0, HttpProtocols.Http2, maxBodySize: null);
         builder.Services.AddSingleton(channel).AddGrpc(grpc => grpc.MaxReceiveMessageSize = null);
@@ -52,7 +56,7 @@ internal sealed class Worker : IAsyncDisposable
         Worker? worker = null;
         try
         {
-            worker = new(server, channel, new(WorkerCommand.Create(appDirectory, server.Address(), settings), log), log);
+            worker = new(server, channel, new(WorkerCommand.Create(appDirectory, server.Address(), settings), log), hostJson, log);
             (worker.Functions, worker.HttpUri) = await Handshake.RunAsync(channel, appDirectory, settings, worker._starting.Token);
             return worker;
         }
