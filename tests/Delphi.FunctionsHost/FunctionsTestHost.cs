@@ -120,7 +120,7 @@ public sealed class FunctionsTestHost : IAsyncDisposable
         }
     }
 
-    /// <summary>Plays the loss of the whole instance: the worker is killed, and the messages that it had stay hidden until their leases end.</summary>
+    /// <summary>Plays the loss of the whole instance: the worker is killed, and its messages stay hidden until their leases end.</summary>
     public Task CrashAsync()
     {
         _listeners?.Abandon();
