@@ -13,7 +13,7 @@ internal sealed class TickExport(MeterProvider metrics) : IFunctionsWorkerMiddle
 {
     private const long EveryMs = 60_000;
 
-    // A slow export goes on alone, since a tick that is still running makes the host skip the next.
+    // A slow export goes on alone, since a tick that is still running holds up the next.
     private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(3);
 
     private readonly ConcurrentDictionary<string, long> _dueAt = new();

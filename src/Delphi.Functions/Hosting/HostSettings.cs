@@ -2,6 +2,7 @@ using System.Globalization;
 using Delphi.Functions.Alarms;
 using Delphi.Functions.Timers;
 using Delphi.Hosting;
+using Delphi.Store.Timing;
 using Delphi.Tenancy.Sweeps;
 using Microsoft.Extensions.Configuration;
 
@@ -27,7 +28,8 @@ internal sealed record HostSettings(string? HostName, string RoutePrefix, TimeSp
     /// <summary>The longest time between two ticks of the wake timer, if that is known.</summary>
     public TimeSpan? WakePeriod { get; init; }
 
-    public bool HasAlarms { get; init; }
+    /// <summary>The longest time between two polls of the alarms' queue; null without alarms.</summary>
+    public TimeSpan? AlarmPolling { get; init; }
 
     public static HostSettings Read(IConfiguration settings)
     {
@@ -44,7 +46,9 @@ internal sealed record HostSettings(string? HostName, string RoutePrefix, TimeSp
                 ? limit
                 : settings["WEBSITE_INSTANCE_MEMORY_MB"] switch { "512" => 4, "4096" => 32, _ => 16 },
             WakePeriod = TimerSchedule.Of(Sweep.Wake, settings).Period(EngineClock.Clock.GetUtcNow().UtcDateTime),
-            HasAlarms = !string.IsNullOrWhiteSpace(settings[HostQueue.Setting]),
+            AlarmPolling = string.IsNullOrWhiteSpace(settings[HostQueue.Setting])
+                ? null
+                : TimeSpan.Parse(Setting("extensions:queues:maxPollingInterval") ?? "00:01:00", CultureInfo.InvariantCulture),
         };
 
         // As in the host, an app setting overrides host.json.
@@ -78,8 +82,14 @@ internal sealed record HostSettings(string? HostName, string RoutePrefix, TimeSp
         }
 
         options.Http.Concurrency ??= HttpConcurrency;
-        options.Http.LongestPollPause ??= HasAlarms ? LongestPollPause : null;
         options.Dispatch.NoticeNeeded = TimerTicks.NoticeFor(WakePeriod);
+        if (AlarmPolling is { } polling)
+        {
+            // An alarm that rings half a lead ahead counts as early enough.
+            options.Alarms.Lead = Durations.Max(options.Alarms.Lead, Least(polling * 2, AlarmOptions.LongestLead));
+            options.Http.LongestPollPause ??= LongestPollPause;
+        }
+
         options.Worker.ShutdownGrace = Least(options.Worker.ShutdownGrace, LongestShutdownGrace);
         if (FunctionTimeout is { } timeout)
         {

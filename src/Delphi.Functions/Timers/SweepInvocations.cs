@@ -1,7 +1,6 @@
 using Delphi.Hosting;
 using Delphi.Store.Timing;
 using Delphi.Tenancy;
-using Delphi.Tenancy.Alarms;
 using Delphi.Tenancy.Drains;
 using Delphi.Tenancy.Hints;
 using Delphi.Tenancy.Sweeps;
@@ -27,7 +26,7 @@ internal sealed class SweepInvocations(
         {
             await TickOnceAsync(sweep, cancellation);
 
-            // The host skips a timer's ticks while it runs, and one tenant's long step must not stop the others' timers.
+            // The host begins no tick while one is running, and one tenant's long step must not stop the others' timers.
             while (UntilNext(sweep) is { } next && !await EndsWithinAsync(dispatcher.WhenDrainedHereAsync(overdue.Token), next, ticking.Token))
             {
                 await TickAgainAsync(sweep, cancellation);

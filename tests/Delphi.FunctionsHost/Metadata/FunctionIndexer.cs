@@ -52,6 +52,7 @@ internal static partial class FunctionIndexer
             Methods = [.. trigger["methods"]?.AsArray().Select(method => ((string)method!).ToUpperInvariant()) ?? []],
             AuthLevel = isHttp ? (string?)trigger["authLevel"] ?? "Function" : null,
             Schedule = schedule,
+            UseMonitor = (bool?)trigger["useMonitor"] ?? true,
             RunOnStartup = (bool?)trigger["runOnStartup"] ?? false,
             QueueName = queue,
             QueueConnection = connection,

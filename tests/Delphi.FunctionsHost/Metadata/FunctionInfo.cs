@@ -28,6 +28,9 @@ public sealed record FunctionInfo
 
     public bool RunOnStartup { get; init; }
 
+    /// <summary>Whether the host keeps a record of a timer's ticks, unless they are under a minute apart, and so makes up one that it missed.</summary>
+    public bool UseMonitor { get; init; }
+
     /// <summary>The queue that triggers it, with each <c>%Setting%</c> replaced.</summary>
     public string? QueueName { get; init; }
 

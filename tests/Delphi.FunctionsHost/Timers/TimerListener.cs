@@ -11,6 +11,12 @@ internal sealed class TimerListener(FunctionInfo function, NextTick next, bool r
 
     public async Task RunAsync()
     {
+        // Without the monitor, a tick whose time passed while the instance was starting is lost.
+        if (!function.UseMonitor || next.IsUnderAMinute)
+        {
+            next.Advance();
+        }
+
         for (var atOnce = runAtOnce; listeners.IsListening; atOnce = false)
         {
             if (atOnce || next.IsDue)

@@ -6,4 +6,7 @@ namespace Delphi.Store.Runs;
 internal interface IWakeMarker
 {
     Task MarkAsync(string[] tenants, RetryDeadline deadline);
+
+    /// <summary>What must follow a mark that was written in some other way. It never fails.</summary>
+    Task SetAlarmAsync();
 }

@@ -5,6 +5,8 @@ namespace Delphi;
 /// <summary>When alarms ring. An alarm is a delayed queue message that wakes an app which has scaled to zero.</summary>
 public sealed class AlarmOptions
 {
+    internal static readonly TimeSpan LongestLead = TimeSpan.FromMinutes(10);
+
     /// <summary>How long before work is due its alarm rings, to allow for polling the queue and starting an instance. 20 seconds by default.</summary>
     [Range(typeof(TimeSpan), "00:00:00.5", "00:10:00")]
     public TimeSpan Lead { get; set; } = TimeSpan.FromSeconds(20);

@@ -1,5 +1,4 @@
 using Delphi.Store.Timing;
-using Delphi.Tenancy.Sweeps;
 
 namespace Delphi.Tenancy.Alarms;
 
@@ -19,9 +18,6 @@ internal sealed class AlarmPolicy(AlarmOptions options, LocalWorkerOptions worke
     /// <summary>For work that is due after a time; null for none.</summary>
     public AlarmNeed? For(TimeSpan? due) => due is not { } time ? null : time <= TimeSpan.Zero ? WhileDue : AlarmNeed.Before(time, options.Lead);
 
-    /// <summary>For the whole index. However many tenants have been put off, one alarm in a period serves them.</summary>
-    public AlarmNeed? For(Outlook outlook) =>
-        outlook.IsAnyDue ? WhileDue.And(For(outlook.Next))
-        : outlook.NextPostponed is { } time ? AlarmNeed.Within(Durations.Max(time, Period)).And(For(outlook.Next))
-        : For(outlook.Next);
+    /// <summary>For a tenant that has been put off. However many there are, one alarm in a period serves them.</summary>
+    public AlarmNeed ForPostponed(TimeSpan due) => AlarmNeed.Within(Durations.Max(due, Period));
 }

@@ -57,8 +57,10 @@ internal sealed class WakeIndex(PlatformDatabase platform, AlarmSetter alarms, A
             },
             deadline,
             ConnectionPurpose.Critical);
-        await alarms.SetAsync(policy.WhileDue, AlarmPatience);
+        await SetAlarmAsync();
     }
+
+    public Task SetAlarmAsync() => alarms.SetAsync(policy.WhileDue, AlarmPatience).AsTask();
 
     /// <summary>Null if the tenant has never been marked, or has been removed.</summary>
     public async Task<long?> VersionAsync(string tenant)

@@ -1,12 +1,12 @@
 using System.Runtime.CompilerServices;
 using Delphi.Store.Connections;
+using Delphi.Store.Runs;
 using Delphi.Store.Sql;
-using Delphi.Tenancy.Alarms;
 
 namespace Delphi.Tenancy.Registry;
 
 /// <summary>The registry's SQL, and the resolver that it makes. A tenant's row in the wake index changes in the same statement.</summary>
-internal sealed class TenantTable(PlatformDatabase platform, TenantLocator locator, AlarmSetter alarms, AlarmPolicy policy) : ITenantResolver
+internal sealed class TenantTable(PlatformDatabase platform, TenantLocator locator, IWakeMarker marker) : ITenantResolver
 {
     private const int PageSize = 1000;
     private const string Find = $"SELECT {TenantRow.Columns}, id FROM delphi.tenants WHERE id = ANY ($1)";
@@ -85,7 +85,7 @@ internal sealed class TenantTable(PlatformDatabase platform, TenantLocator locat
     private async Task<TenantRow?> MarkingAsync(string sql, object?[] values, CancellationToken cancellation)
     {
         var row = await OneAsync(sql, values, cancellation);
-        await alarms.SetAsync(row is { Suspended: false } ? policy.WhileDue : null, TimeSpan.FromSeconds(1));
+        await (row is { Suspended: false } ? marker.SetAlarmAsync() : Task.CompletedTask);
         return row;
     }
 

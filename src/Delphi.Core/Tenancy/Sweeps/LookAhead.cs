@@ -3,14 +3,6 @@ using Delphi.Tenancy.Registry;
 
 namespace Delphi.Tenancy.Sweeps;
 
-/// <summary>What the wake index holds, rechecks apart.</summary>
-/// <param name="Now">The platform's time.</param>
-/// <param name="IsAnyDue">Whether a tenant is due, or has been dispatched because it soon will be.</param>
-/// <param name="Next">How long it is until the first of the others is due.</param>
-/// <param name="NextPostponed">The same, counting those too that have been put off.</param>
-/// <param name="Dispatching">Ends when this look's dispatches have been accepted.</param>
-internal sealed record Outlook(DateTime Now, bool IsAnyDue, TimeSpan? Next, TimeSpan? NextPostponed, Task Dispatching);
-
 /// <summary>Dispatches tenants a little before they are due. Their drains wait out the rest, so that the journey makes nothing late.</summary>
 internal sealed class LookAhead(PlatformDatabase platform, SweepDispatcher dispatcher, DispatchOptions options)
 {

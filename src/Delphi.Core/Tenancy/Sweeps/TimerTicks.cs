@@ -14,7 +14,7 @@ internal sealed class TimerTicks(
     // What is due this soon after the next tick is not left to that, which may itself come late.
     private static readonly TimeSpan Overlap = TimeSpan.FromSeconds(1);
 
-    // A tick that is still running makes the Functions host skip the next.
+    // A tick that is still running holds up the next.
     private static readonly TimeSpan Margin = TimeSpan.FromMilliseconds(250);
     private static readonly TimeSpan AlarmPatience = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan AlarmLostAfter = TimeSpan.FromMinutes(5);
@@ -58,7 +58,7 @@ internal sealed class TimerTicks(
     {
         if (alarms.Queue is { } queue)
         {
-            await alarms.SetAsync(policy.For(outlook), AlarmPatience);
+            await alarms.SetAsync(outlook.AlarmNeeded(policy), AlarmPatience);
             if (await table.RemoveAsync(queue.Name, AlarmLostAfter, cancellation) is > 0 and var lost)
             {
                 logger.AlarmsLost(lost, queue.Name);

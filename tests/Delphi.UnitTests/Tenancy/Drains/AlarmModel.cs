@@ -39,7 +39,7 @@ internal sealed class AlarmModel(AlarmFlaw flaw)
     /// <returns>The shortest way to that state, if there is one; how many states were seen; and whether the last alarm ever went.</returns>
     public (string? Stranding, int States, bool FallsSilent) Explore() => StateSpace.Explore(
         default(State),
-        Steps,
+        s => Steps(s).Select(step => (step.Name, Canonical(step.Next))),
         s => s.Work > s.Alarms.Max(alarm => alarm.Covers),
         (s, next) => s.Alarms.Any(alarm => alarm.HasMessage) && !next.Alarms.Any(alarm => alarm.HasMessage));
 
@@ -52,11 +52,23 @@ internal sealed class AlarmModel(AlarmFlaw flaw)
             s, (all, n) => all.With(n, s.Alarms[n] with { RingsBy = Nearer(s.Alarms[n].RingsBy), Next = s.Alarms[n].Next.Nearer() }));
     }
 
-    private IEnumerable<(string, State)> Steps(State s) =>
+    // States that differ only in the alarms' order, or in what nobody will read again, count as one.
+    private State Canonical(State s)
+    {
+        var alarms = Array.ConvertAll(s.Alarms, alarm => alarm with
+        {
+            IsRecorded = alarm.IsRecorded && (!alarm.IsOver || flaw == AlarmFlaw.TrustsAlarmThatIsOver),
+            Next = alarm.Next.At == Setting.Done ? new(Setting.Done, Due.Never) : alarm.Next,
+        });
+        Array.Sort(Array.ConvertAll(alarms, alarm => alarm.Rank), alarms);
+        return s with { A1 = alarms[0], A2 = alarms[1], A3 = alarms[2], Drain = s.Drain.At == Setting.Done ? default : s.Drain };
+    }
+
+    private IEnumerable<(string Name, State Next)> Steps(State s) =>
     [
         .. WriterSteps(s).Select(step => ($"the writer {step.Name}", step.Next)),
         .. DrainSteps(s).Select(step => ($"the drain {step.Name}", step.Next)),
-        .. Enumerable.Range(0, 3).SelectMany(n => AlarmSteps(s, n).Select(step => ($"alarm {n + 1} {step.Name}", step.Next))),
+        .. Enumerable.Range(0, 3).SelectMany(n => AlarmSteps(s, n).Select(step => ("an alarm " + step.Name, step.Next))),
         ("work due now is finished", s with { HasWorkNow = false }),
         ("work due later is finished", s with { HasWorkLater = false }),
         ("the later time comes", LaterComes(s)),
@@ -152,6 +164,8 @@ internal sealed class AlarmModel(AlarmFlaw flaw)
 
     private readonly record struct Alarm(Due RingsBy, bool HasMessage, bool IsRecorded = false, bool IsOver = false, Setter Next = default)
     {
+        public (Due, bool, bool, bool, Setting, Due) Rank => (RingsBy, HasMessage, IsRecorded, IsOver, Next.At, Next.Need);
+
         /// <summary>The earliest work for which it will yet look, or set another alarm, in time.</summary>
         public Due Covers => !HasMessage || Next.At == Setting.Done ? Due.Never : Next.At == Setting.No ? RingsBy : Next.Need;
     }

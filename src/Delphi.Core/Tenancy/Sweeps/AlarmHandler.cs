@@ -1,8 +1,8 @@
 using Delphi.Store.Timing;
-using Delphi.Tenancy.Sweeps;
+using Delphi.Tenancy.Alarms;
 using Microsoft.Extensions.Logging;
 
-namespace Delphi.Tenancy.Alarms;
+namespace Delphi.Tenancy.Sweeps;
 
 /// <summary>Answers an alarm: it sweeps, stays for what is due soon, and sets the next.</summary>
 internal sealed class AlarmHandler(
@@ -77,7 +77,7 @@ internal sealed class AlarmHandler(
 
         outlook = isLast ? await ahead.LookAsync(outlook, cancellation) : outlook;
         await outlook.Dispatching;
-        return isLast ? policy.For(outlook) : null;
+        return isLast ? outlook.AlarmNeeded(policy) : null;
     }
 
     private async Task<Outlook> StayAsync(object self, Outlook outlook, DateTime until, CancellationToken cancellation)
