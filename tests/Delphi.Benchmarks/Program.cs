@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.Json;
 using Delphi.Benchmarks.Dbos;
+using Delphi.Benchmarks.Flex;
 using Delphi.Benchmarks.Harness;
 using Delphi.Benchmarks.Releases;
 using Delphi.Benchmarks.Workloads;
@@ -20,6 +21,8 @@ Dictionary<string, Func<Bench, Task>> workloads = new()
     ["scale"] = Scale.RunAsync,
     ["tenants"] = ManyTenants.RunAsync,
     ["idle-tenants"] = IdleTenants.RunAsync,
+    ["idle-hour"] = IdleHour.RunAsync,
+    ["wake-ups"] = WakeUps.RunAsync,
     ["cold-start"] = ColdStart.RunAsync,
     ["steady"] = bench => Steady.RunAsync(bench, holdTransaction: false),
     ["steady-held"] = bench => Steady.RunAsync(bench, holdTransaction: true),

@@ -2,7 +2,7 @@ namespace Delphi.Hosting;
 
 /// <summary>
 /// Shares out the requests that an instance is given at once. Those that wait get half at most, and with the drains' three quarters,
-/// so that a dispatch or an ordinary call always finds a slot.
+/// so that a dispatch or an ordinary call finds a slot. Drains always get one, which leaves none if there is only one.
 /// </summary>
 internal sealed class HttpSlots(HttpApiOptions options)
 {

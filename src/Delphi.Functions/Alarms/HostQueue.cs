@@ -33,8 +33,8 @@ internal static partial class HostQueue
             return new(connectionString, name);
         }
 
-        var service = Given(storage["queueServiceUri"])
-            ?? (Given(storage["accountName"]) is { } account ? $"https://{account}.queue.core.windows.net" : null)
+        var service = (Given(storage["accountName"]) is { } account ? $"https://{account}.queue.core.windows.net" : null)
+            ?? Given(storage["queueServiceUri"])
             ?? throw new InvalidOperationException(
                 $"The app setting {Setting} turns alarms on, but they have no storage account. Set {Storage}, or {Storage}__accountName.");
         return new QueueServiceClient(new(service), CredentialIn(storage)).GetQueueClient(name);

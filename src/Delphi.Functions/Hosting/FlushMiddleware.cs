@@ -1,6 +1,7 @@
 using Delphi.Client.Starts;
 using Delphi.Hosting;
 using Delphi.Runtime.Notifications;
+using Delphi.Tenancy.Alarms;
 using Microsoft.Azure.Functions.Worker;
 using Microsoft.Azure.Functions.Worker.Middleware;
 
@@ -10,7 +11,7 @@ namespace Delphi.Functions.Hosting;
 /// Keeps every invocation, the user's own too, open until the starts that it buffered are written and its own hints have left. An
 /// instance may be frozen or removed as soon as its last invocation ends.
 /// </summary>
-internal sealed class FlushMiddleware(StartBuffer buffer, IWorkAnnouncer announcer, HttpSlots slots, DispatchOptions options)
+internal sealed class FlushMiddleware(StartBuffer buffer, IWorkAnnouncer announcer, AlarmSetter alarms, HttpSlots slots, DispatchOptions options)
     : IFunctionsWorkerMiddleware
 {
     // A hint that takes longer, as when it starts another instance from cold, goes on alone; the wake index covers its loss.
@@ -38,7 +39,11 @@ internal sealed class FlushMiddleware(StartBuffer buffer, IWorkAnnouncer announc
                 await WaitAsync(context, buffer.FlushAsync(AfterDrain), AfterDrain);
             }
 
-            await WaitAsync(context, own.WhenSent(announcer), HintWait);
+            // The first alarm of a process waits for a token, which its writer may not have waited out.
+            if (own.IsAny)
+            {
+                await WaitAsync(context, Task.WhenAll(announcer.WhenSent(own.Includes), alarms.WhenSetAsync(AfterDrain)), HintWait);
+            }
         }
     }
 

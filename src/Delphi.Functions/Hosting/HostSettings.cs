@@ -82,7 +82,9 @@ internal sealed record HostSettings(string? HostName, string RoutePrefix, TimeSp
         }
 
         options.Http.Concurrency ??= HttpConcurrency;
-        options.Dispatch.NoticeNeeded = TimerTicks.NoticeFor(WakePeriod);
+
+        // Without an address a timer waits for its drains, and one that stayed longer would hold up its ticks.
+        options.Dispatch.NoticeNeeded = options.Dispatch.Url is null ? TimeSpan.Zero : TimerTicks.NoticeFor(WakePeriod);
         if (AlarmPolling is { } polling)
         {
             // An alarm that rings half a lead ahead counts as early enough.

@@ -46,9 +46,9 @@ public sealed class TimerFunctions(IServiceProvider services)
     public Task ListenAsync(
         [TimerTrigger($"%{ListenerSetting}%", UseMonitor = false, RunOnStartup = true)] TimerInfo timer, CancellationToken cancellationToken)
     {
-        // It ends just after its next occurrence, which the host then runs at once. The margin keeps an early tick's own from counting.
+        // It ends at its next occurrence, which the host then runs at once. The margin keeps an early tick's own from counting.
         var schedule = new TimerSchedule(services.GetRequiredService<IConfiguration>()[ListenerSetting]);
-        var untilNext = schedule.UntilNext(EngineClock.Clock.GetUtcNow().UtcDateTime + ListenerMargin);
+        var untilNext = schedule.UntilNext(EngineClock.Clock.GetUtcNow().UtcDateTime + ListenerMargin) + ListenerMargin;
         return services.GetRequiredService<SweepInvocations>().ListenAsync(untilNext, cancellationToken);
     }
 

@@ -76,13 +76,14 @@ public sealed class LocalSettingsTests
         });
         var routes = app.Host.Functions.Where(function => function.Route is not null)
             .OrderBy(function => function.Name, StringComparer.OrdinalIgnoreCase);
+        var alarm = Assert.Single(app.Host.Functions, function => function.QueueName == "delphi-alarms");
 
         // An error is a reserved route, or a schedule whose setting is missing.
         Assert.All(app.Host.Functions, function => Assert.Null(function.Error));
         Assert.All(app.Host.Functions, function => Assert.Matches("^[A-Za-z][A-Za-z0-9_-]{0,127}$", function.Name));
         Assert.Equal([("dispatch/worker", "POST"), ("{*path}", "")], routes.Select(each => (each.Route!, string.Join(',', each.Methods))));
         Assert.All(routes, function => Assert.Equal("Anonymous", function.AuthLevel));
-        Assert.All(app.Host.Functions.Except(routes), timer => Assert.Equal(6, timer.Schedule!.Split(' ').Length));
+        Assert.All(app.Host.Functions.Except(routes).Except([alarm]), timer => Assert.Equal(6, timer.Schedule!.Split(' ').Length));
 
         Assert.True(JsonNode.DeepEquals(Json("host.json"), Json(Path.Join(published, "host.json"))));
         Assert.True(Directory.Exists(Path.Join(published, ".azurefunctions")));

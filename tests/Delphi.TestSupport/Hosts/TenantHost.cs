@@ -32,11 +32,14 @@ internal sealed class TenantHost(Engine engine) : IAsyncDisposable
             delphi.AddTenants().Configure(options => options.Dispatch.Hints = HintTransport.None).Configure(options => configure?.Invoke(options));
             if (!timers)
             {
-                delphi.Services.Remove(delphi.Services.Single(s => !s.IsKeyedService && s.ImplementationType == typeof(TimerService)));
+                RemoveTimers(delphi);
             }
 
             add?.Invoke(delphi);
         }));
+
+    public static void RemoveTimers(DelphiBuilder delphi) =>
+        delphi.Services.Remove(delphi.Services.Single(s => !s.IsKeyedService && s.ImplementationType == typeof(TimerService)));
 
     /// <summary>Leaves the timers only their first tick, so that whatever happens later is a hint's doing.</summary>
     public static void StopTimers(DelphiOptions options) =>

@@ -1,5 +1,6 @@
 using Delphi.Model.Definitions;
 using Delphi.Model.State;
+using Delphi.Store.Pool;
 using Delphi.Store.Runs;
 using Delphi.Store.Sql;
 using Delphi.Store.Tables;
@@ -48,14 +49,16 @@ internal sealed class LeaseGrace(TimeSpan lease, TimeProvider clock)
     /// <summary>Extends overdue leases, and gives those that must not expire yet. A step's own timeout is not extended.</summary>
     public async Task<HashSet<Work>> ExtendAsync(RunTransaction transaction, IEnumerable<(Guid Run, Work Work)> overdue)
     {
-        var (now, afterOutage) = (transaction.Now, AfterOutage);
+        var (now, afterOutage, isStarved) = (transaction.Now, AfterOutage, false);
+        var leases = overdue.Where(each => !HasTimedOut(each.Work, now)).ToList();
+        await transaction.ReadAsync(leases is [] ? [] : [FullServer.MayBeStarvingRenewal(lease, () => isStarved = true)]);
         var until = now + Durations.Max(_usual, afterOutage);
         HashSet<Work> extended = [];
         List<Statement> statements = [];
-        foreach (var (run, work) in overdue.Where(each => !HasTimedOut(each.Work, now)))
+        foreach (var (run, work) in leases)
         {
             var end = Instants.Earliest(until, QueueRow.DeadlineOf(work))!.Value;
-            statements.Add(QueueTable.ExtendOverdueLease(run, work.Id, now, end, another: afterOutage > TimeSpan.Zero));
+            statements.Add(QueueTable.ExtendOverdueLease(run, work.Id, now, end, another: isStarved || afterOutage > TimeSpan.Zero));
             statements.Add(QueueTable.LockRow(run, work.Id, now, isDue => _ = !isDue && extended.Add(work)));
         }
 

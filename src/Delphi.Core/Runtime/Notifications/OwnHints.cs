@@ -9,6 +9,8 @@ internal sealed class OwnHints
 
     private ConcurrentDictionary<string, bool>? _tenants;
 
+    public bool IsAny => _tenants is not null;
+
     /// <summary>Collects for the rest of the calling async method.</summary>
     public static OwnHints Begin() => Current.Value = new();
 
@@ -20,5 +22,5 @@ internal sealed class OwnHints
         }
     }
 
-    public Task WhenSent(IWorkAnnouncer announcer) => _tenants is { } tenants ? announcer.WhenSent(tenants.ContainsKey) : Task.CompletedTask;
+    public bool Includes(string tenant) => _tenants?.ContainsKey(tenant) == true;
 }

@@ -15,7 +15,11 @@ namespace Delphi.Store.Pool;
 /// </remarks>
 internal sealed class ConnectionPool : IDisposable
 {
+    private static readonly TimeSpan PruneWhileFull = TimeSpan.FromMilliseconds(250);
+
     private readonly EvictionPolicy _eviction;
+    private readonly FullServer _full;
+    private readonly TimeSpan _idleTimeout;
     private readonly SlotQueue _slots;
     private readonly TimeProvider _clock;
     private readonly ITimer? _pruner;
@@ -28,8 +32,9 @@ internal sealed class ConnectionPool : IDisposable
     {
         var keepsIdle = idleTimeout > TimeSpan.Zero;
         (Size, _clock, _eviction) = (size, clock, eviction ?? new(size, clock));
+        (_full, _idleTimeout) = (new(clock), idleTimeout);
         _slots = new(size, _eviction, keepsIdle, clock);
-        _pruner = keepsIdle ? clock.CreateTimer(_ => CloseIdleFor(idleTimeout), null, idleTimeout / 4, idleTimeout / 4) : null;
+        _pruner = keepsIdle ? clock.CreateTimer(_ => Prune(), null, idleTimeout / 4, idleTimeout / 4) : null;
     }
 
     public int Size { get; }
@@ -56,9 +61,10 @@ internal sealed class ConnectionPool : IDisposable
             var source = Prepare(slot, sources, purpose);
             return new(this, slot, purpose, slot.Connection ??= await ConnectAsync(source, cancellation));
         }
-        catch
+        catch (Exception error)
         {
             _slots.Free(slot, purpose);
+            MakeRoomIfRefused(error, purpose);
             throw;
         }
     }
@@ -72,9 +78,10 @@ internal sealed class ConnectionPool : IDisposable
             var source = Prepare(slot, sources, purpose);
             return new(this, slot, purpose, slot.Connection ??= source.OpenConnection());
         }
-        catch
+        catch (Exception error)
         {
             _slots.Free(slot, purpose);
+            MakeRoomIfRefused(error, purpose);
             throw;
         }
     }
@@ -153,7 +160,29 @@ internal sealed class ConnectionPool : IDisposable
         }
     }
 
-    private void CloseIdleFor(TimeSpan time) => CloseIdle(slot => _clock.GetElapsedTime(slot.UsedAt) >= time);
+    // The budget is no longer ours to keep idle. What is closed goes to whichever process asks next, and this one is about to.
+    private void MakeRoomIfRefused(Exception error, ConnectionPurpose purpose)
+    {
+        var wasKnown = _full.HasRefusedLately;
+        if (_full.NoteIfRefusal(error))
+        {
+            // A renewal or a mark gets the longest idle one in any case.
+            var mustClose = purpose == ConnectionPurpose.Critical;
+            CloseIdle(slot => _full.IsUnneeded(slot) | Interlocked.Exchange(ref mustClose, false));
+            if (!wasKnown)
+            {
+                _pruner?.Change(PruneWhileFull, PruneWhileFull);
+            }
+        }
+    }
+
+    private void Prune()
+    {
+        var isFull = _full.HasRefusedLately;
+        CloseIdle(slot => _clock.GetElapsedTime(slot.UsedAt) >= _idleTimeout || (isFull && _full.IsUnneeded(slot)));
+        var next = isFull ? PruneWhileFull : _idleTimeout / 4;
+        _pruner?.Change(next, next);
+    }
 
     private void CloseIdle(Predicate<ConnectionSlot> which) => _slots.FreeIdle(which, slot => Close(slot.Session));
 }

@@ -19,6 +19,7 @@ internal sealed class AlarmSetter(AlarmTable table, TimeProvider clock, ILogger<
     // These times count from the origin. The known alarm's err towards its ringing later, and being over sooner, than it is.
     private (TimeSpan RingsAt, TimeSpan StaysUntil) _known;
     private Request? _waiting;
+    private volatile Task _lastMet = Task.CompletedTask;
     private TimeSpan? _tryingSince;
 
     public IAlarmQueue? Queue => queue;
@@ -52,17 +53,30 @@ internal sealed class AlarmSetter(AlarmTable table, TimeProvider clock, ILogger<
             }
 
             _waiting = new(wanted.And(_waiting?.NeedAt(now)), now, _waiting?.Met ?? new(TaskCreationOptions.RunContinuationsAsynchronously));
-            (met, patience) = (_waiting.Met.Task, patience - (now - _tryingSince.Value));
+            met = _lastMet = _waiting.Met.Task;
         }
 
-        await met.WaitAsync(Durations.Max(patience, TimeSpan.Zero), clock).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await WaitAsync(met, patience);
         return met.IsCompleted;
     }
+
+    /// <summary>Waits, with the same patience, for the needs that there have been so far.</summary>
+    public Task WhenSetAsync(TimeSpan patience) => WaitAsync(_lastMet, patience);
 
     // The source has no timer, and a try that is under way may still read it.
     public void Dispose() => _disposed.Cancel();
 
-    private bool IsMet(AlarmNeed need, TimeSpan now) => _known.StaysUntil > now && _known.RingsAt <= now + need.Latest;
+    private async Task WaitAsync(Task met, TimeSpan patience)
+    {
+        lock (_lock)
+        {
+            patience -= Now - _tryingSince ?? TimeSpan.Zero;
+        }
+
+        await met.WaitAsync(Durations.Max(patience, TimeSpan.Zero), clock).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    private bool IsMet(AlarmNeed need, TimeSpan now) => _known.StaysUntil > now + need.Outlasts && _known.RingsAt <= now + need.Latest;
 
     private async Task ServeAsync()
     {
@@ -94,7 +108,7 @@ internal sealed class AlarmSetter(AlarmTable table, TimeProvider clock, ILogger<
         {
             using var timeout = new LinkedTimeout(LongestTry, clock, _disposed.Token);
             var (deadline, before) = (new RetryDeadline(TimeSpan.Zero, clock, timeout.Token), Now);
-            var (now, first) = await table.ReadAsync(queue!.Name, deadline);
+            var (now, first) = await table.ReadAsync(queue!.Name, request.NeedAt(before).Outlasts, deadline);
             var (need, after) = (request.NeedAt(Now), Now);
             if (first is not { } alarm || alarm.RingsAt > now + need.Latest)
             {

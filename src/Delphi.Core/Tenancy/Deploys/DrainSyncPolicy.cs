@@ -26,7 +26,6 @@ internal sealed class DrainSyncPolicy(PlatformDatabase platform, IDeclarations d
 
     private static readonly TimeSpan MinTimeout = TimeSpan.FromSeconds(10);
 
-
     private readonly ElectionTable _election = new(
         "delphi.platform_declarations", "delphi.platform_now()", declarations, Durations.Max(timers.CronPeriod * 3, MinTimeout));
 
@@ -34,14 +33,15 @@ internal sealed class DrainSyncPolicy(PlatformDatabase platform, IDeclarations d
 
     public async Task SyncIfDueAsync(TenantStore store, bool differs, DateTime now, Func<Task> sync, CancellationToken cancellation)
     {
-        if (differs && await LeadsAsync(cancellation) && !await YieldsAsync(store.Tenant, cancellation))
+        if (differs && await TakePartAsync(cancellation) is ElectionResult.TookOver or ElectionResult.StillLeads
+            && !await YieldsAsync(store.Tenant, cancellation))
         {
             await sync();
         }
     }
 
-    /// <summary>Takes part in the election. The answer is never remembered, or a process that has just lost would undo the winner's work.</summary>
-    public Task<bool> LeadsAsync(CancellationToken cancellation) => LeadsAsync(platform.Database.ClientDeadline(cancellation));
+    /// <summary>The answer is never remembered, or a process that has just lost would undo the winner's work.</summary>
+    public Task<ElectionResult> TakePartAsync(CancellationToken cancellation) => TakePartAsync(platform.Database.ClientDeadline(cancellation));
 
     /// <summary>Whether syncing is left until release 1 has gone.</summary>
     /// <param name="differing">A tenant whose schedules have been found to differ from this process's, if any.</param>
@@ -50,11 +50,11 @@ internal sealed class DrainSyncPolicy(PlatformDatabase platform, IDeclarations d
         YieldsToRelease1, [declarations.Application, declarations.Hash, differing], row => row.GetBoolean(0), cancellation))[0];
 
     /// <summary>Shows that these declarations are in use, for a process that drains but runs no timer.</summary>
-    public Task TakePartIfDueAsync(RetryDeadline deadline) => _drainsAnswers.IsOpen ? LeadsAsync(deadline) : Task.CompletedTask;
+    public Task TakePartIfDueAsync(RetryDeadline deadline) => _drainsAnswers.IsOpen ? TakePartAsync(deadline) : Task.CompletedTask;
 
-    private async Task<bool> LeadsAsync(RetryDeadline deadline)
+    private Task<ElectionResult> TakePartAsync(RetryDeadline deadline)
     {
         _drainsAnswers.Close();
-        return await _election.TakePartAsync(platform.Database, deadline) is ElectionResult.TookOver or ElectionResult.StillLeads;
+        return _election.TakePartAsync(platform.Database, deadline);
     }
 }

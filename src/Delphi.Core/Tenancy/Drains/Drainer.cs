@@ -29,10 +29,13 @@ internal sealed class Drainer(
 
     private readonly Lock _lock = new();
 
-    // Each drain, its tenant, and the way to make it give back what it holds.
-    private readonly Dictionary<Task, (string Tenant, TaskCompletionSource GiveBack)> _underWay = [];
+    private readonly Dictionary<Task, Drain> _underWay = [];
+    private long _begun;
     private WorkerLifetime? _host;
     private int _waiters;
+
+    /// <summary>How many drains it has begun.</summary>
+    public long Begun => Volatile.Read(ref _begun);
 
     /// <summary>Lets drains run until the host's lifetime ends, and waits for the last of them.</summary>
     public async Task ServeAsync(WorkerLifetime host)
@@ -44,15 +47,15 @@ internal sealed class Drainer(
 
     /// <summary>Waits for the drains that are under way now.</summary>
     /// <param name="giveBack">Makes them cancel what they hold and give it back.</param>
-    public Task WhenDrainedAsync(CancellationToken giveBack) => WhenDrainedAsync(_ => true, giveBack);
+    public Task WhenDrainedAsync(CancellationToken giveBack) => WhenDrainedAsync(_ => true, after: 0, giveBack);
 
-    /// <summary>The same, for some tenants only.</summary>
-    public async Task WhenDrainedAsync(Func<string, bool> includes, CancellationToken giveBack)
+    /// <summary>The same, for those of some tenants that began after <see cref="Begun"/> had a value.</summary>
+    public async Task WhenDrainedAsync(Func<string, bool> includes, long after, CancellationToken giveBack)
     {
-        List<KeyValuePair<Task, (string Tenant, TaskCompletionSource GiveBack)>> drains;
+        List<KeyValuePair<Task, Drain>> drains;
         lock (_lock)
         {
-            drains = [.. _underWay.Where(drain => includes(drain.Value.Tenant))];
+            drains = [.. _underWay.Where(drain => drain.Value.Number > after && includes(drain.Value.Tenant))];
         }
 
         await using var givingBack = giveBack.Register(() => drains.ForEach(drain => drain.Value.GiveBack.TrySetResult()));
@@ -83,8 +86,8 @@ internal sealed class Drainer(
     /// <summary>Begins a drain, which nothing that its caller does can cancel. Its task never fails.</summary>
     /// <param name="tenant">The tenant.</param>
     /// <param name="holdsRequest">
-    /// Whether an HTTP request stays open for it. It may then run beside saturated drains of the tenant, which shows a platform that it should
-    /// scale out, and does not wait for work that is only likely to come.
+    /// Whether an HTTP request stays open for it. It may then run beside saturated drains of the tenant, and does not wait for work
+    /// that is only likely to come.
     /// </param>
     public Task<DrainSummary> Begin(Tenant tenant, bool holdsRequest)
     {
@@ -120,7 +123,7 @@ internal sealed class Drainer(
         using var detached = ExecutionContext.SuppressFlow();
         var giveBackRequest = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         var drain = DrainAsync(tenant, host, giveBackRequest.Task);
-        _underWay.Add(drain, (tenant.Id, giveBackRequest));
+        _underWay.Add(drain, new(tenant.Id, ++_begun, giveBackRequest));
         _ = drain.ContinueWith(Forget, CancellationToken.None, TaskContinuationOptions.None, TaskScheduler.Default);
         return drain;
     }
@@ -190,4 +193,6 @@ internal sealed class Drainer(
 
         return new(tenant.Id, result, attempts, (long)clock.GetElapsedTime(began).TotalMilliseconds);
     }
+
+    private sealed record Drain(string Tenant, long Number, TaskCompletionSource GiveBack);
 }

@@ -43,7 +43,7 @@ internal sealed class WakeIndex(PlatformDatabase platform, AlarmSetter alarms, A
 
     private readonly SharedRoundTrips _reads = new(platform.Database, () => DrainReport.Deadline(platform.Database.Clock));
 
-    /// <summary>The alarm too comes before the writer's commit, since the writer may die before its hint has left.</summary>
+    /// <summary>Unless the queue is slow, the alarm too comes before the commit, since the writer may die before its hint has left.</summary>
     public async Task MarkAsync(string[] tenants, RetryDeadline deadline)
     {
         // The writer is holding a connection of its own, so it may not queue behind others who are.

@@ -9,13 +9,14 @@ internal sealed class BatchDrainer(Drainer drainer, DispatchOptions options, Tim
 {
     private readonly HintSender _sender = new(new(new InProcessTarget(drainer)), clock, logger);
 
-    /// <summary>Ends when their drains have, and never fails. The deadline counts from now, however late a drain's turn comes.</summary>
+    /// <summary>Ends when the drains that it began have, and never fails. The deadline counts from now, however late a turn comes.</summary>
     /// <param name="tenants">The tenants. One that cannot be drained is logged and put off.</param>
     /// <param name="giveBack">Makes the drains cancel what they hold and give it back.</param>
     public async Task DrainAsync(string[] tenants, CancellationToken giveBack)
     {
         using var overdue = new LinkedTimeout(options.Deadline ?? Timeout.InfiniteTimeSpan, clock, giveBack);
+        var before = drainer.Begun;
         await Task.WhenAll(tenants.Select(_sender.SendAsync)).WaitAsync(overdue.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await drainer.WhenDrainedAsync(tenants.ToHashSet().Contains, overdue.Token);
+        await drainer.WhenDrainedAsync(tenants.ToHashSet().Contains, before, overdue.Token);
     }
 }

@@ -6,7 +6,8 @@ namespace Delphi.Tenancy.Sweeps;
 
 /// <summary>Answers an alarm: it sweeps, stays for what is due soon, and sets the next.</summary>
 internal sealed class AlarmHandler(
-    Sweeper sweeper, LookAhead ahead, AlarmSetter alarms, AlarmPolicy policy, AlarmTable table, TimeProvider clock, ILogger<AlarmSetter> logger)
+    Sweeper sweeper, LookAhead ahead, SweepDispatcher dispatcher, AlarmSetter alarms, AlarmPolicy policy, AlarmTable table, TimeProvider clock,
+    ILogger<AlarmSetter> logger)
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(20);
     private static readonly TimeSpan ShortestPause = TimeSpan.FromMilliseconds(50);
@@ -27,7 +28,6 @@ internal sealed class AlarmHandler(
         try
         {
             next = await AnswerAsync(Alarm.StaysUntilOf(message), timeUp);
-            await table.RemoveAsync(queue.Name, TimeSpan.Zero, timeUp);
         }
         catch (Exception error)
         {
@@ -37,8 +37,13 @@ internal sealed class AlarmHandler(
             }
 
             // Without the database nothing can be known or recorded, but the chain must not break.
-            using var timeout = new CancellationTokenSource(Patience, clock);
-            await queue.SendAsync(message, timeUp.IsCancellationRequested ? TimeSpan.Zero : policy.WhileDue.RingIn, timeout.Token);
+            var successor = policy.After(policy.Lead / 2).And(timeUp.IsCancellationRequested ? AlarmNeed.Within(TimeSpan.Zero) : null);
+            if (!await alarms.SetAsync(successor, LongestPause))
+            {
+                using var timeout = new CancellationTokenSource(Patience, clock);
+                await queue.SendAsync(default(Alarm).Message, successor.RingIn, timeout.Token);
+            }
+
             return;
         }
 
@@ -46,6 +51,8 @@ internal sealed class AlarmHandler(
         {
             throw new DelphiUnavailableException($"The next alarm could not be put into {queue.Name}.");
         }
+
+        await ((Task)table.RemoveAsync(queue.Name, TimeSpan.Zero, timeUp)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     private async Task<AlarmNeed?> AnswerAsync(DateTime staysUntil, CancellationToken cancellation)
@@ -63,7 +70,10 @@ internal sealed class AlarmHandler(
 
             // The clock may have been set back since, or the message may not be Delphi's.
             staysUntil = staysUntil < outlook.Now + policy.Lead ? staysUntil : outlook.Now + policy.Lead;
-            var (sweeping, staying) = (sweeper.SweepAllAsync(cancellation), StayAsync(self, outlook, staysUntil, cancellation));
+            var staying = StayAsync(self, outlook, staysUntil, cancellation);
+
+            // A sweep would only repeat the tenants that are in line already. They stay due, so another alarm follows.
+            var sweeping = dispatcher.HasBacklog ? Task.CompletedTask : sweeper.SweepAllAsync(cancellation);
             await Task.WhenAll(sweeping, staying);
             outlook = await staying;
         }
@@ -82,17 +92,20 @@ internal sealed class AlarmHandler(
 
     private async Task<Outlook> StayAsync(object self, Outlook outlook, DateTime until, CancellationToken cancellation)
     {
-        while (outlook.Now <= until || (outlook.Next <= policy.Horizon && IsNewest(self)))
+        while (true)
         {
             // If this instance dies, the queue keeps the message hidden for minutes.
-            await alarms.SetAsync(outlook.IsAnyDue || outlook.Next <= policy.Horizon ? policy.WhileDue : null, TimeSpan.Zero);
+            var isNear = outlook.Next <= policy.Horizon;
+            await alarms.SetAsync(outlook.IsAnyDue || isNear ? policy.After(until - outlook.Now) : null, TimeSpan.Zero);
+            if (outlook.Now > until && !(isNear && IsNewest(self)))
+            {
+                return outlook;
+            }
 
             var pause = Durations.Min(Durations.Min(LongestPause, outlook.Next - ahead.Advance), outlook.Now <= until ? until - outlook.Now : null);
             await Task.Delay(Durations.Max(pause, ShortestPause), clock, cancellation);
             outlook = await ahead.LookAsync(outlook, cancellation);
         }
-
-        return outlook;
     }
 
     private bool IsNewest(object self)

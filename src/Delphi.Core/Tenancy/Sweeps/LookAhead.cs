@@ -6,21 +6,24 @@ namespace Delphi.Tenancy.Sweeps;
 /// <summary>Dispatches tenants a little before they are due. Their drains wait out the rest, so that the journey makes nothing late.</summary>
 internal sealed class LookAhead(PlatformDatabase platform, SweepDispatcher dispatcher, DispatchOptions options)
 {
-    // Any more that fall due together are left to a sweep, which reads in pages.
-    private const int MaxAtOnce = 5000;
+    // To dispatch so many takes longer than it does for the next sweep to come, and that reads in pages.
+    private const int MaxAtOnce = 50_000;
+
+    // By then it is put off for the longest time, and is left to the timers so that it does not keep the app awake.
+    private const string IsNotLongFailing = "failures < 8";
 
     private static readonly string[] Columns = ["wake_at", "cron_at", "timeouts_at"];
 
-    // A mark makes a tenant due now, so it never lies in the span, and its hint is not doubled.
+    // A mark makes a tenant due now, which is usually before the span, so its hint is seldom doubled.
     private static readonly string Look = $"""
         SELECT now, horizon,
           ARRAY({EachColumn(" UNION ", column => $"""
               SELECT tenant FROM delphi.wake_index WHERE {column} > coalesce($2::timestamptz, greatest($3::timestamptz, now))
                 AND {column} <= horizon AND failures = 0 AND NOT suspended ORDER BY {column} LIMIT {MaxAtOnce}
               """)}),
-          least({EachColumn(", ", column => First(column, "IS NOT NULL"))}),
+          least({EachColumn(", ", column => First(column, $"IS NOT NULL AND {IsNotLongFailing}"))}),
           least({EachColumn(", ", column => First(column, "> horizon AND failures = 0"))}),
-          ({First("wake_at", "> horizon")})
+          ({First("wake_at", $"> horizon AND {IsNotLongFailing}")})
         FROM (SELECT delphi.platform_now() AS now, delphi.platform_now() + $1 AS horizon) times
         """;
 
@@ -53,7 +56,7 @@ internal sealed class LookAhead(PlatformDatabase platform, SweepDispatcher dispa
             _dispatchedUntil = seen.Horizon;
         }
 
-        var dispatching = dispatcher.DispatchAsync([.. seen.Tenants], cancellation);
+        var dispatching = dispatcher.DispatchAsync([.. seen.Tenants], isUrgent: true, cancellation);
         return new(
             seen.Now,
             seen.First <= seen.Horizon,

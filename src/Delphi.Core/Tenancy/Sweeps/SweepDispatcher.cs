@@ -17,6 +17,9 @@ internal sealed class SweepDispatcher(
     // Within a dispatch's advance, so that the work is on time either way.
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
 
+    // Enough for an instance to start.
+    private static readonly TimeSpan LongPatience = TimeSpan.FromSeconds(20);
+
     // A batch keeps its slot while it is being drained, which paces a long sweep.
     private static readonly TimeSpan LongestSlotHold = TimeSpan.FromSeconds(2);
 
@@ -24,11 +27,14 @@ internal sealed class SweepDispatcher(
 
     // Each batch that is being drained here, and the way to make it give back what it holds.
     private readonly ConcurrentDictionary<Task, CancellationTokenSource> _drainedHere = new();
+    private int _batchesInLine;
 
-    public Task DispatchAsync(List<string> tenants, CancellationToken cancellation) =>
-        tenants.Count == 0 ? Task.CompletedTask
-        : target.Value is HttpTarget endpoint ? Task.WhenAll(tenants.Chunk(BatchSize).Select(batch => PostAsync(endpoint, batch, cancellation)))
-        : HintAsync(tenants, cancellation);
+    public bool HasBacklog => Volatile.Read(ref _batchesInLine) > 0;
+
+    public Task DispatchAsync(List<string> tenants, bool isUrgent, CancellationToken cancellation) =>
+        tenants.Count > 0 && target.Value is HttpTarget endpoint
+            ? Task.WhenAll(tenants.Chunk(BatchSize).Select(batch => PostAsync(endpoint, batch, isUrgent ? Patience : LongPatience, cancellation)))
+            : HintAsync(tenants, cancellation);
 
     /// <summary>Waits for the tenants that are being drained here because the endpoint did not accept them.</summary>
     /// <param name="giveBack">Makes their drains cancel what they hold and give it back.</param>
@@ -51,23 +57,32 @@ internal sealed class SweepDispatcher(
         }
     }
 
-    private async Task PostAsync(HttpTarget endpoint, string[] tenants, CancellationToken cancellation)
+    private async Task PostAsync(HttpTarget endpoint, string[] tenants, TimeSpan patience, CancellationToken cancellation)
     {
-        await _slots.WaitAsync(cancellation);
-        var drain = Task.CompletedTask;
+        Interlocked.Increment(ref _batchesInLine);
+        try
+        {
+            await _slots.WaitAsync(cancellation);
+        }
+        finally
+        {
+            Interlocked.Decrement(ref _batchesInLine);
+        }
+
+        var (sending, drain) = (SendAsync(endpoint, tenants), Task.CompletedTask);
         try
         {
             // A slow request goes on, since it may be starting the instance that the next one needs. A second drain does no harm.
-            drain = await SendAsync(endpoint, tenants).WaitAsync(Patience, clock, cancellation);
+            drain = await sending.WaitAsync(patience, clock, cancellation);
         }
         catch (Exception error) when (!cancellation.IsCancellationRequested)
         {
-            logger.DrainingHere(tenants.Length, error is TimeoutException ? $"No answer came within {Patience.TotalSeconds} s." : error.Message);
+            logger.DrainingHere(tenants.Length, error is TimeoutException ? $"No answer came within {patience.TotalSeconds} s." : error.Message);
             drain = DrainHere(tenants);
         }
         finally
         {
-            _ = FreeSlotAsync(drain);
+            _ = FreeSlotAsync(drain, sending);
         }
     }
 
@@ -87,9 +102,12 @@ internal sealed class SweepDispatcher(
         return drain;
     }
 
-    private async Task FreeSlotAsync(Task drain)
+    private async Task FreeSlotAsync(Task drain, Task sending)
     {
         await drain.WaitAsync(LongestSlotHold, clock).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         _slots.Release();
+
+        // Or a late failure would be reported as unobserved.
+        await sending.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 }

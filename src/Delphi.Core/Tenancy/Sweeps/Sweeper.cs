@@ -24,6 +24,7 @@ internal sealed class Sweeper(
 {
     private const int PageSize = 500;
     private const string WakeColumn = "wake_at";
+    private const string RecheckColumn = "recheck_at";
 
     // Work that nobody is waiting for is spread over ticks, so that it never holds up work that somebody is.
     private const int MaxLowPriority = 1000;
@@ -49,19 +50,22 @@ internal sealed class Sweeper(
     private async Task<int> DispatchDueAsync(Sweep sweep, CancellationToken cancellation)
     {
         var column = sweep switch { Sweep.Wake => WakeColumn, Sweep.Cron => "cron_at", _ => "timeouts_at" };
-        var (count, lowPriority) = (await DispatchDueAsync(column, int.MaxValue, cancellation), 0);
+        var (count, lowPriority, hasMore) = (await DispatchDueAsync(column, int.MaxValue, cancellation), 0, false);
         if (sweep == Sweep.Wake)
         {
-            lowPriority = await DispatchDueAsync("recheck_at", MaxLowPriority, cancellation);
+            lowPriority = await DispatchDueAsync(RecheckColumn, MaxLowPriority, cancellation);
+            hasMore = lowPriority >= MaxLowPriority;
         }
         else if (sweep == Sweep.Cron)
         {
             await enrolment.EnrolIfDueAsync(cancellation);
-            lowPriority = await DispatchForDeployAsync(cancellation);
+            var election = await sync.TakePartAsync(cancellation);
+            lowPriority = await DispatchForDeployAsync(election is ElectionResult.TookOver or ElectionResult.StillLeads, cancellation);
+            hasMore = lowPriority >= MaxLowPriority / 2 || election == ElectionResult.Challenged;
         }
 
-        // There may be more, and beside alarms the timers are too slow to get through it.
-        await alarms.SetAsync(lowPriority >= MaxLowPriority / 2 ? policy.WhileDue : null, Stall);
+        // Beside alarms, the timers are too slow to get through the rest.
+        await alarms.SetAsync(hasMore ? policy.WhileDue : null, Stall);
         return count + lowPriority;
     }
 
@@ -88,7 +92,7 @@ internal sealed class Sweeper(
                 (column == WakeColumn && reporter.ReportUnderWay(tenant) is not null ? reporting : due).Add(tenant);
             }
 
-            count += await DispatchAsync(due, cancellation);
+            count += await DispatchAsync(due, isUrgent: column != RecheckColumn, cancellation);
             if (page.Count < PageSize)
             {
                 break;
@@ -110,24 +114,25 @@ internal sealed class Sweeper(
             [tenants.ToArray()],
             row => row.GetString(0),
             cancellation);
-        return await DispatchAsync(stillDue, cancellation);
+        return await DispatchAsync(stillDue, isUrgent: true, cancellation);
     }
 
     // Those whose declared schedules are out of date, and those that other code has left work in.
-    private async Task<int> DispatchForDeployAsync(CancellationToken cancellation)
+    private async Task<int> DispatchForDeployAsync(bool leads, CancellationToken cancellation)
     {
         var found = await platform.Database.QueryAsync(
             "SELECT * FROM delphi.tenants_for_deploy($1, $2::bigint, $3, $4)",
-            [declarations.Application, await sync.LeadsAsync(cancellation) ? declarations.Hash : null, code.Hash, MaxLowPriority],
+            [declarations.Application, leads ? declarations.Hash : null, code.Hash, MaxLowPriority],
             row => (Tenant: row.GetString(0), NeedsSync: row.GetBoolean(1)),
             cancellation);
         var yields = found.Exists(each => each.NeedsSync) && await sync.YieldsAsync(differing: null, cancellation);
-        return await DispatchAsync([.. found.Where(each => !(each.NeedsSync && yields)).Select(each => each.Tenant).Distinct()], cancellation);
+        var tenants = found.Where(each => !(each.NeedsSync && yields)).Select(each => each.Tenant).Distinct();
+        return await DispatchAsync([.. tenants], isUrgent: false, cancellation);
     }
 
-    private async Task<int> DispatchAsync(List<string> tenants, CancellationToken cancellation)
+    private async Task<int> DispatchAsync(List<string> tenants, bool isUrgent, CancellationToken cancellation)
     {
-        await dispatcher.DispatchAsync(tenants, cancellation);
+        await dispatcher.DispatchAsync(tenants, isUrgent, cancellation);
         return tenants.Count;
     }
 }
