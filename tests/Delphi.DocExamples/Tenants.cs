@@ -1,3 +1,4 @@
+using Azure.Storage.Queues;
 using Delphi.DocExamples.Readme;
 using Microsoft.Azure.Functions.Worker.Builder;
 
@@ -56,6 +57,13 @@ public static class Tenants
         var builder = FunctionsApplication.CreateBuilder(args);
         builder.AddDelphi().AddWorkflow<Onboarding>();
         await builder.Build().RunAsync();
+        #endregion
+    }
+
+    public static void Alarms(DelphiBuilder delphi, Azure.Core.TokenCredential credential)
+    {
+        #region functions-alarms
+        delphi.AddAlarms(new QueueClient(new Uri("https://my.queue.core.windows.net/delphi-alarms"), credential));
         #endregion
     }
 

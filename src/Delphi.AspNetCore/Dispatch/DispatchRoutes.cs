@@ -38,7 +38,8 @@ internal static class DispatchRoutes
                 var tenants = TenantsOf(hint, call, api.Services.GetRequiredService<TenantDirectory>());
                 drainer.EnsureServing();
                 var drain = api.Services.GetRequiredService<BatchDrainer>().DrainAsync(tenants, CancellationToken.None);
-                await HoldAsync(call, tenants, drain, () => Task.FromResult(new BatchSummary(tenants.Length, drain.IsCompleted ? "ended" : "running")));
+                await HoldAsync(
+                    call, tenants, drain, () => Task.FromResult(new BatchSummary(tenants.Length, drain.IsCompleted ? "ended" : "running")));
             }
         }).Does("Drain a tenant, or many").Takes<Hint>().Header("X-Tenant-ID").Gives<DrainSummary>(StatusCodes.Status202Accepted);
 

@@ -4,7 +4,7 @@ using Microsoft.Extensions.Configuration;
 
 namespace Delphi.Functions.Hosting;
 
-/// <summary>Leaves out the functions that an app does without. The host logs an error for a trigger whose setting is missing, even if it is disabled.</summary>
+/// <summary>Leaves out unused functions. The host logs an error for a trigger whose setting is missing, even if it is disabled.</summary>
 internal sealed class OptionalFunctions(IConfiguration settings, DispatchOptions dispatch) : IFunctionMetadataTransformer
 {
     public string Name => nameof(OptionalFunctions);

@@ -52,5 +52,6 @@ public sealed class TimerFunctions(IServiceProvider services)
         return services.GetRequiredService<SweepInvocations>().ListenAsync(untilNext, cancellationToken);
     }
 
-    private Task SweepAsync(Sweep sweep, CancellationToken cancellation) => services.GetRequiredService<SweepInvocations>().TickAsync(sweep, cancellation);
+    private Task SweepAsync(Sweep sweep, CancellationToken cancellation) =>
+        services.GetRequiredService<SweepInvocations>().TickAsync(sweep, cancellation);
 }

@@ -49,7 +49,8 @@ internal static class IdleHour
     {
         var token = (await app.Api.PostAsync("tenants/t0/workers", """{"name":"idle","labels":["gpu"]}""")).Text("token");
         var builder = Host.CreateEmptyApplicationBuilder(null);
-        builder.Services.AddDelphiWorker(options => (options.Url, options.Token, options.KeyDirectory) = (new(app.Api.Http.BaseAddress!, "tenants/t0"), token, keys))
+        builder.Services.AddDelphiWorker(options =>
+            (options.Url, options.Token, options.KeyDirectory) = (new(app.Api.Http.BaseAddress!, "tenants/t0"), token, keys))
             .AddWorkflow<Checksum>();
         var host = builder.Build();
         await host.StartAsync();

@@ -34,7 +34,8 @@ internal static class WakeUps
         await using var app = await Deployment.StartAsync(bench, 200 + Tenants, change);
         for (var n = 0; n < Tenants; n++)
         {
-            (await app.Api.PutAsync($"tenants/t{200 + n}/schedules/s", """{"workflow":"echo","cron":"* * * * *","input":1}""")).Is(System.Net.HttpStatusCode.OK);
+            (await app.Api.PutAsync($"tenants/t{200 + n}/schedules/s", """{"workflow":"echo","cron":"* * * * *","input":1}"""))
+                .Is(System.Net.HttpStatusCode.OK);
         }
 
         var (random, sleeps) = (new Random(1), new List<(string, double)>());
@@ -167,7 +168,8 @@ internal static class WakeUps
             var history = (await app.Api.GetAsync($"{run}/history"))["items"].EnumerateArray().ToList();
             late.Add((At("run_completed") - At("step_sleeping")).TotalMilliseconds - (seconds * 1000));
 
-            DateTimeOffset At(string type) => history.Single(entry => entry.GetProperty("type").GetString() == type).GetProperty("at").GetDateTimeOffset();
+            DateTimeOffset At(string type) =>
+                history.Single(entry => entry.GetProperty("type").GetString() == type).GetProperty("at").GetDateTimeOffset();
         }
 
         Trial.Require(late.Min() >= 0, "no sleep ends early");

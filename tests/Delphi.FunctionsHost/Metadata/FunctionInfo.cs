@@ -28,7 +28,7 @@ public sealed record FunctionInfo
 
     public bool RunOnStartup { get; init; }
 
-    /// <summary>Whether the host keeps a record of a timer's ticks, unless they are under a minute apart, and so makes up one that it missed.</summary>
+    /// <summary>Whether the host makes up a tick that it missed. It never does if ticks are under a minute apart.</summary>
     public bool UseMonitor { get; init; }
 
     /// <summary>The queue that triggers it, with each <c>%Setting%</c> replaced.</summary>

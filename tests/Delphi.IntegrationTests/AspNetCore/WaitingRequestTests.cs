@@ -1,4 +1,5 @@
 using System.Net;
+using System.Text.Json;
 using Delphi.IntegrationTests.Features.RemoteWorkers;
 
 namespace Delphi.IntegrationTests.AspNetCore;
@@ -57,7 +58,7 @@ public sealed class WaitingRequestTests
         Assert.Equal(WorkerStatus.Online, Assert.Single(await app.Acme.ListWorkersAsync()).Status);
 
         Task<Reply> PollAsync(string idle, double waitSeconds = 60) => app.Api.SendAsync(
-            ApiHost.Request(HttpMethod.Post, "tenants/acme/worker/poll", FormattableString.Invariant($$"""{"waitSeconds":{{waitSeconds}}}"""), worker.Secret),
+            ApiHost.Request(HttpMethod.Post, "tenants/acme/worker/poll", JsonSerializer.Serialize(new { waitSeconds }), worker.Secret),
             ("Delphi-Idle-Seconds", idle));
     }
 

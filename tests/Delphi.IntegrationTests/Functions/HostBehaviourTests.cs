@@ -81,7 +81,8 @@ public sealed class HostBehaviourTests
 
         HostSettings.Read(Settings($"WEBSITE_HOSTNAME=localhost;{settings}")).Apply(options);
 
-        Assert.Equal((slots, linger, pause), (options.Http.Concurrency, options.Dispatch.Linger.Seconds, (int?)options.Http.LongestPollPause?.TotalSeconds));
+        Assert.Equal(
+            (slots, linger, pause), (options.Http.Concurrency, options.Dispatch.Linger.Seconds, (int?)options.Http.LongestPollPause?.TotalSeconds));
     }
 
     [Theory]
@@ -98,10 +99,11 @@ public sealed class HostBehaviourTests
 
     [Theory]
     [InlineData("AzureWebJobsStorage=UseDevelopmentStorage=true", "http://127.0.0.1:10001/devstoreaccount1/abc")]
-    [InlineData("AzureWebJobsStorage=;AzureWebJobsStorage:accountName=my;AzureWebJobsStorage:credential=managedidentity", "https://my.queue.core.windows.net/abc")]
-    [InlineData("AzureWebJobsStorage:queueServiceUri=https://queues.example;AzureWebJobsStorage:credential=managedidentity", "https://queues.example/abc")]
+    [InlineData("AzureWebJobsStorage=;AzureWebJobsStorage:accountName=my", "https://my.queue.core.windows.net/abc")]
+    [InlineData("AzureWebJobsStorage:queueServiceUri=https://queues.example", "https://queues.example/abc")]
     public void Alarms_go_to_the_hosts_own_storage_account(string settings, string address) =>
-        Assert.Equal(new Uri(address), HostQueue.Find(Settings($"DelphiAlarmQueue=abc;{settings}"))!.Uri);
+        Assert.Equal(
+            new Uri(address), HostQueue.Find(Settings($"DelphiAlarmQueue=abc;AzureWebJobsStorage:credential=managedidentity;{settings}"))!.Uri);
 
     [Theory]
     [InlineData("DelphiAlarmQueue=My_Alarms", "no queue can be called")]
@@ -110,5 +112,6 @@ public sealed class HostBehaviourTests
         Assert.Contains(says, Assert.Throws<InvalidOperationException>(() => HostQueue.Find(Settings(settings))).Message, StringComparison.Ordinal);
 
     private static IConfiguration Settings(string pairs) => new ConfigurationBuilder().AddInMemoryCollection(
-        pairs.Split(';', StringSplitOptions.RemoveEmptyEntries).Select(pair => pair.Split('=', 2)).ToDictionary(p => p[0], string? (p) => p[1])).Build();
+        pairs.Split(';', StringSplitOptions.RemoveEmptyEntries).Select(pair => pair.Split('=', 2)).ToDictionary(p => p[0], string? (p) => p[1]))
+        .Build();
 }

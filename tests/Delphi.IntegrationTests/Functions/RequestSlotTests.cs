@@ -77,7 +77,8 @@ public sealed class RequestSlotTests
     public async Task A_hint_that_hangs_holds_up_only_the_invocation_that_made_it()
     {
         var gate = new Gate();
-        await using var endpoint = await KestrelApi.StartAsync(map: app => app.MapPost("/hints", (RequestDelegate)(async _ => await gate.PassAsync(0))));
+        await using var endpoint = await KestrelApi.StartAsync(
+            map: app => app.MapPost("/hints", (RequestDelegate)(async _ => await gate.PassAsync(0))));
         await using var app = await StartAsync(new() { ["Delphi__Dispatch__Url"] = new Uri(endpoint.Http.BaseAddress!, "/hints").ToString() });
 
         await app.AddSharedAsync("slow");

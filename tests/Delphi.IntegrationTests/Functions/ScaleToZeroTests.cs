@@ -1,6 +1,7 @@
 using System.Net;
 using System.Text.Json;
 using Delphi.FunctionsHost;
+using Delphi.FunctionsHost.Metadata;
 using Delphi.FunctionsHost.Publishing;
 using Delphi.Samples;
 using Microsoft.Extensions.Logging;
@@ -28,7 +29,7 @@ public sealed class ScaleToZeroTests
         await FromZeroAsync(app, "delay", seconds => DelayAsync(app, seconds));
         await FromZeroAsync(app, "cron", seconds => ScheduleAsync(app, seconds));
 
-        await KillDrainAsync(app, "DelphiAlarm", FunctionsHost.Metadata.FunctionInfo.HttpGroup);
+        await KillDrainAsync(app, "DelphiAlarm", FunctionInfo.HttpGroup);
         await UntilCompletedAsync(app, "kill");
         await UntilAtZeroAsync(app);
 
@@ -50,7 +51,7 @@ public sealed class ScaleToZeroTests
         await using var web = await StartWebAppAsync(app);
         await web.AddAsync("cron", "delay", "kill", "lost", "sleep");
 
-        await KillDrainAsync(app, [FunctionsHost.Metadata.FunctionInfo.HttpGroup, .. Timers]);
+        await KillDrainAsync(app, [FunctionInfo.HttpGroup, .. Timers]);
         await web.For("lost").StartAsync("echo", JsonElement.Parse("1"));
         await Task.WhenAll(SleepAsync(app, 8), DelayAsync(app, 8), ScheduleAsync(app, 8));
 
@@ -87,7 +88,7 @@ public sealed class ScaleToZeroTests
     // On a busy machine the work may fall due before the app has got to zero, which would prove nothing.
     private static async Task FromZeroAsync(FlexApi app, string tenant, Func<int, Task> makeWorkDueIn)
     {
-        for (var (seconds, runs) = (11, 1); ; seconds *= 2, runs++)
+        for (var (seconds, runs) = (12, 1); ; seconds *= 2, runs++)
         {
             await makeWorkDueIn(seconds);
             await UntilAtZeroAsync(app);

@@ -7,7 +7,7 @@ using Delphi.TestSupport.Storage;
 
 namespace Delphi.TestSupport.Http;
 
-/// <summary>The published Delphi.App on the stand-in for Flex Consumption, with the sample's settings, which are the templates', and Azurite.</summary>
+/// <summary>Delphi.App on the stand-in for Flex Consumption, with Azurite and the sample's settings, which are the templates'.</summary>
 public sealed class FlexApi : ApiHost
 {
     private readonly Azurite _storage;
@@ -20,7 +20,8 @@ public sealed class FlexApi : ApiHost
     public QueueClient Alarms => new(_storage.ConnectionString, SampleSettings()["DelphiAlarmQueue"]);
 
     public static Dictionary<string, string> SampleSettings() =>
-        JsonNode.Parse(File.ReadAllText(Path.Join(Repository.Root, "local.settings.sample.json")))!["Values"].Deserialize<Dictionary<string, string>>()!;
+        JsonNode.Parse(File.ReadAllText(Path.Join(Repository.Root, "local.settings.sample.json")))!["Values"]
+            .Deserialize<Dictionary<string, string>>()!;
 
     /// <param name="app">The published app's folder.</param>
     /// <param name="platform">The platform database's connection string.</param>

@@ -107,7 +107,10 @@ public static class WorkerRegistry
 
     internal static Task NotePauseAsync(DelphiClient client, WorkerDetails worker, TimeSpan pause, CancellationToken cancellation) =>
         client.QueryAsync(
-            $"UPDATE delphi.workers SET paused_until = delphi.now() + $3 WHERE {OfTenant} AND id = $2", [worker.WorkerId, pause], _ => 0, cancellation);
+            $"UPDATE delphi.workers SET paused_until = delphi.now() + $3 WHERE {OfTenant} AND id = $2",
+            [worker.WorkerId, pause],
+            _ => 0,
+            cancellation);
 
     /// <summary>Finds the worker that has a key, and notes that it has been heard from.</summary>
     internal static async Task<WorkerDetails?> AuthenticateAsync(DelphiClient client, string key, CancellationToken cancellation)

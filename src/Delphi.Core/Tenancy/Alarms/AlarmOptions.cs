@@ -7,7 +7,7 @@ public sealed class AlarmOptions
 {
     internal static readonly TimeSpan LongestLead = TimeSpan.FromMinutes(10);
 
-    /// <summary>How long before work is due its alarm rings, to allow for polling the queue and starting an instance. 20 seconds by default.</summary>
+    /// <summary>How long before work is due its alarm rings, to allow for polling and for starting an instance. 20 seconds by default.</summary>
     [Range(typeof(TimeSpan), "00:00:00.5", "00:10:00")]
     public TimeSpan Lead { get; set; } = TimeSpan.FromSeconds(20);
 

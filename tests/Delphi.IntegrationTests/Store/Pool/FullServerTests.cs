@@ -2,7 +2,7 @@ using Npgsql;
 
 namespace Delphi.IntegrationTests.Store.Pool;
 
-/// <summary>More processes than the connection budget allowed for. A role's limit gives the same error as the server's, too_many_connections.</summary>
+/// <summary>More processes than the budget allowed for. A role's limit gives the same error as the server's, too_many_connections.</summary>
 public sealed class FullServerTests
 {
     private const string Counts = "Its role must be the one that the server counts.";
@@ -79,7 +79,8 @@ public sealed class FullServerTests
     private static async Task<(string Role, string Database)> AddRoleAsync()
     {
         var (role, database) = ($"limited_{Guid.NewGuid():N}", await TestPostgres.CreateDatabaseAsync());
-        await Sql.ExecuteAsync(database, $"CREATE ROLE {role} LOGIN CREATEDB PASSWORD 'secret'; ALTER DATABASE {TenantHost.NameOf(database)} OWNER TO {role}");
+        await Sql.ExecuteAsync(
+            database, $"CREATE ROLE {role} LOGIN CREATEDB PASSWORD 'secret'; ALTER DATABASE {TenantHost.NameOf(database)} OWNER TO {role}");
         return (role, new NpgsqlConnectionStringBuilder(database) { Username = role, Password = "secret" }.ConnectionString);
     }
 }

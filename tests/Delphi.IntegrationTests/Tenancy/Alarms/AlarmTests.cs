@@ -40,7 +40,7 @@ public sealed class AlarmTests
         await using var host = await StartAsync(periodMinutes: 0.01);
         await host.AddAsync("acme");
         await host.SettleAsync();
-        await Wait.UntilAsync(() => Sql.ScalarAsync<bool>(host.Platform, "SELECT max(stays_until) < now() FROM delphi.alarms"), "no alarm to be left");
+        await Wait.UntilAsync(() => Sql.ScalarAsync<bool>(host.Platform, "SELECT max(stays_until) < now() FROM delphi.alarms"), "its end");
         _queue.Sent.Clear();
         await using var holder = await Sql.HoldCommitsAsync(host.Platform, "delphi.runs");
 

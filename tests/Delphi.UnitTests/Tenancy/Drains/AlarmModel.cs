@@ -177,6 +177,7 @@ internal sealed class AlarmModel(AlarmFlaw flaw)
 
         public Alarm[] Alarms => [A1, A2, A3];
 
-        public State With(int n, Alarm alarm) => n switch { 0 => this with { A1 = alarm }, 1 => this with { A2 = alarm }, _ => this with { A3 = alarm } };
+        public State With(int n, Alarm alarm) =>
+            n switch { 0 => this with { A1 = alarm }, 1 => this with { A2 = alarm }, _ => this with { A3 = alarm } };
     }
 }
