@@ -78,6 +78,7 @@ public sealed partial class PackageTests : IDisposable
         {
             ["ConnectionStrings__Platform"] = await TestPostgres.CreateDatabaseAsync(),
             ["Delphi__AdminKey"] = ApiHost.AdminKey,
+            ["DelphiListenerSchedule"] = "0 */5 * * * *",
         });
         Assert.Equal(
             ["DelphiCron", "DelphiDispatch", "DelphiListener", "DelphiTimeouts", "DelphiWake", "ZzDelphiApi"],

@@ -48,9 +48,9 @@ internal sealed class TenantHost(Engine engine) : IAsyncDisposable
     public static string NameOf(string database) => new NpgsqlConnectionStringBuilder(database).Database!;
 
     /// <summary>Sets a database's clocks ahead of the real time.</summary>
-    public static Task SetClockAheadAsync(string database, int hours) => Sql.ExecuteAsync(database, $"""
+    public static Task SetClockAheadAsync(string database, double hours) => Sql.ExecuteAsync(database, $"""
         CREATE OR REPLACE FUNCTION delphi.now() RETURNS timestamptz LANGUAGE sql STABLE AS
-          $$ SELECT statement_timestamp() + interval '{hours} hours' $$;
+          $$ SELECT statement_timestamp() + interval '{hours.ToString("F9", System.Globalization.CultureInfo.InvariantCulture)} hours' $$;
         CREATE OR REPLACE FUNCTION delphi.platform_now() RETURNS timestamptz LANGUAGE sql STABLE AS 'SELECT delphi.now()'
         """);
 

@@ -14,6 +14,9 @@ namespace Delphi.Runtime.Leasing;
 /// </summary>
 internal sealed class LeaseGrace(TimeSpan lease, TimeProvider clock)
 {
+    // On a full server the holder may be alive and unable to connect. There is a limit, since a server may be full for good.
+    private const int MaxExtensionsWhileFull = 100;
+
     private readonly TimeSpan _usual = 3 * LeaseRenewer.PeriodFor(lease);
     private long? _failingSince;
     private long? _outageEndedAt;
@@ -49,16 +52,18 @@ internal sealed class LeaseGrace(TimeSpan lease, TimeProvider clock)
     /// <summary>Extends overdue leases, and gives those that must not expire yet. A step's own timeout is not extended.</summary>
     public async Task<HashSet<Work>> ExtendAsync(RunTransaction transaction, IEnumerable<(Guid Run, Work Work)> overdue)
     {
-        var (now, afterOutage, isStarved) = (transaction.Now, AfterOutage, false);
+        var (now, afterOutage, isFull) = (transaction.Now, AfterOutage, false);
         var leases = overdue.Where(each => !HasTimedOut(each.Work, now)).ToList();
-        await transaction.ReadAsync(leases is [] ? [] : [FullServer.MayBeStarvingRenewal(lease, () => isStarved = true)]);
+        await transaction.ReadAsync(leases is [] ? [] : [FullServer.IsFull(() => isFull = true)]);
         var until = now + Durations.Max(_usual, afterOutage);
         HashSet<Work> extended = [];
         List<Statement> statements = [];
         foreach (var (run, work) in leases)
         {
             var end = Instants.Earliest(until, QueueRow.DeadlineOf(work))!.Value;
-            statements.Add(QueueTable.ExtendOverdueLease(run, work.Id, now, end, another: isStarved || afterOutage > TimeSpan.Zero));
+            statements.Add(isFull && afterOutage <= TimeSpan.Zero
+                ? QueueTable.ExtendOverdueLeaseAgain(run, work.Id, now, end, MaxExtensionsWhileFull)
+                : QueueTable.ExtendOverdueLease(run, work.Id, now, end, another: afterOutage > TimeSpan.Zero));
             statements.Add(QueueTable.LockRow(run, work.Id, now, isDue => _ = !isDue && extended.Add(work)));
         }
 

@@ -16,22 +16,18 @@ internal sealed class FullServer(TimeProvider clock)
 
     public bool HasRefusedLately => Volatile.Read(ref _refusedAt) is var at and not long.MinValue && clock.GetElapsedTime(at) < RememberedFor;
 
-    /// <summary>
-    /// Asks whether a step may be running whose process cannot renew its lease: the server is full, and a transaction has been open here for
-    /// half a lease. Other steps keep the connection that they renew on. A dead process has no transaction, and a frozen one's times out.
-    /// </summary>
-    public static Statement MayBeStarvingRenewal(TimeSpan lease, Action onYes) => Statement.Query(
+    /// <summary>Asks whether the server, the role or the database has room for one more connection at most.</summary>
+    public static Statement IsFull(Action onYes) => Statement.Query(
         """
         SELECT FROM pg_roles r, pg_database d, LATERAL (
-          SELECT count(*) AS total, count(*) FILTER (WHERE usesysid = r.oid) AS of_role, count(*) FILTER (WHERE datid = d.oid) AS of_database,
-            bool_or(usesysid = r.oid AND datid = d.oid AND xact_start < statement_timestamp() - $1) AS has_old
+          SELECT count(*) AS total, count(*) FILTER (WHERE usesysid = r.oid) AS of_role, count(*) FILTER (WHERE datid = d.oid) AS of_database
           FROM pg_stat_activity WHERE datid IS NOT NULL) a
-        WHERE r.rolname = session_user AND d.datname = current_database() AND a.has_old
+        WHERE r.rolname = session_user AND d.datname = current_database()
           AND (r.rolconnlimit BETWEEN 0 AND a.of_role + 1 OR d.datconnlimit BETWEEN 0 AND a.of_database + 1
             OR a.total + 1 >= current_setting('max_connections')::integer - current_setting('superuser_reserved_connections')::integer
               - coalesce(current_setting('reserved_connections', true)::integer, 0))
         """,
-        [lease / 2],
+        [],
         _ => onYes());
 
     /// <summary>False if the error is not such a refusal.</summary>

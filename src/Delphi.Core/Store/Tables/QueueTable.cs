@@ -97,6 +97,15 @@ internal static class QueueTable
         """,
         run, work, now, until, another);
 
+    /// <summary>Extends it up to <paramref name="most"/> times in a row. The same column counts them, and the usual one stays unspent.</summary>
+    public static Statement ExtendOverdueLeaseAgain(Guid run, int work, DateTime now, DateTime until, int most) => Statement.Command(
+        """
+        UPDATE delphi.queue SET due_at = $4, needs = (extract(epoch FROM $4) * 1000000)::bigint + 1
+          + CASE WHEN needs - extract(epoch FROM due_at) * 1000000 BETWEEN 0 AND $5 THEN needs - extract(epoch FROM due_at) * 1000000 ELSE 0 END
+        WHERE run_id = $1 AND work = $2 AND due_at <= $3 AND needs - extract(epoch FROM due_at) * 1000000 <> $5
+        """,
+        run, work, now, until, most);
+
     /// <summary>Locks a row, and says whether it is due. It says nothing if there is no such row.</summary>
     public static Statement LockRow(Guid run, int work, DateTime now, Action<bool> onIsDue) => Statement.Query(
         "SELECT due_at > $3 FROM delphi.queue WHERE run_id = $1 AND work = $2 FOR UPDATE", [run, work, now], row => onIsDue(!row.GetBoolean(0)));

@@ -7,6 +7,8 @@ namespace Delphi.Tenancy.Alarms;
 /// <param name="Latest">One that has been set already will do if it rings by then.</param>
 internal readonly record struct AlarmNeed(TimeSpan RingIn, TimeSpan Latest)
 {
+    private static readonly TimeSpan Margin = TimeSpan.FromMilliseconds(50);
+
     /// <summary>One that has been set already must not be over by then.</summary>
     public TimeSpan Outlasts { get; init; }
 
@@ -35,7 +37,7 @@ internal readonly record struct AlarmNeed(TimeSpan RingIn, TimeSpan Latest)
     public Alarm NewAlarm(DateTime now, TimeSpan longestDelay)
     {
         var delay = Durations.Min(RingIn, longestDelay);
-        return new(now + delay, now + Durations.Max(delay, Durations.Max(StayFor, Outlasts * 1.1)));
+        return new(now + delay, now + Durations.Max(delay, Durations.Max(StayFor, Outlasts + Margin)));
     }
 
     private static TimeSpan Less(TimeSpan time, TimeSpan by) => Durations.Max(time - by, TimeSpan.Zero);

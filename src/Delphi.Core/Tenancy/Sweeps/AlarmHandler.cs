@@ -6,17 +6,18 @@ namespace Delphi.Tenancy.Sweeps;
 
 /// <summary>Answers an alarm: it sweeps, stays for what is due soon, and sets the next.</summary>
 internal sealed class AlarmHandler(
-    Sweeper sweeper, LookAhead ahead, SweepDispatcher dispatcher, AlarmSetter alarms, AlarmPolicy policy, AlarmTable table, TimeProvider clock,
-    ILogger<AlarmSetter> logger)
+    Sweeper sweeper, LookAhead ahead, AlarmSetter alarms, AlarmPolicy policy, AlarmTable table, TimeProvider clock, ILogger<AlarmSetter> logger)
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(20);
     private static readonly TimeSpan ShortestPause = TimeSpan.FromMilliseconds(50);
     private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan LongestRetry = TimeSpan.FromHours(1);
 
     private readonly Lock _lock = new();
 
     // The alarms here whose last look is still to come, oldest first. The newest does the staying, and the last to leave sets the next.
     private readonly List<object> _answering = [];
+    private bool _isSweeping;
 
     /// <summary>It fails only if no next alarm could be set, so that the queue gives this one again.</summary>
     /// <param name="message">The alarm.</param>
@@ -36,14 +37,7 @@ internal sealed class AlarmHandler(
                 logger.AlarmFailed(error);
             }
 
-            // Without the database nothing can be known or recorded, but the chain must not break.
-            var successor = policy.After(policy.Lead / 2).And(timeUp.IsCancellationRequested ? AlarmNeed.Within(TimeSpan.Zero) : null);
-            if (!await alarms.SetAsync(successor, LongestPause))
-            {
-                using var timeout = new CancellationTokenSource(Patience, clock);
-                await queue.SendAsync(default(Alarm).Message, successor.RingIn, timeout.Token);
-            }
-
+            await HandOnAsync(queue, message, atOnce: timeUp.IsCancellationRequested);
             return;
         }
 
@@ -70,10 +64,7 @@ internal sealed class AlarmHandler(
 
             // The clock may have been set back since, or the message may not be Delphi's.
             staysUntil = staysUntil < outlook.Now + policy.Lead ? staysUntil : outlook.Now + policy.Lead;
-            var staying = StayAsync(self, outlook, staysUntil, cancellation);
-
-            // A sweep would only repeat the tenants that are in line already. They stay due, so another alarm follows.
-            var sweeping = dispatcher.HasBacklog ? Task.CompletedTask : sweeper.SweepAllAsync(cancellation);
+            var (staying, sweeping) = (StayAsync(self, outlook, staysUntil, cancellation), SweepAsync(cancellation));
             await Task.WhenAll(sweeping, staying);
             outlook = await staying;
         }
@@ -88,6 +79,36 @@ internal sealed class AlarmHandler(
         outlook = isLast ? await ahead.LookAsync(outlook, cancellation) : outlook;
         await outlook.Dispatching;
         return isLast ? outlook.AlarmNeeded(policy) : null;
+    }
+
+    // A second sweep beside a long one would only send its tenants again. What it would find stays due, so another alarm follows.
+    private async Task SweepAsync(CancellationToken cancellation)
+    {
+        if (!Interlocked.Exchange(ref _isSweeping, true))
+        {
+            try
+            {
+                await sweeper.SweepAllAsync(cancellation);
+            }
+            finally
+            {
+                Volatile.Write(ref _isSweeping, false);
+            }
+        }
+    }
+
+    // The platform's time may not be known here, so the successor must outlast this alarm by a margin.
+    private async Task HandOnAsync(IAlarmQueue queue, string message, bool atOnce)
+    {
+        var left = Durations.Min(policy.Lead, Alarm.StaysUntilOf(message) - clock.GetUtcNow().UtcDateTime);
+        var successor = policy.After(left > TimeSpan.Zero ? left + ShortestPause : left).And(atOnce ? AlarmNeed.Within(TimeSpan.Zero) : null);
+        if (!await alarms.SetAsync(successor, LongestPause))
+        {
+            // Without the database nothing can be known or recorded. The chain must not break, nor keep an instance up through a long outage.
+            var failures = Alarm.FailuresOf(message);
+            using var timeout = new CancellationTokenSource(Patience, clock);
+            await queue.SendAsync(Alarm.MessageAfter(failures + 1), Durations.Min(LongestRetry, successor.RingIn * (1 << failures)), timeout.Token);
+        }
     }
 
     private async Task<Outlook> StayAsync(object self, Outlook outlook, DateTime until, CancellationToken cancellation)

@@ -20,16 +20,13 @@ internal sealed class SweepDispatcher(
     // Enough for an instance to start.
     private static readonly TimeSpan LongPatience = TimeSpan.FromSeconds(20);
 
-    // A batch keeps its slot while it is being drained, which paces a long sweep.
+    // A full batch keeps a slot while it is being drained, which paces a long sweep. Others need none, or steady work would queue.
     private static readonly TimeSpan LongestSlotHold = TimeSpan.FromSeconds(2);
 
     private readonly SemaphoreSlim _slots = new(4);
 
     // Each batch that is being drained here, and the way to make it give back what it holds.
     private readonly ConcurrentDictionary<Task, CancellationTokenSource> _drainedHere = new();
-    private int _batchesInLine;
-
-    public bool HasBacklog => Volatile.Read(ref _batchesInLine) > 0;
 
     public Task DispatchAsync(List<string> tenants, bool isUrgent, CancellationToken cancellation) =>
         tenants.Count > 0 && target.Value is HttpTarget endpoint
@@ -59,16 +56,8 @@ internal sealed class SweepDispatcher(
 
     private async Task PostAsync(HttpTarget endpoint, string[] tenants, TimeSpan patience, CancellationToken cancellation)
     {
-        Interlocked.Increment(ref _batchesInLine);
-        try
-        {
-            await _slots.WaitAsync(cancellation);
-        }
-        finally
-        {
-            Interlocked.Decrement(ref _batchesInLine);
-        }
-
+        var isFull = tenants.Length == BatchSize;
+        await (isFull ? _slots.WaitAsync(cancellation) : Task.CompletedTask);
         var (sending, drain) = (SendAsync(endpoint, tenants), Task.CompletedTask);
         try
         {
@@ -82,7 +71,10 @@ internal sealed class SweepDispatcher(
         }
         finally
         {
-            _ = FreeSlotAsync(drain, sending);
+            _ = isFull ? FreeSlotAsync(drain) : Task.CompletedTask;
+
+            // Or a late failure would be reported as unobserved.
+            _ = sending.ContinueWith(sent => sent.Exception, CancellationToken.None, default, TaskScheduler.Default);
         }
     }
 
@@ -102,12 +94,9 @@ internal sealed class SweepDispatcher(
         return drain;
     }
 
-    private async Task FreeSlotAsync(Task drain, Task sending)
+    private async Task FreeSlotAsync(Task drain)
     {
         await drain.WaitAsync(LongestSlotHold, clock).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         _slots.Release();
-
-        // Or a late failure would be reported as unobserved.
-        await sending.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 }

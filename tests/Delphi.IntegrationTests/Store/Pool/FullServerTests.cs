@@ -43,9 +43,11 @@ public sealed class FullServerTests
         async Task<int> RunAsync(TenantHost host, string tenant) => await (await host.For(tenant).Workflow(flow).StartAsync(1)).ResultAsync();
     }
 
-    [Fact]
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
     [DirectConnection(Counts)]
-    public async Task A_transactional_step_whose_process_gets_no_second_connection_to_renew_on_keeps_its_lease()
+    public async Task A_step_whose_process_gets_no_connection_to_renew_on_keeps_its_lease_but_not_for_ever(bool roomReturns)
     {
         var gate = new Gate();
         var flow = new Flow<int, int>(n => n.Gated("hold", gate, step => step.Transactional().Retry(0)));
@@ -65,8 +67,14 @@ public sealed class FullServerTests
                 WHERE datname = current_database() AND application_name = 'holder' AND state <> 'idle in transaction'
                 """) == 0,
             "the holder to have only its step's connection");
-        var until = await Sql.ScalarAsync<DateTime>(admin, "SELECT now() + interval '6 seconds'");
-        await Wait.UntilAsync(() => Sql.ScalarAsync<bool>(admin, "SELECT now() > $1", until), "the lease and its grace to pass twice");
+        const string Extensions = "SELECT max(needs - (extract(epoch FROM due_at) * 1000000)::bigint) FROM delphi.queue WHERE lease <> 0";
+        await Wait.UntilAsync(async () => await Sql.ScalarAsync<long>(admin, Extensions) is >= 3 and <= 100, "the rival to extend it three times");
+        if (!roomReturns)
+        {
+            await Sql.ExecuteAsync(admin, "UPDATE delphi.queue SET needs = (extract(epoch FROM due_at) * 1000000)::bigint + 99 WHERE lease <> 0");
+            await Wait.UntilAsync(() => Sql.ScalarAsync<bool>(admin, "SELECT status = 'FAILED' FROM delphi.runs"), "the last extension to run out");
+            return;
+        }
 
         await Sql.ExecuteAsync(admin, $"ALTER ROLE {role} CONNECTION LIMIT -1");
         gate.Open();

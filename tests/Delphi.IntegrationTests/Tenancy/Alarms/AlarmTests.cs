@@ -78,26 +78,67 @@ public sealed class AlarmTests
     }
 
     [Fact]
-    public async Task An_alarm_that_cannot_reach_the_database_sets_another()
+    public async Task An_alarm_that_cannot_reach_the_database_sets_another_and_each_waits_twice_as_long()
     {
         await using var proxy = await TcpProxy.StartAsync(await TestPostgres.CreateDatabaseAsync());
-        await using var host = await StartAsync(proxy.ConnectionString);
+        await using var host = await StartAsync(proxy.ConnectionString, periodMinutes: 10);
         proxy.Refuse = true;
         proxy.CutAll();
 
         await RingAsync(host, "");
+        var first = _queue.Take();
+        await RingAsync(host, first.Message);
 
-        Assert.Equal(Hour, Assert.Single(_queue.Sent).Delay);
+        Assert.Equal((10, 20), (first.Delay.TotalMinutes, _queue.Take().Delay.TotalMinutes));
         await host.Engine.Logs.UntilAsync("An alarm could not be answered");
         proxy.Refuse = false;
     }
 
     [Fact]
-    public async Task The_wake_timer_replaces_an_alarm_that_never_rang_and_says_so()
+    public async Task An_alarm_that_runs_out_of_time_hands_on_only_what_is_left_of_its_stay()
+    {
+        await using var host = await StartAsync();
+        var until = DateTime.UtcNow.AddSeconds(3);
+
+        await host.Engine.Services.GetRequiredService<AlarmHandler>().HandleAsync(new Alarm(until, until).Message, new CancellationToken(true));
+
+        await Wait.UntilAsync(() => _queue.Sent.Any(sent => !sent.Message.StartsWith("retry", StringComparison.Ordinal)), "its successor");
+        Assert.All(_queue.Sent, sent => Assert.Equal(TimeSpan.Zero, sent.Delay));
+        var latest = (DateTime.UtcNow > until ? DateTime.UtcNow : until).AddSeconds(2);
+        Assert.InRange(_queue.Sent.Max(sent => Alarm.StaysUntilOf(sent.Message)), until, latest);
+    }
+
+    [Fact]
+    public async Task An_alarm_that_is_staying_has_a_successor_in_case_its_instance_dies_and_a_later_one_takes_over()
+    {
+        await using var host = await TenantHost.StartAsync(
+            options => options.Alarms.Lead = TimeSpan.FromMinutes(10), delphi => delphi.Services.AddSingleton<IAlarmQueue>(_queue));
+        await host.AddAsync("acme");
+        await host.StartRunAsync("acme", options: new() { Delay = TimeSpan.FromMinutes(70) });
+        await host.SettleAsync();
+        await TenantHost.SetClockAheadAsync(host.Platform, 1);
+        await using var woken = await TenantHost.StartAsync(
+            options => options.Alarms.Lead = TimeSpan.FromMinutes(10), delphi => delphi.Services.AddSingleton<IAlarmQueue>(_queue), host.Platform);
+        _queue.Sent.Clear();
+
+        var first = RingAsync(woken, "");
+        await Wait.UntilAsync(() => !_queue.Sent.IsEmpty, "its successor");
+        Assert.False(first.IsCompleted);
+        using var stop = new CancellationTokenSource();
+        var second = woken.Engine.Services.GetRequiredService<AlarmHandler>().HandleAsync("", stop.Token);
+
+        await first;
+        Assert.False(second.IsCompleted);
+        await stop.CancelAsync();
+        await second;
+    }
+
+    [Fact]
+    public async Task The_wake_timer_replaces_an_alarm_that_never_rang_and_says_so_and_in_the_end_finds_the_work_itself()
     {
         await using var host = await StartAsync();
         await host.AddAsync("acme");
-        await host.StartRunAsync("acme", options: new() { Delay = TimeSpan.FromDays(1) });
+        var run = await host.StartRunAsync("acme", options: new() { Delay = TimeSpan.FromDays(1) });
         await host.SettleAsync();
         _queue.Take();
         await TenantHost.SetClockAheadAsync(host.Platform, 2);
@@ -107,6 +148,11 @@ public sealed class AlarmTests
 
         Assert.InRange(Assert.Single(_queue.Sent).Delay.TotalHours, 21.9, 22);
         await timer.Engine.Logs.UntilAsync("1 alarms in test have not rung");
+
+        // That one is dropped too.
+        await TenantHost.SetClockAheadAsync(host.Platform, 25);
+        await timer.Engine.Services.GetRequiredService<TimerTicks>().TickAsync(Sweep.Wake, TimeSpan.FromMinutes(10), CancellationToken.None);
+        Assert.Equal(2, await run.ResultAsync());
     }
 
     [Fact]

@@ -1,6 +1,7 @@
 using System.Net;
 using Delphi.Tenancy.Sweeps;
 using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace Delphi.IntegrationTests.Tenancy.Sweeps;
@@ -12,16 +13,44 @@ public sealed class DispatchAheadTests
     {
         await using var host = await TenantHost.StartAsync(options => options.Dispatch.Linger = TimeSpan.FromSeconds(2));
         await host.AddAsync("delay", "cron");
-        await host.SettleAsync();
-        var due = DateTimeOffset.FromUnixTimeSeconds(DateTimeOffset.UtcNow.ToUnixTimeSeconds() + 7);
+        var due = DateTimeOffset.FromUnixTimeSeconds(DateTimeOffset.UtcNow.ToUnixTimeSeconds() + 3600);
         await host.StartRunAsync("delay", options: new() { Delay = due - DateTimeOffset.UtcNow });
         await host.For("cron").Workflow(host.Twice).ScheduleAsync("s", $"{due.Second} {due.Minute} {due.Hour} * * *", 1);
         await host.SettleAsync();
 
+        // However long that took, both are now due in 4 s.
+        await TenantHost.SetClockAheadAsync(host.Platform, (due.AddSeconds(-4) - DateTimeOffset.UtcNow).TotalHours);
         await host.Engine.Services.GetRequiredService<TimerTicks>().TickAsync(Sweep.Wake, TimeSpan.FromSeconds(20), CancellationToken.None);
+
+        // On a machine that stalls for those seconds, the firing is the cron timer's.
+        var wasLate = await host.IndexAsync<bool>("cron", "cron_at < delphi.platform_now()");
+        await (wasLate ? host.TickAsync(Sweep.Cron) : Task.CompletedTask);
 
         const string Ended = "SELECT count(*) FROM delphi.runs WHERE status = 'COMPLETED' AND ended_at >= $1";
         await Wait.UntilAsync(async () => await Sql.ScalarAsync<long>(host.Platform, Ended, due) == 2, "both runs");
+    }
+
+    [Fact]
+    public async Task Small_dispatches_whose_drains_go_on_do_not_wait_for_each_other()
+    {
+        var gate = new Gate();
+        await using var api = await KestrelApi.StartAsync(map: app => app.Map("/api/dispatch/worker", async context =>
+        {
+            context.Response.StatusCode = StatusCodes.Status202Accepted;
+            await context.Response.WriteAsync(" ");
+            await context.Response.Body.FlushAsync();
+            await gate.PassAsync(0, context.RequestAborted);
+        }));
+        await using var timer = await TenantHost.StartAsync(
+            options => (options.Dispatch.Url, options.Dispatch.Key) = (new(api.Http.BaseAddress!, "dispatch/worker"), ApiHost.DispatchKey));
+        var dispatcher = timer.Engine.Services.GetRequiredService<SweepDispatcher>();
+
+        // Four at a time, for two seconds each, would outlast the wait.
+        await Task.WhenAll(Enumerable.Range(0, 200).Select(n => dispatcher.DispatchAsync([$"t{n}"], isUrgent: false, CancellationToken.None)))
+            .WaitAsync(RunWaits.MaxWait);
+
+        await gate.UntilArrivalsAsync(200);
+        gate.Open();
     }
 
     [Fact]

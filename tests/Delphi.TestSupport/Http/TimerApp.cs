@@ -1,9 +1,12 @@
 using System.Net;
 using Delphi.FunctionsHost;
 using Delphi.FunctionsHost.Invocations;
+using Delphi.TestSupport.Databases;
+using Delphi.TestSupport.Hosts;
+using Delphi.TestSupport.Workflows;
 using Npgsql;
 
-namespace Delphi.IntegrationTests.Functions;
+namespace Delphi.TestSupport.Http;
 
 /// <summary>What the tests of timers and long steps share.</summary>
 internal static class TimerApp
