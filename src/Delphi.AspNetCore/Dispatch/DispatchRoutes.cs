@@ -14,7 +14,6 @@ internal static class DispatchRoutes
 {
     // Proxies drop a response that stays silent.
     private static readonly TimeSpan KeepAlive = TimeSpan.FromSeconds(20);
-    private static readonly TimeSpan HintWait = TimeSpan.FromSeconds(1);
 
     public static void Map(ApiRoutes api)
     {
@@ -23,7 +22,7 @@ internal static class DispatchRoutes
             return;
         }
 
-        var (slots, announcer) = (api.Services.GetRequiredService<HttpSlots>(), api.Services.GetRequiredService<IWorkAnnouncer>());
+        var slots = api.Services.GetRequiredService<HttpSlots>();
         api.Map(HttpMethods.Post, "/dispatch/worker", AccessLevel.Dispatch, async call =>
         {
             var hint = await call.ReadAsync<Hint>();
@@ -45,7 +44,7 @@ internal static class DispatchRoutes
 
         async Task HoldAsync<T>(ApiCall call, string[] tenants, Task drain, Func<Task<T>> summary)
         {
-            var held = slots.HoldAsync(WithHintsAsync(tenants, drain));
+            var held = slots.HoldAsync(drain);
             try
             {
                 await AnswerAsync(call.Context.Response, held, api.Clock, call.Aborted);
@@ -55,14 +54,10 @@ internal static class DispatchRoutes
             {
                 // The drain must end inside an invocation, whether or not its caller is still there.
                 await held;
-            }
-        }
 
-        // A drain that leaves work behind hints for the next.
-        async Task WithHintsAsync(string[] tenants, Task drain)
-        {
-            await drain;
-            await announcer.WhenSent(tenants.Contains).WaitAsync(HintWait, api.Clock).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                // A drain that leaves work behind hints for the next. While others keep the instance up, that needs no waiting for.
+                Array.ForEach(slots.IsDraining ? [] : tenants, OwnHints.Note);
+            }
         }
     }
 

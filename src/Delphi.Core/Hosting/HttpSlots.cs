@@ -12,6 +12,9 @@ internal sealed class HttpSlots(HttpApiOptions options)
     private readonly LinkedList<DrainRequest> _drains = [];
     private int _waiting;
 
+    /// <summary>Whether any request is open for a drain.</summary>
+    public bool IsDraining => _drains.Count > 0;
+
     private int MostHeld => options.Concurrency is { } slots ? slots - Math.Max(slots / 4, 1) : int.MaxValue;
 
     // One is left for the drains.
