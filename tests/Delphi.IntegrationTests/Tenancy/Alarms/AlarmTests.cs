@@ -21,7 +21,7 @@ public sealed class AlarmTests
     {
         await using var first = await StartAsync();
         await using var second = await StartAsync(first.Platform);
-        await first.AddAsync("a", "b", "c");
+        await AddAsync(first, "a", "b", "c");
         for (var n = 0; n < 12; n++)
         {
             await Task.WhenAll(first.StartRunAsync("a"), second.StartRunAsync("b"), second.StartRunAsync("c"));
@@ -38,7 +38,7 @@ public sealed class AlarmTests
     public async Task An_alarm_is_set_before_the_run_is_committed()
     {
         await using var host = await StartAsync(periodMinutes: 0.01);
-        await host.AddAsync("acme");
+        await AddAsync(host, "acme");
         await host.SettleAsync();
         await Wait.UntilAsync(() => Sql.ScalarAsync<bool>(host.Platform, "SELECT max(stays_until) < now() FROM delphi.alarms"), "its end");
         _queue.Sent.Clear();
@@ -56,7 +56,7 @@ public sealed class AlarmTests
     public async Task A_wait_of_ten_days_is_a_chain_that_duplicates_do_not_double_and_whose_last_alarm_rings_a_lead_early()
     {
         await using var host = await StartAsync();
-        await host.AddAsync("acme");
+        await AddAsync(host, "acme");
         var run = await host.StartRunAsync("acme", options: new() { Delay = TimeSpan.FromDays(10) });
         await host.SettleAsync();
         var (hours, delays) = (0, new List<TimeSpan>());
@@ -113,7 +113,7 @@ public sealed class AlarmTests
     {
         await using var host = await TenantHost.StartAsync(
             options => options.Alarms.Lead = TimeSpan.FromMinutes(10), delphi => delphi.Services.AddSingleton<IAlarmQueue>(_queue));
-        await host.AddAsync("acme");
+        await AddAsync(host, "acme");
         await host.StartRunAsync("acme", options: new() { Delay = TimeSpan.FromMinutes(70) });
         await host.SettleAsync();
         await TenantHost.SetClockAheadAsync(host.Platform, 1);
@@ -137,7 +137,7 @@ public sealed class AlarmTests
     public async Task The_wake_timer_replaces_an_alarm_that_never_rang_and_says_so_and_in_the_end_finds_the_work_itself()
     {
         await using var host = await StartAsync();
-        await host.AddAsync("acme");
+        await AddAsync(host, "acme");
         var run = await host.StartRunAsync("acme", options: new() { Delay = TimeSpan.FromDays(1) });
         await host.SettleAsync();
         _queue.Take();
@@ -146,6 +146,7 @@ public sealed class AlarmTests
         await using var timer = await StartAsync(host.Platform);
         await timer.Engine.Services.GetRequiredService<TimerTicks>().TickAsync(Sweep.Wake, TimeSpan.FromMinutes(10), CancellationToken.None);
 
+        await Wait.UntilAsync(() => !_queue.Sent.IsEmpty, "the new alarm");
         Assert.InRange(Assert.Single(_queue.Sent).Delay.TotalHours, 21.9, 22);
         await timer.Engine.Logs.UntilAsync("1 alarms in test have not rung");
 
@@ -184,6 +185,13 @@ public sealed class AlarmTests
         Assert.Throws<InvalidOperationException>(
             () => new ServiceCollection().AddDelphi("Host=localhost").AddAlarms(new(new Uri("http://127.0.0.1/account/alarms")))).Message,
         StringComparison.Ordinal);
+
+    // A call does not wait long for its alarm, and until that is on record another process would rightly set its own.
+    private static async Task AddAsync(TenantHost host, params string[] tenants)
+    {
+        await host.AddAsync(tenants);
+        await host.Engine.Services.GetRequiredService<AlarmSetter>().WhenSetAsync(RunWaits.MaxWait);
+    }
 
     private static Task RingAsync(TenantHost host, string message) =>
         host.Engine.Services.GetRequiredService<AlarmHandler>().HandleAsync(message, CancellationToken.None).WaitAsync(RunWaits.MaxWait);
