@@ -20,6 +20,8 @@ public static class SampleWorkflows
             .AddWorkflow<OrderWorkflow>()
             .AddWorkflow<DailyReport>()
             .AddWorkflow<ArticleWorkflow>()
-            .AddWorkflow<Checksum>();
+            .AddWorkflow<Checksum>()
+            .AddWorkflow<Tally>()
+            .AddWorkflow<CountUp>();
     }
 }

@@ -1,4 +1,3 @@
-using Delphi.Authoring.Workflows;
 using Delphi.Client.Runs;
 using Delphi.Client.Starts;
 using Delphi.Model.Payloads;
@@ -15,10 +14,10 @@ internal sealed class Tenant
     public const string DefaultId = "default";
 
     public Tenant(
-        TenantStore store, RunWatcher watcher, IWorkAnnouncer announcer, WorkflowCatalog catalog, PayloadSerializer serializer, StartBuffer buffer)
+        TenantStore store, RunWatcher watcher, IWorkAnnouncer announcer, RunOperations operations, PayloadSerializer serializer, StartBuffer buffer)
     {
         (Store, Workers, Reader, Watcher) = (store, new(store, announcer), new(store), watcher);
-        (Starter, Operations) = (new(store, Workers, serializer, buffer), new(store, catalog, serializer));
+        (Starter, Operations) = (new(store, Workers, serializer, buffer), operations);
         store.Committed += watcher.OnCommitted;
     }
 

@@ -13,7 +13,13 @@ using Delphi.Store.Runs;
 namespace Delphi.Client;
 
 internal sealed class TenantFactory(
-    Databases databases, LocalWorkerOptions options, WorkflowCatalog catalog, PayloadSerializer serializer, StartBuffer buffer, EngineMetrics metrics)
+    Databases databases,
+    LocalWorkerOptions options,
+    WorkflowCatalog catalog,
+    PayloadSerializer serializer,
+    MethodOperations methods,
+    StartBuffer buffer,
+    EngineMetrics metrics)
 {
     private readonly Dictionary<long, Definition> _definitions = catalog.All.ToDictionary(live => live.Definition.Id, live => live.Definition);
     private readonly ConditionalWeakTable<Database, SharedStore> _stores = [];
@@ -26,6 +32,7 @@ internal sealed class TenantFactory(
         var store = new TenantStore(id, _stores.GetValue(database, _ => new(database)), new(options.Lease, serializer.Limits, _definitions, marker));
         store.Definitions.SensitiveFields = new(id, () => catalog.SensitiveFields);
         store.Committed += metrics.NoteCommitted;
-        return new(store, _watchers.GetValue(database, _ => new(database)), announcer, catalog, serializer, buffer);
+        var watcher = _watchers.GetValue(database, _ => new(database));
+        return new(store, watcher, announcer, new(store, catalog, serializer, methods), serializer, buffer);
     }
 }

@@ -1,5 +1,6 @@
 using Delphi.Authoring.Workflows;
 using Delphi.Client;
+using Delphi.Client.Runs;
 using Delphi.Client.Starts;
 using Delphi.Features.Access;
 using Delphi.Features.Actions;
@@ -13,6 +14,7 @@ using Delphi.Hosting.Services;
 using Delphi.Model.Payloads;
 using Delphi.Monitoring.Health;
 using Delphi.Runtime.Attempts;
+using Delphi.Runtime.Attempts.Methods;
 using Delphi.Runtime.Leasing;
 using Delphi.Runtime.Maintenance;
 using Delphi.Runtime.Telemetry;
@@ -107,10 +109,12 @@ public static class DelphiServiceCollectionExtensions
         services.AddSingleton<CodeBinder>();
         services.AddSingleton<Quarantine>();
         services.AddSingleton<NodeRunner>();
+        services.AddWithClock<KnownStrands>().AddSingleton<MethodCache>().AddSingleton<MethodLoader>().AddSingleton<MethodRunner>();
         services.AddSingleton(provider => ActivatorUtilities.CreateInstance<AttemptRunner>(provider, provider.GetRequiredService<ILogger<Worker>>()));
         services.AddSingleton<WorkerFactory>();
         services.AddSingleton<TaskInputs>();
         services.AddWithClock<StartBuffer>();
+        services.AddSingleton<MethodOperations>();
         services.AddSingleton<TenantFactory>();
         services.AddSingleton(provider => provider.GetRequiredService<IHostingMode>().Tenants);
         services.AddSingleton(provider => new Lazy<ITenantDirectory>(provider.GetRequiredService<ITenantDirectory>));

@@ -56,24 +56,25 @@ public static class Inbox
         var questions = await store.Database.RepeatAsync(
             async connection =>
             {
-                List<(int Run, long Definition, RunState State, int Node, string Prompt)> prompts = [];
+                List<(int Run, long Definition, RunState State, (int Node, long Item) Of, string Prompt)> prompts = [];
                 var query = Statement.Query(
                     """
-                    SELECT n - 1, r.definition, r.state, p.node, p.value FROM unnest($1) WITH ORDINALITY listed (id, n),
+                    SELECT n - 1, r.definition, r.state, p.node, p.item, p.value FROM unnest($1) WITH ORDINALITY listed (id, n),
                       LATERAL (SELECT definition, state FROM delphi.runs WHERE id = listed.id OFFSET 0) r,
-                      LATERAL (SELECT node, value FROM delphi.payloads WHERE run_id = listed.id AND kind = $2 OFFSET 0) p
-                    ORDER BY n, p.node
+                      LATERAL (SELECT node, item, value FROM delphi.payloads WHERE run_id = listed.id AND kind = $2 OFFSET 0) p
+                    ORDER BY n, p.node, p.item
                     """,
                     [runs.Items.Select(run => run.RunId).ToArray(), (short)PayloadKind.Prompt],
-                    row => prompts.Add((row.GetInt32(0), row.GetInt64(1), RunState.Parse(row.GetString(2)), row.GetInt16(3), row.GetString(4))));
+                    row => prompts.Add((
+                        row.GetInt32(0), row.GetInt64(1), RunState.Parse(row.GetString(2)), (row.GetInt16(3), row.GetInt64(4)), row.GetString(5))));
                 await Statement.RunAsync(connection, [query], cancellationToken);
 
                 List<Question> open = [];
-                foreach (var (run, definition, state, node, prompt) in prompts)
+                foreach (var (run, definition, state, of, prompt) in prompts)
                 {
-                    if (state.Work.Find(work => work.Kind == WorkKind.AwaitHuman && work.Node == node) is { } wait)
+                    if (state.Work.Find(work => work.Kind == WorkKind.AwaitHuman && (work.Node, work.Item) == of) is { } wait)
                     {
-                        open.Add(new(runs.Items[run], (await store.Definitions.GetAsync(definition, connection)).Nodes[node], prompt, wait.DueAt));
+                        open.Add(new(runs.Items[run], wait.SpecIn(await store.Definitions.GetAsync(definition, connection)), prompt, wait.DueAt));
                     }
                 }
 

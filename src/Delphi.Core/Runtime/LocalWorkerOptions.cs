@@ -28,4 +28,8 @@ public sealed class LocalWorkerOptions
     /// <summary>How long a cancelled step has to return before the worker goes on without it. 5 seconds by default.</summary>
     [Range(typeof(TimeSpan), "00:00:00", "01:00:00")]
     public TimeSpan CancellationGrace { get; set; } = TimeSpan.FromSeconds(5);
+
+    /// <summary>How many async methods a process keeps in memory. 2,000 by default. With 0, each is replayed at every await.</summary>
+    [Range(0, 1_000_000)]
+    public int MaxCachedMethods { get; set; } = 2000;
 }

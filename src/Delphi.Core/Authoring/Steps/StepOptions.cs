@@ -44,9 +44,12 @@ public sealed class StepOptions
         return Set(Spec with { Labels = labels.Length == 0 ? null : [.. labels.Distinct().Order(StringComparer.Ordinal)] });
     }
 
-    internal static NodeSpec Describe(string name, NodeKind kind, Action<StepOptions>? configure = null)
+    internal static NodeSpec Describe(string name, NodeKind kind, Action<StepOptions>? configure = null) =>
+        Change(new() { Name = name, Kind = kind, After = [], Retries = DefaultRetries }, configure);
+
+    internal static NodeSpec Change(NodeSpec spec, Action<StepOptions>? configure)
     {
-        var options = new StepOptions(new() { Name = name, Kind = kind, After = [], Retries = DefaultRetries });
+        var options = new StepOptions(spec);
         try
         {
             configure?.Invoke(options);

@@ -10,6 +10,7 @@ internal sealed class GraphBuilder(PayloadSerializer serializer)
     private readonly List<LiveNode> _nodes = [];
     private readonly HashSet<string> _names = [];
     private readonly Dictionary<string, Type> _signals = [];
+    private readonly Dictionary<string, Type> _replies = [];
     private readonly Stack<GraphBlock> _openBlocks = new();
     private bool _sealed;
 
@@ -19,11 +20,34 @@ internal sealed class GraphBuilder(PayloadSerializer serializer)
 
     public IReadOnlyDictionary<string, Type> Signals => _signals;
 
+    /// <summary>The type of each request's reply.</summary>
+    public IReadOnlyDictionary<string, Type> Replies => _replies;
+
+    public bool IsMethod => _nodes is [{ Spec.Kind: NodeKind.Method }, ..];
+
     /// <summary>The innermost block that a node made now would belong to.</summary>
     public GraphBlock? CurrentBlock => _openBlocks.TryPeek(out var block) ? block : null;
 
     public static WorkflowDefinitionException StrayNode() =>
         new("A node is null, or is used outside the Define call that made it. Keep nodes in local variables.");
+
+    /// <summary>Refuses a type that a step could not store.</summary>
+    public static void CheckOutput(NodeSpec spec, Type type, PayloadSerializer serializer)
+    {
+        var output = type.IsGenericType ? type.GetGenericTypeDefinition() : type;
+        if (type.IsAssignableTo(typeof(Task)) || output == typeof(ValueTask) || output == typeof(ValueTask<>))
+        {
+            throw new WorkflowDefinitionException(
+                $"The step '{spec.Name}' would store a task as its output. Await it and return a value, or use Do for a step without one.");
+        }
+
+        if (spec.Kind != NodeKind.FirstSignal && (output == typeof(ReceivedSignal) || type == typeof(Maybe<ReceivedSignal>)))
+        {
+            throw new WorkflowDefinitionException($"The step '{spec.Name}' would store a ReceivedSignal. Map it to a type of your own.");
+        }
+
+        serializer.CheckStorable(type, spec.Kind is NodeKind.Result or NodeKind.Method ? "Its result" : $"The output of '{spec.Name}'");
+    }
 
     public Node<T> Input<T>() => new(this, new(upstream => upstream.Read<T>(IUpstream.RunInput), [NodeSpec.RunInput], [], NodeSpec.RunInput));
 
@@ -91,6 +115,11 @@ internal sealed class GraphBuilder(PayloadSerializer serializer)
     {
         serializer.Limits.CheckName("A signal's name", signal.Name);
         serializer.CheckStorable(signal.DataType, $"The signal '{signal.Name}'");
+        if (signal.ReplyType is { } reply)
+        {
+            serializer.CheckStorable(_replies[signal.Name] = reply, $"The reply to '{signal.Name}'");
+        }
+
         if (!_signals.TryAdd(signal.Name, signal.DataType) && _signals[signal.Name] != signal.DataType)
         {
             throw new WorkflowDefinitionException(
@@ -108,7 +137,7 @@ internal sealed class GraphBuilder(PayloadSerializer serializer)
             throw new WorkflowDefinitionException("It has two callbacks for the same ending. Merge them into one.");
         }
 
-        if (spec.Labels is not null && (spec.Transactional || !spec.IsInGraph))
+        if (spec.Labels is not null && (spec.Transactional || spec is { IsInGraph: false, Kind: not NodeKind.RemoteStep }))
         {
             throw new WorkflowDefinitionException(
                 $"The step '{spec.Name}' requires labels, but a remote worker cannot run a transactional step, a callback or a signal handler.");
@@ -120,19 +149,7 @@ internal sealed class GraphBuilder(PayloadSerializer serializer)
                 $"Two steps are named '{spec.Name}'. Give one another name; for a class, pass step => step.Name(\"...\").");
         }
 
-        var output = code.Output.IsGenericType ? code.Output.GetGenericTypeDefinition() : code.Output;
-        if (code.Output.IsAssignableTo(typeof(Task)) || output == typeof(ValueTask) || output == typeof(ValueTask<>))
-        {
-            throw new WorkflowDefinitionException(
-                $"The step '{spec.Name}' would store a task as its output. Await it and return a value, or use Do for a step without one.");
-        }
-
-        if (spec.Kind != NodeKind.FirstSignal && (output == typeof(ReceivedSignal) || code.Output == typeof(Maybe<ReceivedSignal>)))
-        {
-            throw new WorkflowDefinitionException($"The step '{spec.Name}' would store a ReceivedSignal. Map it to a type of your own.");
-        }
-
-        serializer.CheckStorable(code.Output, spec.Kind == NodeKind.Result ? "Its result" : $"The output of '{spec.Name}'");
+        CheckOutput(spec, code.Output, serializer);
     }
 }
 

@@ -58,8 +58,9 @@ internal sealed class LiveWorkflow
         LimitOptions.Check("It", steps, "steps", nameof(limits.MaxSteps), limits.MaxSteps);
 
         (Instance, InputType, Settings, Nodes, Signals, _serializer) = (instance, inputType, settings, graph.Nodes, graph.Signals, graph.Serializer);
+        Replies = graph.Replies;
         var sensitive = _serializer.SensitiveNames.Within(
-            [inputType, .. Signals.Values, .. Nodes.SelectMany(node => new[] { node.Code.Input, StoredTypeOf(node) })]);
+            [inputType, .. Signals.Values, .. Replies.Values, .. Nodes.SelectMany(node => new[] { node.Code.Input, StoredTypeOf(node) })]);
         Definition = new(settings.Name, settings.Version, [.. Nodes.Select(node => node.Spec)], result, sensitive is [] ? null : sensitive);
     }
 
@@ -76,6 +77,9 @@ internal sealed class LiveWorkflow
     public IReadOnlyList<LiveNode> Nodes { get; }
 
     public IReadOnlyDictionary<string, Type> Signals { get; }
+
+    /// <inheritdoc cref="GraphBuilder.Replies"/>
+    public IReadOnlyDictionary<string, Type> Replies { get; }
 
     public string InputSubject => field ??= $"The input of '{Name}'";
 

@@ -95,7 +95,9 @@ public sealed partial class Node<T>
         ArgumentOutOfRangeException.ThrowIfZero(signals.Count);
         foreach (var signal in signals)
         {
-            Graph.Declare(signal);
+            Graph.Declare(signal.ReplyType is null
+                ? signal
+                : throw new WorkflowDefinitionException($"'{signal.Name}' is a request, to which a wait in a graph cannot reply. Use OnRequest."));
         }
 
         // The wait follows this value but does not read it.

@@ -22,8 +22,13 @@ internal sealed class SensitiveFieldScan
             // A step without an output stores null as an object, which nothing reads.
             var isGivenUntyped = workflow.Nodes.Any(node => node.Reads.Intersect(untyped).Any()
                 || (node.Spec.Kind is NodeKind.FanOut or NodeKind.SignalHandler && SensitiveNames.IsUntyped(node.Code.Input)));
-            var (inTypes, inUntyped) = (workflow.Definition.Sensitive, NamesOf(FamilyOf(workflow, relatives), names));
-            _ofGivenValues[workflow] = new(isGivenUntyped ? inUntyped : inTypes);
+
+            // Nothing shows which types or which children a method has.
+            var inUntyped = workflow.Definition.IsMethod
+                ? anywhere
+                : NamesOf([.. FamilyOf(workflow, relatives).Union(workflows.Where(each => each.Definition.IsMethod))], names);
+            var inTypes = workflow.Definition.Sensitive;
+            _ofGivenValues[workflow] = new(isGivenUntyped || workflow.Definition.IsMethod ? inUntyped : inTypes);
             if (inTypes is not [] || (untyped is not [] && inUntyped is not []))
             {
                 found.Add(new(workflow.Name, inTypes, untyped is [] ? [] : inUntyped, untyped));

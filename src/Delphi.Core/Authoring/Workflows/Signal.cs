@@ -1,5 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Text.Json;
+using Delphi.Authoring.Workflows;
 using Delphi.Model.Payloads;
 
 namespace Delphi;
@@ -13,6 +14,9 @@ public abstract class Signal
     public string Name { get; }
 
     internal Type DataType { get; }
+
+    /// <summary>Set for a request.</summary>
+    internal virtual Type? ReplyType => null;
 }
 
 /// <summary>A signal and the type of its data. Declare it once, and use it both to wait and to send.</summary>
@@ -24,8 +28,9 @@ public sealed class Signal<T>(string name) : Signal(name, typeof(T));
 public sealed class ReceivedSignal
 {
     private readonly object? _data;
+    private readonly IReplier? _replier;
 
-    internal ReceivedSignal(string name, object? data) => (Name, _data) = (name, data);
+    internal ReceivedSignal(string name, object? data, IReplier? replier = null) => (Name, _data, _replier) = (name, data, replier);
 
     /// <summary>The signal's name.</summary>
     public string Name { get; }
@@ -38,6 +43,17 @@ public sealed class ReceivedSignal
     {
         data = signal.Name == Name ? (T?)_data : default;
         return signal.Name == Name;
+    }
+
+    /// <summary>Gets the request, to reply to, if this is <paramref name="request"/>.</summary>
+    /// <typeparam name="TData">What is sent.</typeparam>
+    /// <typeparam name="TReply">What is replied.</typeparam>
+    /// <param name="request">One of the requests that an async method awaited.</param>
+    /// <param name="received">The request.</param>
+    public bool Is<TData, TReply>(Request<TData, TReply> request, [NotNullWhen(true)] out ReceivedRequest<TData, TReply>? received)
+    {
+        received = request.Name == Name && _replier is not null ? new((TData)_data!, _replier) : null;
+        return received is not null;
     }
 
     /// <summary>How the wait's output is stored.</summary>

@@ -74,8 +74,14 @@ public abstract class Workflow<TInput, TOutput> : Workflow
         var options = new WorkflowOptions<TInput, TOutput>(
             DefaultName.Of(GetType(), "Workflow"), input, Join(input, graph.OutputOf<TOutput>(result)));
         Configure(options);
+        Declare(graph);
         graph.Seal();
         return new(this, typeof(TInput), options.Settings, graph, result);
+    }
+
+    /// <summary>Adds what the class says in other ways than by its wiring.</summary>
+    private protected virtual void Declare(GraphBuilder graph)
+    {
     }
 
     /// <summary>Wires the steps. It runs once, when the host starts. Every step wired runs, whether or not the result needs it.</summary>

@@ -7,7 +7,7 @@ namespace Delphi;
 /// <summary>What applies to a workflow as a whole.</summary>
 /// <typeparam name="TInput">The workflow's input.</typeparam>
 /// <typeparam name="TOutput">The workflow's output.</typeparam>
-public sealed class WorkflowOptions<TInput, TOutput>
+public sealed partial class WorkflowOptions<TInput, TOutput>
 {
     private readonly Node<TInput> _input;
     private readonly Node<(TInput, TOutput)> _completion;
@@ -79,30 +79,6 @@ public sealed class WorkflowOptions<TInput, TOutput>
         var input = _input.Source;
         var failure = _input.Graph.NodeOf(new Source<(TInput, string)>(upstream => (input.Compute(upstream), upstream.RunError!), input.Reads, []));
         return AddCallback(StepOptions.Describe("on_failed", NodeKind.OnFailed, configure), failure, callback);
-    }
-
-    /// <summary>
-    /// Handles each signal of one name as a step of its own. A run's handlers go one at a time, in the order sent, and the run
-    /// does not complete before they have.
-    /// </summary>
-    /// <typeparam name="TData">The signal's data.</typeparam>
-    /// <param name="signal">The signal. No step may also wait for it.</param>
-    /// <param name="handler">Gets the data. If it fails for good, so does the run.</param>
-    /// <param name="configure">Changes its retries or timeouts, or makes it transactional.</param>
-    public WorkflowOptions<TInput, TOutput> OnSignal<TData>(
-        Signal<TData> signal, Func<TData, StepContext, Task> handler, Action<StepOptions>? configure = null)
-    {
-        var graph = _input.Graph;
-        if (graph.Signals.ContainsKey(signal.Name))
-        {
-            throw new WorkflowDefinitionException(
-                $"The signal '{signal.Name}' has a handler and is also awaited or handled elsewhere. Keep one of the two.");
-        }
-
-        graph.Declare(signal);
-        var spec = StepOptions.Describe($"on_{signal.Name}", NodeKind.SignalHandler, configure) with { Signals = [signal.Name] };
-        graph.Add(spec, graph.NodeOf(new Source<object?>(_ => null, [], [])), NodeCode.OfAction(handler));
-        return this;
     }
 
     internal WorkflowOptions<TInput, TOutput> Set(WorkflowSettings settings)

@@ -9,7 +9,7 @@ public class RunSummary
     internal RunSummary(SummaryRow row)
     {
         (RunId, Workflow, Status, Error, TraceId) = (row.Id, row.Workflow, row.State.Status, row.State.Error, row.Trace.ToString("N"));
-        (CreatedAt, EndedAt, Tags, Stranded) = (row.CreatedAt, row.EndedAt, row.Tags, row.Stranded);
+        (CreatedAt, EndedAt, Tags, Stranded) = (row.CreatedAt, row.EndedAt, row.Tags, row.Stranded ?? StrandedIn(row));
         (ParentRunId, ForkedFromRunId) = (row.State.Parent, row.ForkedFrom);
         ScheduledFor = row.State.ScheduledFor;
     }
@@ -47,8 +47,10 @@ public class RunSummary
     /// <summary>The firing that it stands for, if a schedule started it.</summary>
     public DateTimeOffset? ScheduledFor { get; }
 
-    /// <summary>What a worker lacked when it passed over the run's ready work; null if none did.</summary>
+    /// <summary>What a worker lacked when it passed over the run's ready work, or where it could not replay its method; otherwise null.</summary>
     public string? Stranded { get; }
+
+    private static string? StrandedIn(SummaryRow row) => row.State.Work.Find(work => work.Stranded is not null)?.Stranded;
 }
 
 /// <summary>A run with its input, output and steps.</summary>
@@ -74,12 +76,14 @@ public sealed class RunDetails : RunSummary
     /// <summary>What its steps have used, and under a budget of its own its children's too.</summary>
     public Usage Usage { get; internal init; }
 
-    /// <summary>The steps in the order they were wired, then any callbacks and signal handlers that have been queued.</summary>
+    /// <summary>
+    /// The steps in the order they were wired, or an async method's latest calls. Then come any callbacks and handlers that have been queued.
+    /// </summary>
     public IReadOnlyList<StepDetails> Steps { get; internal init; } = [];
 }
 
 /// <summary>One step of a run.</summary>
-public sealed class StepDetails
+public class StepDetails
 {
     internal StepDetails()
     {
@@ -120,7 +124,7 @@ public sealed class HistoryEntry
     {
     }
 
-    /// <summary>The entry's number within its run: from 1, without gaps.</summary>
+    /// <summary>The entry's number within its run: from 1, without gaps unless a method's loop has dropped its past.</summary>
     public int Sequence { get; internal init; }
 
     /// <summary>When it happened, by the database's clock.</summary>

@@ -11,7 +11,7 @@ namespace Delphi;
 /// Reads and operates one run. Every call throws <see cref="DelphiNotFoundException"/> if the tenant has no such run, and
 /// <see cref="DelphiConflictException"/> if the run's state does not allow it.
 /// </summary>
-public abstract class RunHandle
+public abstract partial class RunHandle
 {
     private protected RunHandle(DelphiClient client, Guid id) => (Client, Id) = (client, id);
 
@@ -26,6 +26,27 @@ public abstract class RunHandle
     /// <param name="cancellationToken">Stops the waiting.</param>
     public async Task<RunDetails> GetAsync(CancellationToken cancellationToken = default) =>
         await (await TenantAsync(cancellationToken)).Reader.GetAsync(Id, Client.Redacts, cancellationToken);
+
+    /// <summary>Reads an async method's calls, latest first; a graph has none. A page may be short and still have a next.</summary>
+    /// <param name="cursor">The previous page's <see cref="Page{T}.Next"/>.</param>
+    /// <param name="limit">The most ended calls to return, up to 1,000. The first page also has all that are open.</param>
+    /// <param name="cancellationToken">Stops the waiting.</param>
+    public async Task<Page<CallDetails>> GetCallsAsync(string? cursor = null, int limit = 50, CancellationToken cancellationToken = default) =>
+        await (await TenantAsync(cancellationToken)).Reader.GetCallsAsync(Id, Client.Redacts, cursor, limit, cancellationToken);
+
+    /// <summary>Reads all that the run has published, by name. It needs no worker, and works after the run has ended.</summary>
+    /// <param name="cancellationToken">Stops the waiting.</param>
+    public async Task<IReadOnlyDictionary<string, JsonElement>> GetStateAsync(CancellationToken cancellationToken = default) =>
+        (await ReadStateAsync(only: null, cancellationToken)).ToDictionary(each => each.Key, each => PayloadSerializer.Parse(each.Value));
+
+    /// <summary>Reads one value that the run has published, if it has.</summary>
+    /// <typeparam name="T">The value's type.</typeparam>
+    /// <param name="state">Which value.</param>
+    /// <param name="cancellationToken">Stops the waiting.</param>
+    public async Task<Maybe<T>> GetStateAsync<T>(State<T> state, CancellationToken cancellationToken = default) =>
+        (await ReadStateAsync(state.Name, cancellationToken)).TryGetValue(state.Name, out var json)
+            ? new(Serializer.ReadOwn<T>(json, state.Subject))
+            : default;
 
     /// <summary>Reads the run's history, oldest first.</summary>
     /// <param name="after">The number of the last entry already read.</param>
@@ -61,12 +82,15 @@ public abstract class RunHandle
     /// <param name="rollback">Whether to undo its completed steps first.</param>
     /// <param name="reason">Becomes the run's error.</param>
     /// <param name="cancellationToken">Stops the waiting.</param>
-    public Task CancelAsync(bool rollback = false, string? reason = null, CancellationToken cancellationToken = default)
-    {
-        LimitOptions.Check("The reason", reason?.Length ?? 0, "characters", nameof(LimitOptions.MaxNameLength), Serializer.Limits.MaxNameLength);
-        var storable = reason is null ? null : StorableText.Clean(reason, reason.Length);
-        return ApplyAsync(new RunEvent.Cancelled(rollback, storable, Client.Actor), cancellationToken);
-    }
+    public Task CancelAsync(bool rollback = false, string? reason = null, CancellationToken cancellationToken = default) =>
+        StopAsync(rollback, reason, force: false, cancellationToken);
+
+    /// <summary>Cancels the run, and gives an async method no chance to clean up, or no more. For a graph it is the same as cancelling.</summary>
+    /// <param name="rollback">Whether to undo its completed steps first.</param>
+    /// <param name="reason">Becomes the run's error.</param>
+    /// <param name="cancellationToken">Stops the waiting.</param>
+    public Task TerminateAsync(bool rollback = false, string? reason = null, CancellationToken cancellationToken = default) =>
+        StopAsync(rollback, reason, force: true, cancellationToken);
 
     /// <summary>Starts no more attempts until the run is resumed. Those under way finish, and its clocks keep running.</summary>
     /// <param name="cancellationToken">Stops the waiting.</param>
@@ -83,39 +107,6 @@ public abstract class RunHandle
     /// <param name="cancellationToken">Stops the waiting.</param>
     public async Task RetryAsync(CancellationToken cancellationToken = default) =>
         await (await TenantAsync(cancellationToken)).Operations.RetryAsync(Id, Client.Actor, cancellationToken);
-
-    /// <summary>Sends a signal. It is kept, in order, until a step or handler takes it.</summary>
-    /// <typeparam name="T">The signal's data.</typeparam>
-    /// <param name="signal">The signal.</param>
-    /// <param name="data">Its data.</param>
-    /// <param name="idempotencyKey">A later signal of this name and key to this run is ignored.</param>
-    /// <param name="cancellationToken">Stops the waiting.</param>
-    public async Task SignalAsync<T>(Signal<T> signal, T data, string? idempotencyKey = null, CancellationToken cancellationToken = default)
-    {
-        Serializer.Limits.CheckName("The signal's name", signal.Name);
-        if (idempotencyKey is not null)
-        {
-            Serializer.Limits.CheckKey("The idempotency key", idempotencyKey);
-        }
-
-        Client.RefuseMasks(data);
-        var json = Serializer.Write(data, typeof(T), $"The signal '{signal.Name}'");
-        await (await TenantAsync(cancellationToken)).Operations.SignalAsync(Id, signal.Name, json, idempotencyKey, Client.Actor, cancellationToken);
-    }
-
-    /// <summary>Answers a step that is waiting for a person. Only the first answer is taken.</summary>
-    /// <typeparam name="T">The step's answer type, or <see cref="JsonElement"/>.</typeparam>
-    /// <param name="step">The step's name.</param>
-    /// <param name="answer">The answer.</param>
-    /// <param name="cancellationToken">Stops the waiting.</param>
-    /// <exception cref="DelphiValidationException">The answer is not valid, and the step goes on waiting.</exception>
-    public async Task AnswerAsync<T>(string step, T answer, CancellationToken cancellationToken = default)
-    {
-        Serializer.Limits.CheckName("The step's name", step);
-        Client.RefuseMasks(answer);
-        var json = Serializer.Write(answer, typeof(T), $"The answer to '{step}'");
-        await (await TenantAsync(cancellationToken)).Operations.AnswerAsync(Id, step, json, Client.Actor, cancellationToken);
-    }
 
     /// <summary>The run's tenant, once the run has left whichever buffer it may be in.</summary>
     internal async ValueTask<Tenant> TenantAsync(CancellationToken cancellation)
@@ -135,6 +126,16 @@ public abstract class RunHandle
     /// <summary>Null if there is none yet.</summary>
     internal async Task<HistoryUpdate?> ReadUpdateAsync(int after, CancellationToken cancellation) =>
         await (await TenantAsync(cancellation)).Reader.GetUpdateAsync(Id, after, cancellation);
+
+    private async Task<Dictionary<string, string>> ReadStateAsync(string? only, CancellationToken cancellation) =>
+        await (await TenantAsync(cancellation)).Reader.GetStateAsync(Id, only, Client.Redacts, cancellation);
+
+    private Task StopAsync(bool rollback, string? reason, bool force, CancellationToken cancellation)
+    {
+        LimitOptions.Check("The reason", reason?.Length ?? 0, "characters", nameof(LimitOptions.MaxNameLength), Serializer.Limits.MaxNameLength);
+        var storable = reason is null ? null : StorableText.Clean(reason, reason.Length);
+        return ApplyAsync(new RunEvent.Cancelled(rollback, storable, Client.Actor, force), cancellation);
+    }
 
     private async Task ApplyAsync(RunEvent happened, CancellationToken cancellation) =>
         await (await TenantAsync(cancellation)).Operations.ApplyAsync(Id, happened, cancellation);

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.Json;
 using Delphi.Authoring.Workflows;
 using Delphi.Model.Definitions;
@@ -13,7 +14,7 @@ using Delphi.Store.Tables;
 namespace Delphi.Client.Runs;
 
 /// <summary>The operations on a run that need more than handing an event to it.</summary>
-internal sealed class RunOperations(TenantStore store, WorkflowCatalog catalog, PayloadSerializer serializer)
+internal sealed class RunOperations(TenantStore store, WorkflowCatalog catalog, PayloadSerializer serializer, MethodOperations methods)
 {
     public async Task ApplyAsync(Guid id, RunEvent happened, CancellationToken cancellation) =>
         (await store.ApplyAsync(id, happened, store.Database.ClientDeadline(cancellation))).ThrowIfRefused();
@@ -29,10 +30,12 @@ internal sealed class RunOperations(TenantStore store, WorkflowCatalog catalog, 
         TransactAsync(
             id, store.Database.ClientDeadline(cancellation), (transaction, run) => SignalAsync(transaction, run, name, data, idempotencyKey, actor));
 
-    public async Task<Guid> SignalAsync(RunTransaction transaction, LockedRun run, string name, string data, string? idempotencyKey, string? actor)
+    /// <summary>Gives the signal's number, under which a request's reply is stored. It is 0 for a repeat of what was not sent as a request.</summary>
+    public async Task<int> SignalAsync(RunTransaction transaction, LockedRun run, string name, string data, string? idempotencyKey, string? actor)
     {
         // A process without the workflow cannot check the data; the step that takes the signal does.
-        if (catalog.Serving(run.Definition)?.Signals.GetValueOrDefault(name) is { } type)
+        var workflow = catalog.Serving(run.Definition);
+        if (workflow?.Signals.GetValueOrDefault(name) is { } type)
         {
             serializer.ReadSent(data, type, $"The signal '{name}'");
         }
@@ -44,19 +47,44 @@ internal sealed class RunOperations(TenantStore store, WorkflowCatalog catalog, 
             await transaction.ReadAsync(PayloadReader.Read([(run.Id, key.Value)], value => earlier = value));
         }
 
-        if (earlier is null)
+        if (earlier is not null)
         {
-            run.Apply(new RunEvent.Signalled(name, data, key, actor)).ThrowIfRefused();
+            return earlier.Length > name.Length ? int.Parse(earlier.AsSpan(name.Length + 1), CultureInfo.InvariantCulture) : 0;
         }
 
-        return run.Id;
+        run.Apply(new RunEvent.Signalled(name, data, key, actor, IsRequest: workflow?.Replies.ContainsKey(name) != false)).ThrowIfRefused();
+        return run.State.SignalsReceived;
     }
 
-    public Task AnswerAsync(Guid id, string step, string answer, string? actor, CancellationToken cancellation) =>
-        TransactAsync(id, store.Database.ClientDeadline(cancellation), (_, run) => Task.FromResult(Answer(run, step, answer, actor)));
+    /// <summary>Sends a request, and gives its number with that of the history's last entry.</summary>
+    public Task<(int Number, int Sequence)> RequestAsync(
+        Guid id, string name, string data, string? idempotencyKey, string? actor, CancellationToken cancellation) =>
+        TransactAsync(id, store.Database.ClientDeadline(cancellation), async (transaction, run) =>
+        {
+            // Its sender would otherwise wait for a reply that cannot come.
+            var isHandled = run.Definition.IsMethod || run.Definition.Handlers.Any(node => run.Definition.Nodes[node].Signals![0] == name);
+            if (!isHandled || catalog.Serving(run.Definition)?.Replies.ContainsKey(name) == false)
+            {
+                var how = run.Definition.IsMethod ? "a static member of its class, or is named in Accepts" : "handled by OnRequest when the run starts";
+                throw new DelphiNotFoundException($"The run {id} takes no request '{name}'. A workflow's request is {how}.");
+            }
 
-    public Guid Answer(LockedRun run, string step, string answer, string? actor)
+            return await SignalAsync(transaction, run, name, data, idempotencyKey, actor) is > 0 and var number
+                ? (number, run.State.Sequence)
+                : throw new DelphiConflictException("The idempotency key was used for a signal of that name, which has no reply.");
+        });
+
+    public Task AnswerAsync(Guid id, string step, string answer, string? actor, CancellationToken cancellation) =>
+        TransactAsync(id, store.Database.ClientDeadline(cancellation), (transaction, run) => AnswerAsync(transaction, run, step, answer, actor));
+
+    public async Task<Guid> AnswerAsync(RunTransaction transaction, LockedRun run, string step, string answer, string? actor)
     {
+        if (run.Definition.IsMethod)
+        {
+            await methods.AnswerAsync(transaction, run, step, answer, actor);
+            return run.Id;
+        }
+
         var node = Find(run, step);
         if (run.Definition.Nodes[node].Kind != NodeKind.Human)
         {
@@ -76,7 +104,7 @@ internal sealed class RunOperations(TenantStore store, WorkflowCatalog catalog, 
     public Task<Guid> ForkAsync(Guid id, string step, string? actor, CancellationToken cancellation) =>
         TransactAsync(id, store.Database.ClientDeadline(cancellation), async (transaction, source) =>
         {
-            var node = Find(source, step);
+            var node = source.Definition.IsMethod ? MethodState.Node : Find(source, step);
             if (!source.Definition.Nodes[node].IsInGraph)
             {
                 throw new DelphiConflictException($"'{step}' is a callback or a signal handler. Fork from a step.");
@@ -97,6 +125,11 @@ internal sealed class RunOperations(TenantStore store, WorkflowCatalog catalog, 
                     Budget = source.State.Budgets?[^1].Limits,
                 }));
 
+            if (source.Definition.IsMethod)
+            {
+                return await MethodOperations.ForkAsync(transaction, source, copy!, step, actor);
+            }
+
             var fork = transaction.Create(copy!, new RunEvent.Forked(id, source.State, node, actor));
             short[] kept = [.. fork.State.Steps.Index().Where(s => s.Item == StepStatus.Completed).Select(s => (short)s.Index)];
             transaction.Write(RunTable.CopyOutputs(id, fork.Id, kept));
@@ -106,6 +139,6 @@ internal sealed class RunOperations(TenantStore store, WorkflowCatalog catalog, 
     private static int Find(LockedRun run, string step) =>
         run.Definition.IndexOf(step) ?? throw new DelphiNotFoundException($"The run {run.Id} has no step '{StorableText.Clean(step, 200)}'.");
 
-    private Task<Guid> TransactAsync(Guid id, RetryDeadline deadline, Func<RunTransaction, LockedRun, Task<Guid>> operation) =>
+    private Task<T> TransactAsync<T>(Guid id, RetryDeadline deadline, Func<RunTransaction, LockedRun, Task<T>> operation) =>
         store.TransactAsync(async transaction => await operation(transaction, await transaction.LockAsync(id)), deadline);
 }

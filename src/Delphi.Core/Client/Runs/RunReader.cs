@@ -1,9 +1,6 @@
 using System.Data;
-using System.Text.Json;
+using System.Globalization;
 using Delphi.Authoring.Workflows;
-using Delphi.Model.Definitions;
-using Delphi.Model.Payloads;
-using Delphi.Model.Payloads.Sensitive;
 using Delphi.Model.State;
 using Delphi.Store.Runs;
 using Delphi.Store.Sql;
@@ -19,6 +16,8 @@ internal sealed class RunReader(TenantStore store)
 {
     public const int MaxEntriesPerRead = 1000;
 
+    private const int CallsInDetails = 100;
+
     /// <summary>The output of a run from the transition that ended it; null if it did not complete, or got its output earlier.</summary>
     public static string? OutputOf(LockedRun ended, WorkflowCatalog catalog) =>
         ended.State.Status == RunStatus.Completed
@@ -26,37 +25,39 @@ internal sealed class RunReader(TenantStore store)
             ? catalog.MarkedAsResult(ended.Definition, output)
             : null;
 
-    public Task<RunDetails> GetAsync(Guid id, bool redacts, CancellationToken cancellation) => store.Database.RepeatAsync(
-        async connection =>
-        {
-            (SummaryRow Summary, long Definition, string Input)? found = null;
-            Dictionary<PayloadKey, string> payloads = [];
-            Usage? spent = null;
-            var sensitive = store.Definitions.SensitiveFields;
+    public async Task<RunDetails> GetAsync(Guid id, bool redacts, CancellationToken cancellation) =>
+        (await ReadAsync(id, redacts, int.MaxValue, CallsInDetails, cancellation)).Describe();
 
-            // One snapshot, so that the steps' values match their statuses.
-            await using var snapshot = await connection.BeginTransactionAsync(IsolationLevel.RepeatableRead, cancellation);
-            await Statement.RunAsync(
-                connection,
-                [
-                    Statement.Query(
-                        $"SELECT {SummaryRow.Columns}, r.definition, r.input FROM delphi.runs r WHERE r.id = $1 AND r.tenant = $2",
-                        [id, store.Tenant],
-                        row => found = (SummaryRow.Read(row), row.GetInt64(SummaryRow.ColumnCount), row.GetString(SummaryRow.ColumnCount + 1))),
-                    Statement.Query(
-                        "SELECT node, kind, value FROM delphi.payloads WHERE run_id = $1 AND tenant = $2 AND kind <= $3",
-                        [id, store.Tenant, (short)PayloadKind.Prompt],
-                        row => payloads[new(row.GetInt16(0), (PayloadKind)row.GetInt16(1))] = row.GetString(2)),
-                    SpendingTable.Read(id, usage => spent = usage),
-                    .. redacts ? [sensitive.Refresh()] : (Statement[])[],
-                    Statement.Command("COMMIT"),
-                ],
-                cancellation);
-            var run = found ?? throw DelphiNotFoundException.Run(id);
-            var definition = await store.Definitions.GetAsync(run.Definition, connection);
-            return Describe(run.Summary, definition, run.Input, payloads, spent, step => redacts ? sensitive.In(definition, step) : Redaction.None);
-        },
-        store.Database.ClientDeadline(cancellation));
+    /// <summary>A method's calls, latest first. The first page begins with those that are open.</summary>
+    public async Task<Page<CallDetails>> GetCallsAsync(Guid id, bool redacts, string? cursor, int limit, CancellationToken cancellation)
+    {
+        var before = cursor is null ? int.MaxValue
+            : int.TryParse(cursor, NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number
+            : throw new DelphiValidationException("The cursor is not one that a page gave.");
+        var run = await ReadAsync(id, redacts, before, new Paging(cursor: null, limit).RowsToRead, cancellation);
+        var next = run.Journal.Count > limit ? run.Journal[limit - 1].Number.ToString(CultureInfo.InvariantCulture) : null;
+        return new([.. (run with { Journal = [.. run.Journal.Take(limit)] }).Calls(withOpen: cursor is null)], next);
+    }
+
+    /// <summary>What a run has published, as JSON by name.</summary>
+    public async Task<Dictionary<string, string>> GetStateAsync(Guid id, string? only, bool redacts, CancellationToken cancellation)
+    {
+        var (rows, sensitive) = (new HashSet<string?>(), store.Definitions.SensitiveFields);
+        var (from, to) = only is null ? (long.MinValue, long.MaxValue) : (PayloadKey.Published(only).Item, PayloadKey.Published(only).Item);
+        var read = Statement.Query(
+            """
+            SELECT p.value FROM delphi.runs r LEFT JOIN LATERAL (
+              SELECT value FROM delphi.payloads WHERE run_id = r.id AND node = $3 AND kind = $4 AND item BETWEEN $5 AND $6 OFFSET 0) p ON true
+            WHERE r.id = $1 AND r.tenant = $2
+            """,
+            [id, store.Tenant, (short)Work.NoNode, (short)PayloadKind.Published, from, to],
+            row => rows.Add(row.GetOrNull<string>(0)));
+        await store.Database.RunAsync([read, .. redacts ? [sensitive.Refresh()] : (Statement[])[]], cancellation);
+        return rows.Count == 0 ? throw DelphiNotFoundException.Run(id) : rows.OfType<string>().Select(PublishedValue.Parse)
+            .OrderBy(value => value.Name, StringComparer.Ordinal)
+            .DistinctBy(value => value.Name)
+            .ToDictionary(value => value.Name, value => redacts ? sensitive.Anywhere.Json(value.Json) : value.Json);
+    }
 
     /// <summary>The output of a completed run, or null while it has not ended.</summary>
     /// <exception cref="RunFailedException">It ended otherwise.</exception>
@@ -99,8 +100,7 @@ internal sealed class RunReader(TenantStore store)
         var rows = await store.Database.QueryAsync(
             """
             SELECT h.sequence, h.at, h.entries FROM delphi.runs r LEFT JOIN LATERAL (
-              SELECT * FROM delphi.history WHERE run_id = r.id AND sequence > $3 AND sequence <= $3::bigint + $4
-              UNION ALL (SELECT * FROM delphi.history WHERE run_id = r.id AND sequence > $3::bigint + $4 ORDER BY sequence LIMIT 1)) h ON true
+              SELECT * FROM delphi.history WHERE run_id = r.id AND sequence > $3 ORDER BY sequence LIMIT $4) h ON true
             WHERE r.id = $1 AND r.tenant = $2 ORDER BY h.sequence
             """,
             [id, store.Tenant, after, limit],
@@ -137,58 +137,35 @@ internal sealed class RunReader(TenantStore store)
             Actor = record.Actor,
         });
 
-    private static RunDetails Describe(
-        SummaryRow run,
-        Definition definition,
-        string input,
-        Dictionary<PayloadKey, string> payloads,
-        Usage? spent,
-        Func<string, Redaction> redactionOf)
-    {
-        var state = run.State;
-        var waits = state.Work.Where(work => work.Kind is not (WorkKind.Item or WorkKind.Rollback) && !work.IsLeased).ToLookup(work => work.Node);
-        return new(run)
+    private Task<RunSnapshot> ReadAsync(Guid id, bool redacts, int before, int entries, CancellationToken cancellation) => store.Database.RepeatAsync(
+        async connection =>
         {
-            Version = definition.Version,
-            Input = PayloadSerializer.Parse(redactionOf(IUpstream.RunInput).Json(input)),
-            Output = state.Status == RunStatus.Completed ? OutputOf(definition.Result) : null,
-            Budget = state.Budgets?.Find(grant => grant.Run == run.Id)?.Limits,
-            Usage = spent ?? state.Used,
-            Steps = [.. Enumerable.Range(0, state.Steps.Length).Where(IsShown).Select(Step)],
-        };
+            (SummaryRow Summary, long Definition, string Input)? found = null;
+            var (payloads, journal, spent) = (new Dictionary<PayloadKey, string>(), new List<JournalEntry>(), default(Usage?));
+            var sensitive = store.Definitions.SensitiveFields;
 
-        JsonElement? OutputOf(int node) =>
-            payloads.TryGetValue(PayloadKey.OutputOf(node), out var json) ? Json(redactionOf(definition.Nodes[node].Name).Json(json)) : null;
-
-        // Nodes that the user did not wire appear only when they have something to say.
-        bool IsShown(int node) => definition.Nodes[node] switch
-        {
-            { Kind: NodeKind.Result or NodeKind.LoopStart } => state.Steps[node] == StepStatus.Failed,
-            { IsInGraph: false } => state.Steps[node] != StepStatus.Pending,
-            _ => true,
-        };
-
-        StepDetails Step(int node)
-        {
-            var (status, wait) = (state.Steps[node], waits[node].FirstOrDefault());
-            var isRetrying = status is StepStatus.Queued or StepStatus.Running && state.Attempts[node] > (status == StepStatus.Running ? 1 : 0);
-            var isAsking = status == StepStatus.WaitingHuman;
-            return new()
-            {
-                Name = definition.Nodes[node].Name,
-                Status = status,
-                Attempts = state.Attempts[node],
-                Output = status == StepStatus.Completed ? OutputOf(node) : null,
-                Error = status is StepStatus.Failed or StepStatus.WaitingOperator || isRetrying
-                    ? payloads.GetValueOrDefault(new(node, PayloadKind.Error))
-                    : null,
-                Prompt = isAsking ? payloads.GetValueOrDefault(new(node, PayloadKind.Prompt)) : null,
-                AnswerSchema = isAsking ? Json(definition.Nodes[node].AnswerSchema) : null,
-                DueAt = wait is { IsAttempted: false } or { Attempt: > 0 } ? wait.DueAt : null,
-                ChildRunId = wait?.Child,
-            };
-        }
-    }
-
-    private static JsonElement? Json(string? json) => json is null ? null : PayloadSerializer.Parse(json);
+            // One snapshot, so that the steps' values match their statuses.
+            await using var snapshot = await connection.BeginTransactionAsync(IsolationLevel.RepeatableRead, cancellation);
+            await Statement.RunAsync(
+                connection,
+                [
+                    Statement.Query(
+                        $"SELECT {SummaryRow.Columns}, r.definition, r.input FROM delphi.runs r WHERE r.id = $1 AND r.tenant = $2",
+                        [id, store.Tenant],
+                        row => found = (SummaryRow.Read(row), row.GetInt64(SummaryRow.ColumnCount), row.GetString(SummaryRow.ColumnCount + 1))),
+                    Statement.Query(
+                        "SELECT node, kind, item, value FROM delphi.payloads WHERE run_id = $1 AND tenant = $2 AND kind <= $3",
+                        [id, store.Tenant, (short)PayloadKind.Prompt],
+                        row => payloads[new(row.GetInt16(0), (PayloadKind)row.GetInt16(1), row.GetInt64(2))] = row.GetString(3)),
+                    JournalTable.ReadBack(id, store.Tenant, before, entries, journal.Add),
+                    SpendingTable.Read(id, usage => spent = usage),
+                    .. redacts ? [sensitive.Refresh()] : (Statement[])[],
+                    Statement.Command("COMMIT"),
+                ],
+                cancellation);
+            var run = found ?? throw DelphiNotFoundException.Run(id);
+            var definition = await store.Definitions.GetAsync(run.Definition, connection);
+            return new RunSnapshot(run.Summary, definition, run.Input, payloads, journal, spent, redacts ? sensitive : null);
+        },
+        store.Database.ClientDeadline(cancellation));
 }

@@ -39,7 +39,7 @@ internal static class EventEffects
             EnsureOf(delivery.Workflow, id, run.Definition.Workflow);
             if (delivery.IsAnswer)
             {
-                tenant.Operations.Answer(run, delivery.Name, delivery.Json, actor);
+                await tenant.Operations.AnswerAsync(transaction, run, delivery.Name, delivery.Json, actor);
             }
             else
             {

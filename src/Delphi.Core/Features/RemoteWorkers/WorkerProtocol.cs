@@ -61,6 +61,7 @@ internal enum TaskOutcome
 }
 
 /// <summary>How an attempt ended. Here and in its progress, tokens and cost are the attempt's totals so far.</summary>
+/// <remarks>Release 1 refuses the last two, so they are sent only for a method's step, and for a step that has published something.</remarks>
 internal sealed record TaskResult(
     TaskOutcome Outcome,
     JsonElement Output = default,
@@ -69,11 +70,14 @@ internal sealed record TaskResult(
     bool Retry = true,
     [Range(0, 1e10)] double? DelaySeconds = null,
     long Tokens = 0,
-    decimal Cost = 0);
+    decimal Cost = 0,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)][MaxLength(100)] string[]? ErrorTypes = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Dictionary<string, JsonElement>? State = null);
 
 internal sealed record TaskProgress(JsonElement Value, string? Checkpoint = null, long Tokens = 0, decimal Cost = 0);
 
-internal sealed record ProgressQuery(string? Checkpoint = null);
+internal sealed record ProgressQuery(
+    string? Checkpoint = null, [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string? State = null);
 
 internal sealed record StoredProgress(bool Found, JsonElement Value);
 

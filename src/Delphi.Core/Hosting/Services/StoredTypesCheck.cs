@@ -36,7 +36,7 @@ internal sealed class StoredTypesCheck(WorkflowCatalog catalog, PayloadSerialize
                 yield return (code.Input, $"The input of '{spec.Name}'");
             }
 
-            yield return (code.Output, spec.Kind == NodeKind.Result ? "The result" : $"The output of '{spec.Name}'");
+            yield return (code.Output, spec.Kind is NodeKind.Result or NodeKind.Method ? "The result" : $"The output of '{spec.Name}'");
         }
     }
 }

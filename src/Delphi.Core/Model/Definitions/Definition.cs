@@ -51,6 +51,8 @@ internal sealed class Definition
 
     public bool HasLabels { get; }
 
+    public bool IsMethod => Nodes[0].Kind == NodeKind.Method;
+
     public static Definition Parse(string json) => new(JsonSerializer.Deserialize(json, SnapshotJson.Default.Snapshot)!, json);
 
     public int? IndexOf(string name) => _indexByName.TryGetValue(name, out var index) ? index : null;

@@ -20,10 +20,16 @@ internal enum NodeKind
     /// <summary>Computes the run's output, where that is not simply one step's.</summary>
     Result,
 
+    /// <summary>An async method, which is all of its workflow's graph.</summary>
+    Method,
+
     // These stand outside the graph: something that happens to the run starts them.
     SignalHandler,
     OnCompleted,
     OnFailed,
+
+    /// <summary>Code for remote workers, which an async method may call.</summary>
+    RemoteStep,
 }
 
 /// <summary>The frozen description of one node. Other nodes are named by their index in the definition.</summary>

@@ -39,6 +39,14 @@ public sealed class LimitOptions
     [Range(1, int.MaxValue)]
     public int MaxPendingSignals { get; set; } = 10_000;
 
+    /// <summary>The most entries in an async method's journal, where each call that has ended has one. 50,000 by default.</summary>
+    [Range(10, 1_000_000)]
+    public int MaxJournalEntries { get; set; } = 50_000;
+
+    /// <summary>The most that the values in that journal may come to, in characters of JSON. 128 Mi by default.</summary>
+    [Range(1024, int.MaxValue)]
+    public int MaxJournalSize { get; set; } = 128 * 1024 * 1024;
+
     internal static string Describe(string subject, long seen, string unit, string setting, long limit) =>
         string.Create(CultureInfo.InvariantCulture, $"{subject} has {seen:N0} {unit}; the limit Delphi:Limits:{setting} is {limit:N0}.");
 

@@ -38,6 +38,7 @@ internal sealed record NewRun(Guid Id, Definition Definition, string Input)
         Steps = new StepStatus[Definition.Nodes.Length],
         Attempts = new int[Definition.Nodes.Length],
         Work = [],
+        Method = Definition.IsMethod ? new() { Stage = MethodStage.Stopped, Seen = -1 } : null,
         Priority = Priority,
         Timeout = Timeout,
         Permit = Permit,

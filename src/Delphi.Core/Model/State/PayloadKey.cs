@@ -26,6 +26,14 @@ internal enum PayloadKind : short
 
     /// <summary>A signal's place in a <see cref="LongInboxes">long inbox</see>. Its node is its name's number, and its value the name.</summary>
     WaitingSignal = 10,
+    Journal = 11,
+    Published = 12,
+
+    /// <summary>By the number of the signal that carried its request.</summary>
+    Reply = 13,
+
+    /// <summary>Marks a request that has an idempotency key, so that its reply is kept.</summary>
+    KeyedRequest = 14,
 }
 
 /// <summary>Names one of a run's stored values.</summary>
@@ -37,6 +45,15 @@ internal readonly record struct PayloadKey(int Node, PayloadKind Kind, long Item
     public static PayloadKey OutputOf(int node) => new(node, PayloadKind.Output);
 
     public static PayloadKey Signal(int number) => new(Work.NoNode, PayloadKind.Signal, number);
+
+    public static PayloadKey Journal(int number) => new(MethodState.Node, PayloadKind.Journal, number);
+
+    public static PayloadKey Published(string name) => new(Work.NoNode, PayloadKind.Published, StorableText.ShortHash(name));
+
+    public static PayloadKey Reply(int signal) => new(Work.NoNode, PayloadKind.Reply, signal);
+
+    /// <summary>One of the payloads that a piece of work has to itself.</summary>
+    public static PayloadKey Of(Work work, PayloadKind kind) => new(work.Node, kind, work.Item);
 
     public static PayloadKey SignalKey(string key) => new(Work.NoNode, PayloadKind.SignalKey, StorableText.ShortHash(key));
 }

@@ -1,4 +1,5 @@
 using Delphi.Model.Definitions;
+using Delphi.Model.Payloads;
 
 namespace Delphi.Model.State;
 
@@ -35,12 +36,21 @@ internal readonly record struct QueueRow(
 
     public static long NeedsOf(Definition definition, int node, bool isRollback) => definition.Id ^ ((node * 2L) + (isRollback ? 1 : 0));
 
-    private static long NeedsOf(Work work, Definition definition) =>
-        work.IsMessage ? 0 : NeedsOf(definition, work.Node, work.Kind == WorkKind.Rollback);
+    /// <summary>A method's remote step goes by its name alone, so that a run can call one that was added after it began.</summary>
+    public static long NeedsOf(Definition definition, string remoteStep, bool isRollback) =>
+        StorableText.ShortHash(FormattableString.Invariant($"{definition.Workflow}/{definition.Version}/{remoteStep}/{isRollback}"));
+
+    public static long NeedsOf(Work work, Definition definition) => work switch
+    {
+        { IsMessage: true } => 0,
+        { Stranded: { } reason } => definition.Id ^ StorableText.ShortHash(reason),
+        { Call: { Spec.Labels: not null } call } => NeedsOf(definition, CallKeys.NameOf(call.Key), work.Kind == WorkKind.Rollback),
+        _ => NeedsOf(definition, work.Node, work.Kind == WorkKind.Rollback),
+    };
 
     // A step that has died twice runs apart from others that have died.
     private static Lane ReadyLane(Work work, Definition definition, RunState state) =>
-        !work.IsMessage && definition.Nodes[work.Node] is { Labels: not null } node && work.RunsStepOf(node)
+        !work.IsMessage && work.SpecIn(definition) is { Labels: not null } node && work.RunsStepOf(node)
             ? Lane.LabelledNormal - (short)state.Priority
         : work.Lost == 0 || work.IsMessage ? LaneOf(state.Priority)
         : work.Lost > 1 ? Lane.Suspect

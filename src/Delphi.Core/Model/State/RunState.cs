@@ -28,7 +28,7 @@ internal sealed class RunState
     [JsonPropertyOrder(-1)]
     public int Format
     {
-        get => (KeptKeys, KeptChildren, KeptResults, KeptPasses) is not (null, null, null, null)
+        get => (Method, KeptKeys, KeptChildren, KeptResults, KeptPasses) is not (null, null, null, null, null)
             || FanOuts?.Values.Any(fanOut => fanOut.IsOutdated) == true ? PresentFormat : 0;
         set
         {
@@ -89,6 +89,9 @@ internal sealed class RunState
     /// <summary>What its own steps have used.</summary>
     public Usage Used { get; set; }
 
+    /// <summary>Set for the runs of an async method, which release 1 therefore leaves alone.</summary>
+    public MethodState? Method { get; set; }
+
     public Saga? Saga { get; set; }
 
     public List<PendingSignal>? Inbox { get; set; }
@@ -133,13 +136,14 @@ internal sealed class RunState
     /// <summary>A copy that shares nothing that can change. Most states are simple enough to be spared the way through JSON.</summary>
     public RunState Copy()
     {
-        if ((Budgets, Saga, Inbox, FanOuts, Passes, Generations) is not (null, null, null, null, null, null) || Format != 0)
+        if ((Budgets, Saga, Inbox, FanOuts, Passes, Generations) is not (null, null, null, null, null, null) || (Format != 0 && Method is null))
         {
             return Parse(ToJson());
         }
 
         var copy = (RunState)MemberwiseClone();
         (copy.Steps, copy.Attempts, copy.Work) = ([.. Steps], [.. Attempts], Work.ConvertAll(work => work.Copy()));
+        copy.Method = Method is null ? null : Method with { };
         return copy;
     }
 
@@ -147,9 +151,23 @@ internal sealed class RunState
     public string KeyOf(Guid run, Work work)
     {
         var generation = work.Kind == WorkKind.Rollback ? GenerationOf(work.Node) : KeyGenerationOf(work.Node, GenerationOf(work.Node), work.Item);
-        var recipe = FormattableString.Invariant($"{run:N}/{work.Node}/{(int)work.Kind}/{work.Item}/{generation}");
+        var recipe = work.Call is { } call
+            ? FormattableString.Invariant($"{run:N}/call/{(int)work.Kind}/{call.Key}/{call.Generation}")
+            : FormattableString.Invariant($"{run:N}/{work.Node}/{(int)work.Kind}/{work.Item}/{generation}");
         return Convert.ToHexStringLower(StorableText.Hash(recipe), 0, 16);
     }
+
+    /// <summary>
+    /// Where a checkpoint is kept. That lasts as long as the work's idempotency key, and so outlives a retry of the whole run. For a
+    /// method's call, the upper half of the number says whose it is.
+    /// </summary>
+    public PayloadKey CheckpointOf(Guid run, Work work, string name)
+    {
+        var hash = StorableText.ShortHash($"{KeyOf(run, work)}/{name}");
+        return new(work.Node, PayloadKind.Checkpoint, work.Call is null ? hash : (CheckpointOwner(run, work) << 32) | (hash & uint.MaxValue));
+    }
+
+    public long CheckpointOwner(Guid run, Work work) => StorableText.ShortHash(KeyOf(run, work)) >> 32;
 
     public int GenerationOf(int node) => Generations?.GetValueOrDefault(node) ?? 0;
 

@@ -18,6 +18,12 @@ internal enum WorkKind
     TellParent = 4,
     CancelChild = 5,
 
+    /// <summary>Gives an async method what has happened since its last turn, and takes the calls that it makes.</summary>
+    Turn = 6,
+
+    /// <summary>A method's step, or the start of its child.</summary>
+    Call = 7,
+
     // These only wait.
     Sleep = 20,
     AwaitHuman = 21,
@@ -41,7 +47,7 @@ internal sealed class Work
 
     public int Node { get; init; }
 
-    /// <summary>A fan-out's item, a signal's number, which of its node's completions a rollback undoes, or a callback's ending.</summary>
+    /// <summary>A fan-out's item, a signal's number, which of its node's completions a rollback undoes, a callback's ending, or a call.</summary>
     public int Item { get; init; }
 
     public int Attempt { get; set; }
@@ -79,6 +85,18 @@ internal sealed class Work
     /// <summary>The run's error at the time, for work that reports it. A retry may since have cleared the run's own.</summary>
     public string? Error { get; set; }
 
+    /// <summary>What an async method asked for, if that is what this is.</summary>
+    public Call? Call { get; init; }
+
+    /// <summary>A cancelled method began it, so it goes on although the run is stopping.</summary>
+    public bool IsCleanup { get; set; }
+
+    /// <summary>It waits for the method's next turn: a step whose code has not been reached, or a wait whose time is up.</summary>
+    public bool IsHeld { get; set; }
+
+    /// <summary>Why the last process to try it could not replay the method.</summary>
+    public string? Stranded { get; set; }
+
     [JsonIgnore]
     public bool IsAttempted => Kind < WorkKind.Sleep;
 
@@ -86,13 +104,24 @@ internal sealed class Work
     public bool IsLeased => Lease != 0;
 
     [JsonIgnore]
-    public bool AwaitsOperator => IsAttempted && DueAt is null;
+    public bool AwaitsOperator => IsAttempted && DueAt is null && !IsHeld;
 
     [JsonIgnore]
     public bool IsMessage => Kind is WorkKind.TellParent or WorkKind.CancelChild;
 
+    [JsonIgnore]
+    public bool IsOfMethod => Kind == WorkKind.Turn || Call is not null;
+
     public Work Copy() => (Work)MemberwiseClone();
 
+    public NodeSpec SpecIn(Definition definition) => Call?.Spec ?? definition.Nodes[Node];
+
     /// <summary>Whether an attempt runs the user's step, and so is subject to its timeouts and its transaction.</summary>
-    public bool RunsStepOf(NodeSpec node) => Kind is WorkKind.Item or WorkKind.Rollback || (Kind == WorkKind.Run && node.Kind != NodeKind.FanOut);
+    public bool RunsStepOf(NodeSpec node) => Kind switch
+    {
+        WorkKind.Item or WorkKind.Rollback => true,
+        WorkKind.Run => node.Kind != NodeKind.FanOut,
+        WorkKind.Call => node.Kind == NodeKind.Step,
+        _ => false,
+    };
 }

@@ -55,13 +55,14 @@ internal static class Budgets
         return true;
     }
 
-    // Rollbacks and callbacks must run whatever has been spent.
+    // Rollbacks, callbacks and a method's clean-up must run whatever has been spent.
     private static bool Counts(Transition run, Work work) =>
-        work.Kind is WorkKind.Run or WorkKind.Item && run.NodeOf(work).Kind is NodeKind.Step or NodeKind.FanOut or NodeKind.SignalHandler;
+        work is { Kind: WorkKind.Run or WorkKind.Item or WorkKind.Call, IsCleanup: false }
+        && run.NodeOf(work).Kind is NodeKind.Step or NodeKind.FanOut or NodeKind.SignalHandler;
 
     private static Usage ChargeFor(Transition run, Work work, int attempt) => new()
     {
-        Steps = work.Kind == WorkKind.Run && attempt == 1 ? 1 : 0,
+        Steps = work.Kind is WorkKind.Run or WorkKind.Call && attempt == 1 ? 1 : 0,
         TaskExecutions = work.RunsStepOf(run.NodeOf(work)) ? 1 : 0,
     };
 

@@ -1,5 +1,6 @@
 using Delphi.Model.State;
 using Delphi.Model.Transitions.Events;
+using Delphi.Model.Transitions.Methods;
 using Delphi.Model.Transitions.Rerunning;
 
 namespace Delphi.Model.Transitions;
@@ -16,10 +17,15 @@ internal static class Children
     public static void Await(Transition run, Work attempt, Guid child)
     {
         run.Remove(attempt);
-        run.Add(WorkKind.AwaitChild, attempt.Node, dueAt: null).Child = child;
-        run.State.Steps[attempt.Node] = StepStatus.WaitingChild;
-        KeptWork.ForgetChild(run.State, child);
-        run.Record("child_started", attempt.Node, child.ToString());
+        var wait = run.Add(WorkKind.AwaitChild, attempt.Node, dueAt: null, call: attempt.Call);
+        wait.Child = child;
+        if (attempt.Call is null)
+        {
+            run.State.Steps[attempt.Node] = StepStatus.WaitingChild;
+            KeptWork.ForgetChild(run.State, child);
+        }
+
+        run.Record("child_started", wait, child.ToString());
     }
 
     public static Verdict End(Transition run, RunEvent.ChildEnded ended)
@@ -31,11 +37,9 @@ internal static class Children
 
         if (ended.Output is { } output)
         {
-            run.Remove(wait);
-            run.Record("step_completed", wait.Node);
-            Flow.Complete(run, wait.Node, output);
+            Flow.EndWait(run, wait, output);
         }
-        else if (run.State.Phase == RunPhase.Stopping)
+        else if (Ending.HasGivenUpOn(run, wait))
         {
             Ending.Drop(run, wait);
         }
@@ -43,8 +47,15 @@ internal static class Children
         {
             var error = $"The child run {ended.Child} did not complete. {ended.Error}";
             run.Remove(wait);
-            run.Record("step_failed", wait.Node, error);
-            Flow.Fail(run, wait.Node, error);
+            run.Record("step_failed", wait, error);
+            if (wait.Call is null)
+            {
+                Flow.Fail(run, wait.Node, error);
+            }
+            else
+            {
+                Calls.Fail(run, wait, new(error) { Types = ["Delphi.RunFailedException"] });
+            }
         }
 
         return Verdict.Accepted;

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Delphi.Model.Transitions.Events;
+using Delphi.Model.Transitions.Methods;
 using Delphi.Model.Transitions.Rerunning;
 using Delphi.Model.Transitions.Waiting;
 
@@ -14,6 +15,7 @@ internal static class Decider
         {
             RunEvent.Started started => Admission.Start(run, started),
             RunEvent.Forked forked => Reruns.Fork(run, forked),
+            RunEvent.MethodForked forked => MethodReruns.Fork(run, forked),
             RunEvent.TimePassed => Timers.Fire(run),
             RunEvent.RowDue due => Timers.RowDue(run, due),
             RunEvent.Claimed claimed => Leases.Claim(run, claimed),
@@ -22,6 +24,8 @@ internal static class Decider
             RunEvent.Woken => Deferrals.Wake(run),
             RunEvent.Signalled signalled => Signals.Receive(run, signalled),
             RunEvent.Answered answered => Questions.Answer(run, answered),
+            RunEvent.CallAnswered answered => CallWaits.Answer(run, answered),
+            RunEvent.MethodStrayed strayed => Turns.Stray(run, strayed),
             RunEvent.ChildEnded ended => Children.End(run, ended),
             RunEvent.Cancelled cancelled => Ending.Cancel(run, cancelled),
             RunEvent.Paused paused => Pausing.Pause(run, paused),

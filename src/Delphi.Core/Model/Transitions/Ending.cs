@@ -1,6 +1,7 @@
 using Delphi.Model.Definitions;
 using Delphi.Model.State;
 using Delphi.Model.Transitions.Events;
+using Delphi.Model.Transitions.Methods;
 using Delphi.Model.Transitions.Rerunning;
 using Delphi.Model.Transitions.Waiting;
 
@@ -28,16 +29,24 @@ internal static class Ending
     {
         run.Remove(deadline);
         Fail(run, $"The run timed out after {run.State.Timeout}.", interrupt: true);
+        MethodCancellation.GiveUp(run);
         Uninterrupted(run).ForEach(work => work.Interrupted = true);
     }
 
     public static Verdict Cancel(Transition run, RunEvent.Cancelled cancel)
     {
         var state = run.State;
+        if (cancel.Force && MethodCancellation.TryForce(run, cancel))
+        {
+            return Verdict.Accepted;
+        }
+
         if (state.Ending is null)
         {
+            var cleansUp = !cancel.Force && state.Method is { Stage: MethodStage.Running, Seen: >= 0 };
             run.Record("cancel_requested", cancel.Reason, cancel.Actor);
             Stop(run, RunStatus.Cancelled, cancel.Reason ?? "The run was cancelled.", cancel.Rollback, interrupt: true);
+            state.Method?.Stage = cleansUp ? MethodStage.Cancelling : MethodStage.Stopped;
         }
         else if (state is { Ending: RunStatus.Failed, Phase: RunPhase.Stopping })
         {
@@ -55,7 +64,7 @@ internal static class Ending
         }
         else if (cancel.Rollback && state.Saga is not { Wanted: true })
         {
-            if (state is { Phase: RunPhase.Ended, Saga.Stack.Count: > 0 })
+            if (state is { Phase: RunPhase.Ended } and ({ Saga.Stack.Count: > 0 } or { Method.MayUndo: true }))
             {
                 return new("The run has already been cancelled without a rollback.");
             }
@@ -66,8 +75,27 @@ internal static class Ending
         return Verdict.Accepted;
     }
 
-    /// <summary>Whether <paramref name="work"/> will get no further attempt because its run is stopping.</summary>
-    public static bool HasGivenUpOn(Transition run, Work work) => run.State.Phase == RunPhase.Stopping && !OutlivesRun(run, work);
+    /// <summary>Whether <paramref name="work"/> will get no further attempt because its run is stopping, or it has lost a race.</summary>
+    public static bool HasGivenUpOn(Transition run, Work work) =>
+        work is { IsOfMethod: true, Interrupted: true } || (run.State.Phase == RunPhase.Stopping && !work.IsCleanup && !OutlivesRun(run, work));
+
+    /// <summary>Drops work, or else has its attempt or its child brought to an end.</summary>
+    public static void Stop(Transition run, Work work, bool interrupt)
+    {
+        work.IsCleanup = false;
+        if (work.IsLeased)
+        {
+            work.Interrupted |= interrupt;
+        }
+        else if (work.Kind == WorkKind.AwaitChild)
+        {
+            run.Enqueue(WorkKind.CancelChild, Work.NoNode).Child = work.Child;
+        }
+        else
+        {
+            Drop(run, work);
+        }
+    }
 
     public static void Drop(Transition run, Work work)
     {
@@ -77,7 +105,12 @@ internal static class Ending
         {
             FanOuts.SetAside(run, work);
         }
-        else if (work.Node != Work.NoNode)
+        else if (work.Call is not null)
+        {
+            run.Record("step_cancelled", work);
+            Calls.Note(run, JournalEntry.Of(work, EntryKind.Dropped, run.Now));
+        }
+        else if (work.Node != Work.NoNode && work.Kind != WorkKind.Turn)
         {
             MarkCancelled(run, work.Node);
         }
@@ -87,6 +120,7 @@ internal static class Ending
     public static void Advance(Transition run)
     {
         var state = run.State;
+        Turns.QueueIfNeeded(run);
         if (state.Phase == RunPhase.Ended || HasOpenWork(run))
         {
             return;
@@ -135,20 +169,10 @@ internal static class Ending
         (state.Phase, state.Ending, state.Error) = (RunPhase.Stopping, ending, error);
         Pausing.Lift(run);
         Sagas.Of(state).Wanted = rollback;
+        state.Method?.Stage = MethodStage.Stopped;
         foreach (var work in state.Work.FindAll(work => work.Kind != WorkKind.RunDeadline && !OutlivesRun(run, work)))
         {
-            if (work.IsLeased)
-            {
-                work.Interrupted = interrupt;
-            }
-            else if (work.Kind == WorkKind.AwaitChild)
-            {
-                run.Enqueue(WorkKind.CancelChild, Work.NoNode).Child = work.Child;
-            }
-            else
-            {
-                Drop(run, work);
-            }
+            Stop(run, work, interrupt);
         }
     }
 
@@ -161,7 +185,7 @@ internal static class Ending
         }
 
         run.State.Steps[node] = StepStatus.Cancelled;
-        if (status != StepStatus.Pending)
+        if (status != StepStatus.Pending && run.Definition.Nodes[node].Kind != NodeKind.Method)
         {
             run.Record("step_cancelled", node);
         }

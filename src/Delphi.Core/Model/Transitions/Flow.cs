@@ -1,5 +1,6 @@
 using Delphi.Model.Definitions;
 using Delphi.Model.State;
+using Delphi.Model.Transitions.Methods;
 using Delphi.Model.Transitions.Rerunning;
 using Delphi.Model.Transitions.Waiting;
 
@@ -41,6 +42,21 @@ internal static class Flow
         }
 
         StartReady(run, run.Definition.Successors[node]);
+    }
+
+    /// <summary>Completes a sleep, a question or a child's step, be it a graph's or a method's.</summary>
+    public static void EndWait(Transition run, Work wait, string output)
+    {
+        run.Remove(wait);
+        run.Record("step_completed", wait);
+        if (wait.Call is null)
+        {
+            Complete(run, wait.Node, output);
+        }
+        else
+        {
+            Calls.Append(run, JournalEntry.Of(wait, EntryKind.Completed, run.Now, output));
+        }
     }
 
     public static void Skip(Transition run, int[] nodes, string? reason = null)
@@ -142,6 +158,10 @@ internal static class Flow
         if (run.Definition.Nodes[node].Kind is NodeKind.Signal or NodeKind.FirstSignal)
         {
             Signals.Await(run, node);
+        }
+        else if (run.State.Method is not null)
+        {
+            Turns.Begin(run);
         }
         else if (KeptWork.TakeResult(run.State, node))
         {

@@ -1,4 +1,5 @@
 using Delphi.Model.Definitions;
+using Delphi.Model.Errors;
 using Delphi.Model.State;
 using Delphi.Model.Transitions.Events;
 using Delphi.Model.Transitions.Waiting;
@@ -9,6 +10,8 @@ namespace Delphi.Model.Transitions;
 internal static class Leases
 {
     public const string Lost = "Its lease expired: the process running it died, froze or lost the database.";
+
+    private static readonly string[] Timeout = StepErrors.NamesOf(typeof(TimeoutException));
 
     /// <summary>Leases the work, unless its budget has no room for it, which fails the run instead.</summary>
     public static Verdict Claim(Transition run, RunEvent.Claimed claimed)
@@ -27,7 +30,7 @@ internal static class Leases
 
         work.Attempt++;
         (work.Lease, work.Worker, work.Woken) = (claimed.Lease, claimed.Worker?.Id, false);
-        if (!work.IsMessage)
+        if (!work.IsMessage && work.Kind != WorkKind.Turn)
         {
             Begin(run, work, claimed.Worker?.Name);
         }
@@ -112,16 +115,17 @@ internal static class Leases
     public static void Requeue(Transition run, Work work, TimeSpan delay)
     {
         (work.Lease, work.Worker, work.TimesOutAt, work.HeartbeatBy, work.DueAt) = (0, null, null, null, run.Now.After(delay));
-        work.Counted = default;
+        (work.Counted, work.Stranded) = (default, null);
         if (work.Kind is WorkKind.Run or WorkKind.Resume)
         {
             run.State.Steps[work.Node] = StepStatus.Queued;
         }
     }
 
-    public static Outcome.Failed TimedOut(NodeSpec node) => new($"It timed out after {node.Timeout}.");
+    public static Outcome.Failed TimedOut(NodeSpec node) => new($"It timed out after {node.Timeout}.") { Types = Timeout };
 
-    public static Outcome.Failed FellSilent(NodeSpec node) => new($"It timed out after sending no heartbeat for {node.HeartbeatTimeout}.");
+    public static Outcome.Failed FellSilent(NodeSpec node) =>
+        new($"It timed out after sending no heartbeat for {node.HeartbeatTimeout}.") { Types = Timeout };
 
     private static void Lose(Transition run, Work work)
     {
@@ -154,7 +158,7 @@ internal static class Leases
             run.State.Steps[work.Node] = StepStatus.Running;
         }
 
-        if (work.Kind != WorkKind.Rollback)
+        if (work.Kind is not (WorkKind.Rollback or WorkKind.Call))
         {
             run.State.Attempts[work.Node] = Math.Max(run.State.Attempts[work.Node], work.Attempt);
         }

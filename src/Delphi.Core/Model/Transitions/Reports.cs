@@ -1,5 +1,6 @@
 using Delphi.Model.State;
 using Delphi.Model.Transitions.Events;
+using Delphi.Model.Transitions.Methods;
 using Delphi.Model.Transitions.Waiting;
 
 namespace Delphi.Model.Transitions;
@@ -58,6 +59,16 @@ internal static class Reports
             case Outcome.LoopAgain again:
                 Flow.Repeat(run, work, again.Value);
                 break;
+            case Outcome.Turn turn:
+                run.Remove(work);
+                Turns.Apply(run, turn, work.Lease);
+                break;
+            case Outcome.Held:
+                Turns.Hold(run, work);
+                break;
+            case Outcome.Stranded stranded:
+                Turns.Strand(run, work, stranded.Reason);
+                break;
         }
 
         // After the outcome, so that a step which completed is rolled back with the rest.
@@ -77,6 +88,7 @@ internal static class Reports
             return;
         }
 
+        run.Store(completed.Stores);
         if (work.Kind == WorkKind.Rollback)
         {
             Sagas.EndRollback(run, work, failure: null);
@@ -84,6 +96,12 @@ internal static class Reports
         }
 
         run.Record("step_completed", work);
+        if (work.Call is not null)
+        {
+            Calls.Complete(run, work, completed);
+            return;
+        }
+
         if (completed.Input is { } input)
         {
             Sagas.Remember(run, work, input, completed.Output);

@@ -1,4 +1,5 @@
 using Delphi.Model.State;
+using Delphi.Model.Transitions.Methods;
 
 namespace Delphi.Model.Transitions;
 
@@ -33,6 +34,13 @@ internal static class Sagas
     /// <summary>Queues the next rollback. False if none is left or wanted.</summary>
     public static bool TryBeginRollback(Transition run)
     {
+        // Only a replay can say which of a method's steps is next.
+        if (run.State is { Saga.Wanted: true, Method.MayUndo: true })
+        {
+            run.Enqueue(WorkKind.Turn, MethodState.Node);
+            return true;
+        }
+
         if (run.State.Saga is not { Wanted: true, Stack: [.., var latest] stack })
         {
             return false;
@@ -45,6 +53,14 @@ internal static class Sagas
     public static void EndRollback(Transition run, Work work, string? failure)
     {
         var saga = run.State.Saga!;
+        saga.AnyFailed |= failure is not null;
+        run.Record(failure is null ? "rollback_completed" : "rollback_failed", work, failure);
+        if (work.Call is not null)
+        {
+            Calls.Note(run, JournalEntry.Of(work, failure is null ? EntryKind.Undone : EntryKind.UndoFailed, run.Now, failure?.Split('\n')[0]));
+            return;
+        }
+
         saga.Stack[^1] = saga.Stack[^1] with { Count = saga.Stack[^1].Count - 1 };
         if (saga.Stack[^1].Count == 0)
         {
@@ -55,9 +71,6 @@ internal static class Sagas
         {
             saga.Undone.Add(work.Node);
         }
-
-        saga.AnyFailed |= failure is not null;
-        run.Record(failure is null ? "rollback_completed" : "rollback_failed", work, failure);
     }
 
     private static int CountFor(List<Undoable> stack, int node) => stack.Sum(undoable => undoable.Node == node ? undoable.Count : 0);

@@ -1,5 +1,7 @@
+using System.Collections.ObjectModel;
 using Delphi.Model.Definitions;
 using Delphi.Model.State;
+using Delphi.Model.Transitions.Events;
 
 namespace Delphi.Model.Transitions;
 
@@ -34,6 +36,8 @@ internal sealed class Transition
 
     public PermitChange? PermitChange { get; set; }
 
+    public List<JournalTrim>? Trims { get; set; }
+
     public bool HasChanged { get; set; }
 
     /// <summary>The queue's rows for this run before any event, by work id.</summary>
@@ -54,7 +58,7 @@ internal sealed class Transition
         return rows;
     }
 
-    public NodeSpec NodeOf(Work work) => Definition.Nodes[work.Node];
+    public NodeSpec NodeOf(Work work) => work.SpecIn(Definition);
 
     public Work? Find(int id)
     {
@@ -72,14 +76,28 @@ internal sealed class Transition
     /// <summary>Adds work that a worker may claim at once.</summary>
     public Work Enqueue(WorkKind kind, int node, int item = 0) => Add(kind, node, Now, item);
 
-    public Work Add(WorkKind kind, int node, DateTime? dueAt, int item = 0)
+    public Work Add(WorkKind kind, int node, DateTime? dueAt, int item = 0, Call? call = null)
     {
-        var work = new Work { Id = LowestFreeId(), Kind = kind, Node = node, Item = item, DueAt = dueAt };
+        var work = new Work { Id = LowestFreeId(), Kind = kind, Node = node, Item = item, DueAt = dueAt, Call = call };
+        work.IsCleanup = work.IsOfMethod && State.Method!.Stage == MethodStage.CleaningUp;
         State.Work.Add(work);
         return work;
     }
 
     public void Remove(Work work) => State.Work.Remove(work);
+
+    /// <summary>Stores published state and replies. Whoever waits for a reply follows the history, so it says so.</summary>
+    public void Store(IReadOnlyDictionary<PayloadKey, string>? values)
+    {
+        foreach (var (key, value) in values ?? ReadOnlyDictionary<PayloadKey, string>.Empty)
+        {
+            Payloads[key] = value;
+            if (key.Kind == PayloadKind.Reply)
+            {
+                Record(StoredReply.Parse(value).IsRefusal ? "request_refused" : "request_replied");
+            }
+        }
+    }
 
     public void Record(string type, string? detail = null, string? actor = null) => Append(new(type, Detail: detail, Actor: actor));
 
@@ -87,7 +105,10 @@ internal sealed class Transition
         Append(new(type, Definition.Nodes[node].Name, Detail: detail, Actor: actor));
 
     public void Record(string type, Work attempt, string? detail = null, string? actor = null) =>
-        Append(new(type, NodeOf(attempt).Name, attempt.Kind == WorkKind.Item ? attempt.Item : null, attempt.Attempt, detail, actor));
+        Append(new(
+            type, NodeOf(attempt).Name, attempt.Kind == WorkKind.Item ? attempt.Item : null, attempt.IsAttempted ? attempt.Attempt : null, detail, actor));
+
+    public void RecordOfCall(string type, string key, string? detail, string? actor) => Append(new(type, key, Detail: detail, Actor: actor));
 
     private void Append(HistoryRecord record)
     {

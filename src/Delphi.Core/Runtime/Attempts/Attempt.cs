@@ -32,9 +32,12 @@ internal sealed class Attempt(Claim claim, TimeSpan cancellationGrace, TimeProvi
 
     public Work Work => claim.Work;
 
-    public NodeSpec Node => claim.Run.Definition.Nodes[Work.Node];
+    public NodeSpec Node => Work.SpecIn(claim.Run.Definition);
 
-    public string StepName => Work.IsMessage ? "(message)" : Node.Name;
+    /// <summary>Without a call's scope and count, which would give telemetry names without end.</summary>
+    public string StepName => field ??= Work.IsMessage ? "(message)" : Work.Call is null ? Node.Name : CallKeys.NameOf(Node.Name);
+
+    public TimeProvider Clock => clock;
 
     public TimeSpan Age => clock.GetElapsedTime(_claimedAt);
 
@@ -63,7 +66,9 @@ internal sealed class Attempt(Claim claim, TimeSpan cancellationGrace, TimeProvi
     public Task Abandonment => AbandonmentSource.Task;
 
     /// <summary>Whether finishing is likely to make another step of the run ready, which can take over the slot.</summary>
-    public bool MayHaveSuccessor => Work.Kind is WorkKind.Run or WorkKind.Resume && claim.Run.Definition.Successors[Work.Node].Length > 0;
+    public bool MayHaveSuccessor => Work.IsOfMethod
+        ? (Outcome as Outcome.Turn ?? (Outcome as Outcome.Completed)?.Next)?.Starts.Any(start => start.Call.Spec.Kind == NodeKind.Step) != false
+        : Work.Kind is WorkKind.Run or WorkKind.Resume && claim.Run.Definition.Successors[Work.Node].Length > 0;
 
     private TaskCompletionSource AbandonmentSource =>
         LazyInitializer.EnsureInitialized(ref _abandonment, () => new(TaskCreationOptions.RunContinuationsAsynchronously));

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using Delphi.Authoring.Methods;
 using Delphi.Model.Payloads;
 using Delphi.Model.Payloads.Sensitive;
 using Delphi.Model.State;
@@ -49,6 +50,13 @@ internal sealed class AttemptContext : StepContext, IAsyncDisposable
 
     public NpgsqlTransaction? OpenTransaction { get; set; }
 
+    /// <summary>The method whose step this is. The step's code can reach all that the method has been given.</summary>
+    public MethodInstance? Method { get; set; }
+
+    /// <summary>What the step has published, as it is stored.</summary>
+    public Dictionary<PayloadKey, string>? Stores =>
+        Published?.ToDictionary(each => PayloadKey.Published(each.Key), each => new PublishedValue(each.Key, each.Value).ToPayload());
+
     public override string TenantId => Store.Tenant;
 
     public override Guid RunId => Current.RunId;
@@ -57,7 +65,7 @@ internal sealed class AttemptContext : StepContext, IAsyncDisposable
 
     public override DateTimeOffset? ScheduledFor => Current.Claim.Run.State.ScheduledFor;
 
-    public override string StepName => Current.Node.Name;
+    public override string StepName => Current.StepName;
 
     public override int Attempt => Current.Work.Attempt;
 
@@ -128,8 +136,11 @@ internal sealed class AttemptContext : StepContext, IAsyncDisposable
     public async ValueTask<string> LoadAsync(PayloadKey key) =>
         (await LoadAsync([key]))[0] ?? throw new InvalidDataException($"The run has no stored {key.Kind} for the step '{StepName}'.");
 
+    /// <summary>Gets stored JSON that the step is given, and so may put in its error.</summary>
+    public async ValueTask<IReadOnlyList<string?>> LoadAsync(IReadOnlyList<PayloadKey> keys) => Keep(await ReadAsync(keys));
+
     /// <summary>Gets stored values, without asking the database for those that the claiming transaction had at hand.</summary>
-    public async ValueTask<IReadOnlyList<string?>> LoadAsync(IReadOnlyList<PayloadKey> keys)
+    public async ValueTask<IReadOnlyList<string?>> ReadAsync(IReadOnlyList<PayloadKey> keys)
     {
         var run = Current.Claim.Run;
         var atHand = new string?[keys.Count];
@@ -137,11 +148,11 @@ internal sealed class AttemptContext : StepContext, IAsyncDisposable
         {
             if ((atHand[i] = keys[i] == PayloadKey.RunInput ? run.Input : run.Transition.Payloads.GetValueOrDefault(keys[i])) is null)
             {
-                return Keep(await Store.Shared.Payloads.ReadAsync(RunId, keys, CancellationToken));
+                return await Store.Shared.Payloads.ReadAsync(RunId, keys, CancellationToken);
             }
         }
 
-        return Keep(atHand);
+        return atHand;
     }
 
     internal override string Redact(string text) => Redaction.Without(text, SensitiveValues());
@@ -153,7 +164,11 @@ internal sealed class AttemptContext : StepContext, IAsyncDisposable
         return _scope.IsValueCreated ? _scope.Value.DisposeAsync() : default;
     }
 
-    private protected override IEnumerable<string> GivenValues() => RedactionOfGiven.ValuesIn(_loaded.Push(Current.Claim.Run.Input));
+    private protected override IEnumerable<string> GivenValues() =>
+        RedactionOfGiven.ValuesIn(_loaded.Push(Current.Claim.Run.Input)).Concat(Method?.SensitiveValues() ?? []);
+
+    private protected override async Task<string?> LoadPublishedAsync(string name) =>
+        await ReadAsync([PayloadKey.Published(name)]) is [{ } stored] ? PublishedValue.Parse(stored).Json : null;
 
     private static TimeSpan Clamp(TimeSpan time) =>
         time > LongestTimer ? Timeout.InfiniteTimeSpan : TimeSpan.FromTicks(Math.Max(time.Ticks, 0));

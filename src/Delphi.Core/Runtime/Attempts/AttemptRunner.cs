@@ -1,7 +1,9 @@
 using System.Diagnostics;
 using Delphi.Model.Errors;
 using Delphi.Model.Payloads;
+using Delphi.Model.State;
 using Delphi.Model.Transitions.Events;
+using Delphi.Runtime.Attempts.Methods;
 using Delphi.Runtime.Attempts.Transactional;
 using Delphi.Runtime.Telemetry;
 using Microsoft.Extensions.DependencyInjection;
@@ -11,7 +13,7 @@ namespace Delphi.Runtime.Attempts;
 
 /// <summary>Runs an attempt and turns whatever happens into its outcome.</summary>
 internal sealed class AttemptRunner(
-    NodeRunner nodes, PayloadSerializer serializer, IServiceScopeFactory scopes, EngineMetrics metrics, ILogger logger)
+    NodeRunner nodes, MethodRunner methods, PayloadSerializer serializer, IServiceScopeFactory scopes, EngineMetrics metrics, ILogger logger)
 {
     private readonly LostConnections _lostConnections = new();
 
@@ -35,7 +37,8 @@ internal sealed class AttemptRunner(
         var (run, workflow, step) = (attempt.Claim.Run, attempt.Claim.Run.Definition.Workflow, attempt.StepName);
         Traces.Enter(new(run.TraceId, run.State.Span));
         using var scope = logger.BeginScope(new StepLogScope(store.Tenant, workflow, run.Id, step, attempt.Work.Attempt));
-        using var span = Traces.BeginStep(store.Tenant, run, step, attempt.Work.Attempt);
+        var isTurn = attempt.Work.Kind == WorkKind.Turn;
+        using var span = isTurn ? null : Traces.BeginStep(store.Tenant, run, step, attempt.Work.Attempt);
         Outcome? outcome;
         Exception? failure = null;
         try
@@ -45,17 +48,22 @@ internal sealed class AttemptRunner(
         catch (Exception error)
         {
             failure = RedactedException.InPlaceOf(error, context.Redact);
-            outcome = attempt.CancelledAs ?? (Outcome?)StepDeferredException.AskedOf(context) ?? Outcome.Failed.Of(failure, error.MayRetry());
+            outcome = attempt.CancelledAs ?? (Outcome?)StepDeferredException.AskedOf(context) ?? NodeRunner.RefusalOf(context, error)
+                ?? Outcome.Failed.Of(failure, error.MayRetry()) with { Types = attempt.Work.Call is null ? null : error.TypeNames() };
         }
 
         await CleanUpAsync(context, logger, attempt.RunId);
-        metrics.NoteAttempt(run, step, attempt.Age, outcome switch
+        if (!isTurn)
         {
-            Outcome.Failed => "failed",
-            Outcome.Released or Outcome.Deferred or Outcome.Overran => "interrupted",
-            _ => "completed",
-        });
-        attempt.End(outcome);
+            metrics.NoteAttempt(run, step, attempt.Age, outcome switch
+            {
+                Outcome.Failed => "failed",
+                Outcome.Released or Outcome.Deferred or Outcome.Overran or Outcome.Held or Outcome.Stranded => "interrupted",
+                _ => "completed",
+            });
+        }
+
+        attempt.End(outcome is Outcome.Completed completed && attempt.Work.Kind == WorkKind.Call ? methods.Continue(context, completed) : outcome);
         if (outcome is Outcome.Failed failed)
         {
             span?.SetStatus(ActivityStatusCode.Error, failed.Error);
@@ -71,10 +79,23 @@ internal sealed class AttemptRunner(
             return await RunMessages.DeliverAsync(context);
         }
 
-        var run = await nodes.PrepareAsync(context);
+        if (attempt.Work.Kind == WorkKind.Turn)
+        {
+            return await methods.TakeTurnAsync(context);
+        }
+
+        var (call, instead) = attempt.Work.Call is null ? default : await methods.FindAsync(context);
+        if (instead is not null)
+        {
+            return instead;
+        }
+
+        var (run, live) = call is null
+            ? (await nodes.PrepareAsync(context), attempt.Claim.Binding.Node!.Spec)
+            : (nodes.Prepare(context, call), call.Call.Start.Call.Spec);
 
         // Code that has become transactional since the run began cannot do without its transaction.
-        if (attempt.Work.RunsStepOf(attempt.Node) && (attempt.Node.Transactional || attempt.Claim.Binding.Node!.Spec.Transactional))
+        if (attempt.Work.RunsStepOf(attempt.Node) && (attempt.Node.Transactional || live.Transactional))
         {
             return await TransactionalAttempt.RunAsync(context, run, _lostConnections);
         }

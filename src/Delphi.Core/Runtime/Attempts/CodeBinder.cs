@@ -3,6 +3,7 @@ using Delphi.Authoring.Workflows;
 using Delphi.Model.Definitions;
 using Delphi.Model.Payloads;
 using Delphi.Model.State;
+using Delphi.Runtime.Attempts.Methods;
 
 namespace Delphi.Runtime.Attempts;
 
@@ -14,18 +15,27 @@ internal sealed record Binding(LiveWorkflow? Workflow, LiveNode? Node, string? M
 }
 
 /// <summary>Matches frozen definitions to this process's code, by workflow name, version and step name.</summary>
-internal sealed class CodeBinder(WorkflowCatalog catalog)
+internal sealed class CodeBinder(WorkflowCatalog catalog, KnownStrands strands)
 {
     private readonly ConcurrentDictionary<(long Definition, int Node, bool IsRollback), Binding> _bindings = new();
 
-    public Binding Bind(Definition frozen, Work work) => work.IsMessage
-        ? Binding.None
-        : _bindings.GetOrAdd(
-            (frozen.Id, work.Node, work.Kind == WorkKind.Rollback),
+    public Binding Bind(Definition frozen, Work work) => work switch
+    {
+        { IsMessage: true } => Binding.None,
+        { Stranded: { } reason } when strands.IsKnown(frozen, reason) => new(null, null, reason),
+        { Call: { Spec.Labels: not null } call } => MatchRemote(frozen, CallKeys.NameOf(call.Key)),
+        _ => _bindings.GetOrAdd(
+            (frozen.Id, work.Node, work is { Kind: WorkKind.Rollback, Call: null }),
             static (key, with) => with.Binder.Match(with.Frozen, key.Node, key.IsRollback),
-            (Binder: this, Frozen: frozen));
+            (Binder: this, Frozen: frozen)),
+    };
 
     private static string NameOf(Definition frozen, int node) => node == NodeSpec.RunInput ? IUpstream.RunInput : frozen.Nodes[node].Name;
+
+    private Binding MatchRemote(Definition frozen, string step) =>
+        catalog.Serving(frozen) is { } workflow && workflow.Find(step) is { Spec.Kind: NodeKind.RemoteStep } live
+            ? new(workflow, live)
+            : new(null, null, $"A worker lacks the remote step '{step}' of '{frozen.Workflow}'.");
 
     private Binding Match(Definition frozen, int node, bool isRollback)
     {

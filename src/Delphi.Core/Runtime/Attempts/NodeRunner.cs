@@ -1,4 +1,5 @@
 using System.Collections;
+using System.Collections.ObjectModel;
 using System.Text;
 using System.Text.Json;
 using Delphi.Authoring.Steps;
@@ -8,13 +9,27 @@ using Delphi.Model.Payloads;
 using Delphi.Model.State;
 using Delphi.Model.Transitions.Events;
 using Delphi.Model.Transitions.Rerunning;
+using Delphi.Runtime.Attempts.Methods;
+using Delphi.Store.Runs;
 
 namespace Delphi.Runtime.Attempts;
 
 /// <summary>Does what an attempt stands for, by the kind of its work and its node.</summary>
 internal sealed class NodeRunner(WorkflowCatalog catalog, PayloadSerializer serializer)
 {
-    private static readonly Outcome Done = new Outcome.Completed("null");
+    /// <summary>The outcome of a request's handler that has refused it; null for any other exception or step.</summary>
+    public static Outcome? RefusalOf(AttemptContext context, Exception error) => error is RequestRefusedException && IsRequestHandler(context)
+        ? Reply(context, new Outcome.Completed("null"), new(StorableText.Clean(context.Redact(error.Message), Outcome.Failed.MaxErrorLength), true))
+        : null;
+
+    /// <summary>The same as <see cref="PrepareAsync"/> for a method's call, which has all that it needs.</summary>
+    public Func<Task<Outcome>> Prepare(AttemptContext context, LiveCall live)
+    {
+        var (code, input) = (live.Call.Code!, live.Call.Input);
+        return live.Undo is { } undo ? () => RollBackAsync(context, code, PayloadSerializer.Parse(undo))
+            : code.ChildWorkflow is { } child ? () => Task.FromResult(StartChild(context.Current.Claim.Run, child, input!, live.Child, isOutdated: true))
+            : async () => await RunStepAsync(context, code, input is null ? null : serializer.ReadOwn(input, code.Input, $"The input of '{live.Call.Key}'"));
+    }
 
     /// <summary>
     /// Loads what the attempt needs, and returns the part that runs the user's code. They are apart so that a transactional
@@ -51,13 +66,28 @@ internal sealed class NodeRunner(WorkflowCatalog catalog, PayloadSerializer seri
         }
     }
 
+    private static bool IsRequestHandler(AttemptContext context) =>
+        context.Current is { Work.IsMessage: false, Node: { Kind: NodeKind.SignalHandler, Signals: [var name] } } attempt
+        && attempt.Claim.Binding.Workflow!.Replies.ContainsKey(name);
+
+    private static Outcome.Completed Reply(AttemptContext context, Outcome.Completed completed, StoredReply reply) => completed with
+    {
+        Stores = new Dictionary<PayloadKey, string>(completed.Stores ?? ReadOnlyDictionary<PayloadKey, string>.Empty)
+        {
+            [PayloadKey.Reply(context.Current.Work.Item)] = reply.ToPayload(),
+        },
+    };
+
     private async Task<Outcome> RunStepAsync(AttemptContext context, NodeCode code, object? input)
     {
         // Written first: the step may change its input, and one that cannot be stored must not be acted on.
-        var forRollback = context.Current.Node.HasRollback ? serializer.Write(input, code.Input, $"The input of '{context.StepName}'") : null;
+        var forRollback = context.Current is { Node.HasRollback: true, Work.Call: null }
+            ? serializer.Write(input, code.Input, $"The input of '{context.StepName}'")
+            : null;
         var output = await code.Run(context.MappedInput = input, context);
         StepDeferredException.ThrowIfAsked(context);
-        return new Outcome.Completed(WriteOutput(context, code, output), forRollback);
+        var completed = new Outcome.Completed(WriteOutput(context, code, output), forRollback) { Stores = context.Stores };
+        return IsRequestHandler(context) ? Reply(context, completed, new(completed.Output, IsRefusal: false)) : completed;
     }
 
     private async Task<Outcome> SteerAsync(AttemptContext context, NodeCode code, object? input) => await code.Run(input, context) switch
@@ -83,7 +113,7 @@ internal sealed class NodeRunner(WorkflowCatalog catalog, PayloadSerializer seri
         var output = serializer.ReadOwn(undo.GetProperty("output").GetRawText(), code.Output, $"The output of '{context.StepName}'");
         await code.Rollback!(input, output, context);
         StepDeferredException.ThrowIfAsked(context);
-        return Done;
+        return new Outcome.Completed("null") { Stores = context.Stores };
     }
 
     private async Task<Outcome> TakeSignalAsync(AttemptContext context, NodeCode code, string json)
@@ -123,11 +153,17 @@ internal sealed class NodeRunner(WorkflowCatalog catalog, PayloadSerializer seri
 
     private Outcome StartChild(Claim claim, NodeCode code, object? input)
     {
-        var (parent, workflow) = (claim.Run, catalog.Get(code.ChildWorkflow!));
-        var child = RunFactory.Create(workflow, serializer.Write(input, workflow.InputType, workflow.InputSubject));
-        if (KeptWork.ChildOf(parent.State, claim.Work.Node) is { } kept)
+        var (workflow, kept) = (catalog.Get(code.ChildWorkflow!), KeptWork.ChildOf(claim.Run.State, claim.Work.Node));
+        var json = serializer.Write(input, workflow.InputType, workflow.InputSubject);
+        return StartChild(claim.Run, code.ChildWorkflow!, json, kept?.Child, kept?.IsOutdated == true);
+    }
+
+    private Outcome StartChild(LockedRun parent, Type workflow, string input, Guid? kept, bool isOutdated)
+    {
+        var child = RunFactory.Create(catalog.Get(workflow), input);
+        if (kept is { } earlier)
         {
-            return new Outcome.ResumeChild(kept.Child, kept.IsOutdated ? child.Input : null);
+            return new Outcome.ResumeChild(earlier, isOutdated ? input : null);
         }
 
         return new Outcome.StartChild(child with

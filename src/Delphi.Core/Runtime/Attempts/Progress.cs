@@ -1,4 +1,3 @@
-using Delphi.Model.Payloads;
 using Delphi.Model.State;
 using Delphi.Model.Transitions;
 using Delphi.Model.Transitions.Events;
@@ -9,10 +8,8 @@ namespace Delphi.Runtime.Attempts;
 /// <summary>Stores an attempt's heartbeats and checkpoints.</summary>
 internal static class Progress
 {
-    /// <summary>A checkpoint's key lasts as long as the work's idempotency key, so it outlives a retry of the whole run.</summary>
-    public static PayloadKey KeyOf(LockedRun run, Work work, string? checkpoint) => checkpoint is null
-        ? new(work.Node, PayloadKind.Heartbeat, work.Item)
-        : new(work.Node, PayloadKind.Checkpoint, StorableText.ShortHash($"{run.State.KeyOf(run.Id, work)}/{checkpoint}"));
+    public static PayloadKey KeyOf(LockedRun run, Work work, string? checkpoint) =>
+        checkpoint is null ? PayloadKey.Of(work, PayloadKind.Heartbeat) : run.State.CheckpointOf(run.Id, work, checkpoint);
 
     /// <summary>False if the attempt has lost its lease or should be cancelled.</summary>
     public static async Task<bool> StoreAsync(RunTransaction transaction, LockedRun run, RunEvent.Heartbeat heartbeat)

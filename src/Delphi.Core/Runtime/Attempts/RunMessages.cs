@@ -24,11 +24,18 @@ internal static class RunMessages
         return new Outcome.Completed("null");
     }
 
-    private static async Task<Verdict?> CancelChildAsync(RunTransaction transaction, Guid parent, Guid child) =>
-        await transaction.TryLockAsync(parent) is { State: { Phase: RunPhase.Stopping } state }
-            ? (await transaction.TryLockAsync(child))?.Apply(
-                new RunEvent.Cancelled(state.Saga is { Wanted: true }, $"Its parent {parent} is ending.", Actor: null))
-            : null;
+    private static async Task<Verdict?> CancelChildAsync(RunTransaction transaction, Guid parent, Guid child)
+    {
+        // Nobody wants what the loser of a race has done so far.
+        RunEvent.Cancelled? cancel = (await transaction.TryLockAsync(parent))?.State switch
+        {
+            { } state when state.Work.Exists(work => work is { Kind: WorkKind.AwaitChild, Interrupted: true } && work.Child == child) =>
+                new(Rollback: true, $"Its parent {parent} no longer waits for it.", Actor: null),
+            { Phase: RunPhase.Stopping } state => new(state.Saga is { Wanted: true }, $"Its parent {parent} is ending.", Actor: null),
+            _ => null,
+        };
+        return cancel is null ? null : (await transaction.TryLockAsync(child))?.Apply(cancel);
+    }
 
     private static async Task<Verdict?> TellParentAsync(RunTransaction transaction, Guid parentId, RunEvent.ChildEnded ended)
     {

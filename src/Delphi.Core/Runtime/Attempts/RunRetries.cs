@@ -34,7 +34,7 @@ internal static class RunRetries
         async transaction =>
         {
             var (parent, work) = (await transaction.LockAsync(context.RunId), context.Current.Work);
-            if (parent.State.Phase != RunPhase.Active || Leases.Held(parent.Transition, work.Id, work.Lease) is null)
+            if (Leases.Held(parent.Transition, work.Id, work.Lease) is not { } held || Ending.HasGivenUpOn(parent.Transition, held))
             {
                 return new Outcome.Released();
             }
@@ -64,7 +64,8 @@ internal static class RunRetries
     // A child that completed may be purged long before its parent ends, which has its output all the same.
     private static async Task<Outcome?> DoWithoutChildAsync(RunTransaction transaction, LockedRun parent, Attempt attempt, Outcome.ResumeChild resume)
     {
-        if (!new PastWork(parent.Definition, await ReadHistoryAsync(transaction, parent)).HasOutputOf(attempt.Work.Node, resume.Child))
+        if (attempt.Work.Call is not null
+            || !new PastWork(parent.Definition, await ReadHistoryAsync(transaction, parent)).HasOutputOf(attempt.Work.Node, resume.Child))
         {
             return new Outcome.Failed(
                 $"Its child run {resume.Child} has been purged, and another would repeat what it did. Fork from this step to start one.",

@@ -57,7 +57,8 @@ internal sealed class Round(List<Attempt> ended, bool mayClaim)
     {
         foreach (var run in EndedByRun)
         {
-            if (run.Count() == 1 && run.First() is { Outcome: Outcome.Completed, KnowsRun: true } attempt)
+            if (run.Count() == 1 && run.First() is { KnowsRun: true } attempt
+                && attempt.Outcome is Outcome.Completed { Next: null or { IsSimple: true } } or Outcome.Turn { IsSimple: true })
             {
                 Assumed[run.Key] = attempt.Claim.Run;
             }

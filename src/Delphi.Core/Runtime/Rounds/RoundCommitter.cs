@@ -133,7 +133,9 @@ internal sealed class RoundCommitter(
 
         private static long BytesOf(Attempt attempt) => attempt.Outcome switch
         {
-            Outcome.Completed completed => completed.Output.Length + (completed.Input?.Length ?? 0),
+            Outcome.Completed completed => completed.Output.Length + (completed.Input?.Length ?? 0) + (completed.Next?.Size ?? 0)
+                + (completed.Stores?.Values.Sum(value => (long)value.Length) ?? 0),
+            Outcome.Turn turn => turn.Size,
             Outcome.Spread spread => spread.Items.Sum(item => item.Length + 1024L),
             Outcome.StartChild start => start.Child.Input.Length,
             Outcome.LoopAgain again => again.Value.Length,

@@ -20,6 +20,7 @@ internal sealed class EngineMetrics
     private readonly Histogram<double> _stepTime;
     private readonly Counter<long> _retries;
     private readonly Counter<long> _lostLeases;
+    private readonly Counter<long> _replayed;
 
     public EngineMetrics(IMeterFactory meters, Databases databases)
     {
@@ -29,6 +30,7 @@ internal sealed class EngineMetrics
         _stepTime = meter.CreateHistogram("delphi.step.duration", "s", "How long an attempt took.", advice: Seconds);
         _retries = meter.CreateCounter<long>("delphi.step.retries", "{attempt}", "Failed attempts that will be made again.");
         _lostLeases = meter.CreateCounter<long>("delphi.leases.lost", "{lease}", "Leases that expired because their holder was gone.");
+        _replayed = meter.CreateCounter<long>("delphi.method.replayed", "{entry}", "Journal entries loaded to replay async methods.");
         meter.CreateObservableUpDownCounter(
             "delphi.connections",
             () => databases.Connections().SelectMany(pool => new Measurement<int>[]
@@ -45,6 +47,14 @@ internal sealed class EngineMetrics
         if (_stepTime.Enabled)
         {
             _stepTime.Record(took.TotalSeconds, Workflow(run), new("delphi.step", step), new("delphi.outcome", outcome));
+        }
+    }
+
+    public void NoteReplay(LockedRun run, int entries)
+    {
+        if (entries > 0)
+        {
+            _replayed.Add(entries, Workflow(run));
         }
     }
 
@@ -68,7 +78,7 @@ internal sealed class EngineMetrics
 
     private void Note(LockedRun run, HistoryRecord entry, DateTime now)
     {
-        var step = new TagList { Workflow(run), { "delphi.step", entry.Step } };
+        var step = new TagList { Workflow(run), { "delphi.step", run.Definition.IsMethod && entry.Step is { } key ? CallKeys.NameOf(key) : entry.Step } };
         if (entry.Type is "run_completed" or "run_failed" or "run_cancelled")
         {
             _runTime.Record((now - run.CreatedAt).TotalSeconds, Workflow(run), new("delphi.outcome", entry.Type["run_".Length..]));

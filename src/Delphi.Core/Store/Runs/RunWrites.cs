@@ -45,6 +45,7 @@ internal sealed class RunWrites(DatabaseTransaction transaction)
             permits.Count > 0 ? LockPermitKeys(permits) : null,
             _changed.Exists(run => LongInboxes.IsLong(run.State)) ? InboxTable.Declare : null,
             _changed.Count > 0 || transaction.ValidFor is not null ? Write(call, time, onWritten) : null,
+            .. _changed.SelectMany(run => run.Transition.Trims ?? [], (run, trim) => JournalTable.Trim(run.Id, run.State, trim)),
             .. permits.GroupBy(run => run.Tenant, (tenant, runs) => SettlePermits(tenant, [.. runs])),
         ];
         return statements.OfType<Statement>();
@@ -109,6 +110,7 @@ internal sealed class RunWrites(DatabaseTransaction transaction)
 
     private static bool IsLikelyNew(LockedRun run, PayloadKey key) =>
         key.Kind is PayloadKind.Output or PayloadKind.ItemInput or PayloadKind.ItemOutput or PayloadKind.Undo or PayloadKind.Signal
+            or PayloadKind.Journal
         && run.State.GenerationOf(key.Node) == 0;
 
     // In order, so that two transactions cannot deadlock over them.

@@ -48,7 +48,7 @@ internal static class LeaseHolders
                     return null;
                 }
 
-                var step = (await store.Definitions.GetAsync(found!.Definition, connection)).Nodes[work.Node].Name;
+                var step = work.SpecIn(await store.Definitions.GetAsync(found!.Definition, connection)).Name;
                 return new LeaseHolder(task.Run, work.Id, work.Lease, step, work.Attempt, found.Trace ?? task.Run);
             },
             store.Database.ClientDeadline(cancellation));

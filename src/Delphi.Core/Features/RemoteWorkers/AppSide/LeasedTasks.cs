@@ -49,8 +49,10 @@ internal sealed class LeasedTasks(TenantStore store, WorkerDetails worker, TaskI
         task,
         async (transaction, run, work) =>
         {
-            var json = await LoadAsync(transaction, run, Progress.KeyOf(run, work, query.Checkpoint));
-            return json is null || (query.Checkpoint is null && !work.HasHeartbeat)
+            var json = query.State is { } name
+                ? await LoadAsync(transaction, run, PayloadKey.Published(name)) is { } stored ? PublishedValue.Parse(stored).Json : null
+                : await LoadAsync(transaction, run, Progress.KeyOf(run, work, query.Checkpoint));
+            return json is null || (query is { Checkpoint: null, State: null } && !work.HasHeartbeat)
                 ? new StoredProgress(Found: false, default)
                 : new(Found: true, PayloadSerializer.Parse(json));
         },
@@ -120,21 +122,25 @@ internal sealed class LeasedTasks(TenantStore store, WorkerDetails worker, TaskI
         {
             case TaskOutcome.Failed:
                 var trace = result.StackTrace is null ? null : StorableText.Clean(redact(result.StackTrace), Outcome.Failed.MaxTraceLength);
-                return new Outcome.Failed(error, result.Retry, trace);
+                return new Outcome.Failed(error, result.Retry, trace) { Types = result.ErrorTypes?.Select(type => StorableText.Clean(type ?? "", 500)).ToArray() };
             case TaskOutcome.Released:
                 return new Outcome.Released();
             case TaskOutcome.Deferred:
                 return new Outcome.Deferred(result.DelaySeconds is { } delay ? TimeSpan.FromSeconds(delay) : null, error);
             case var _ when work.Kind == WorkKind.Rollback:
-                return new Outcome.Completed("null");
+                return new Outcome.Completed("null") { Stores = StoresOf(result) };
         }
 
         // An output that the next step could not read is refused while its sender can still say why.
         var node = run.Transition.NodeOf(work);
         var output = Checked(result.Output, $"The output of '{node.Name}'");
         serializer.ReadOwn(output, inputs.NodeOf(run.Definition, work)?.Code.Output ?? typeof(JsonElement), $"The output of '{node.Name}'");
-        return new Outcome.Completed(output, node.HasRollback ? await LoadAsync(transaction, run, TaskInputs.KeyOf(work)) : null);
+        var input = node.HasRollback ? await LoadAsync(transaction, run, TaskInputs.KeyOf(work)) : null;
+        return new Outcome.Completed(output, input) { Stores = StoresOf(result) };
     }
+
+    private Dictionary<PayloadKey, string>? StoresOf(TaskResult result) => result.State?.ToDictionary(
+        each => PayloadKey.Published(each.Key), each => new PublishedValue(each.Key, new State<JsonElement>(each.Key).Write(each.Value, serializer)).ToPayload());
 
     private string Checked(JsonElement value, string subject) => serializer.Write(value, typeof(JsonElement), subject);
 
@@ -149,7 +155,8 @@ internal sealed class LeasedTasks(TenantStore store, WorkerDetails worker, TaskI
             const string Sql = "SELECT FROM delphi.history WHERE run_id = $1 AND stamp = $2 LIMIT 1";
             await transaction.ReadAsync(Statement.Query(Sql, [task.Run, task.Lease], _ => wasLeased = true));
             var shown = error is null ? null : (await inputs.RedactorAsync(transaction, run, run.Transition.Find(task.Work)))(error);
-            return wasLeased && run.Definition.Nodes.ElementAtOrDefault(task.Node) is { } node
+            var call = Leases.Held(run.Transition, task.Work, task.Lease)?.Call?.Spec;
+            return wasLeased && (call ?? run.Definition.Nodes.ElementAtOrDefault(task.Node)) is { } node
                 ? (new LeaseHolder(task.Run, task.Work, task.Lease, node.Name, task.Attempt, run.TraceId), shown)
                 : throw new TaskLostException();
         },

@@ -37,7 +37,7 @@ internal sealed class TaskInputs(CodeBinder binder, WorkflowCatalog catalog, Pay
             run.Id,
             run.Definition.Workflow,
             run.Definition.Version,
-            node.Name,
+            work.Call is null ? node.Name : CallKeys.NameOf(node.Name),
             work.Attempt,
             run.State.KeyOf(run.Id, work),
             Traces.ParentOf(run),
@@ -66,7 +66,7 @@ internal sealed class TaskInputs(CodeBinder binder, WorkflowCatalog catalog, Pay
 
     private static PayloadKey[] KeysOf(LockedRun run, Work work, LiveNode live) => work.Kind == WorkKind.Run
         ? Upstream.KeysOf(run.Definition, live.Reads)
-        : [work.Kind == WorkKind.Item ? KeyOf(work) : new(work.Node, PayloadKind.Undo, work.Item)];
+        : [work.Kind == WorkKind.Item || work.Call is not null ? KeyOf(work) : new(work.Node, PayloadKind.Undo, work.Item)];
 
     private static async Task<string?[]> LoadAsync(RunTransaction transaction, LockedRun run, PayloadKey[] keys)
     {

@@ -68,7 +68,8 @@ internal sealed class TaskPolling(TenantStore store, WorkerDetails worker, TaskI
         // Steps that become ready in this process are heard of at once; those of others are found by asking.
         void OnCommitted(RunTransaction transaction)
         {
-            if (transaction.MakesWork && transaction.Runs.Any(run => run.Definition.HasLabels))
+            if (transaction.MakesWork
+                && transaction.Runs.Any(run => run.Definition.HasLabels || run.State.Work.Exists(work => work.Call?.Spec.Labels is not null)))
             {
                 changed.Set();
             }
@@ -106,7 +107,9 @@ internal sealed class TaskPolling(TenantStore store, WorkerDetails worker, TaskI
         from kind in (WorkKind[])[WorkKind.Run, WorkKind.Rollback]
         let live = inputs.NodeOf(definition, new() { Node = node.Index, Kind = kind })
         where live is not null && node.Item.Labels!.Concat(live.Spec.Labels ?? []).All(worker.Labels.Contains)
-        select QueueRow.NeedsOf(definition, node.Index, kind == WorkKind.Rollback);
+        select node.Item.Kind == NodeKind.RemoteStep
+            ? QueueRow.NeedsOf(definition, node.Item.Name, kind == WorkKind.Rollback)
+            : QueueRow.NeedsOf(definition, node.Index, kind == WorkKind.Rollback);
 
     /// <summary>Null if the worker has been revoked, or has stopped this poll.</summary>
     private async Task<List<RemoteTask>?> ClaimAsync(RunTransaction transaction, HashSet<long> needs, Poll poll)

@@ -107,10 +107,7 @@ internal sealed class RemoteStepContext : StepContext, IActionLedger, IStreamRel
         return accepted.GoOn;
     }
 
-    internal override async Task<string?> LoadProgressAsync(string? checkpoint) =>
-        await CallAsync<StoredProgress>("progress/read", new ProgressQuery(checkpoint), CancellationToken) is { Found: true } stored
-            ? NoteHeld(stored.Value.GetRawText())
-            : null;
+    internal override Task<string?> LoadProgressAsync(string? checkpoint) => ReadAsync(new(checkpoint));
 
     internal override string Redact(string text) => Redaction.Without(text, SensitiveValues());
 
@@ -120,6 +117,8 @@ internal sealed class RemoteStepContext : StepContext, IActionLedger, IStreamRel
         return new("The attempt has lost its lease, or its run is stopping.", CancellationToken);
     }
 
+    private protected override Task<string?> LoadPublishedAsync(string name) => ReadAsync(new(State: name));
+
     // The input is typed by the step, whatever its mapping read.
     private protected override IEnumerable<string> GivenValues() =>
         (Workflow?.Find(StepName) is { } node && SensitiveNames.IsUntyped(node.Code.Input) ? RedactionAnywhere : Workflow?.RedactionOfGiven)
@@ -127,6 +126,9 @@ internal sealed class RemoteStepContext : StepContext, IActionLedger, IStreamRel
 
     private static TimeSpan Clamp(double seconds) =>
         seconds > LongestTimer.TotalSeconds ? Timeout.InfiniteTimeSpan : TimeSpan.FromSeconds(Math.Max(seconds, 0));
+
+    private async Task<string?> ReadAsync(ProgressQuery query) =>
+        await CallAsync<StoredProgress>("progress/read", query, CancellationToken) is { Found: true } stored ? NoteHeld(stored.Value.GetRawText()) : null;
 
     private ITimer? CancelAfter(double? seconds, string failure) => seconds is not { } time ? null : Clock.CreateTimer(
         _ =>

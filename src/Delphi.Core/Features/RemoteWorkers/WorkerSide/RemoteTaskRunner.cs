@@ -84,6 +84,7 @@ internal sealed class RemoteTaskRunner(
             var running = Task.Run(() => RunStepAsync(task, context, scope));
             await ((Task)running.WaitAsync(context.CancellationToken)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             result = new(TaskOutcome.Completed, await running.WaitAsync(CancellationGrace, clock));
+            result = result with { State = context.Published?.ToDictionary(each => each.Key, each => PayloadSerializer.Parse(each.Value)) };
             StepDeferredException.ThrowIfAsked(context);
         }
         catch (Exception error)
@@ -92,6 +93,8 @@ internal sealed class RemoteTaskRunner(
             result = ResultOf(Outcome.Failed.Of(shown, error.MayRetry()), context);
             if (result.Outcome == TaskOutcome.Failed)
             {
+                var types = context.TimedOut is null ? error.TypeNames() : StepErrors.NamesOf(typeof(TimeoutException));
+                result = result with { ErrorTypes = context.Workflow?.Definition.IsMethod == true ? [.. types.Take(100)] : null };
                 span?.SetStatus(ActivityStatusCode.Error, result.Error);
                 logger.AttemptFailed(shown, task.Attempt, task.Step, task.RunId, task.TenantId);
             }

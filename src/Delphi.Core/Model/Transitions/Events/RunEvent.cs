@@ -11,6 +11,9 @@ internal abstract record RunEvent
     /// <summary>Starts a run from another's state: <paramref name="Node"/> and what depends on it run again.</summary>
     public sealed record Forked(Guid Source, RunState SourceState, int Node, string? Actor) : RunEvent;
 
+    /// <summary>The same for a method, from the call with that key.</summary>
+    public sealed record MethodForked(Guid Source, RunState SourceState, string Key, string? Actor) : RunEvent;
+
     /// <summary>Ends the waits that are over by the transition's clock.</summary>
     public sealed record TimePassed : RunEvent;
 
@@ -27,14 +30,20 @@ internal abstract record RunEvent
     /// <summary>What the run's deferred work was waiting for may have come.</summary>
     public sealed record Woken : RunEvent;
 
-    public sealed record Signalled(string Name, string Data, PayloadKey? Key, string? Actor) : RunEvent;
+    public sealed record Signalled(string Name, string Data, PayloadKey? Key, string? Actor, bool IsRequest = false) : RunEvent;
 
     public sealed record Answered(int Node, string Answer, string? Actor) : RunEvent;
+
+    public sealed record CallAnswered(string Key, string Answer, string? Actor) : RunEvent;
 
     /// <summary>A child has ended, with an output or else an error.</summary>
     public sealed record ChildEnded(Guid Child, string? Output, string? Error) : RunEvent;
 
-    public sealed record Cancelled(bool Rollback, string? Reason, string? Actor) : RunEvent;
+    /// <summary>With <paramref name="Force"/>, an async method gets no chance to clean up.</summary>
+    public sealed record Cancelled(bool Rollback, string? Reason, string? Actor, bool Force = false) : RunEvent;
+
+    /// <summary>Between its turns, a method has turned out to await something that is not the run's.</summary>
+    public sealed record MethodStrayed(string Error) : RunEvent;
 
     public sealed record Paused(string? Actor) : RunEvent;
 

@@ -1,6 +1,7 @@
 using Delphi.Model.Definitions;
 using Delphi.Model.State;
 using Delphi.Model.Transitions.Events;
+using Delphi.Model.Transitions.Methods;
 
 namespace Delphi.Model.Transitions.Rerunning;
 
@@ -15,6 +16,7 @@ internal static class Reruns
 
     /// <summary>Whether <see cref="Retry"/> must be told what the run has done so far.</summary>
     public static bool NeedsHistory(Transition run, bool hasNewInput) => run.State.Status is RunStatus.Failed or RunStatus.Cancelled
+        && run.State.Method is null
         && (hasNewInput || run.State.Saga is { Undone.Count: > 0 } || Array.Exists(run.Definition.Nodes, node => node.Kind == NodeKind.Child));
 
     public static Verdict Retry(Transition run, RunEvent.Retried retried)
@@ -30,14 +32,15 @@ internal static class Reruns
             return new("A rollback of the run failed, so what its steps did is in doubt. Put that right, then fork it from a step.");
         }
 
-        var past = new PastWork(run.Definition, retried.History);
-        var outdated = OutdatedByRetry(run.Definition, state.Saga?.Undone ?? [], retried.HasNewInput);
-        if (KeptWork.Obstacle(run, past, outdated) is { } obstacle)
+        if (state.Method is not null)
+        {
+            MethodReruns.StartOver(run, retried.HasNewInput);
+        }
+        else if (StartOver(run, retried) is { } obstacle)
         {
             return new(obstacle);
         }
 
-        KeptWork.StartOver(run, past, outdated);
         for (var node = 0; node < state.Steps.Length; node++)
         {
             if (state.Steps[node] is StepStatus.Failed or StepStatus.Cancelled && !run.Definition.Nodes[node].IsCallback)
@@ -84,6 +87,20 @@ internal static class Reruns
 
     public static HashSet<int> OutdatedByRetry(Definition definition, HashSet<int> undone, bool hasNewInput) =>
         Outdated(definition, undone, Enumerable.Range(0, definition.Nodes.Length).Where(node => hasNewInput && definition.Nodes[node].IsInGraph));
+
+    /// <summary>Null unless something stands in the way.</summary>
+    private static string? StartOver(Transition run, RunEvent.Retried retried)
+    {
+        var past = new PastWork(run.Definition, retried.History);
+        var outdated = OutdatedByRetry(run.Definition, run.State.Saga?.Undone ?? [], retried.HasNewInput);
+        if (KeptWork.Obstacle(run, past, outdated) is { } obstacle)
+        {
+            return obstacle;
+        }
+
+        KeptWork.StartOver(run, past, outdated);
+        return null;
+    }
 
     /// <summary>The given nodes, those that have been rolled back, and all that depend on either.</summary>
     private static HashSet<int> Outdated(Definition definition, HashSet<int> undone, IEnumerable<int> nodes)

@@ -22,6 +22,10 @@ internal static class Deferrals
             run.State.Steps[work.Node] = StepStatus.WaitingOperator;
             run.Payloads[new(work.Node, PayloadKind.Error)] = deferred.Reason;
         }
+        else if (work.Call is not null)
+        {
+            run.Payloads[PayloadKey.Of(work, PayloadKind.Error)] = deferred.Reason;
+        }
     }
 
     /// <summary>An attempt under way may be about to ask for the wait that this ends, so it is told too.</summary>
@@ -41,7 +45,7 @@ internal static class Deferrals
 
     private static void GiveBack(Transition run, Work work, string how, TimeSpan delay, string? reason)
     {
-        if (!work.IsMessage)
+        if (!work.IsMessage && work.Kind != WorkKind.Turn)
         {
             run.Record(work.Kind == WorkKind.Rollback ? $"rollback_{how}" : $"step_{how}", work, reason);
         }

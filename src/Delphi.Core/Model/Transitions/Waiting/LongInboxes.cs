@@ -26,7 +26,8 @@ internal static class LongInboxes
         List<PendingSignal> moved = outside > 0 ? [signal] : [.. inbox.Where(other => other.Name == signal.Name).Skip(most)];
         if (moved.Count > 0)
         {
-            moved.ForEach(other => run.Payloads[KeyOf(run.Definition, other)] = other.Name);
+            run.State.Method?.SignalNames = [.. (run.State.Method.SignalNames ?? []).Union([signal.Name])];
+            moved.ForEach(other => run.Payloads[KeyOf(run.Definition, run.State, other)] = other.Name);
             inbox.RemoveAll(other => other.Name == signal.Name && other.Number >= moved[0].Number);
             SetCountOutside(inbox, signal.Name, outside + moved.Count);
         }
@@ -39,7 +40,7 @@ internal static class LongInboxes
            let name = counter.Name[1..]
            let inside = state.Inbox!.FindAll(signal => signal.Name == name)
            where inside.Count < Fewest(definition, name)
-           select new InboxRefill(name, KeyOf(definition, inside[^1]), Math.Min(-counter.Number, Slack)),
+           select new InboxRefill(name, KeyOf(definition, state, inside[^1]), Math.Min(-counter.Number, Slack)),
     ];
 
     public static void Refill(RunState state, string name, int number)
@@ -52,8 +53,8 @@ internal static class LongInboxes
     // In one transaction a node finishes with one signal and takes another. That may be followed by one of release 1, which refills nothing.
     private static int Fewest(Definition definition, string name) => 4 + (3 * definition.Nodes.Count(node => node.Signals?.Contains(name) == true));
 
-    private static PayloadKey KeyOf(Definition definition, PendingSignal signal) => new(
-        definition.Nodes.SelectMany(node => node.Signals ?? []).Distinct().TakeWhile(name => name != signal.Name).Count(),
+    private static PayloadKey KeyOf(Definition definition, RunState state, PendingSignal signal) => new(
+        (state.Method?.SignalNames ?? definition.Nodes.SelectMany(node => node.Signals ?? []).Distinct()).TakeWhile(name => name != signal.Name).Count(),
         PayloadKind.WaitingSignal,
         signal.Number);
 

@@ -30,10 +30,8 @@ internal static class Questions
             return new($"The step '{run.Definition.Nodes[answered.Node].Name}' is not waiting for an answer: {why}.");
         }
 
-        run.Remove(wait);
-        run.Record("step_answered", wait.Node, actor: answered.Actor);
-        run.Record("step_completed", wait.Node);
-        Flow.Complete(run, wait.Node, answered.Answer);
+        run.Record("step_answered", wait, actor: answered.Actor);
+        Flow.EndWait(run, wait, answered.Answer);
         return Verdict.Accepted;
     }
 }

@@ -1,6 +1,7 @@
 using Delphi.Model.Definitions;
 using Delphi.Model.State;
 using Delphi.Model.Transitions.Events;
+using Delphi.Model.Transitions.Methods;
 
 namespace Delphi.Model.Transitions.Waiting;
 
@@ -23,14 +24,25 @@ internal static class Signals
             return new(refusal, IsOverLimit: true);
         }
 
+        if (state.Method is not null && CallWaits.RefusalOf(state, signal.Name) is { } tooManyNames)
+        {
+            return new(tooManyNames, IsOverLimit: true);
+        }
+
         var number = ++state.SignalsReceived;
         run.Payloads[PayloadKey.Signal(number)] = signal.Data;
         if (signal.Key is { } key)
         {
-            run.Payloads[key] = signal.Name;
+            run.Payloads[key] = signal.IsRequest ? FormattableString.Invariant($"{signal.Name}/{number}") : signal.Name;
         }
 
-        var isExpected = Array.Exists(run.Definition.Nodes, node => node.Signals?.Contains(signal.Name) == true);
+        if (signal is { IsRequest: true, Key: not null })
+        {
+            run.Payloads[new(Work.NoNode, PayloadKind.KeyedRequest, number)] = "";
+        }
+
+        // Nothing says what a method will come to wait for.
+        var isExpected = state.Method is not null || Array.Exists(run.Definition.Nodes, node => node.Signals?.Contains(signal.Name) == true);
         run.Record(isExpected ? "signal_received" : "signal_unexpected", signal.Name, signal.Actor);
         if (isExpected)
         {
@@ -56,7 +68,7 @@ internal static class Signals
             return;
         }
 
-        foreach (var wait in state.Work.FindAll(work => work.Kind == WorkKind.AwaitSignal))
+        foreach (var wait in state.Work.FindAll(work => work is { Kind: WorkKind.AwaitSignal, Call: null }))
         {
             if (inbox.Find(signal => !signal.Taken && run.NodeOf(wait).Signals!.Contains(signal.Name)) is { } awaited)
             {

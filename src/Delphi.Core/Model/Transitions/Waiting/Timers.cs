@@ -2,6 +2,7 @@ using System.Globalization;
 using Delphi.Model.Definitions;
 using Delphi.Model.State;
 using Delphi.Model.Transitions.Events;
+using Delphi.Model.Transitions.Methods;
 
 namespace Delphi.Model.Transitions.Waiting;
 
@@ -74,9 +75,10 @@ internal static class Timers
                 Ending.TimeOut(run, wait);
                 break;
             case WorkKind.Sleep:
-                run.Remove(wait);
-                run.Record("step_completed", wait.Node);
-                Flow.Complete(run, wait.Node, "null");
+                Flow.EndWait(run, wait, "null");
+                break;
+            case var _ when wait.Call is not null:
+                CallWaits.TimeOut(run, wait);
                 break;
             default:
                 run.Remove(wait);

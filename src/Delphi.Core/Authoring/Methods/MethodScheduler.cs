@@ -1,0 +1,58 @@
+namespace Delphi.Authoring.Methods;
+
+/// <summary>Runs a method on the caller's thread until it can get no further. Whatever reaches it from elsewhere is foreign, and is not run.</summary>
+internal sealed class MethodScheduler(Action onForeign) : SynchronizationContext
+{
+    // A method outlives the attempt that began it, and must not keep that attempt's span or log scope.
+    private static readonly ExecutionContext Blank = BlankContext.Capture();
+
+    private readonly Queue<(SendOrPostCallback Callback, object? State)> _posted = [];
+    private readonly Queue<TaskCompletionSource> _idleWaiters = [];
+    private volatile int _thread;
+
+    public bool IsCurrent => _thread == Environment.CurrentManagedThreadId;
+
+    public void Run(Action action)
+    {
+        var outer = Current;
+        _thread = Environment.CurrentManagedThreadId;
+        try
+        {
+            for (Post(static first => ((Action)first!)(), action); _posted.Count + _idleWaiters.Count > 0;)
+            {
+                var (callback, state) = _posted.TryDequeue(out var posted)
+                    ? posted
+                    : (static waiter => ((TaskCompletionSource)waiter!).SetResult(), _idleWaiters.Dequeue());
+                SetSynchronizationContext(this);
+                ExecutionContext.Run(Blank, callback.Invoke, state);
+            }
+        }
+        finally
+        {
+            _thread = 0;
+            SetSynchronizationContext(outer);
+        }
+    }
+
+    /// <summary>Completes once all else that could go on has done so.</summary>
+    public Task UntilIdle()
+    {
+        var waiter = new TaskCompletionSource();
+        _idleWaiters.Enqueue(waiter);
+        return waiter.Task;
+    }
+
+    public override void Post(SendOrPostCallback d, object? state)
+    {
+        if (IsCurrent)
+        {
+            _posted.Enqueue((d, state));
+        }
+        else
+        {
+            onForeign();
+        }
+    }
+
+    public override SynchronizationContext CreateCopy() => this;
+}

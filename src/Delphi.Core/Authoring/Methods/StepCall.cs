@@ -1,0 +1,11 @@
+namespace Delphi.Authoring.Methods;
+
+internal abstract record StepCall(WorkflowContext Flow, Type Class, Action<StepOptions>? Configure);
+
+internal sealed record StepCall<TStep>(WorkflowContext Flow, Action<StepOptions>? Configure) : StepCall(Flow, typeof(TStep), Configure), IStepCall<TStep>
+    where TStep : class;
+
+internal abstract record ChildCall(WorkflowContext Flow, Type Class, string Name);
+
+internal sealed record ChildCall<TWorkflow>(WorkflowContext Flow, string Name) : ChildCall(Flow, typeof(TWorkflow), Name), IChildCall<TWorkflow>
+    where TWorkflow : Workflow;

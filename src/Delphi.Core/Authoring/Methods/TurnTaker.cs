@@ -1,0 +1,128 @@
+using Delphi.Model.Definitions;
+using Delphi.Model.Errors;
+using Delphi.Model.State;
+using Delphi.Model.Transitions.Events;
+
+namespace Delphi.Authoring.Methods;
+
+/// <summary>
+/// Takes a method's turn. Its outcome is the difference between the calls that the method then has open and those that its run has, so a
+/// turn that is taken twice does no harm.
+/// </summary>
+internal static class TurnTaker
+{
+    /// <param name="method">A method that has been replayed as far as its stored turns.</param>
+    /// <param name="run">Its run.</param>
+    public static Outcome Take(MethodInstance method, RunState run)
+    {
+        if (run.Phase == RunPhase.RollingBack)
+        {
+            return NextRollback(method);
+        }
+
+        if (Contradictions.Find(method, run) is not { } contradiction)
+        {
+            return Continue(method, run, run.Method!.Length, ended: null);
+        }
+
+        var inserted = InsertedSteps.Find(method, run);
+        var starts = Starts(method, CallsOf(run, ended: null)).Where(start => inserted.Contains(start.Call.Key)).ToList();
+        return starts is []
+            ? new Outcome.Stranded(contradiction)
+            : new Outcome.Turn(method.Seen)
+            {
+                IsStalled = true,
+                Starts = starts.ConvertAll(start => start with { Call = start.Call with { IsInserted = true } }),
+            };
+    }
+
+    /// <summary>Gives the method its entries up to a number, among which may be that of a step which the run still has.</summary>
+    public static Outcome Continue(MethodInstance method, RunState run, int upTo, Work? ended)
+    {
+        method.Advance(upTo);
+        if ((method.Mismatch, method.StalledAt) is not (null, null))
+        {
+            return new Outcome.Stranded(Contradictions.Find(method, run)!);
+        }
+
+        var turn = new Outcome.Turn(upTo) { Notes = method.Outbox.Notes, Stores = method.Outbox.Stores };
+        if (method.Error is { } error)
+        {
+            return error is RunCancelledException && run.Ending is not null ? turn with { Output = "null" } : Fail(method, turn, error);
+        }
+
+        if (method.Output is null && method.Calls.All.Count == 0)
+        {
+            return turn with { Failure = new(MethodInstance.ForeignAwait) };
+        }
+
+        var (stored, limits) = (CallsOf(run, ended), method.Setup.Code.Serializer.Limits);
+        var cancels = stored.FindAll(call => method.Calls.Find(call.Key) is null).ConvertAll(call => call.Key);
+        stored.RemoveAll(call => cancels.Contains(call.Key));
+        var starts = Starts(method, stored);
+        turn = turn with { Trim = method.Journal.Trim(force: JournalLimits.Excess(method.Journal, limits) is not null) };
+        return starts is not [] && (JournalLimits.Excess(method.Journal, limits) ?? JournalLimits.ExcessOfWaits(method.Calls.All)) is { } excess
+            ? turn with { Failure = new(excess) }
+            : turn with { Starts = starts, Cancels = cancels, Output = method.Output };
+    }
+
+    /// <summary>What a step's rollback is given: <c>{"item", "input", "output"}</c>.</summary>
+    public static string UndoOf(OpenCall call, JournalEntry completed) =>
+        $$"""{"item":null,"input":{{call.Input ?? "null"}},"output":{{completed.Value}}}""";
+
+    private static List<Call> CallsOf(RunState run, Work? ended) =>
+        [.. run.Work.Where(work => work != ended && !work.Interrupted).Select(work => work.Call).OfType<Call>()];
+
+    private static List<NewCall> Starts(MethodInstance method, List<Call> stored)
+    {
+        var keys = stored.Count == 0 ? null : stored.Select(call => call.Key).ToHashSet();
+        var (steps, children) = (stored.Count(call => call.Spec.Kind == NodeKind.Step), stored.Count(call => call.Spec.Kind == NodeKind.Child));
+        List<NewCall> starts = [];
+        foreach (var call in method.Calls.All)
+        {
+            var isWanted = keys?.Contains(call.Key) != true && call.Kind switch
+            {
+                NodeKind.Step => ++steps <= JournalLimits.MaxOpenSteps,
+                NodeKind.Child => ++children <= JournalLimits.MaxOpenChildren,
+                _ => call.Kind != NodeKind.LoopStart,
+            };
+            if (isWanted)
+            {
+                starts.Add(call.Kind == NodeKind.Human ? call.Start with { Payload = method.Redact(call.Start.Payload!) } : call.Start);
+            }
+        }
+
+        return starts;
+    }
+
+    private static Outcome.Turn Fail(MethodInstance method, Outcome.Turn turn, Exception error)
+    {
+        var voids = CallFailure.ToTakeBack([.. method.Calls.Failures], error, method.Position);
+        return turn with
+        {
+            Notes = voids is [] ? turn.Notes : [.. turn.Notes, new() { Kind = EntryKind.MethodFailed, At = method.Now, Voids = voids }],
+            Failure = Outcome.Failed.Of(RedactedException.InPlaceOf(error, method.Redact)),
+        };
+    }
+
+    private static Outcome NextRollback(MethodInstance method)
+    {
+        foreach (var entry in method.Journal.Undoable())
+        {
+            if (method.Calls.FindEvenIfEnded(entry.Key!) is { Code.Rollback: not null } call)
+            {
+                // Its generation keeps its key apart from those of the step's other rollbacks.
+                var undo = new Call(call.Start.Call.Spec) { Undoes = entry.Number, Generation = entry.Number };
+                return new Outcome.Turn(method.Seen) { Starts = [new(undo) { Payload = undo.Spec.Labels is null ? null : UndoOf(call, entry) }] };
+            }
+
+            // Otherwise a retry has gone another way, or its pass ended before it did.
+            if (entry.Number > method.Journal.Past.LastRewind && !CallKeys.IsInEarlierPass(entry.Key!, method.Journal.PassesOf))
+            {
+                return new Outcome.Stranded(Contradictions.OfRollback(entry.Key!));
+            }
+        }
+
+        return new Outcome.Turn(method.Seen);
+    }
+}

@@ -1,0 +1,111 @@
+using Delphi.Authoring.Methods;
+using Delphi.Authoring.Steps;
+using Delphi.Authoring.Workflows;
+using Delphi.Model.Definitions;
+
+namespace Delphi;
+
+public sealed partial class WorkflowContext
+{
+    /// <summary>Runs a step, and gives its output as it was stored.</summary>
+    /// <typeparam name="T">What the step returns.</typeparam>
+    /// <param name="name">The step's name.</param>
+    /// <param name="run">Makes one attempt. It must not change the method's variables, since a replay does not run it.</param>
+    /// <param name="configure">Changes the step's retries or timeouts, or makes it transactional.</param>
+    /// <param name="rollback">Undoes the step, given its output, when the run fails.</param>
+    /// <exception cref="StepFailedException">It is out of retries.</exception>
+    public Task<T> StepAsync<T>(
+        string name, Func<StepContext, Task<T>> run, Action<StepOptions>? configure = null, Func<T, StepContext, Task>? rollback = null) =>
+        OpenStep<T>(
+            StepOptions.Describe(name, NodeKind.Step, configure),
+            NodeCode.Of<object?, T>((_, step) => run(step), rollback is null ? null : (_, output, step) => rollback(output, step)),
+            input: null);
+
+    /// <summary>Runs a step that has no output.</summary>
+    /// <param name="name">The step's name.</param>
+    /// <param name="run">Makes one attempt. It must not change the method's variables, since a replay does not run it.</param>
+    /// <param name="configure">Changes the step's retries or timeouts, or makes it transactional.</param>
+    /// <param name="rollback">Undoes the step when the run fails.</param>
+    /// <exception cref="StepFailedException">It is out of retries.</exception>
+    public Task StepAsync(string name, Func<StepContext, Task> run, Action<StepOptions>? configure = null, Func<StepContext, Task>? rollback = null) =>
+        OpenStep<object?>(
+            StepOptions.Describe(name, NodeKind.Step, configure),
+            NodeCode.OfAction<object?>((_, step) => run(step)) with { Rollback = rollback is null ? null : (_, _, step) => rollback(step) },
+            input: null);
+
+    /// <summary>Runs a step that has no use for its context.</summary>
+    /// <typeparam name="T">What the step returns.</typeparam>
+    /// <param name="name">The step's name.</param>
+    /// <param name="run">Makes one attempt.</param>
+    /// <param name="configure">Changes the step's retries or timeouts.</param>
+    public Task<T> StepAsync<T>(string name, Func<Task<T>> run, Action<StepOptions>? configure = null) => StepAsync(name, _ => run(), configure);
+
+    /// <summary>Runs a step that has no use for its context, and no output.</summary>
+    /// <param name="name">The step's name.</param>
+    /// <param name="run">Makes one attempt.</param>
+    /// <param name="configure">Changes the step's retries or timeouts.</param>
+    public Task StepAsync(string name, Func<Task> run, Action<StepOptions>? configure = null) => StepAsync(name, _ => run(), configure);
+
+    /// <summary>Runs a synchronous step.</summary>
+    /// <typeparam name="T">What the step returns.</typeparam>
+    /// <param name="name">The step's name.</param>
+    /// <param name="run">Makes one attempt.</param>
+    /// <param name="configure">Changes the step's retries or timeouts.</param>
+    public Task<T> StepAsync<T>(string name, Func<T> run, Action<StepOptions>? configure = null) =>
+        StepAsync(name, _ => Task.FromResult(run()), configure);
+
+    /// <summary>Names a step class, to run with <c>RunAsync(input)</c>.</summary>
+    /// <typeparam name="TStep">The step. It need not be registered with dependency injection.</typeparam>
+    /// <param name="configure">Changes the step's name, retries or timeouts.</param>
+    public IStepCall<TStep> Step<TStep>(Action<StepOptions>? configure = null)
+        where TStep : class => new StepCall<TStep>(this, configure);
+
+    /// <summary>Names a workflow of either kind, to run as a child with <c>RunAsync(input)</c>. The child ends when its parent does.</summary>
+    /// <typeparam name="TWorkflow">The child, which must be registered too.</typeparam>
+    /// <param name="name">The call's name; the child's class name in snake case by default.</param>
+    public IChildCall<TWorkflow> Child<TWorkflow>(string? name = null)
+        where TWorkflow : Workflow => new ChildCall<TWorkflow>(this, name ?? DefaultName.Of(typeof(TWorkflow), "Workflow"));
+
+    internal Task<TOutput> RunStepClass<TInput, TOutput>(Type type, Action<StepOptions>? configure, TInput input)
+    {
+        var step = AnyStepClass.Of(type, typeof(TInput), typeof(TOutput));
+        var remote = _method.Setup.Code.Workflow.Nodes.Where(node => node.Spec.Kind == NodeKind.RemoteStep && node.Code.StepClass == type).ToList();
+        var spec = remote is [var first, ..]
+            ? StepOptions.Change(first.Spec with { Kind = NodeKind.Step, PassedFrom = null }, configure)
+            : step.Describe(NodeKind.Step, configure);
+        var isDeclared = spec.Labels is { } labels && remote.Exists(node => node.Spec.Name == spec.Name && node.Spec.Labels!.SequenceEqual(labels));
+        return OpenStep<TOutput>(spec, step.Code, Serializer.Write(input, step.Code.Input, $"The input of '{spec.Name}'"), isDeclared);
+    }
+
+    internal Task<TOutput> RunChild<TOutput>(Type type, string name, object? input)
+    {
+        var (catalog, call) = (_method.Setup.Code.Catalog, Describe(StepOptions.Describe(name, NodeKind.Child)));
+        var (child, subject) = (catalog.Get(type), $"The output of '{call.Key}'");
+        var isOwn = catalog.WritesOutputOf(child.Definition, child.Definition.Result);
+        return Open(new OpenCall<TOutput>(
+            new(call), Scope, entry => isOwn ? Serializer.ReadOwn<TOutput>(entry.Value!, subject) : Serializer.Read<TOutput>(entry.Value!, subject))
+        {
+            Code = NodeCode.Of<object?, TOutput>(_ => default!) with { ChildWorkflow = type },
+            Input = Serializer.Write(input, child.InputType, child.InputSubject),
+        });
+    }
+
+    private Task<T> OpenStep<T>(NodeSpec spec, NodeCode code, string? input, bool mayBeRemote = false)
+    {
+        if (spec.Labels is not null && (!mayBeRemote || spec.Transactional))
+        {
+            throw new WorkflowDefinitionException(
+                $"The step '{spec.Name}' requires labels, but remote workers do not know of it. Make it a class that is not transactional, " +
+                "and declare it in Configure, under that name and with those labels: workflow.RemoteStep<TStep>().");
+        }
+
+        _method.Setup.Code.CheckOutput(spec, typeof(T));
+        var call = Describe(code.Rollback is null ? spec : spec with { HasRollback = true });
+        return Open(new OpenCall<T>(
+            new(call) { Payload = spec.Labels is null ? null : input }, Scope, entry => Serializer.ReadOwn<T>(entry.Value!, $"The output of '{call.Key}'"))
+        {
+            Code = code,
+            Input = input,
+        });
+    }
+}

@@ -1,0 +1,29 @@
+using System.Collections.Concurrent;
+
+namespace Delphi;
+
+// What a step publishes is stored with its completion, so a step that reads a value and then changes it does so once.
+public abstract partial class StepContext
+{
+    private ConcurrentDictionary<string, string>? _published;
+
+    /// <summary>The JSON of each value that it has set, by name.</summary>
+    internal IReadOnlyDictionary<string, string>? Published => _published;
+
+    /// <summary>Publishes a value when the step completes. A failed attempt publishes nothing.</summary>
+    /// <typeparam name="T">The value's type.</typeparam>
+    /// <param name="state">Which value.</param>
+    /// <param name="value">What it is to be.</param>
+    public void Set<T>(State<T> state, T value) =>
+        LazyInitializer.EnsureInitialized(ref _published, () => new())[state.Name] = NoteHeld(state.Write(value, Serializer));
+
+    /// <summary>Reads what the run has published, or what this attempt has set.</summary>
+    /// <typeparam name="T">The value's type.</typeparam>
+    /// <param name="state">Which value.</param>
+    public async Task<Maybe<T>> GetAsync<T>(State<T> state) =>
+        (_published?.GetValueOrDefault(state.Name) ?? NoteHeld(await LoadPublishedAsync(state.Name))) is { } json
+            ? new(Serializer.ReadOwn<T>(json, state.Subject))
+            : default;
+
+    private protected abstract Task<string?> LoadPublishedAsync(string name);
+}

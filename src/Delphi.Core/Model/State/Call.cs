@@ -1,0 +1,27 @@
+using System.Text.Json.Serialization;
+using Delphi.Model.Definitions;
+
+namespace Delphi.Model.State;
+
+/// <summary>What an async method has asked for. It is to the method's work what a node is to a graph's.</summary>
+/// <param name="Spec">Its kind and options. The name is its <see cref="CallKeys">key</see>.</param>
+internal sealed record Call(NodeSpec Spec)
+{
+    [JsonIgnore]
+    public string Key => Spec.Name;
+
+    /// <summary>When it was stored.</summary>
+    public DateTime At { get; init; }
+
+    /// <summary>The number of the journal entry that the method had last been given when it made the call.</summary>
+    public int MadeAt { get; init; }
+
+    /// <summary>Part of its idempotency key. A retry raises it for a call that was rolled back.</summary>
+    public int Generation { get; init; }
+
+    /// <summary>New code made it in a place that the run had already passed.</summary>
+    public bool IsInserted { get; init; }
+
+    /// <summary>For a rollback, the number of the entry that it undoes.</summary>
+    public int Undoes { get; init; }
+}
