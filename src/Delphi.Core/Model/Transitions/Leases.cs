@@ -2,7 +2,6 @@ using Delphi.Model.Definitions;
 using Delphi.Model.Errors;
 using Delphi.Model.State;
 using Delphi.Model.Transitions.Events;
-using Delphi.Model.Transitions.Waiting;
 
 namespace Delphi.Model.Transitions;
 

@@ -1,6 +1,5 @@
 using Delphi.Model.State;
 using Delphi.Model.Transitions.Events;
-using Delphi.Model.Transitions.Waiting;
 
 namespace Delphi.Model.Transitions.Methods;
 

@@ -1,7 +1,7 @@
 using Delphi.Model.State;
 using Delphi.Model.Transitions.Events;
 
-namespace Delphi.Model.Transitions.Waiting;
+namespace Delphi.Model.Transitions;
 
 /// <summary>Attempts that end without counting, to be made again at once, at a time, or when somebody says so.</summary>
 internal static class Deferrals
