@@ -31,6 +31,24 @@ public sealed class Delivery(IMail mail) : Workflow<Order, string>
 }
 #endregion
 
+#region graph-request
+public sealed class Auction : Workflow<TimeSpan, decimal>
+{
+    public static readonly Request<decimal, decimal> Bid = new("bid");
+    public static readonly State<decimal> Highest = new("highest");
+
+    protected override Node<decimal> Define(Node<TimeSpan> length) =>
+        length.Sleep("open", time => time).Then("close", async (_, step) => (await step.GetAsync(Highest)).Or(0));
+
+    protected override void Configure(WorkflowOptions<TimeSpan, decimal> workflow) => workflow.OnRequest(Bid, async (bid, step) =>
+    {
+        var raise = bid - (await step.GetAsync(Highest)).Or(0);
+        step.Set(Highest, bid);
+        return raise > 0 ? raise : throw new RequestRefusedException("Somebody has bid as much.");
+    });
+}
+#endregion
+
 public static class PeopleAndSignals
 {
     public static async Task AnswerAsync(DelphiClient client, Guid runId)

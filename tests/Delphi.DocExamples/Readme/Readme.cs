@@ -14,6 +14,27 @@ public sealed class Onboarding : Workflow<Signup, Account>
 }
 #endregion
 
+#region readme-method
+public sealed class Trial : AsyncWorkflow<Signup, bool>
+{
+    public static readonly Signal<string> Paid = new("paid");
+
+    protected override async Task<bool> RunAsync(Signup signup, WorkflowContext flow)
+    {
+        for (var week = 1; week <= 3; week++)
+        {
+            await flow.StepAsync("remind", () => Console.Out.WriteLineAsync($"Week {week} of your trial, {signup.Email}"));
+            if ((await flow.WaitForAsync(Paid, timeout: TimeSpan.FromDays(7))).HasValue)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+}
+#endregion
+
 public static class Program
 {
     public static async Task RunAsync(string[] args)

@@ -46,6 +46,10 @@ internal static class Contradictions
     public static string OfKind(string key, NodeKind recorded, NodeKind made) =>
         Describe($"'{key}' was a {Noun(recorded)}, and the code now makes it a {Noun(made)}.");
 
+    public static string OfWait(JournalEntry entry) => Describe(entry.SignalName is { } signal
+        ? $"'{entry.Key}' took the signal '{signal}', for which the code no longer waits there."
+        : $"'{entry.Key}' timed out, and the code now gives it no timeout.");
+
     public static string OfValue(string key, string problem) => Describe($"what is stored for '{key}' does not fit the code's type. {problem}");
 
     public static string OfInserted(string key) => Describe($"other code has added the step '{key}', which this code does not have.");

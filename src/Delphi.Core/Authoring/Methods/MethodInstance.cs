@@ -201,14 +201,16 @@ internal sealed class MethodInstance
         }
     }
 
-    private static bool IsSameCall(OpenCall call, JournalEntry entry) => entry.Kind == EntryKind.LoopSaved || call.Start.Call.MadeAt == entry.MadeAt;
+    private static bool IsSameCall(OpenCall call, JournalEntry entry) =>
+        call.Fits(entry) && (entry.Kind == EntryKind.LoopSaved || call.Start.Call.MadeAt == entry.MadeAt);
 
     private void MoveTo(Delivery delivery) =>
         (Position, Now) = (Math.Max(Position, delivery.Position), delivery.Entry.At > Now ? delivery.Entry.At : Now);
 
     private void QueueIfReady(OpenCall call)
     {
-        if (Journal.TakeReady(call.Key) is { } entry)
+        // A retry may take another way, on which the same name stands for something else.
+        if (Journal.TakeReady(call.Key) is { } entry && (entry.IsInserted || call.Fits(entry)))
         {
             _due.Enqueue(() => (Calls.Find(call.Key) is null ? null : CompletionOf(call, entry))?.Invoke());
         }
@@ -228,9 +230,9 @@ internal sealed class MethodInstance
     /// <summary>Ends a call, and gives what tells the method. Null if the entry does not fit the call.</summary>
     private Action? CompletionOf(OpenCall call, JournalEntry entry)
     {
-        if (call.Kind != entry.Call)
+        if (!call.Fits(entry))
         {
-            Mismatch = Contradictions.OfKind(entry.Key!, entry.Call, call.Kind);
+            Mismatch = call.Kind != entry.Call ? Contradictions.OfKind(entry.Key!, entry.Call, call.Kind) : Contradictions.OfWait(entry);
             return null;
         }
 

@@ -30,6 +30,11 @@ internal abstract class OpenCall(NewCall start, CallScope scope)
 
     public abstract Task Task { get; }
 
+    /// <summary>Whether it could have ended as the entry says.</summary>
+    public bool Fits(JournalEntry entry) => Kind == entry.Call
+        && (entry.Kind != EntryKind.TimedOut || (start.After, start.Until) is not (null, null))
+        && (entry.SignalName is not { } signal || start.Call.Spec.Signals!.Contains(signal));
+
     /// <summary>Reads its result, and gives what completes the task with that.</summary>
     public abstract Action Read(JournalEntry entry);
 

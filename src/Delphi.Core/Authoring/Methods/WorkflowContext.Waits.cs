@@ -117,8 +117,7 @@ public sealed partial class WorkflowContext
             return null;
         }
 
-        var signal = signals.FirstOrDefault(each => each.Name == entry.SignalName)
-            ?? throw new WorkflowDefinitionException($"The wait '{entry.Key}' took the signal '{entry.SignalName}', which it no longer names.");
+        var signal = signals.First(each => each.Name == entry.SignalName);
         var data = Serializer.ReadStoredValid(entry.Value!, signal.DataType, $"The signal '{signal.Name}'");
         return new(signal.Name, data, signal.ReplyType is null ? null : new Replier(_method, entry));
     }

@@ -1,5 +1,7 @@
 using System.Reflection;
+using System.Runtime.CompilerServices;
 using System.Text.Json.Nodes;
+using Delphi.Model.Definitions;
 using Delphi.Model.State;
 
 namespace Delphi.UnitTests.Model.State;
@@ -35,6 +37,11 @@ public sealed class RunStateCopyTests
     [Fact]
     public void Work_has_nothing_that_a_shallow_copy_would_share() => Assert.DoesNotContain(typeof(Work).GetProperties(), CanChange);
 
+    [Fact]
+    public void A_call_cannot_change() => Assert.All(
+        typeof(Call).GetProperties().Concat(typeof(NodeSpec).GetProperties()).Select(member => member.SetMethod).OfType<MethodInfo>(),
+        setter => Assert.Contains(typeof(IsExternalInit), setter.ReturnParameter.GetRequiredCustomModifiers()));
+
     private static bool CanChange(PropertyInfo member) =>
-        !member.PropertyType.IsValueType && member.PropertyType != typeof(string) && member.PropertyType != typeof(Permit);
+        !member.PropertyType.IsValueType && !((Type[])[typeof(string), typeof(Permit), typeof(Call)]).Contains(member.PropertyType);
 }

@@ -1,11 +1,6 @@
-using System.Globalization;
-
 namespace Delphi.UnitTests.Model.Transitions;
 
-/// <summary>
-/// Drives random workflows through random orders of events. <c>DELPHI_TEST_SEEDS</c> sets how many seeds each case tries, and
-/// <c>DELPHI_TEST_FIRST_SEED</c> where they begin, which repeats a failure from the seed in its message.
-/// </summary>
+/// <summary>Drives random workflows through random orders of events.</summary>
 public sealed class TransitionPropertyTests
 {
     private const int DefaultSeeds = 60;
@@ -21,8 +16,8 @@ public sealed class TransitionPropertyTests
     public void Any_order_of_events_keeps_the_rules(Features features, string mustComeUp)
     {
         HashSet<string> seen = [];
-        var count = Setting("DELPHI_TEST_SEEDS", DefaultSeeds);
-        foreach (var seed in Enumerable.Range(Setting("DELPHI_TEST_FIRST_SEED", 0), count))
+        var seeds = Seeds.Take(DefaultSeeds);
+        foreach (var seed in seeds)
         {
             var simulation = new Simulation(features, seed);
             simulation.Run();
@@ -30,12 +25,9 @@ public sealed class TransitionPropertyTests
         }
 
         // Guards against a generator that no longer reaches what it is meant to.
-        if (count >= DefaultSeeds)
+        if (seeds.Count >= DefaultSeeds)
         {
             Assert.Empty(mustComeUp.Split(' ').Except(seen));
         }
     }
-
-    private static int Setting(string name, int fallback) =>
-        Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? int.Parse(value, CultureInfo.InvariantCulture) : fallback;
 }
