@@ -104,6 +104,12 @@ public sealed partial class PackageTests : IDisposable
         _shell.Write("App/Program.cs", Usings + program);
         _shell.Write("App/Onboarding.cs", Usings + Block("README.md", ": Workflow<"));
 
+        // The compiler's log lists even what is suppressed, so the build that must succeed also shows that the analyzers ran.
+        _shell.Write("App/Misuse.cs", """
+            #pragma warning disable DELPHI001
+            static class Misuse { public static Task WaitAsync(Delphi.WorkflowContext flow) => Task.Delay(1); }
+            """);
+
         // Delphi's packages come only from the folder, and stay out of the machine's cache, which lends all the others. The inner
         // project that the Functions SDK generates cannot work with lent packages.
         _shell.Write("Directory.Build.props", $"""
@@ -111,6 +117,7 @@ public sealed partial class PackageTests : IDisposable
               <PropertyGroup Condition="'$(MSBuildProjectName)' == 'App'">
                 <RestorePackagesPath>{ownCache}</RestorePackagesPath>
                 <RestoreAdditionalProjectFallbackFolders>{machineCache}</RestoreAdditionalProjectFallbackFolders>
+                <ErrorLog>compiler.sarif</ErrorLog>
               </PropertyGroup>
             </Project>
             """);
@@ -136,6 +143,7 @@ public sealed partial class PackageTests : IDisposable
             "dotnet", "publish", "App", "--output", "out", "--disable-build-servers", "-maxCpuCount:1", "-warnaserror", "-p:NuGetAudit=false");
 
         Assert.True(Directory.Exists(Path.Join(ownCache, "delphi.core")), $"An older Delphi.Core in {machineCache} was used. Delete it.");
+        Assert.Contains("Write flow.SleepAsync", File.ReadAllText(Path.Join(_shell.Folder, "App", "compiler.sarif")), StringComparison.Ordinal);
         return Path.Join(_shell.Folder, "out");
     }
 }
