@@ -4,7 +4,7 @@ namespace Delphi.Authoring.Methods;
 /// <param name="Error">What its await throws.</param>
 /// <param name="Entry">The number of its entry.</param>
 /// <param name="MadeAt">The position at which its call was made.</param>
-internal sealed record CallFailure(StepFailedException Error, int Entry, int MadeAt)
+internal sealed record CallFailure(Exception Error, int Entry, int MadeAt)
 {
     /// <summary>Whether it was thrown at once and the method made no call in answer, as when it ends one branch of several.</summary>
     public bool EndedItsBranch { get; set; }

@@ -50,6 +50,8 @@ internal static class Contradictions
         ? $"'{entry.Key}' took the signal '{signal}', for which the code no longer waits there."
         : $"'{entry.Key}' timed out, and the code now gives it no timeout.");
 
+    public static string OfLoop(string key) => Describe($"the code comes to the loop '{key}' later than the run did.");
+
     public static string OfValue(string key, string problem) => Describe($"what is stored for '{key}' does not fit the code's type. {problem}");
 
     public static string OfInserted(string key) => Describe($"other code has added the step '{key}', which this code does not have.");

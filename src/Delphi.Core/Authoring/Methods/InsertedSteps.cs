@@ -18,14 +18,17 @@ internal static class InsertedSteps
     /// <param name="inserted">Gets their keys.</param>
     public static MethodInstance Try(MethodSetup setup, IReadOnlyList<JournalEntry> entries, RunState run, ICollection<string> inserted)
     {
-        var known = entries.Select(entry => entry.Key).Concat(run.Work.Select(work => work.Call is { IsInserted: false } call ? call.Key : null)).ToHashSet();
+        // One more call of a name that the run has used may be the old one, moved along by a new one that has taken its count.
+        var known = entries.Where(entry => entry is { Kind: <= EntryKind.Dropped, IsInserted: false }).Select(entry => entry.Key!)
+            .Concat(run.Work.Where(work => work.Call is { IsInserted: false }).Select(work => work.Call!.Key))
+            .Select(ScopeAndName).ToHashSet();
         var trial = new MethodInstance(setup, new(entries), run.Method!.Seen) { IsTrial = true, StandsIn = IsInserted };
         trial.Advance(run.Method.Seen);
         return trial;
 
         bool IsInserted(OpenCall call)
         {
-            if (call.Kind != NodeKind.Step || known.Contains(call.Key) || inserted.Count >= MaxInserted)
+            if (call.Kind != NodeKind.Step || known.Contains(ScopeAndName(call.Key)) || inserted.Count >= MaxInserted)
             {
                 return false;
             }
@@ -49,6 +52,14 @@ internal static class InsertedSteps
         method.Advance(method.Seen);
         return Contradictions.Find(method, run) is { } contradiction && !Fits(setup, entries, run, []) ? contradiction : null;
     }
+
+    /// <summary>Finds a step that is to be rolled back. New steps before it are not run for a run that is ending.</summary>
+    public static OpenCall? FindUndoable(MethodInstance method, RunState run, string key) =>
+        (method.Calls.FindEvenIfEnded(key) ?? Try(method.Setup, method.Journal.Stored, run, []).Calls.FindEvenIfEnded(key)) is { Code.Rollback: not null } step
+            ? step
+            : null;
+
+    private static (string Scope, string Name) ScopeAndName(string key) => (CallKeys.Split(key).Scope, CallKeys.NameOf(key));
 
     private static bool Fits(MethodSetup setup, IReadOnlyList<JournalEntry> entries, RunState run, HashSet<string> inserted)
     {

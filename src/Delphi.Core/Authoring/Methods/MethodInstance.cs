@@ -1,3 +1,4 @@
+using Delphi.Model.Definitions;
 using Delphi.Model.Journals;
 using Delphi.Model.Payloads;
 using Delphi.Model.Payloads.Sensitive;
@@ -123,13 +124,18 @@ internal sealed class MethodInstance
     public void Cancel(CallScope scope, OperationCanceledException error)
     {
         scope.Cancellation = error;
-        Calls.Abandon(scope).ForEach(call => call.Fail(error));
+        var calls = Calls.Abandon(scope);
+        calls.FindAll(call => !call.Acts).ForEach(wait => wait.Scope.TryCancelWait(wait.Key));
+        calls.ForEach(call => call.Fail(error));
     }
+
+    /// <summary>Ends it as if it had thrown.</summary>
+    public void Stop(Exception error) => _fault ??= error;
 
     /// <summary>Ends a scope: the steps and children that it has begun finish, and its waits are dropped.</summary>
     public async Task EndAsync(CallScope scope)
     {
-        while (Calls.All.FirstOrDefault(call => call.Acts && call.Scope.IsWithin(scope)) is { } open)
+        while (Calls.All.FirstOrDefault(call => (call.Acts || call.Kind == NodeKind.LoopStart) && call.Scope.IsWithin(scope)) is { } open)
         {
             await Task.WhenAny(open.Task);
             await Scheduler.UntilIdle();
@@ -236,21 +242,29 @@ internal sealed class MethodInstance
             return null;
         }
 
-        call.Failure = entry.Kind == EntryKind.Failed ? new(new(entry), entry.Number, entry.MadeAt) : null;
-        Calls.End(call);
+        Action? completion;
         try
         {
-            return call.Failure is { } failure ? () => call.Fail(failure.Error) : call.Read(entry);
+            completion = entry.Kind == EntryKind.Failed ? FailWith(new StepFailedException(entry)) : call.Read(entry);
         }
         catch (Exception error) when (entry.Signal > 0)
         {
             // A signal that nothing checked as it was sent is the method's to deal with.
-            return () => call.Fail(error);
+            completion = FailWith(error);
         }
         catch (Exception error)
         {
-            Mismatch = Contradictions.OfValue(entry.Key!, Redact(error.Message));
-            return null;
+            (completion, Mismatch) = (null, Contradictions.OfValue(entry.Key!, Redact(error.Message)));
+        }
+
+        call.EndedAt = Position;
+        Calls.End(call);
+        return completion;
+
+        Action FailWith(Exception error)
+        {
+            call.Failure = new(error, entry.Number, entry.MadeAt);
+            return () => call.Fail(error);
         }
     }
 

@@ -26,8 +26,9 @@ internal sealed class MethodOutbox
 
     public bool HasPatched(string patch) => _notes.ContainsKey((EntryKind.Patched, patch));
 
-    /// <summary>Called as a loop skips passes, which may have published later values.</summary>
-    public void ForgetPublished() => _stores.Keys.Where(key => key.Kind == PayloadKind.Published).ToList().ForEach(key => _stores.Remove(key));
+    /// <summary>Called as a loop skips passes, which may have published later values than the replay has so far.</summary>
+    public void ForgetPublished(int upTo) => _stores.Where(each => each.Key.Kind == PayloadKind.Published && each.Value.Position <= upTo)
+        .ToList().ForEach(each => _stores.Remove(each.Key));
 
     public void ForgetUpTo(int position)
     {

@@ -25,6 +25,9 @@ internal abstract class OpenCall(NewCall start, CallScope scope)
     /// <summary>The input of a step class or a child, as it was when the call was made.</summary>
     public string? Input { get; init; }
 
+    /// <summary>The position at which it was given its result.</summary>
+    public int? EndedAt { get; set; }
+
     /// <summary>Set once it has failed.</summary>
     public CallFailure? Failure { get; set; }
 

@@ -1,3 +1,4 @@
+using Delphi.Model.Definitions;
 using Delphi.Model.State;
 
 namespace Delphi.Authoring.Methods;
@@ -34,10 +35,10 @@ internal sealed class OpenCalls
         }
     }
 
-    /// <summary>Stops waiting for those in a scope, and gives them.</summary>
+    /// <summary>Stops waiting for those in a scope, and gives them. A loop that waits for its stored state must still be given that.</summary>
     public List<OpenCall> Abandon(CallScope scope)
     {
-        var calls = _inOrder.Where(call => call.Scope.IsWithin(scope)).ToList();
+        var calls = _inOrder.Where(call => call.Kind != NodeKind.LoopStart && call.Scope.IsWithin(scope)).ToList();
         calls.ForEach(call => End(call, isAbandoned: true));
         return calls;
     }

@@ -17,7 +17,7 @@ internal static class TurnTaker
     {
         if (run.Phase == RunPhase.RollingBack)
         {
-            return NextRollback(method);
+            return NextRollback(method, run);
         }
 
         if (Contradictions.Find(method, run) is not { } contradiction)
@@ -54,6 +54,11 @@ internal static class TurnTaker
         if (method.Output is null && method.Calls.All.Count == 0)
         {
             return turn with { Failure = new(MethodInstance.ForeignAwait) };
+        }
+
+        if (method.Output is null && method.Calls.All.All(call => call.Kind == NodeKind.LoopStart))
+        {
+            return new Outcome.Stranded(Contradictions.OfLoop(method.Calls.All.First().Key));
         }
 
         var (stored, limits) = (CallsOf(run, ended), method.Setup.Code.Serializer.Limits);
@@ -105,11 +110,11 @@ internal static class TurnTaker
         };
     }
 
-    private static Outcome NextRollback(MethodInstance method)
+    private static Outcome NextRollback(MethodInstance method, RunState run)
     {
         foreach (var entry in method.Journal.Undoable())
         {
-            if (method.Calls.FindEvenIfEnded(entry.Key!) is { Code.Rollback: not null } call)
+            if (InsertedSteps.FindUndoable(method, run, entry.Key!) is { } call)
             {
                 // Its generation keeps its key apart from those of the step's other rollbacks.
                 var undo = new Call(call.Start.Call.Spec) { Undoes = entry.Number, Generation = entry.Number };
@@ -117,7 +122,8 @@ internal static class TurnTaker
             }
 
             // Otherwise a retry has gone another way, or its pass ended before it did.
-            if (entry.Number > method.Journal.Past.LastRewind && !CallKeys.IsInEarlierPass(entry.Key!, method.Journal.PassesOf))
+            var isOnThisWay = entry.Number > method.Journal.Past.LastRewind || (method.StalledAt, method.Mismatch) is not (null, null);
+            if (isOnThisWay && !CallKeys.IsInEarlierPass(entry.Key!, method.Journal.PassesOf))
             {
                 return new Outcome.Stranded(Contradictions.OfRollback(entry.Key!));
             }

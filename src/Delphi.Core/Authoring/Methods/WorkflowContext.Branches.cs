@@ -15,7 +15,7 @@ public sealed partial class WorkflowContext
     /// <typeparam name="T">What it gives.</typeparam>
     /// <param name="name">The scope's name.</param>
     /// <param name="body">The part.</param>
-    public Task<T> ScopeAsync<T>(string name, Func<Task<T>> body) => InScope(CallKeys.ScopeOf(NextKey(name)), body);
+    public Task<T> ScopeAsync<T>(string name, Func<Task<T>> body) => InScope(CallKeys.ScopeOf(Enter(name)), body);
 
     /// <summary>The same for a part that gives nothing.</summary>
     /// <param name="name">The scope's name.</param>
@@ -34,7 +34,7 @@ public sealed partial class WorkflowContext
         string name, IEnumerable<TItem> items, Func<TItem, Task<T>> body, Func<TItem, object>? key = null, int concurrency = 64)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(concurrency);
-        var (fanOut, limit) = (NextKey(name), Serializer.Limits.MaxFanOutItems);
+        var (fanOut, limit) = (Enter(name), Serializer.Limits.MaxFanOutItems);
         var list = items.Take(limit == int.MaxValue ? limit : limit + 1).ToList();
         LimitOptions.Check($"The fan-out '{name}', counted no further,", list.Count, "items", nameof(LimitOptions.MaxFanOutItems), limit);
         List<string> keys = [.. list.Select((item, index) => Convert.ToString(key is null ? index : key(item), CultureInfo.InvariantCulture) ?? "")];
@@ -63,15 +63,12 @@ public sealed partial class WorkflowContext
     /// <param name="calls">Tasks straight from this context. Wrap several calls in <c>ScopeAsync</c>.</param>
     public async Task<Task> RaceAsync(params IEnumerable<Task> calls)
     {
-        _ = Scope;
         var all = calls.ToList();
-        if (all is [] || !all.TrueForAll(task => task.IsCompleted || task.AsyncState is OpenCall || ScopesOfTasks.TryGetValue(task, out _)))
-        {
-            throw new NonRetryableException(
-                "RaceAsync takes tasks that come straight from the WorkflowContext, so that it can cancel them. Wrap any other in flow.ScopeAsync.");
-        }
+        ArgumentOutOfRangeException.ThrowIfZero(all.Count);
+        all.ForEach(CheckCanRace);
 
-        var winner = await Task.WhenAny(all);
+        // Of those that have ended already, the earliest wins.
+        var winner = await Task.WhenAny(all.OrderBy(task => (task.AsyncState as OpenCall)?.EndedAt ?? int.MaxValue));
         foreach (var loser in all.Where(task => !task.IsCompleted))
         {
             var lost = new OperationCanceledException("The call lost a race.");
@@ -100,6 +97,22 @@ public sealed partial class WorkflowContext
     {
         CallScope.Current = scope;
         return await body();
+    }
+
+    private void CheckCanRace(Task task)
+    {
+        var (pass, owner) = (Scope.Pass, ScopesOfTasks.TryGetValue(task, out var scope) ? scope : (task.AsyncState as OpenCall)?.Scope);
+        if (owner is null && !task.IsCompleted)
+        {
+            throw new NonRetryableException(
+                "RaceAsync takes tasks that come straight from the WorkflowContext, so that it can cancel them. Wrap any other in flow.ScopeAsync.");
+        }
+
+        if (pass is not null && owner?.IsWithin(pass) == false)
+        {
+            throw new NonRetryableException(
+                "A loop's pass cannot race a call from outside it, since a replay skips the pass. Make the call in the pass, or race the whole loop.");
+        }
     }
 
     private Task<T> InScope<T>(string prefix, Func<Task<T>> body)

@@ -17,7 +17,7 @@ public sealed partial class WorkflowContext
     /// <param name="pass">Gives the next state. It must not change the method's other variables, since a replay skips the earlier passes.</param>
     public Task<T> LoopAsync<T>(string name, T state, Func<T, Task<T>> pass)
     {
-        var spec = WaitSpec(NextKey(name), NodeKind.LoopStart);
+        var spec = WaitSpec(Enter(name), NodeKind.LoopStart);
         _method.Setup.Code.CheckOutput(spec, typeof(T));
         return InScope(spec.Name, () => RepeatAsync(spec, state, pass));
     }
@@ -41,7 +41,7 @@ public sealed partial class WorkflowContext
             var resumed = new OpenCall<T>(new(new(loop)), scope, entry => Serializer.ReadOwn<T>(entry.Value!, subject));
             state = save.MadeAt == _method.Position ? Serializer.ReadOwn<T>(save.Value!, subject) : await Open(resumed);
             (passes, isLast) = (save.Passes, save.IsLastPass);
-            _method.Outbox.ForgetPublished();
+            _method.Outbox.ForgetPublished(_method.Seen);
         }
 
         for (_method.Calls.BeginLoop(loop.Name, scope, passes); !isLast; passes++)

@@ -79,14 +79,16 @@ public sealed partial class WorkflowContext
 
     internal Task<TOutput> RunChild<TOutput>(Type type, string name, object? input)
     {
-        var (catalog, call) = (_method.Setup.Code.Catalog, Describe(StepOptions.Describe(name, NodeKind.Child)));
-        var (child, subject) = (catalog.Get(type), $"The output of '{call.Key}'");
+        var (catalog, child) = (_method.Setup.Code.Catalog, _method.Setup.Code.Catalog.Get(type));
+        var json = Serializer.Write(input, child.InputType, child.InputSubject);
+        var call = Describe(StepOptions.Describe(name, NodeKind.Child), json);
+        var subject = $"The output of '{call.Key}'";
         var isOwn = catalog.WritesOutputOf(child.Definition, child.Definition.Result);
         return Open(new OpenCall<TOutput>(
             new(call), Scope, entry => isOwn ? Serializer.ReadOwn<TOutput>(entry.Value!, subject) : Serializer.Read<TOutput>(entry.Value!, subject))
         {
             Code = NodeCode.Of<object?, TOutput>(_ => default!) with { ChildWorkflow = type },
-            Input = Serializer.Write(input, child.InputType, child.InputSubject),
+            Input = json,
         });
     }
 
@@ -100,7 +102,7 @@ public sealed partial class WorkflowContext
         }
 
         _method.Setup.Code.CheckOutput(spec, typeof(T));
-        var call = Describe(code.Rollback is null ? spec : spec with { HasRollback = true });
+        var call = Describe(code.Rollback is null ? spec : spec with { HasRollback = true }, input);
         return Open(new OpenCall<T>(
             new(call) { Payload = spec.Labels is null ? null : input }, Scope, entry => Serializer.ReadOwn<T>(entry.Value!, $"The output of '{call.Key}'"))
         {

@@ -102,18 +102,37 @@ public sealed partial class WorkflowContext
     private byte[] Draw() => StorableText.Hash($"{_method.Journal.Past.SourceAt(_method.Position) ?? RunId:N}/{Scope.NextDraw()}");
 
     /// <summary>Gives a call its key, and notes where the method is.</summary>
-    private Call Describe(NodeSpec spec)
+    private Call Describe(NodeSpec spec, string? input = null)
     {
-        var key = NextKey(spec.Name);
-        return new(spec with { Name = key }) { MadeAt = _method.Position, Generation = _method.Journal.Past.GenerationOf(key) };
+        var hash = input is null ? 0 : (int)StorableText.ShortHash(input);
+        var (key, follows) = NextKey(spec.Name, hash);
+        return new(spec with { Name = key })
+        {
+            MadeAt = _method.Position,
+            Follows = follows,
+            Input = hash,
+            Generation = _method.Journal.Past.GenerationOf(key),
+        };
     }
 
-    private string NextKey(string name)
+    /// <summary>The same for a fan-out, a loop or a scope.</summary>
+    private string Enter(string name)
+    {
+        var (key, follows) = NextKey(name, input: 0);
+        if (!_method.IsReplaying)
+        {
+            _method.Outbox.Note(new() { Kind = EntryKind.ScopeEntered, Key = key, At = _method.Now, MadeAt = _method.Position, Follows = follows });
+        }
+
+        return key;
+    }
+
+    private (string Key, string? Follows) NextKey(string name, int input)
     {
         Serializer.Limits.CheckKey("A call's name", name);
-        var key = Scope.NextKey(name);
-        Serializer.Limits.CheckName("A call's name with its scope", key);
-        return key;
+        var next = Scope.NextKey(name, input, _method);
+        Serializer.Limits.CheckName("A call's name with its scope", next.Key);
+        return next;
     }
 
     private Task<T> Open<T>(OpenCall<T> call)
@@ -121,9 +140,14 @@ public sealed partial class WorkflowContext
         // After a cancellation only clean-up goes on, and nothing may keep the run from ending.
         if (!call.Acts && call.Kind != NodeKind.LoopStart && call.Scope.Cancellation is { } cancellation)
         {
-            if (_method.TryCountCall())
+            if (call.Scope.TryCancelWait(call.Key))
             {
                 call.Fail(cancellation);
+            }
+            else if (cancellation is RunCancelledException)
+            {
+                // It has swallowed the cancellation, and would go round its loop with no pause. A race's loser is simply left here.
+                _method.Stop(cancellation);
             }
         }
         else

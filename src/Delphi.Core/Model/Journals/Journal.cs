@@ -1,3 +1,4 @@
+using Delphi.Model.Definitions;
 using Delphi.Model.State;
 using Delphi.Model.Transitions.Events;
 
@@ -24,6 +25,7 @@ internal sealed class Journal
             Past.Add(entry);
         }
 
+        _latestSaves.Values.Where(IsSuperseded).ToList().ForEach(save => _latestSaves.Remove(save.Key!));
         _savesToResume = new(_latestSaves);
         foreach (var delivery in Past.All.Where(each => each.Entry.Kind != EntryKind.Dropped && !IsSuperseded(each.Entry)).OrderBy(each => each.Position))
         {
@@ -140,7 +142,10 @@ internal sealed class Journal
 
         _latestSaves.Values.Where(save => numbers.Contains(save.Number)).ToList().ForEach(save => _latestSaves.Remove(save.Key!));
         (Size, _sinceTrim) = (Size - gone.Sum(entry => (long)(entry.Value?.Length ?? 0)), 0);
-        return gone is [] ? null : new([.. numbers], [.. gone.Where(entry => entry.Signal > 0).Select(entry => (long)entry.Signal)]);
+        return gone is [] ? null : new(
+            [.. numbers],
+            [.. gone.Where(entry => entry.Signal > 0).Select(entry => (long)entry.Signal)],
+            [.. gone.Where(entry => entry is { Kind: <= EntryKind.Dropped, Call: NodeKind.Step }).Select(step => (step.Key!, Past.GenerationOf(step.Key!)))]);
     }
 
     private void Keep(JournalEntry entry)

@@ -12,6 +12,9 @@ internal sealed class StandingEntries
     private readonly Dictionary<string, int> _generations = [];
     private readonly Dictionary<string, Guid> _children = [];
     private readonly List<JournalEntry> _forks = [];
+    private readonly List<JournalEntry> _calls = [];
+    private readonly List<JournalEntry> _takenBack = [];
+    private ILookup<string, JournalEntry>? _callsByScope;
 
     public IReadOnlyList<Delivery> All => _standing;
 
@@ -27,8 +30,16 @@ internal sealed class StandingEntries
     /// <summary>The run that a fork's method belonged to at a position, if not its own.</summary>
     public Guid? SourceAt(int position) => _forks.Find(fork => fork.Number > position)?.Run;
 
+    /// <summary>Null unless the scope made calls before a retry or a fork.</summary>
+    public PastScope? ScopeAt(string scope) => _callsByScope?.Contains(scope) == true ? new(scope, _callsByScope[scope], _takenBack) : null;
+
     public void Add(JournalEntry entry)
     {
+        if (entry.Kind is <= EntryKind.Dropped or EntryKind.ScopeEntered)
+        {
+            _calls.Add(entry);
+        }
+
         switch (entry.Kind)
         {
             case EntryKind.Undone:
@@ -37,7 +48,7 @@ internal sealed class StandingEntries
             case EntryKind.MethodFailed:
                 _voided.UnionWith(entry.Voids!);
                 return;
-            case EntryKind.UndoFailed or EntryKind.Patched:
+            case EntryKind.UndoFailed or EntryKind.Patched or EntryKind.ScopeEntered:
                 return;
             case EntryKind.Cancelled:
                 _voided.Add(entry.Number);
@@ -60,7 +71,12 @@ internal sealed class StandingEntries
     {
         var isFork = rewind.Kind == EntryKind.Forked;
         var entries = _standing.ConvertAll(each => each.Entry).FindAll(entry => !entry.Rewinds);
-        _voided.UnionWith(entries.Where(entry => isFork && entry.Key == rewind.Key).Select(entry => entry.Number));
+        _takenBack.AddRange(entries.Where(entry => _voided.Contains(entry.Number)));
+        _callsByScope = _calls.ToLookup(entry => CallKeys.Split(entry.Key!).Scope);
+        _voided.UnionWith(
+            from entry in entries
+            where (isFork && entry.Key == rewind.Key) || entry is { Kind: EntryKind.Failed, IsInserted: true }
+            select entry.Number);
         _voided.UnionWith(_undone);
         foreach (var entry in entries.Where(entry => _undone.Contains(entry.Number)))
         {
@@ -71,9 +87,12 @@ internal sealed class StandingEntries
         var outdatedFrom = rewind.HasNewInput ? 0 : _undone.DefaultIfEmpty(int.MaxValue).Min();
         var cut = rewind.HasNewInput ? 0 : _voided.DefaultIfEmpty(int.MaxValue).Min();
         _standing.RemoveAll(each => _voided.Contains(each.Entry.Number) || (rewind.HasNewInput && !each.Entry.Rewinds && !MustNotRepeat(each.Entry)));
+
+        // What an earlier retry kept came after the fork's call if it did so the first time.
+        var keptUntil = isFork ? _calls.Find(entry => entry.Key == rewind.Key)?.Number : null;
         for (var i = 0; i < _standing.Count; i++)
         {
-            if (_standing[i].Entry is { Rewinds: false } entry && entry.Number > cut)
+            if (_standing[i].Entry is { Rewinds: false } entry && (entry.Number > cut || (_standing[i].IsKept && entry.Number > keptUntil)))
             {
                 var wasOutdated = _standing[i] is { IsOptional: true, IsKept: false };
                 _standing[i] = new(entry, IsOptional: true, !isFork && !wasOutdated && (entry.Number < outdatedFrom || MustNotRepeat(entry)));

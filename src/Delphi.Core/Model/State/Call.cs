@@ -16,6 +16,12 @@ internal sealed record Call(NodeSpec Spec)
     /// <summary>The number of the journal entry that the method had last been given when it made the call.</summary>
     public int MadeAt { get; init; }
 
+    /// <summary>The key, without its scope, of the call that the same branch of the method made before it.</summary>
+    public string? Follows { get; init; }
+
+    /// <summary>A hash of the input of a step class or a child.</summary>
+    public int Input { get; init; }
+
     /// <summary>Part of its idempotency key. A retry raises it for a call that was rolled back.</summary>
     public int Generation { get; init; }
 

@@ -11,13 +11,17 @@ internal static class CallKeys
 {
     private static readonly SearchValues<char> Reserved = SearchValues.Create("/:[]~");
 
-    public static string Of(string scope, string name, int count) =>
-        count == 1 ? scope + Escape(name) : string.Create(CultureInfo.InvariantCulture, $"{scope}{Escape(name)}~{count}");
+    /// <summary>The part that follows the scope.</summary>
+    public static string Of(string name, int count) =>
+        count == 1 ? Escape(name) : string.Create(CultureInfo.InvariantCulture, $"{Escape(name)}~{count}");
 
     public static string ScopeOf(string key) => $"{key}:";
 
     /// <summary>The scope of a fan-out's item, or of a loop's pass.</summary>
     public static string ScopeOf(string key, string item) => $"{key}[{Escape(item)}]:";
+
+    /// <summary>Parts a key into its scope and the rest.</summary>
+    public static (string Scope, string Local) Split(string key) => (key[..(key.LastIndexOf(':') + 1)], key[(key.LastIndexOf(':') + 1)..]);
 
     /// <summary>The name that the method gave.</summary>
     public static string NameOf(string key)

@@ -26,6 +26,9 @@ internal enum EntryKind
     /// <summary>Says, as the method fails, what a retry must do again.</summary>
     MethodFailed = 22,
 
+    /// <summary>A fan-out, a loop or a scope has begun.</summary>
+    ScopeEntered = 23,
+
     // What was done to the run.
     Cancelled = 30,
     Retried = 31,
@@ -51,6 +54,12 @@ internal sealed record JournalEntry
 
     /// <inheritdoc cref="State.Call.MadeAt"/>
     public int MadeAt { get; init; }
+
+    /// <inheritdoc cref="State.Call.Follows"/>
+    public string? Follows { get; init; }
+
+    /// <inheritdoc cref="State.Call.Input"/>
+    public int Input { get; init; }
 
     public int Attempts { get; init; }
 
@@ -101,6 +110,8 @@ internal sealed record JournalEntry
         At = at,
         StartedAt = work.Call.At,
         MadeAt = work.Call.MadeAt,
+        Follows = work.Call.Follows,
+        Input = work.Call.Input,
         Attempts = work.Attempt,
         HasRollback = kind == EntryKind.Completed && work.Call.Spec.HasRollback,
         Transactional = work.Call.Spec.Transactional,

@@ -152,7 +152,7 @@ internal sealed class RunState
     {
         var generation = work.Kind == WorkKind.Rollback ? GenerationOf(work.Node) : KeyGenerationOf(work.Node, GenerationOf(work.Node), work.Item);
         var recipe = work.Call is { } call
-            ? FormattableString.Invariant($"{run:N}/call/{(int)work.Kind}/{call.Key}/{call.Generation}")
+            ? RecipeOfCall(run, work.Kind, call.Key, call.Generation)
             : FormattableString.Invariant($"{run:N}/{work.Node}/{(int)work.Kind}/{work.Item}/{generation}");
         return Convert.ToHexStringLower(StorableText.Hash(recipe), 0, 16);
     }
@@ -164,10 +164,12 @@ internal sealed class RunState
     public PayloadKey CheckpointOf(Guid run, Work work, string name)
     {
         var hash = StorableText.ShortHash($"{KeyOf(run, work)}/{name}");
-        return new(work.Node, PayloadKind.Checkpoint, work.Call is null ? hash : (CheckpointOwner(run, work) << 32) | (hash & uint.MaxValue));
+        var item = work.Call is { } call ? (CheckpointOwner(run, call.Key, call.Generation) << 32) | (hash & uint.MaxValue) : hash;
+        return new(work.Node, PayloadKind.Checkpoint, item);
     }
 
-    public long CheckpointOwner(Guid run, Work work) => StorableText.ShortHash(KeyOf(run, work)) >> 32;
+    public static long CheckpointOwner(Guid run, string call, int generation) =>
+        StorableText.ShortHash(RecipeOfCall(run, WorkKind.Call, call, generation)) >> 32;
 
     public int GenerationOf(int node) => Generations?.GetValueOrDefault(node) ?? 0;
 
@@ -185,6 +187,9 @@ internal sealed class RunState
     }
 
     public string ToJson() => JsonSerializer.Serialize(this, StateJson.Default.RunState);
+
+    private static string RecipeOfCall(Guid run, WorkKind kind, string key, int generation) =>
+        FormattableString.Invariant($"{run:N}/call/{(int)kind}/{key}/{generation}");
 }
 
 /// <summary>A place under a concurrency limit. Runs that share a key share the limit.</summary>

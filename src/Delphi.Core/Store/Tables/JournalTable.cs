@@ -28,7 +28,7 @@ internal static class JournalTable
         of_calls AS (
           DELETE FROM delphi.payloads WHERE run_id = $1 AND node = {Method}
             AND kind BETWEEN {PayloadKind.Error:D} AND {PayloadKind.ItemInput:D} AND item <> ALL ($5)),
-        checkpoints AS ({Delete(Method, PayloadKind.Checkpoint)} AND item >> 32 <> ALL ($6)),
+        checkpoints AS ({Delete(Method, PayloadKind.Checkpoint)} AND item >> 32 = ANY ($6)),
         replies AS ({Delete(NoNode, PayloadKind.Reply)} AND item > $7 AND item <= $8 AND NOT EXISTS (
           SELECT FROM delphi.payloads k
           WHERE k.run_id = $1 AND k.node = {NoNode} AND k.kind = {PayloadKind.KeyedRequest:D} AND k.item = p.item OFFSET 0)),
@@ -57,7 +57,7 @@ internal static class JournalTable
             trim.Signals,
             Enumerable.Range(0, state.Method!.SignalNames?.Length ?? 0).Select(name => (short)name).ToArray(),
             open.Select(work => (long)work.Item).ToArray(),
-            open.Select(work => state.CheckpointOwner(run, work)).ToArray(),
+            Array.ConvertAll(trim.Steps, step => RunState.CheckpointOwner(run, step.Key, step.Generation)),
             (long)trim.Replies.From,
             (long)trim.Replies.To,
             trim.History.From,

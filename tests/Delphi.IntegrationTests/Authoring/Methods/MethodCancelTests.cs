@@ -91,6 +91,45 @@ public sealed class MethodCancelTests
     }
 
     [Fact]
+    public async Task A_plain_loop_that_swallows_the_cancellation_is_stopped_at_its_next_wait()
+    {
+        var method = new Method<int, int>(async (_, flow) =>
+        {
+            while (true)
+            {
+                await flow.NoteAsync(_log, "bill");
+                await Task.WhenAny(flow.SleepAsync(TimeSpan.FromDays(30)));
+            }
+        });
+        await using var engine = await Engine.StartAsync(method);
+        var run = await engine.StartRunAsync(method, 0);
+        await run.UntilAsync("sleep", StepStatus.Sleeping);
+
+        await run.CancelAsync();
+
+        await run.UntilAsync(RunStatus.Cancelled);
+        Assert.Equal(["bill", "bill"], _log.All);
+    }
+
+    [Fact]
+    public async Task A_pass_may_end_its_loop_on_a_cancellation()
+    {
+        var method = new Method<int, int>(async (_, flow) =>
+        {
+            var months = await flow.LoopAsync("months", 4, async n => (await Task.WhenAny(flow.WaitForAsync(Go))).IsFaulted ? flow.Break(n) : n + 1);
+            return await flow.NoteAsync(_log, $"invoice {months}");
+        });
+        await using var engine = await StartAsync(replays: true, method);
+        var run = await engine.StartRunAsync(method, 0);
+        await run.UntilAsync("months[0]:go", StepStatus.WaitingSignal);
+
+        await run.CancelAsync();
+
+        await run.UntilAsync(RunStatus.Cancelled);
+        Assert.Equal(["invoice 4"], _log.All);
+    }
+
+    [Fact]
     public async Task A_cancelled_run_is_retried_from_where_it_waited()
     {
         var method = new Method<int, int>(async (_, flow) => await flow.NoteAsync(_log, "first", 1) + await flow.WaitForAsync(Go));

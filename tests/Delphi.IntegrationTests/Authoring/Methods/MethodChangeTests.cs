@@ -10,6 +10,7 @@ public sealed class MethodChangeTests
     public static TheoryData<string, string> Contradictions => new()
     {
         { "renamed", "the run went on to the step 'charge', and the code waits for the step 'pay' instead." },
+        { "same name", "the code waits for the step 'charge~2' instead." },
         { "removed", "the run went on to the step 'charge', and the code waits for the wait 'go' instead." },
         { "sleeps", "the code waits for the sleep 'sleep' instead." },
         { "other kind", "'charge' was a step, and the code now makes it a sleep." },
@@ -76,6 +77,7 @@ public sealed class MethodChangeTests
             await (change switch
             {
                 "renamed" => flow.NoteAsync(_log, "pay"),
+                "same name" => Task.WhenAll(flow.NoteAsync(_log, "charge"), flow.NoteAsync(_log, "charge")),
                 "removed" => Task.CompletedTask,
                 "sleeps" => flow.SleepAsync(TimeSpan.FromDays(1)),
                 "other kind" => flow.SleepAsync(TimeSpan.FromDays(1), "charge"),
@@ -96,6 +98,30 @@ public sealed class MethodChangeTests
         Assert.Equal(3, await mended.Client.Workflow(original).GetRun(run.Id).ResultAsync());
         Assert.Equal(["charge"], _log.All);
         Assert.Single(await mended.Client.GetRun(run.Id).HistoryLinesAsync(), "run_stranded");
+    }
+
+    [Fact]
+    public async Task New_steps_neither_block_a_rollback_nor_strand_a_retry_after_their_own()
+    {
+        var old = new Method<int, int>(async (_, flow) => await flow.UndoableAsync(_log, "reserve") + await flow.WaitForAsync(Go));
+        var changed = new Method<int, int>(async (_, flow) =>
+            await flow.UndoableAsync(_log, "audit") + await flow.UndoableAsync(_log, "reserve") + await flow.WaitForAsync(Go));
+        await using var before = await Engine.StartAsync(old);
+        RunHandle[] runs = [await before.StartRunAsync(old, 0), await before.StartRunAsync(old, 0)];
+        await Task.WhenAll(runs.Select(run => run.UntilAsync("go", StepStatus.WaitingSignal)));
+        await using var after = await before.DeployAsync(changed);
+        var (terminated, cancelled) = (after.Client.GetRun(runs[0].Id), after.Client.Workflow(changed).GetRun(runs[1].Id));
+
+        await terminated.TerminateAsync(rollback: true);
+        await terminated.UntilAsync(RunStatus.Cancelled);
+        Assert.Equal(["reserve", "reserve", "undo reserve 0"], _log.All);
+
+        await cancelled.CancelAsync(rollback: true);
+        await cancelled.UntilAsync(RunStatus.Cancelled);
+        await cancelled.RetryAsync();
+        await cancelled.SignalAsync(Go, 1);
+        Assert.Equal(1, await cancelled.ResultAsync());
+        Assert.Equal(["audit", "undo audit 0", "undo reserve 0", "audit", "reserve"], _log.All[3..]);
     }
 
     [Fact]

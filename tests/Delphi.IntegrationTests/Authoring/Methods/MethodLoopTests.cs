@@ -69,7 +69,7 @@ public sealed class MethodLoopTests
         var isBroken = true;
         var method = new Method<int, int>(async (_, flow) =>
         {
-            await flow.UndoableAsync(_log, "open");
+            flow.Set(Tally.Total, await flow.UndoableAsync(_log, "open", isBroken ? 0 : 1));
             return await flow.LoopAsync("months", 1, async month =>
             {
                 await flow.UndoableAsync(_log, "bill", month);
@@ -85,7 +85,33 @@ public sealed class MethodLoopTests
         await run.RetryAsync();
 
         Assert.Equal(3, await run.ResultAsync());
+        Assert.Equal(1, (await run.GetStateAsync(Tally.Total)).Value);
         Assert.Equal(["open", "bill", "bill", "bill", "undo bill 3", "undo open 0", "open", "bill"], _log.All);
+    }
+
+    [Fact]
+    public async Task A_loop_leaves_the_checkpoints_of_a_failed_step_beside_it()
+    {
+        var isBroken = true;
+        var method = new Method<int, int[]>((_, flow) =>
+        {
+            var beside = flow.StepAsync("beside", async step =>
+                await step.CheckpointAsync("paid", () => Task.FromResult(_log.Add("pay", 1))) + (isBroken ? throw new NonRetryableException("No.") : 0));
+            return Task.WhenAll(beside, flow.LoopAsync("loop", 0, async n =>
+            {
+                await Task.WhenAny(beside);
+                return await flow.StepAsync("pass", () => n) == 15 ? flow.Break(n) : n + 1;
+            }));
+        });
+        await using var engine = await Engine.StartAsync([method], configure: options => options.Limits.MaxJournalEntries = 10);
+        var run = await engine.StartRunAsync(method, 0);
+        await run.FailureAsync();
+        isBroken = false;
+
+        await run.RetryAsync();
+
+        Assert.Equal((int[])[1, 15], await run.ResultAsync());
+        Assert.Equal(["pay"], _log.All);
     }
 
     [Fact]

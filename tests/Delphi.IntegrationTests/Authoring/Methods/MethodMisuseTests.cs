@@ -13,6 +13,7 @@ public sealed class MethodMisuseTests
         ["ConfigureAwait"] = (async flow => await flow.StepAsync("one", () => 1).ConfigureAwait(false), Foreign),
         ["a call in a step"] = (flow => flow.StepAsync("outer", () => flow.StepAsync("inner", () => 1)), "was used inside a step"),
         ["a race of other tasks"] = (flow => flow.RaceAsync(Task.WhenAll(flow.WaitForAsync(Go), flow.WaitForAsync(Go))), "Wrap any other in flow.ScopeAsync"),
+        ["a race with a call outside the pass"] = (flow => RaceInLoop(flow, flow.WaitForAsync(Go)), "or race the whole loop"),
         ["a break outside a loop"] = (flow => Task.FromResult(flow.Break(1)), "outside flow.LoopAsync"),
         ["a loop that awaits nothing"] = (flow => flow.LoopAsync("spin", 0, Task.FromResult), "without waiting for any"),
         ["an endless sleep"] = (flow => flow.SleepAsync(Timeout.InfiniteTimeSpan), "To wait without a limit"),
@@ -53,4 +54,7 @@ public sealed class MethodMisuseTests
             await Assert.ThrowsAsync<WorkflowDefinitionException>(() => Engine.StartAsync(workflow));
         }
     }
+
+    private static Task<int> RaceInLoop(WorkflowContext flow, Task<int> outer) =>
+        flow.LoopAsync("loop", 0, _ => flow.RaceAsync(outer, flow.WaitForAsync(Other)));
 }

@@ -131,8 +131,8 @@ public sealed class MethodRerunTests
     [Fact]
     public async Task A_fork_from_before_a_loop_makes_all_its_passes_and_a_dropped_pass_is_refused()
     {
-        var method = new Method<int, int>(async (_, flow) => await flow.LoopAsync(
-            "loop", await flow.NoteAsync(_log, "first"), async n => await flow.NoteAsync(_log, "pass", n) == 2 ? flow.Break(n) : n + 1));
+        var method = new Method<int, int>(async (_, flow) => await flow.LoopAsync("loop", await flow.NoteAsync(_log, "first"), async n =>
+            await flow.LoopAsync("inner", n, async m => flow.Break(await flow.NoteAsync(_log, "pass", m))) == 2 ? flow.Break(n) : n + 1));
         await using var engine = await StartAsync(replays: true, method);
         var run = await engine.StartRunAsync(method, 0);
         await run.ResultAsync();
@@ -140,7 +140,7 @@ public sealed class MethodRerunTests
         Assert.Equal(2, await (await run.ForkAsync("first")).ResultAsync());
 
         Assert.Equal(8, _log.All.Length);
-        await Assert.ThrowsAsync<DelphiConflictException>(() => run.ForkAsync("loop[1]:pass"));
+        await Assert.ThrowsAsync<DelphiConflictException>(() => run.ForkAsync("loop[1]:inner[0]:pass"));
     }
 
     private Task NoteKey(StepContext step)

@@ -3,6 +3,8 @@ using Delphi.DocExamples;
 using Delphi.DocExamples.Methods;
 using Delphi.Testing;
 using Microsoft.Extensions.DependencyInjection;
+using Cart = Delphi.DocExamples.Methods.Cart;
+using Payment = Delphi.DocExamples.Methods.Payment;
 
 namespace Delphi.IntegrationTests.Authoring.Methods;
 

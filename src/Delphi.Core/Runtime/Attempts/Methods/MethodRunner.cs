@@ -35,7 +35,7 @@ internal sealed class MethodRunner(MethodCache cache, MethodLoader loader, Known
             if (call.Undoes > 0)
             {
                 var undone = method.Journal.Undoable().FirstOrDefault(entry => entry.Number == call.Undoes);
-                found = method.Calls.FindEvenIfEnded(call.Key) is { Code.Rollback: not null } step && undone is not null
+                found = InsertedSteps.FindUndoable(method, context.Current.Claim.Run.State, call.Key) is { } step && undone is not null
                     ? new(step, TurnTaker.UndoOf(step, undone), Child: null)
                     : null;
                 return found is null ? Keep(cached, context, new Outcome.Stranded(Contradictions.OfRollback(call.Key))) : null;

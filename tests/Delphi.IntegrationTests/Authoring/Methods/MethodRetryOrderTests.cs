@@ -1,0 +1,149 @@
+using Microsoft.Extensions.DependencyInjection;
+
+using static Delphi.IntegrationTests.Authoring.Methods.MethodHost;
+
+namespace Delphi.IntegrationTests.Authoring.Methods;
+
+/// <summary>A retry may make calls of one name in another order, or leave some out. Each must still be told from the others.</summary>
+public sealed class MethodRetryOrderTests
+{
+    private readonly CallLog _log = new();
+    private volatile bool _isBroken = true;
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task Branches_that_overtake_each_other_keep_their_own_calls(bool inScopes)
+    {
+        var method = new Method<int, int[]>((_, flow) => Task.WhenAll(Enumerable.Range(1, 2).Select(async order =>
+        {
+            await flow.StepAsync("reserve", _ => ReserveAsync(order), rollback: _ => Task.CompletedTask);
+            return await (inScopes ? flow.ScopeAsync("books", BookAsync) : BookAsync());
+
+            Task<int> BookAsync() => flow.StepAsync("book", () => _log.Add($"book {order}", order), step => step.Transactional());
+        })));
+        await using var engine = await StartAsync(replays: true, method);
+        var run = await engine.StartRunAsync(method, 0);
+        await run.FailureAsync();
+        _isBroken = false;
+
+        await run.RetryAsync();
+
+        Assert.Equal((int[])[1, 2], await run.ResultAsync());
+        Assert.Equal(["book 2", "book 1"], _log.All);
+
+        // Order 2 is booked first, and after the retry order 1 is.
+        async Task ReserveAsync(int order)
+        {
+            await (order == 1 == _isBroken ? _log.UntilAsync($"book {3 - order}") : Task.CompletedTask);
+            _ = order == 1 && _isBroken ? throw new NonRetryableException("None left.") : 0;
+        }
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_step_class_that_answered_the_failure_does_not_pass_for_the_one_that_follows_success(bool rollsBack)
+    {
+        var method = new Method<int, int>(async (_, flow) =>
+        {
+            await (rollsBack ? flow.UndoableAsync(new(), "reserve") : Task.CompletedTask);
+            try
+            {
+                await flow.StepAsync("charge", () => _isBroken ? throw new NonRetryableException("Declined.") : 0);
+            }
+            catch (StepFailedException)
+            {
+                await flow.Step<SendMail>().RunAsync("declined");
+                throw;
+            }
+
+            await flow.Step<SendMail>().RunAsync("receipt");
+            return 0;
+        });
+        await using var engine = await Engine.StartAsync([method], add: delphi => delphi.Services.AddSingleton(_log));
+        var run = await engine.StartRunAsync(method, 0);
+        await run.FailureAsync();
+        _isBroken = false;
+
+        await run.RetryAsync();
+
+        await run.ResultAsync();
+        Assert.Equal(["declined", "receipt"], _log.All.Select(mail => mail.Split(' ')[0]));
+        Assert.Equal(2, _log.All.Select(mail => mail.Split(' ')[1]).Distinct().Count());
+    }
+
+    [Fact]
+    public async Task Payments_that_went_on_after_a_handled_failure_are_not_made_again()
+    {
+        var method = new Method<int, int>(async (_, flow) =>
+        {
+            List<Exception> errors = [];
+            foreach (var n in Enumerable.Range(1, 3))
+            {
+                try
+                {
+                    await flow.StepAsync("pay", () => n == 1 && _isBroken ? throw new NonRetryableException("No.") : _log.Add($"pay {n}", 0));
+                }
+                catch (StepFailedException failed)
+                {
+                    errors.Add(failed);
+                    await flow.NoteAsync(_log, "notify");
+                }
+            }
+
+            return errors is [] ? 0 : throw new AggregateException(errors);
+        });
+        await using var engine = await StartAsync(replays: true, method);
+        var run = await engine.StartRunAsync(method, 0);
+        await run.FailureAsync();
+        _isBroken = false;
+
+        await run.RetryAsync();
+
+        await run.ResultAsync();
+        Assert.Equal(["notify", "pay 2", "pay 3", "pay 1"], _log.All);
+    }
+
+    [Fact]
+    public async Task A_retry_waits_again_for_a_signal_that_could_not_be_read()
+    {
+        var method = new Method<int, int>((_, flow) => flow.WaitForAsync(Go));
+        await using var engine = await Engine.StartAsync(method);
+        var run = await engine.StartRunAsync(method, 0);
+        await run.SignalAsync(new Signal<string>("go"), "not a number");
+        Assert.Contains("The signal 'go' is not valid", (await run.FailureAsync()).Message);
+
+        await run.RetryAsync();
+        await run.SignalAsync(Go, 1);
+
+        Assert.Equal(1, await run.ResultAsync());
+    }
+
+    [Fact]
+    public async Task A_fork_runs_again_what_an_earlier_retry_had_kept()
+    {
+        var method = new Method<int, int>(async (_, flow) =>
+        {
+            await flow.UndoableAsync(new(), "reserve");
+            await flow.StepAsync("book", () => _log.Add("book", 0), step => step.Transactional());
+            return await flow.StepAsync("ship", () => _isBroken ? throw new NonRetryableException("No.") : 0);
+        });
+        await using var engine = await Engine.StartAsync(method);
+        var run = await engine.StartRunAsync(method, 0);
+        await run.FailureAsync();
+        _isBroken = false;
+        await run.RetryAsync();
+        await run.ResultAsync();
+
+        await (await run.ForkAsync("ship")).ResultAsync();
+        Assert.Equal(["book"], _log.All);
+        await (await run.ForkAsync("reserve")).ResultAsync();
+        Assert.Equal(["book", "book"], _log.All);
+    }
+
+    private sealed class SendMail(CallLog log) : IStep<string, int>
+    {
+        public Task<int> RunAsync(string text, StepContext context) => Task.FromResult(log.Add($"{text} {context.IdempotencyKey}", 0));
+    }
+}
