@@ -1,6 +1,5 @@
 using System.ComponentModel;
 using System.ComponentModel.DataAnnotations;
-using Microsoft.Extensions.AI;
 
 namespace Delphi.DocExamples;
 
@@ -44,13 +43,20 @@ public sealed class FixBug : IStep<string, Fix>
 }
 #endregion
 
+#region agents-method
+public sealed class SupportAgent : AsyncWorkflow<string, string>
+{
+    protected override Task<string> RunAsync(string ticket, WorkflowContext flow) =>
+        flow.AskModelAsync<string>("agent", ticket, new() { Skills = ["find_plan"], SkillsNeedingApproval = ["refund"] });
+}
+#endregion
+
 public static class Agents
 {
-    public static void Register(IServiceCollection services, IChatClient chatClient, Func<string, Task<string>> findPlan)
+    public static async Task ApproveAsync(RunHandle run)
     {
-        #region agents-register
-        services.AddSingleton(chatClient);
-        services.AddSkill<PlanQuery, string>("find_plan", "Finds the plan that a customer pays for.", (query, _) => findPlan(query.Email));
+        #region agents-approve
+        await run.AnswerAsync("agent:approve_refund", new SkillApproval { Approved = true });
         #endregion
     }
 }

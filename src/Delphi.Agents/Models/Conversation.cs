@@ -1,93 +1,79 @@
 using System.Text.Json;
 using Delphi.Agents.Output;
+using Delphi.Agents.Skills;
 using Delphi.Model.Payloads;
-using Delphi.Runtime.Attempts;
 using Microsoft.Extensions.AI;
-using Microsoft.Extensions.DependencyInjection;
 
 namespace Delphi.Agents.Models;
 
-/// <summary>The tool loop. A retry goes through it again, and is given what was recorded until it reaches the first thing that was not.</summary>
-internal sealed class Conversation<T>
+/// <summary>
+/// The tool loop. A retry or a replay goes through it again, and is given what was recorded until it reaches the first thing that was not.
+/// It may be part of an async method, so it awaits nothing but turns and calls.
+/// </summary>
+internal abstract class Conversation<T>
 {
-    private readonly StepContext _context;
-    private readonly ModelOptions _options;
-    private readonly List<ChatMessage> _messages;
-    private readonly Dictionary<string, Skill> _skills;
-    private readonly ObjectSchema<T>? _schema;
-    private readonly string _name;
-
-    public Conversation(StepContext context, ModelOptions options, List<ChatMessage> messages)
+    protected Conversation(PayloadSerializer serializer, ModelOptions options, List<ChatMessage> messages)
     {
         options.Check();
-        (_context, _options, _messages) = (context, options, messages);
-        _schema = typeof(T) == typeof(string) ? null : new(context.Serializer);
-        _skills = options.Skills.Distinct().ToDictionary(name => name, name => context.Services.GetKeyedService<Skill>(name)
-            ?? throw new NonRetryableException($"There is no skill '{name}'. Register it with AddSkill."));
+        (Options, Messages, Schema) = (options, messages, typeof(T) == typeof(string) ? null : new(serializer));
         if (options.Instructions is { } instructions)
         {
-            _messages.Insert(0, new(ChatRole.System, instructions));
+            Messages.Insert(0, new(ChatRole.System, instructions));
         }
-
-        var question = ToJson(_messages.ConvertAll(message => new ChatMessage(message.Role, message.Contents)));
-        _name = context.NameFor($"model/{options.ClientKey}/{options.Chat?.ModelId}/{_schema?.Json}/{string.Join(',', _skills.Keys)}/{question}");
     }
+
+    protected ModelOptions Options { get; }
+
+    protected List<ChatMessage> Messages { get; }
+
+    protected ObjectSchema<T>? Schema { get; }
 
     public async Task<T> FinishAsync()
     {
         var lack = "";
-        for (var turn = 1; turn <= _options.MaxTurns; turn++)
+        for (var turn = 1; turn <= Options.MaxTurns; turn++)
         {
-            var recorded = await _context.CheckpointAsync($"{_name}/{turn}", AskAsync);
-            var reply = recorded.Deserialize<ChatMessage[]>(AIJsonUtilities.DefaultOptions)!;
-            _messages.AddRange(reply);
-            if (CallsIn(reply) is [_, ..] calls)
+            if (await TakeTurnAsync(turn) is not { } reply)
+            {
+                return default!;
+            }
+
+            Messages.AddRange(reply.Messages);
+            if (reply.Calls is [_, ..] calls)
             {
                 // No skill is run for a model that would not hear its result.
                 lack = "was still calling skills";
-                await (turn < _options.MaxTurns ? CallAllAsync(calls, turn) : Task.CompletedTask);
+                await (turn < Options.MaxTurns ? CallAllAsync(calls, turn) : Task.CompletedTask);
                 continue;
             }
 
             try
             {
-                var text = reply.LastOrDefault(message => message.Role == ChatRole.Assistant && message.Text.Length > 0)?.Text ?? "";
-                return _schema is null ? (T)(object)text : _schema.Read(WithoutFence(text), "The answer");
+                return Schema is null ? (T)(object)reply.Text : Schema.Read(reply.TextWithoutFence, "The answer");
             }
             catch (DelphiValidationException error)
             {
                 lack = $"gave no answer that fits. {error.Message.TrimEnd('.')}";
-                _messages.Add(new(ChatRole.User, $"{error.Message} Answer again, with only JSON that fits this schema: {_schema!.Json}"));
+                Messages.Add(new(ChatRole.User, $"{error.Message} Answer again, with only JSON that fits this schema: {Schema!.Json}"));
             }
         }
 
-        throw new NonRetryableException($"After {_options.MaxTurns} turns, the most that MaxTurns allows, the model {lack}.");
+        throw new NonRetryableException($"After {Options.MaxTurns} turns, the most that MaxTurns allows, the model {lack}.");
     }
 
-    private static JsonElement ToJson(object? value) => JsonSerializer.SerializeToElement(value, AIJsonUtilities.DefaultOptions);
+    /// <summary>Gives the reply as it was recorded. Null only in a trial of changed code, which takes a new step as done.</summary>
+    protected abstract Task<ModelReply?> TakeTurnAsync(int turn);
 
-    private static string WithoutFence(string text) =>
-        text.Trim() is ['`', '`', '`', .. var fenced, '`', '`', '`'] ? fenced[(fenced.IndexOf('\n', StringComparison.Ordinal) + 1)..] : text;
+    /// <summary>Gives what the model is to hear of one of the latest reply's calls.</summary>
+    protected abstract Task<JsonElement> CallAsync(FunctionCallContent call, int turn, int index);
 
-    // The provider or the client may have made some of the calls itself.
-    private static List<FunctionCallContent> CallsIn(ChatMessage[] reply)
+    /// <summary>Makes one request, and gives the reply as it is to be recorded.</summary>
+    protected async Task<JsonElement> AskAsync(StepContext context, OfferedSkills skills, IEnumerable<ChatMessage> messages)
     {
-        var contents = reply.SelectMany(message => message.Contents).ToList();
-        var answered = contents.OfType<FunctionResultContent>().Select(result => result.CallId).ToHashSet();
-        return [.. contents.OfType<FunctionCallContent>().Where(call => !call.InformationalOnly && !answered.Contains(call.CallId))];
-    }
-
-    private async Task<JsonElement> AskAsync()
-    {
-        var chat = _options.Chat?.Clone() ?? new();
-        chat.ResponseFormat ??= _schema is null ? null : ChatResponseFormat.ForJsonSchema(_schema.Json, "answer");
-        foreach (var skill in _skills.Values)
-        {
-            // Only declared, so that a client which invokes tools by itself leaves these to be called and recorded here.
-            (chat.Tools ??= []).Add(AIFunctionFactory.CreateDeclaration(skill.Name, skill.Description, skill.InputSchema));
-        }
-
-        return ToJson(await ModelTurn.TakeAsync<T>(_context, _options, [.. _messages], chat));
+        var chat = Options.Chat?.Clone() ?? new();
+        chat.ResponseFormat ??= Schema is null ? null : ChatResponseFormat.ForJsonSchema(Schema.Json, "answer");
+        skills.DeclareIn(chat);
+        return ModelReply.ToJson(await ModelTurn.TakeAsync<T>(context, Options, [.. messages], chat));
     }
 
     private async Task CallAllAsync(List<FunctionCallContent> calls, int turn)
@@ -95,33 +81,9 @@ internal sealed class Conversation<T>
         List<AIContent> results = [];
         foreach (var (index, call) in calls.Index())
         {
-            var name = $"{_name}/{turn}/{index}";
-            var result = await _context.CheckpointAsync(name, () => _context.RunPartAsync(name, () => CallAsync(call)));
-            results.Add(new FunctionResultContent(call.CallId, result));
+            results.Add(new FunctionResultContent(call.CallId, await CallAsync(call, turn, index)));
         }
 
-        _messages.Add(new(ChatRole.Tool, results));
-    }
-
-    // The model's own mistakes go back to it. A skill's exception fails the attempt.
-    private async Task<JsonElement> CallAsync(FunctionCallContent call)
-    {
-        Func<StepContext, Task<string>> run;
-        try
-        {
-            var skill = _skills.GetValueOrDefault(call.Name) ?? throw new DelphiValidationException($"There is no tool '{call.Name}'.");
-            run = ModelTurn.HasUnreadableArguments(call)
-                ? throw new DelphiValidationException($"The input of '{call.Name}' is not a JSON object.")
-                : skill.Bind(call.Arguments is null ? "{}" : ToJson(call.Arguments).GetRawText());
-        }
-        catch (DelphiValidationException error)
-        {
-            return ToJson(new Dictionary<string, string> { ["error"] = error.Message });
-        }
-
-        // A skill that caught the exception by which an action waits has not really ended, so nothing is recorded for it.
-        var result = await run(_context);
-        StepDeferredException.ThrowIfAsked(_context);
-        return PayloadSerializer.Parse(result);
+        Messages.Add(new(ChatRole.Tool, results));
     }
 }

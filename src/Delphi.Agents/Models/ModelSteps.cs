@@ -23,5 +23,5 @@ public static class ModelSteps
     /// <param name="messages">The conversation so far. Recorded turns are found by it, so keep it the same from one attempt to the next.</param>
     /// <param name="options">The client, the skills and the limits.</param>
     public static Task<T> AskModelAsync<T>(this StepContext context, IEnumerable<ChatMessage> messages, ModelOptions? options = null) =>
-        new Conversation<T>(context, options ?? new(), [.. messages]).FinishAsync();
+        new StepConversation<T>(context, options ?? new(), [.. messages]).FinishAsync();
 }

@@ -15,7 +15,7 @@ public static class SkillServiceCollectionExtensions
     /// <param name="services">The services of a host with Delphi, or of a remote worker.</param>
     /// <param name="name">Up to 64 letters, digits, underscores and hyphens.</param>
     /// <param name="description">What it does, and when the model should use it.</param>
-    /// <param name="run">Makes one call, with the context of the step that asked the model.</param>
+    /// <param name="run">Makes one call, with the context of the step that asked the model or, for an async method, of its own step.</param>
     public static IServiceCollection AddSkill<TInput, TOutput>(
         this IServiceCollection services, string name, string description, Func<TInput, StepContext, Task<TOutput>> run)
     {
