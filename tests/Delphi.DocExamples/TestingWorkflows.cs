@@ -18,4 +18,17 @@ public static class TestingWorkflows
         Trial result = await run.GetResultAsync();
         #endregion
     }
+
+    public static async Task<int> CheckAsync(string copyOfProduction)
+    {
+        #region testing-replay
+        var builder = Host.CreateApplicationBuilder();
+        builder.Services.AddDelphi(copyOfProduction).ClientOnly().AddWorkflow<SupportAgent>();
+        using var host = builder.Build();
+
+        ReplayReport report = await host.Services.GetRequiredService<DelphiClient>().CheckReplayAsync();
+        Console.WriteLine(report);
+        return report.Problems.Count == 0 ? 0 : 1;
+        #endregion
+    }
 }

@@ -1,5 +1,6 @@
 using Delphi.Model.Definitions;
 using Delphi.Model.State;
+using Delphi.Model.Transitions.Events;
 
 namespace Delphi.Authoring.Methods;
 
@@ -42,12 +43,36 @@ internal static class InsertedSteps
         return Fits(method.Setup, method.Journal.Stored, run, inserted) ? inserted : [];
     }
 
-    /// <summary>Gives the contradiction that would strand a run, if there is one.</summary>
-    public static string? Check(MethodSetup setup, IReadOnlyList<JournalEntry> entries, RunState run)
+    /// <summary>Finds what a run's next turns would do, without taking them.</summary>
+    public static ReplayForecast Check(MethodSetup setup, IReadOnlyList<JournalEntry> entries, RunState run)
     {
         var method = new MethodInstance(setup, new(entries), run.Method!.Seen) { IsTrial = true };
         method.Advance(method.Seen);
-        return Contradictions.Find(method, run) is { } contradiction && !Fits(setup, entries, run, []) ? contradiction : null;
+        if (run.Phase == RunPhase.RollingBack)
+        {
+            return new((TurnTaker.Take(method, run) as Outcome.Stranded)?.Reason, []);
+        }
+
+        HashSet<string> inserted = [];
+        if (Contradictions.Find(method, run) is { } contradiction)
+        {
+            return Fits(setup, entries, run, inserted) ? new(null, inserted) : new(contradiction, []);
+        }
+
+        if (run.Method.Stage != MethodStage.Running || method.IsRewound)
+        {
+            return new(null, []);
+        }
+
+        // A new step that nothing awaits yet contradicts nothing. At the limit, though, a step that is not stored is waiting its turn.
+        if (run.Work.Count(work => work.Call?.Spec.Kind == NodeKind.Step) < JournalLimits.MaxOpenSteps && run.Method.Seen == run.Method.Length)
+        {
+            Try(setup, entries, run, inserted);
+        }
+
+        // The results that no turn has read yet must fit too.
+        method.Advance(run.Method.Length);
+        return method.Mismatch is { } mismatch ? new(mismatch, []) : new(null, inserted);
     }
 
     private static bool Fits(MethodSetup setup, IReadOnlyList<JournalEntry> entries, RunState run, HashSet<string> inserted)

@@ -55,8 +55,8 @@ internal sealed class MethodOperations(WorkflowCatalog catalog, PayloadSerialize
         run.Apply(new RunEvent.CallAnswered(key, answer, actor)).ThrowIfRefused();
     }
 
-    /// <summary>Replays a run without changing it, and gives why it would be stranded. Null if it would go on.</summary>
-    public async Task<string?> CheckReplayAsync(TenantStore store, Guid id, CancellationToken cancellation)
+    /// <summary>Replays a run without changing it. Null for a graph's run.</summary>
+    public async Task<ReplayForecast?> CheckReplayAsync(TenantStore store, Guid id, CancellationToken cancellation)
     {
         var (definition, state, input, entries) = await store.Database.RepeatAsync(
             async connection =>
@@ -73,14 +73,25 @@ internal sealed class MethodOperations(WorkflowCatalog catalog, PayloadSerialize
                 return (await store.Definitions.GetAsync(run.Definition, connection), run.State, run.Input, journal);
             },
             store.Database.ClientDeadline(cancellation));
-        if (state.Method is not { Seen: >= 0 })
+        if (!definition.IsMethod)
         {
             return null;
         }
 
-        return catalog.Serving(definition) is { Definition.IsMethod: true } workflow
+        if (catalog.Serving(definition) is not { Definition.IsMethod: true } workflow)
+        {
+            return new($"This process lacks version {definition.Version} of the async workflow '{definition.Workflow}'.", []);
+        }
+
+        var remote = state.Work.Where(work => work.Call?.Spec.Labels is not null).Select(work => CallKeys.NameOf(work.Call!.Key));
+        if (remote.FirstOrDefault(step => workflow.Find(step) is not { Spec.Kind: NodeKind.RemoteStep }) is { } lacking)
+        {
+            return new($"This process lacks the remote step '{lacking}' of '{definition.Workflow}'.", []);
+        }
+
+        return state.Method is { Seen: >= 0 }
             ? InsertedSteps.Check(loader.SetUp(workflow, store.Tenant, id, state, input), entries, state)
-            : $"This process lacks version {definition.Version} of the async workflow '{definition.Workflow}'.";
+            : new(null, []);
     }
 
     private static async Task<List<JournalEntry>> ReadAsync(RunTransaction transaction, LockedRun run)
