@@ -91,7 +91,9 @@ public static class EventTriggers
             when,
             (payload, live, serializer) => new Effect.Deliver(
                 live.Name, run(payload), step, serializer.Write(answer(payload), typeof(TAnswer), $"The answer to '{step}'"), IsAnswer: true),
-            live => live.Find(step) is { Spec.Kind: NodeKind.Human } ? null : $"it has no step '{step}' that asks a person");
+            live => live.Definition.IsMethod || live.Find(step) is { Spec.Kind: NodeKind.Human } // A method's questions show only as it runs.
+                ? null
+                : $"it has no step '{step}' that asks a person");
 
     private static WorkflowOptions<TInput, TOutput> On<TInput, TOutput, TEvent>(
         this WorkflowOptions<TInput, TOutput> workflow,
