@@ -18,3 +18,17 @@ public static class RemoteWorkers
         #endregion
     }
 }
+
+#region remote-method
+public sealed class Minutes : AsyncWorkflow<Uri, string>
+{
+    protected override void Configure(WorkflowOptions<Uri, string> workflow) => workflow.RemoteStep<Transcribe>(step => step.RequireLabels("gpu"));
+
+    protected override Task<string> RunAsync(Uri recording, WorkflowContext flow) => flow.Step<Transcribe>().RunAsync(recording);
+}
+#endregion
+
+public sealed class Transcribe : IStep<Uri, string>
+{
+    public Task<string> RunAsync(Uri recording, StepContext context) => Task.FromResult($"What is said in {recording}.");
+}
