@@ -7,6 +7,12 @@ using Delphi.Benchmarks.Releases;
 using Delphi.Benchmarks.Workloads;
 
 CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
+if (args is [NewProcess.Flag, .. var part])
+{
+    Console.WriteLine(await NewProcess.RunAsync(part));
+    return 0;
+}
+
 Dictionary<string, Func<Bench, Task>> workloads = new()
 {
     ["dbos"] = Comparison.RunAsync,
@@ -17,6 +23,10 @@ Dictionary<string, Func<Bench, Task>> workloads = new()
     ["http"] = HttpStarts.RunAsync,
     ["dispatch"] = Draining.RunAsync,
     ["shapes"] = Shapes.RunAsync,
+    ["method-chain"] = Methods.ChainAsync,
+    ["method-long"] = Methods.LongRunAsync,
+    ["method-sleeping"] = Methods.SleepingAsync,
+    ["method-loop"] = Methods.LoopAsync,
     ["redis"] = RedisStarts.RunAsync,
     ["scale"] = Scale.RunAsync,
     ["tenants"] = ManyTenants.RunAsync,

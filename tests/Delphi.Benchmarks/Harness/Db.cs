@@ -31,8 +31,7 @@ internal sealed record Db(string ConnectionString)
     public async Task UntilDrainedAsync()
     {
         const string Sql = """
-            SELECT EXISTS (
-              SELECT FROM delphi.next_due($1, '{5, 0}', '{-infinity, -infinity}', '{}') n, unnest(n.due) d WHERE d IS NOT NULL)
+            SELECT EXISTS (SELECT FROM delphi.due_times(ARRAY[$1, $1], '{5, 0}', '{-infinity, -infinity}', '{}', false) WHERE due IS NOT NULL)
             """;
         await using var connection = await ConnectAsync();
         for (var began = Stopwatch.StartNew(); await connection.ScalarAsync<bool>(Sql, Tenant.DefaultId);)
@@ -43,14 +42,15 @@ internal sealed record Db(string ConnectionString)
     }
 
     /// <summary>Checks that exactly so many runs of <c>chain3</c> completed since a time, each with the right output, and gives their rate.</summary>
-    public async Task<double> ChainRateAsync(DateTime since, long expected)
+    public async Task<double> ChainRateAsync(DateTime since, long expected, short resultNode = 2)
     {
         var right = await ScalarAsync<long>(
             """
-            SELECT count(*) FROM delphi.runs r JOIN delphi.payloads p ON p.run_id = r.id AND p.node = 2 AND p.kind = 0
+            SELECT count(*) FROM delphi.runs r JOIN delphi.payloads p ON p.run_id = r.id AND p.node = $2 AND p.kind = 0
             WHERE r.status = 'COMPLETED' AND r.ended_at >= $1 AND (p.value::json ->> 'n')::bigint = (r.input::json ->> 'n')::bigint + 3
             """,
-            since);
+            since,
+            resultNode);
         Trial.Require(right == expected, $"{expected} runs completed with the right output, not {right}");
         return expected / (await ScalarAsync<DateTime>("SELECT max(ended_at) FROM delphi.runs") - since).TotalSeconds;
     }

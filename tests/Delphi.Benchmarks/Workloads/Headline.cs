@@ -23,18 +23,18 @@ internal static class Headline
     public static async Task<double> ReportLatencyAsync(Bench bench) =>
         Bench.Report("Delphi: idle, start until the third step runs (median)", await MedianAsync(bench, "lone-run", "ms"), "ms");
 
-    private static async Task<double> ChainAsync(Bench bench, int runs)
+    public static async Task<double> ChainAsync(Bench bench, int runs, Workflow<Counter, Counter>? asMethod = null)
     {
         await bench.DropDatabasesAsync();
         var database = await bench.NewDatabaseAsync();
-        await using var app = await WebApp.StartAsync(database);
-        var chain = app.Chain;
+        await using var app = await WebApp.StartAsync(database, delphi => _ = asMethod is null ? delphi : delphi.AddWorkflow(asMethod));
+        var chain = asMethod is null ? app.Chain : app.Client.Workflow(asMethod);
         await (await chain.StartAsync(new Counter(0))).GetResultAsync();
 
         var began = await database.NowAsync();
         await Trial.CallAsync(runs, n => chain.StartAsync(new Counter(n), Trial.Committed));
         await database.UntilDrainedAsync();
-        return await database.ChainRateAsync(began, runs);
+        return await database.ChainRateAsync(began, runs, resultNode: (short)(asMethod is null ? 2 : 0));
     }
 
     private static async Task<double> MedianAsync(Bench bench, string workload, string figure)
