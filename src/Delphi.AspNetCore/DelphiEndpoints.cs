@@ -31,13 +31,14 @@ public static class DelphiEndpoints
     {
         var group = endpoints.MapGroup("/api");
         var api = new ApiRoutes(group, endpoints.ServiceProvider);
+        var requests = new RequestSender(api);
         HealthRoutes.Map(api);
         DispatchRoutes.Map(api);
         TenantRoutes.Map(api);
         KeyRoutes.Map(api);
         OpenApiRoutes.Map(api);
         StartRoutes.Map(api);
-        RunRoutes.Map(api);
+        RunRoutes.Map(api, requests);
         ListingRoutes.Map(api);
         RetentionRoutes.Map(api);
         ScheduleRoutes.Map(api);
@@ -52,7 +53,7 @@ public static class DelphiEndpoints
         InboxRoutes.Map(api);
         BulkRoutes.Map(api);
         GraphRoutes.Map(api);
-        DashboardRoutes.Map(api);
+        DashboardRoutes.Map(api, requests);
         api.MapRefusals();
         return group;
     }

@@ -13,11 +13,13 @@ internal static class BulkRoutes
         api.Map(HttpMethods.Post, ApiRoutes.Tenant + "/runs/cancel", AccessLevel.Operate, async call =>
         {
             var cancel = await call.ReadAsync<CancelMany>();
-            await call.ReplyAsync(await call.Client.CancelRunsAsync(cancel.RunIds, cancel.Rollback, cancel.Reason, call.Aborted));
+            await call.ReplyAsync(await (cancel.Force
+                ? call.Client.TerminateRunsAsync(cancel.RunIds, cancel.Rollback, cancel.Reason, call.Aborted)
+                : call.Client.CancelRunsAsync(cancel.RunIds, cancel.Rollback, cancel.Reason, call.Aborted)));
         }).Does("Cancel many runs").Takes<CancelMany>().Gives<BulkResult>();
     }
 
     private sealed record RetryMany(Guid[] RunIds);
 
-    private sealed record CancelMany(Guid[] RunIds, bool Rollback = false, string? Reason = null);
+    private sealed record CancelMany(Guid[] RunIds, bool Rollback = false, string? Reason = null, bool Force = false);
 }

@@ -15,7 +15,7 @@ namespace Delphi.AspNetCore.Dashboard;
 /// <summary>The dashboard's addresses. A component is named only inside a lambda, so that Razor is not loaded until a page is asked for.</summary>
 internal static class DashboardRoutes
 {
-    public static void Map(ApiRoutes api)
+    public static void Map(ApiRoutes api, RequestSender requests)
     {
         var pages = new PageRoutes(api);
         pages.Open(HttpMethods.Get, "/assets/{file}", AssetFiles.ServeAsync);
@@ -37,7 +37,7 @@ internal static class DashboardRoutes
         pages.Get("/actions/{id}", request => request.ShowAsync<ActionPage>());
         pages.Get("/workers", request => request.ShowAsync<WorkersPage>());
 
-        RunCommands.Map(pages);
+        RunCommands.Map(pages, requests);
         ListCommands.Map(pages);
     }
 }

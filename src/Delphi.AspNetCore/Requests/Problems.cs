@@ -28,7 +28,7 @@ internal static partial class Problems
     {
         var status = error switch
         {
-            DelphiValidationException => StatusCodes.Status400BadRequest,
+            DelphiValidationException or RequestRefusedException => StatusCodes.Status400BadRequest,
             DelphiLimitException { IsAboutSize: true } => StatusCodes.Status413PayloadTooLarge,
             DelphiLimitException => StatusCodes.Status400BadRequest,
             DelphiNotFoundException => StatusCodes.Status404NotFound,
@@ -38,7 +38,7 @@ internal static partial class Problems
             BadHttpRequestException refused => refused.StatusCode,
             _ => StatusCodes.Status500InternalServerError,
         };
-        if (status >= StatusCodes.Status500InternalServerError)
+        if (status is >= StatusCodes.Status500InternalServerError and not StatusCodes.Status504GatewayTimeout)
         {
             RequestFailed(logger, call?.Loggable(error) ?? error, context.Request.Method, context.Request.Path);
         }
@@ -78,7 +78,7 @@ internal static partial class Problems
         }
         else if (status is StatusCodes.Status503ServiceUnavailable or StatusCodes.Status429TooManyRequests)
         {
-            response.Headers.RetryAfter = "1";
+            response.Headers.TryAdd("Retry-After", "1");
         }
 
         var problem = new Problem(

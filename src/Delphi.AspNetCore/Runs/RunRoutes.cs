@@ -14,7 +14,7 @@ internal static class RunRoutes
     // Azure's front end gives up on a response that has not begun after 230 seconds.
     private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(120);
 
-    public static void Map(ApiRoutes api)
+    public static void Map(ApiRoutes api, RequestSender requests)
     {
         api.Map(HttpMethods.Get, Run, AccessLevel.Read, call => GetAsync(call, api.Authenticator))
             .Does("Read a run, or wait for its end").Query("waitSeconds").Gives<RunDetails>();
@@ -22,6 +22,22 @@ internal static class RunRoutes
             .Does("Read a run's history").Query("after", "limit").Gives<HistoryPage>();
         api.Map(HttpMethods.Get, Run + "/events", AccessLevel.Read, RunEventStream.WriteAsync)
             .Does("Follow a run's history until it ends").Query("after").GivesEvents();
+        api.Map(HttpMethods.Get, Run + "/calls", AccessLevel.Read, async call =>
+        {
+            var query = call.Query();
+            await call.ReplyAsync(await call.Run.GetCallsAsync(query.Text("cursor"), query.Integer("limit") ?? 50, call.Aborted));
+        }).Does("List an async method's calls").Query("cursor", "limit").Gives<Page<CallDetails>>();
+        api.Map(HttpMethods.Get, Run + "/state", AccessLevel.Read, async call =>
+            await call.ReplyAsync(new PublishedState(await call.Run.GetStateAsync(call.Aborted))))
+            .Does("Read a run's published state").Gives<PublishedState>();
+        api.Map(HttpMethods.Post, Run + "/requests/{name}", AccessLevel.Operate, async call =>
+        {
+            var wait = ReadWait(call) ?? RequestSender.DefaultWait;
+            var request = (call.Route("name"), await call.ReadJsonAsync(), call.Header("Idempotency-Key"));
+            var reply = await requests.SendAsync(call, request, wait, () => api.Authenticator.AdmitAsync(call.Context, AccessLevel.Operate).AsTask());
+            await call.ReplyAsync(new RequestReply(reply));
+        }).Does("Send a run a request, and wait for its reply").Takes<JsonElement>().Query("waitSeconds").Header("Idempotency-Key")
+            .Gives<RequestReply>();
         api.Map(HttpMethods.Post, Run + "/fork", AccessLevel.Operate, async call =>
             await call.ReplyStartedAsync(await call.Run.ForkAsync((await call.ReadAsync<Fork>()).Step, call.Aborted)))
             .Does("Start a new run from one of a run's steps").Takes<Fork>().Gives<RunReference>(StatusCodes.Status202Accepted);
@@ -29,7 +45,9 @@ internal static class RunRoutes
         MapOperation("/cancel", async call =>
         {
             var cancel = await call.ReadAsync<Cancel>();
-            await call.Run.CancelAsync(cancel.Rollback, cancel.Reason, call.Aborted);
+            await (cancel.Force
+                ? call.Run.TerminateAsync(cancel.Rollback, cancel.Reason, call.Aborted)
+                : call.Run.CancelAsync(cancel.Rollback, cancel.Reason, call.Aborted));
         }).Does("Cancel a run").Takes<Cancel>();
         MapOperation("/pause", call => call.Run.PauseAsync(call.Aborted)).Does("Pause a run");
         MapOperation("/resume", call => call.Run.ResumeAsync(call.Aborted)).Does("Resume a paused run");
@@ -50,14 +68,13 @@ internal static class RunRoutes
             }).Gives<RunReference>(status);
     }
 
+    private static TimeSpan? ReadWait(ApiCall call) => call.Query().Seconds("waitSeconds") is var wait && wait > LongestWait
+        ? throw new DelphiValidationException($"waitSeconds may be {LongestWait.TotalSeconds} at most. Ask again, or follow the events.")
+        : wait;
+
     private static async Task GetAsync(ApiCall call, Authenticator authenticator)
     {
-        var wait = call.Query().Seconds("waitSeconds");
-        if (wait > LongestWait)
-        {
-            throw new DelphiValidationException($"waitSeconds may be {LongestWait.TotalSeconds} at most. Ask again, or follow the events.");
-        }
-
+        var wait = ReadWait(call);
         using var slot = wait is null ? null : call.TryWait();
         if (wait is not null && slot is null)
         {
@@ -86,9 +103,14 @@ internal static class RunRoutes
         await call.ReplyAsync(new HistoryPage(items, items.Count == limit ? items[^1].Sequence : null));
     }
 
-    private sealed record Cancel(bool Rollback = false, string? Reason = null);
+    private sealed record Cancel(bool Rollback = false, string? Reason = null, bool Force = false);
 
     private sealed record Fork(string Step);
 
     private sealed record HistoryPage(IReadOnlyList<HistoryEntry> Items, int? Next);
+
+    private sealed record RequestReply(JsonElement Reply);
+
+    // Gives the schema a name.
+    private sealed class PublishedState(IReadOnlyDictionary<string, JsonElement> values) : Dictionary<string, JsonElement>(values);
 }

@@ -11,6 +11,11 @@ public sealed class WorkflowDetails
     {
         (Name, Version, Durability) = (workflow.Name, workflow.Settings.Version, workflow.Settings.Durability);
         InputSchema = PayloadSerializer.Parse(serializer.SchemaOf(workflow.InputType));
+        Kind = workflow.Definition.IsMethod ? "method" : "graph";
+        var messages = workflow.Signals.OrderBy(signal => signal.Key, StringComparer.Ordinal)
+            .Select(signal => new MessageDetails(signal.Key, signal.Value, workflow.Replies.GetValueOrDefault(signal.Key), serializer))
+            .ToLookup(message => message.ReplySchema is not null);
+        (Signals, Requests) = ([.. messages[false]], [.. messages[true]]);
     }
 
     /// <summary>The workflow's name.</summary>
@@ -24,4 +29,13 @@ public sealed class WorkflowDetails
 
     /// <summary>The JSON schema of its input.</summary>
     public JsonElement InputSchema { get; }
+
+    /// <summary>How it is written: <c>graph</c>, or <c>method</c> for an async method.</summary>
+    public string Kind { get; }
+
+    /// <summary>The signals that it declares, by name.</summary>
+    public IReadOnlyList<MessageDetails> Signals { get; }
+
+    /// <summary>The requests that it replies to, by name.</summary>
+    public IReadOnlyList<MessageDetails> Requests { get; }
 }

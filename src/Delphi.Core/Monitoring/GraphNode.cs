@@ -26,7 +26,7 @@ public sealed class GraphNode
     /// <summary>The step's name.</summary>
     public string Name { get; }
 
-    /// <summary>What it does, such as <c>step</c>, <c>human</c>, <c>branch</c> or <c>fan_out</c>.</summary>
+    /// <summary>What it does, such as <c>step</c>, <c>human</c>, <c>branch</c> or <c>fan_out</c>. An async method is one <c>method</c>.</summary>
     public string Kind { get; }
 
     /// <summary>Where it stands.</summary>

@@ -32,6 +32,9 @@ public sealed partial class ArticleSampleTests
         Assert.Equal(5000, ended["budget"].GetProperty("tokens").GetInt64());
         Assert.Equal(["COMPLETED"], await PostsAsync());
 
+        // Here, since starting the process takes longer than the samples do.
+        await api.CheckAsyncSamplesAsync();
+
         async Task<IEnumerable<string?>> PostsAsync() => (await api.GetAsync("tenants/acme/actions"))["items"].EnumerateArray()
             .Where(action => action.GetProperty("provider").GetString() == "blog").Select(action => action.GetProperty("status").GetString());
     }

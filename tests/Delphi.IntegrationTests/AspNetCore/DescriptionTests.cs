@@ -35,6 +35,12 @@ public sealed partial class DescriptionTests(KestrelFixture fixture) : IClassFix
         Assert.Equal(["n"], input.Schema!.Required!);
         var run = document.Paths["/tenants/{tenant}/runs/{id}"].Operations![HttpMethod.Get].Responses!["200"].Content!["application/json"];
         Assert.Contains("WAITING_HUMAN", run.Schema!.Properties!["status"].Enum!.Select(status => status.ToString()));
+        var request = document.Paths["/tenants/{tenant}/runs/{id}/requests/{name}"].Operations![HttpMethod.Post];
+        Assert.Equal(["tenant", "id", "name", "waitSeconds", "Idempotency-Key"], request.Parameters!.Select(parameter => parameter.Name));
+        Assert.Equal(["reply"], request.Responses!["200"].Content!["application/json"].Schema!.Properties!.Keys);
+        Assert.Contains("force", document.Components!.Schemas!["Cancel"].Properties!.Keys);
+        Assert.Contains("startedAt", document.Components.Schemas["CallDetailsPage"].Properties!["items"].Items!.Properties!.Keys);
+        Assert.Equal(JsonSchemaType.Object, document.Components.Schemas["PublishedState"].Type);
 
         static JsonElement Child(JsonElement parent, string name) => parent.GetProperty(name);
     }

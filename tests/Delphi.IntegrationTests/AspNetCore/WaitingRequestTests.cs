@@ -31,6 +31,28 @@ public sealed class WaitingRequestTests
     }
 
     [Fact]
+    public async Task A_request_gets_its_reply_beside_viewers_and_one_without_room_is_not_stored()
+    {
+        await using var api = await KestrelApi.StartAsync(delphi => delphi.Configure(options => options.Http.Concurrency = 4));
+        await api.AddTenantAsync("acme");
+        var run = await api.StartRunAsync("acme", "tally", "{}");
+        using var first = await EventReader.OpenAsync(api, $"{run}/events");
+        using var second = await EventReader.OpenAsync(api, $"{run}/events");
+        await api.PostAsync($"{run}/pause");
+        var waiting = AddAsync(1);
+        await Wait.UntilAsync(async () => (await api.GetAsync($"{run}/history")).Body.Contains("signal_"), "the request to be stored");
+
+        var refused = await AddAsync(100);
+        await api.PostAsync($"{run}/resume");
+
+        Assert.InRange(refused.IsProblem(HttpStatusCode.TooManyRequests, "not sent").Headers.RetryAfter!.Delta!.Value.TotalSeconds, 2, 4);
+        Assert.Equal(1, (await waiting).Is(HttpStatusCode.OK)["reply"].GetInt32());
+        Assert.Equal(3, (await AddAsync(2)).Is(HttpStatusCode.OK)["reply"].GetInt32());
+
+        Task<Reply> AddAsync(int n) => api.PostAsync($"{run}/requests/add", $$"""{"n":{{n}}}""");
+    }
+
+    [Fact]
     public async Task With_one_slot_no_poll_waits_and_workers_old_and_new_still_get_their_tasks()
     {
         await using var app = await RemoteWorkerApp.StartAsync(Remote, options => options.Http.Concurrency = 1);

@@ -25,6 +25,8 @@ public sealed class DashboardApp : ApiFixture
     /// <summary>The tenants for which the event <c>invoice.paid</c> no longer fails.</summary>
     public ConcurrentBag<string> Mended { get; } = [];
 
+    public Shipment Shipment { get; } = new();
+
     public static string HomeOf(DelphiClient tenant) => $"tenants/{tenant.TenantId}";
 
     public static string PageOf(RunHandle run) => $"{HomeOf(run.Client)}/runs/{run.Id}";
@@ -40,8 +42,10 @@ public sealed class DashboardApp : ApiFixture
         return services.GetRequiredService<DelphiClient>().ForTenant(id);
     }
 
+    // No method is kept in memory, so that a change to the shipment's code is met at its next turn.
     protected override async Task<ApiHost> StartAsync() => await KestrelApi.StartAsync(delphi => delphi
-        .Configure(options => options.Events.MaxAttempts = 1)
+        .Configure(options => (options.Events.MaxAttempts, options.Worker.MaxCachedMethods) = (1, 0))
+        .AddWorkflow(Shipment)
         .AddWorkflow(new Flow<Transfer, Transfer>(transfer => transfer.Then("send", t => t), name: "transfer"))
         .AddWorkflow(new Flow<int, int>(Import, name: "import"))
         .AddWorkflow(new Flow<string, string>(

@@ -18,7 +18,9 @@ internal static class ListCommands
         pages.Post("/runs/cancel", async (request, form) =>
         {
             var runs = await ChooseAsync(request, form, RunCriteria.NotEnded);
-            var result = await request.Client.CancelRunsAsync(runs, form.Has("rollback"), form.Text("reason"), request.Aborted);
+            var result = await (form.Has("force")
+                ? request.Client.TerminateRunsAsync(runs, form.Has("rollback"), form.Text("reason"), request.Aborted)
+                : request.Client.CancelRunsAsync(runs, form.Has("rollback"), form.Text("reason"), request.Aborted));
             return Report(request, "Cancelled", result);
         });
         pages.Post("/workflows", StartAsync);

@@ -1,6 +1,8 @@
 using System.Text.Json;
+using Delphi.AspNetCore.Access;
 using Delphi.AspNetCore.Dashboard.Forms;
 using Delphi.AspNetCore.Dashboard.Requests;
+using Delphi.AspNetCore.Runs;
 using Delphi.Model.Payloads;
 
 namespace Delphi.AspNetCore.Dashboard.Run;
@@ -8,15 +10,18 @@ namespace Delphi.AspNetCore.Dashboard.Run;
 /// <summary>What the forms on a run's page do.</summary>
 internal static class RunCommands
 {
-    public static void Map(PageRoutes pages)
+    public static void Map(PageRoutes pages, RequestSender requests)
     {
-        MapChange("cancel", "The run is being cancelled.", (run, form, stop) => run.CancelAsync(form.Has("rollback"), form.Text("reason"), stop));
+        MapChange("cancel", "The run is being cancelled.", (run, form, stop) => form.Has("force")
+            ? run.TerminateAsync(form.Has("rollback"), form.Text("reason"), stop)
+            : run.CancelAsync(form.Has("rollback"), form.Text("reason"), stop));
         MapChange("pause", "The run is paused.", (run, _, stop) => run.PauseAsync(stop));
         MapChange("resume", "The run is resumed.", (run, _, stop) => run.ResumeAsync(stop));
         MapChange("retry", "The run is being retried.", (run, _, stop) => run.RetryAsync(stop));
         MapChange("signal", "The signal was sent.", (run, form, stop) =>
             run.SignalAsync(new Signal<JsonElement>(form.Required("name")), form.Json("data"), cancellationToken: stop));
         pages.Post("/runs/{id}/answer", AnswerAsync);
+        pages.Post("/runs/{id}/request", (request, form) => RequestAsync(request, form, requests));
         pages.Post("/runs/{id}/fork", async (request, form) =>
             new(request.Link($"/runs/{(await request.Call.Run.ForkAsync(form.Required("step"), request.Aborted)).Id}"), "This is the new run."));
 
@@ -26,6 +31,16 @@ internal static class RunCommands
                 await change(request.Call.Run, form, request.Aborted);
                 return new(request.Link($"/runs/{request.Call.Run.Id}"), notice);
             });
+    }
+
+    // Sending the same form again, as after a timeout, makes no second request. Correcting its data does.
+    private static async Task<FormResult> RequestAsync(PageRequest request, PostedForm form, RequestSender requests)
+    {
+        var (name, data) = (form.Required("name"), form.Json("data"));
+        var key = Convert.ToHexStringLower(StorableText.Hash(form.Required("nonce") + data.GetRawText()));
+        var reply = await requests.SendAsync(
+            request.Call, (name, data, key), RequestSender.DefaultWait, () => request.AdmitAsync(AccessLevel.Operate));
+        return new(request.Link($"/runs/{request.Call.Run.Id}"), $"The run replied: {reply.GetRawText()}");
     }
 
     private static async Task<FormResult> AnswerAsync(PageRequest request, PostedForm form)

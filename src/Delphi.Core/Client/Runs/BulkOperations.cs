@@ -42,6 +42,20 @@ public static class BulkOperations
         CancellationToken cancellationToken = default) =>
         ApplyAsync(client, runIds, (run, cancellation) => run.CancelAsync(rollback, reason, cancellation), cancellationToken);
 
+    /// <summary>Does <see cref="RunHandle.TerminateAsync"/> to each run.</summary>
+    /// <param name="client">The tenant's client.</param>
+    /// <param name="runIds">Up to 1,000 runs.</param>
+    /// <param name="rollback">Whether to undo their completed steps first.</param>
+    /// <param name="reason">Becomes each run's error.</param>
+    /// <param name="cancellationToken">Stops the work. The runs already terminated stay so.</param>
+    public static Task<BulkResult> TerminateRunsAsync(
+        this DelphiClient client,
+        IReadOnlyCollection<Guid> runIds,
+        bool rollback = false,
+        string? reason = null,
+        CancellationToken cancellationToken = default) =>
+        ApplyAsync(client, runIds, (run, cancellation) => run.TerminateAsync(rollback, reason, cancellation), cancellationToken);
+
     private static async Task<BulkResult> ApplyAsync(
         DelphiClient client, IReadOnlyCollection<Guid> runIds, Func<RunHandle, CancellationToken, Task> operate, CancellationToken cancellation)
     {

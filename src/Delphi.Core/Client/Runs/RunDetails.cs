@@ -80,6 +80,14 @@ public sealed class RunDetails : RunSummary
     /// The steps in the order they were wired, or an async method's latest calls. Then come any callbacks and handlers that have been queued.
     /// </summary>
     public IReadOnlyList<StepDetails> Steps { get; internal init; } = [];
+
+    internal bool IsMethod { get; init; }
+
+    /// <summary>Whether a loop of its method has lately dropped a pass.</summary>
+    internal bool HasLooped { get; init; }
+
+    /// <summary>The number of its history's last entry.</summary>
+    internal int LastSequence { get; init; }
 }
 
 /// <summary>One step of a run.</summary>

@@ -45,6 +45,9 @@ internal sealed record RunSnapshot(
             Budget = state.Budgets?.Find(grant => grant.Run == Run.Id)?.Limits,
             Usage = Spent ?? state.Used,
             Steps = [.. CallViews.AsSteps(Calls(withOpen: true)), .. Enumerable.Range(0, state.Steps.Length).Where(IsShown).Select(Step)],
+            IsMethod = Definition.IsMethod,
+            HasLooped = Journal.Exists(entry => entry.Kind == EntryKind.LoopSaved),
+            LastSequence = state.Sequence,
         };
 
         JsonElement? OutputOf(int node) =>

@@ -23,14 +23,20 @@ public sealed class OpenResponseTests
         var (run, kept) = (await api.StartRunAsync("acme", "await_reply", "{}"), await api.AddKeyAsync("acme", "reader"));
         var revoked = await Acme(api).CreateKeyAsync(KeyRole.Reader);
         var waiting = api.SendAsync(ApiHost.Request(HttpMethod.Get, $"{run}?waitSeconds=120", key: revoked.Key));
+        var (tally, sender) = (await api.StartRunAsync("acme", "tally", "{}"), await Acme(api).CreateKeyAsync(KeyRole.Operator));
+        await api.PostAsync($"{tally}/pause");
+        var asking = api.SendAsync(ApiHost.Request(HttpMethod.Post, $"{tally}/requests/add?waitSeconds=120", """{"n":1}""", sender.Key));
+        await Wait.UntilAsync(async () => (await api.GetAsync($"{tally}/history")).Body.Contains("signal_"), "the request to be stored");
         var page = run.Replace("/api/", "/api/dashboard/", StringComparison.Ordinal);
         var streams = await Task.WhenAll(new[] { $"{run}/events", $"{run}/streams/log/events", $"{page}/events", $"{page}/streams/log/events" }
             .Select(path => EventReader.OpenAsync(api, path, key: revoked.Key)));
         using var other = await EventReader.OpenAsync(api, $"{run}/events", key: kept);
 
         await Acme(elsewhere).RevokeKeyAsync(revoked.KeyId);
+        await Acme(elsewhere).RevokeKeyAsync(sender.KeyId);
 
         await AssertCutShortAsync(streams);
+        (await asking).IsProblem(HttpStatusCode.Unauthorized, "revoked");
         (await waiting).IsProblem(HttpStatusCode.Unauthorized, "revoked");
         await api.PostAsync($"{run}/cancel");
         Assert.Equal("end", (await other.RestAsync())[^1].Type);

@@ -83,6 +83,9 @@ public abstract class OperationContract(ApiFixture fixture)
     }
 
     [Fact]
+    public Task The_async_samples_take_requests_publish_state_and_end() => Api.CheckAsyncSamplesAsync();
+
+    [Fact]
     public async Task A_delayed_start_and_a_sleep_wait_for_their_time()
     {
         var delayed = (await Api.PostAsync("tenants/acme/workflows/echo/runs?delaySeconds=3600", "1")).Is(HttpStatusCode.Accepted).Location;
