@@ -8,7 +8,8 @@ namespace Delphi.UnitTests;
 /// </summary>
 internal static class Seeds
 {
-    public static List<int> Take(int byDefault) => [.. Enumerable.Range(Setting("DELPHI_TEST_FIRST_SEED", 0), Setting("DELPHI_TEST_SEEDS", byDefault))];
+    public static List<int> Take(int byDefault) =>
+        [.. Enumerable.Range(Setting("DELPHI_TEST_FIRST_SEED", 0), Setting("DELPHI_TEST_SEEDS", byDefault))];
 
     private static int Setting(string name, int fallback) =>
         Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? int.Parse(value, CultureInfo.InvariantCulture) : fallback;

@@ -42,7 +42,8 @@ internal static class Methods
         var tenThousand = Bench.Report("10,000 steps in one run", Bench.Median(goes.Select(go => go.Long)), "ms");
         Bench.Report("The longer takes", tenThousand / thousand, "times as long");
         Queue<Guid> runs = new(goes.Select(go => go.Run));
-        var resumed = await Bench.MedianOfThreeAsync(async () => (await NewProcess.StartAsync("resume", database.ConnectionString, $"{runs.Dequeue()}"))[0]);
+        var resumed = await Bench.MedianOfThreeAsync(
+            async () => (await NewProcess.StartAsync("resume", database.ConnectionString, $"{runs.Dequeue()}"))[0]);
         Bench.Report("In a new process, from a signal to the longer run's result", resumed, "ms");
     }
 

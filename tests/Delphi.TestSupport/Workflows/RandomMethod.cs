@@ -85,7 +85,8 @@ internal sealed class RandomMethod(Action<int, string> effect, bool dependsOnTim
                 2 => value => CatchAsync(first, second, value),
                 3 => value => FinallyAsync(first, second, value),
                 4 => async value =>
-                    (await flow.ForEachAsync(name, Enumerable.Range(0, count), item => CatchAsync(first, second, value + item), concurrency: 2)).Sum(),
+                    (await flow.ForEachAsync(
+                        name, Enumerable.Range(0, count), item => CatchAsync(first, second, value + item), concurrency: 2)).Sum(),
                 5 => async value => (await flow.LoopAsync(name, (Pass: 1, Value: value), async state =>
                 {
                     var next = (state.Pass + 1, await first(state.Value));

@@ -31,7 +31,8 @@ public abstract class AsyncWorkflow<TInput, TOutput> : Workflow<TInput, TOutput>
         const BindingFlags Own = BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
         for (var type = GetType(); type is not null; type = type.BaseType)
         {
-            foreach (var signal in type.GetFields(Own).Where(field => field.FieldType.IsAssignableTo(typeof(Signal))).Select(field => field.GetValue(null)))
+            foreach (var signal in type.GetFields(Own).Where(field => field.FieldType.IsAssignableTo(typeof(Signal)))
+                .Select(field => field.GetValue(null)))
             {
                 graph.Declare((Signal?)signal ?? throw new WorkflowDefinitionException($"A static signal of {type.Name} is null."));
             }

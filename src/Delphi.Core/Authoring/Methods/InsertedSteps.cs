@@ -80,7 +80,8 @@ internal static class InsertedSteps
 
     /// <summary>Finds a step that is to be rolled back. New steps before it are not run for a run that is ending.</summary>
     public static OpenCall? FindUndoable(MethodInstance method, RunState run, string key) =>
-        (method.Calls.FindEvenIfEnded(key) ?? Try(method.Setup, method.Journal.Stored, run, []).Calls.FindEvenIfEnded(key)) is { Code.Rollback: not null } step
+        (method.Calls.FindEvenIfEnded(key) ?? Try(method.Setup, method.Journal.Stored, run, []).Calls.FindEvenIfEnded(key))
+            is { Code.Rollback: not null } step
             ? step
             : null;
 

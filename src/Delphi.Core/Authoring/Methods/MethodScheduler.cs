@@ -1,6 +1,6 @@
 namespace Delphi.Authoring.Methods;
 
-/// <summary>Runs a method on the caller's thread until it can get no further. Whatever reaches it from elsewhere is foreign, and is not run.</summary>
+/// <summary>Runs a method on the caller's thread until it can get no further. What reaches it from elsewhere is foreign, and is not run.</summary>
 internal sealed class MethodScheduler(Action onForeign) : SynchronizationContext
 {
     // A method outlives the attempt that began it, and must not keep that attempt's span or log scope.

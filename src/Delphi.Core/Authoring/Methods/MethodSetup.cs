@@ -14,7 +14,8 @@ namespace Delphi.Authoring.Methods;
 /// <param name="HasParent">Whether another run wrote that input.</param>
 /// <param name="BeganAt">When the method began.</param>
 /// <param name="ScheduledFor">The firing that the run stands for.</param>
-internal sealed record MethodSetup(MethodCode Code, string Tenant, Guid RunId, string Input, bool HasParent, DateTime BeganAt, DateTime? ScheduledFor);
+internal sealed record MethodSetup(
+    MethodCode Code, string Tenant, Guid RunId, string Input, bool HasParent, DateTime BeganAt, DateTime? ScheduledFor);
 
 /// <summary>An async workflow as this process has it, with what all its runs share.</summary>
 internal sealed class MethodCode(LiveWorkflow workflow, WorkflowCatalog catalog, PayloadSerializer serializer, ILogger logger)

@@ -17,7 +17,8 @@ internal sealed class ReplayLogger(MethodInstance method) : ILogger
         if (IsEnabled(logLevel))
         {
             var setup = method.Setup;
-            KeyValuePair<string, object?>[] run = [new("TenantId", setup.Tenant), new("Workflow", setup.Code.Workflow.Name), new("RunId", setup.RunId)];
+            KeyValuePair<string, object?>[] run =
+                [new("TenantId", setup.Tenant), new("Workflow", setup.Code.Workflow.Name), new("RunId", setup.RunId)];
             using var scope = Inner.BeginScope(run);
             Inner.Log(logLevel, eventId, state, exception, formatter);
         }

@@ -2,7 +2,8 @@ namespace Delphi.Authoring.Methods;
 
 internal abstract record StepCall(WorkflowContext Flow, Type Class, Action<StepOptions>? Configure);
 
-internal sealed record StepCall<TStep>(WorkflowContext Flow, Action<StepOptions>? Configure) : StepCall(Flow, typeof(TStep), Configure), IStepCall<TStep>
+internal sealed record StepCall<TStep>(WorkflowContext Flow, Action<StepOptions>? Configure)
+    : StepCall(Flow, typeof(TStep), Configure), IStepCall<TStep>
     where TStep : class;
 
 internal abstract record ChildCall(WorkflowContext Flow, Type Class, string Name);

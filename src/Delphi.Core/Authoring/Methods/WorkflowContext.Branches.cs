@@ -22,7 +22,7 @@ public sealed partial class WorkflowContext
     /// <param name="body">The part.</param>
     public Task ScopeAsync(string name, Func<Task> body) => ScopeAsync(name, () => WithoutResultAsync(body()));
 
-    /// <summary>Goes through items side by side, and gives their results in order. After a failure it begins no more, and throws once the rest have ended.</summary>
+    /// <summary>Goes through items side by side, and gives their results in order. A failure is thrown once those begun have ended.</summary>
     /// <typeparam name="TItem">The items' type.</typeparam>
     /// <typeparam name="T">What each gives.</typeparam>
     /// <param name="name">The fan-out's name.</param>
@@ -41,7 +41,8 @@ public sealed partial class WorkflowContext
         keys.ForEach(each => Serializer.Limits.CheckKey($"The key of an item of '{name}'", each));
         return keys.CountBy(each => each).FirstOrDefault(each => each.Value > 1).Key is { } shared
             ? throw new DelphiValidationException($"Two items of '{name}' have the key '{shared}'. Give each a key of its own.")
-            : InScope(fanOut, () => FanOutAsync(list.Count, concurrency, i => EnterAsync(new(Scope, CallKeys.ScopeOf(fanOut, keys[i])), () => body(list[i]))));
+            : InScope(fanOut, () =>
+                FanOutAsync(list.Count, concurrency, i => EnterAsync(new(Scope, CallKeys.ScopeOf(fanOut, keys[i])), () => body(list[i]))));
     }
 
     /// <summary>The same for items that give nothing.</summary>
@@ -51,7 +52,8 @@ public sealed partial class WorkflowContext
     /// <param name="body">One item's part of the method. Its calls are counted apart from the others'.</param>
     /// <param name="key">Names an item's calls; its position by default. No two items may share one.</param>
     /// <param name="concurrency">How many items may be in progress at once.</param>
-    public Task ForEachAsync<TItem>(string name, IEnumerable<TItem> items, Func<TItem, Task> body, Func<TItem, object>? key = null, int concurrency = 64) =>
+    public Task ForEachAsync<TItem>(
+        string name, IEnumerable<TItem> items, Func<TItem, Task> body, Func<TItem, object>? key = null, int concurrency = 64) =>
         ForEachAsync(name, items, item => WithoutResultAsync(body(item)), key, concurrency);
 
     /// <summary>Gives the result of whichever call ends first, or throws its failure, and cancels the others.</summary>
@@ -111,7 +113,7 @@ public sealed partial class WorkflowContext
         if (pass is not null && owner?.IsWithin(pass) == false)
         {
             throw new NonRetryableException(
-                "A loop's pass cannot race a call from outside it, since a replay skips the pass. Make the call in the pass, or race the whole loop.");
+                "A loop's pass cannot race a call from outside it, since a replay skips it. Make the call in the pass, or race the whole loop.");
         }
     }
 

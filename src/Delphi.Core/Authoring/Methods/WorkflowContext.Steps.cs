@@ -27,7 +27,8 @@ public sealed partial class WorkflowContext
     /// <param name="configure">Changes the step's retries or timeouts, or makes it transactional.</param>
     /// <param name="rollback">Undoes the step when the run fails.</param>
     /// <exception cref="StepFailedException">It is out of retries.</exception>
-    public Task StepAsync(string name, Func<StepContext, Task> run, Action<StepOptions>? configure = null, Func<StepContext, Task>? rollback = null) =>
+    public Task StepAsync(
+        string name, Func<StepContext, Task> run, Action<StepOptions>? configure = null, Func<StepContext, Task>? rollback = null) =>
         OpenStep<object?>(
             StepOptions.Describe(name, NodeKind.Step, configure),
             NodeCode.OfAction<object?>((_, step) => run(step)) with { Rollback = rollback is null ? null : (_, _, step) => rollback(step) },
@@ -104,7 +105,8 @@ public sealed partial class WorkflowContext
         _method.Setup.Code.CheckOutput(spec, typeof(T));
         var call = Describe(code.Rollback is null ? spec : spec with { HasRollback = true }, input);
         return Open(new OpenCall<T>(
-            new(call) { Payload = spec.Labels is null ? null : input }, Scope, entry => Serializer.ReadOwn<T>(entry.Value!, $"The output of '{call.Key}'"))
+            new(call) { Payload = spec.Labels is null ? null : input }, Scope,
+            entry => Serializer.ReadOwn<T>(entry.Value!, $"The output of '{call.Key}'"))
         {
             Code = code,
             Input = input,

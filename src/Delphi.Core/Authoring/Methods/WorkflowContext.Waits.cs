@@ -47,7 +47,8 @@ public sealed partial class WorkflowContext
 
     /// <summary>Waits for whichever of several signals and requests was sent first. The others are kept.</summary>
     /// <param name="signals">The signals and requests. The call is named after the first.</param>
-    public Task<ReceivedSignal> WaitForFirstAsync(params IReadOnlyList<Signal> signals) => Wait(signals, after: null, until: null, received => received!);
+    public Task<ReceivedSignal> WaitForFirstAsync(params IReadOnlyList<Signal> signals) =>
+        Wait(signals, after: null, until: null, received => received!);
 
     /// <summary>Waits for whichever of several signals and requests was sent first, and gives nothing if none comes in time.</summary>
     /// <param name="signals">The signals and requests. The call is named after the first.</param>
@@ -66,7 +67,8 @@ public sealed partial class WorkflowContext
     /// <param name="name">The call's name, to which the answer is sent.</param>
     /// <param name="prompt">The question.</param>
     /// <param name="timeout">How long the question stays open.</param>
-    public Task<Maybe<T>> AskAsync<T>(string name, string prompt, TimeSpan timeout) => Ask<T, Maybe<T>>(name, prompt, Finite(timeout), answer => answer);
+    public Task<Maybe<T>> AskAsync<T>(string name, string prompt, TimeSpan timeout) =>
+        Ask<T, Maybe<T>>(name, prompt, Finite(timeout), answer => answer);
 
     // It is -1 ms, which would otherwise be a time that has already passed.
     private static TimeSpan Finite(TimeSpan time) => time != Timeout.InfiniteTimeSpan

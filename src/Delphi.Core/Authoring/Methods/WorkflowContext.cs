@@ -45,7 +45,7 @@ public sealed partial class WorkflowContext
             if (CallScope.Current is not { } scope || !scope.IsWithin(_method.Root))
             {
                 throw new NonRetryableException(
-                    "A WorkflowContext was used inside a step, or outside its run's method. Return a value from the step, and make the call after it.");
+                    "A WorkflowContext was used inside a step, or outside its run's method. Have the step return, and make the call after it.");
             }
 
             if (!_method.Scheduler.IsCurrent)

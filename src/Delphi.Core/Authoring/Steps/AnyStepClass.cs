@@ -26,6 +26,7 @@ internal abstract class AnyStepClass
     {
         public override NodeCode Code { get; } = StepClass<TStep, TInput, TOutput>.Code;
 
-        public override NodeSpec Describe(NodeKind kind, Action<StepOptions>? configure) => StepClass<TStep, TInput, TOutput>.Describe(kind, configure);
+        public override NodeSpec Describe(NodeKind kind, Action<StepOptions>? configure) =>
+            StepClass<TStep, TInput, TOutput>.Describe(kind, configure);
     }
 }

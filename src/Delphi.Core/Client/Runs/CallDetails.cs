@@ -10,6 +10,9 @@ public sealed class CallDetails : StepDetails
     /// <summary>What it is: <c>step</c>, <c>sleep</c>, <c>signal</c>, <c>human</c>, <c>child</c> or <c>rollback</c>.</summary>
     public string Kind { get; internal init; } = "";
 
+    /// <summary>The name of the signal or request that a wait took.</summary>
+    public string? Signal { get; internal init; }
+
     /// <summary>When it was made, by the database's clock.</summary>
     public DateTimeOffset StartedAt { get; internal init; }
 

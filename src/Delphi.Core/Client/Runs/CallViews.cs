@@ -52,6 +52,7 @@ internal static class CallViews
             Output = entry is { Kind: EntryKind.Completed, Value: { } json } ? PayloadSerializer.Parse(redact(json)) : default(JsonElement?),
             Error = entry.Kind == EntryKind.Completed ? null : entry.Value,
             ChildRunId = entry.Run,
+            Signal = entry.SignalName,
         };
 
     /// <summary>Calls, given latest first, as a run's steps: oldest first, and each name once.</summary>

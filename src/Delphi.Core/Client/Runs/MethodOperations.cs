@@ -31,7 +31,8 @@ internal sealed class MethodOperations(WorkflowCatalog catalog, PayloadSerialize
         // The method publishes its state again as it is replayed, except in the passes that are gone.
         var fork = transaction.Create(copy, new RunEvent.MethodForked(source.Id, source.State, key, actor));
         var hasLooped = Array.Exists(journal.Stored, entry => entry.Kind == EntryKind.LoopSaved && !(entry.Number > ended?.Number));
-        transaction.Write(JournalTable.Copy(source.Id, fork.Id, [.. journal.Stored.Select(entry => (long)entry.Signal).Where(n => n > 0)], hasLooped));
+        transaction.Write(JournalTable.Copy(
+            source.Id, fork.Id, [.. journal.Stored.Select(entry => (long)entry.Signal).Where(n => n > 0)], hasLooped));
         return fork.Id;
     }
 
@@ -48,7 +49,7 @@ internal sealed class MethodOperations(WorkflowCatalog catalog, PayloadSerialize
         if (question is not { Kind: NodeKind.Human })
         {
             throw new DelphiConflictException(
-                $"This process lacks the code that asks '{key}' in '{run.Definition.Workflow}', so it cannot check the answer. Register the workflow.");
+                $"This process lacks the code of '{run.Definition.Workflow}' that asks '{key}', so it cannot check the answer.");
         }
 
         serializer.ReadSent(answer, question.Code!.Output, $"The answer to '{key}'");

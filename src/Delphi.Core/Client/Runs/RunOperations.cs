@@ -65,7 +65,7 @@ internal sealed class RunOperations(TenantStore store, WorkflowCatalog catalog, 
             var isHandled = run.Definition.IsMethod || run.Definition.Handlers.Any(node => run.Definition.Nodes[node].Signals![0] == name);
             if (!isHandled || catalog.Serving(run.Definition)?.Replies.ContainsKey(name) == false)
             {
-                var how = run.Definition.IsMethod ? "a static member of its class, or is named in Accepts" : "handled by OnRequest when the run starts";
+                var how = run.Definition.IsMethod ? "a static member of its class, or is named in Accepts" : "one that OnRequest handles";
                 throw new DelphiNotFoundException($"The run {id} takes no request '{name}'. A workflow's request is {how}.");
             }
 

@@ -27,7 +27,8 @@ internal sealed class Journal
 
         _latestSaves.Values.Where(IsSuperseded).ToList().ForEach(save => _latestSaves.Remove(save.Key!));
         _savesToResume = new(_latestSaves);
-        foreach (var delivery in Past.All.Where(each => each.Entry.Kind != EntryKind.Dropped && !IsSuperseded(each.Entry)).OrderBy(each => each.Position))
+        foreach (var delivery in Past.All.Where(each => each.Entry.Kind != EntryKind.Dropped && !IsSuperseded(each.Entry))
+            .OrderBy(each => each.Position))
         {
             if (delivery.Entry.IsInserted)
             {
@@ -104,7 +105,8 @@ internal sealed class Journal
     /// <summary>Whether a loop's later state stands in for it.</summary>
     public bool IsSuperseded(JournalEntry entry) => _latestSaves.Count > 0 && entry is { Key: { } key, Rewinds: false, Kind: not EntryKind.Patched }
         && ((entry.Kind == EntryKind.LoopSaved && _latestSaves.GetValueOrDefault(key)?.Number > entry.Number)
-            || CallKeys.IsInEarlierPass(key, loop => _latestSaves.GetValueOrDefault(loop) is { } save && save.Number > entry.Number ? save.Passes : 0));
+            || CallKeys.IsInEarlierPass(key, loop => _latestSaves.GetValueOrDefault(loop) is { } save
+                && save.Number > entry.Number ? save.Passes : 0));
 
     /// <summary>The completed steps that a rollback has still to undo, latest first.</summary>
     public IEnumerable<JournalEntry> Undoable()
@@ -132,8 +134,7 @@ internal sealed class Journal
             return null;
         }
 
-        // What a retry or a fork went by stays, so that every replay comes to the same view of it.
-        var gone = _stored.FindAll(entry => entry.Number > Past.LastRewind && IsSuperseded(entry));
+        var gone = _stored.FindAll(entry => IsSuperseded(entry) && !Past.DependsOn(entry));
         var numbers = gone.Select(entry => (long)entry.Number).ToHashSet();
         lock (_stored)
         {
@@ -145,7 +146,8 @@ internal sealed class Journal
         return gone is [] ? null : new(
             [.. numbers],
             [.. gone.Where(entry => entry.Signal > 0).Select(entry => (long)entry.Signal)],
-            [.. gone.Where(entry => entry is { Kind: <= EntryKind.Dropped, Call: NodeKind.Step }).Select(step => (step.Key!, Past.GenerationOf(step.Key!)))]);
+            [.. gone.Where(entry => entry is { Kind: <= EntryKind.Dropped, Call: NodeKind.Step })
+                .Select(step => (step.Key!, Past.GenerationOf(step.Key!)))]);
     }
 
     private void Keep(JournalEntry entry)

@@ -65,7 +65,8 @@ internal sealed class PastScope
     private IEnumerable<string> PastChain(string? key) => Chain(key, each => _past.GetValueOrDefault(each)?.Follows);
 
     // A step class has one name wherever it is used, so the mail that said "declined" must not pass for the receipt.
-    private bool IsAnotherCall(string key, int input) => _past[key].Input != input && _failures.Exists(failure => Answers(key, failure.Call, failure.Entry));
+    private bool IsAnotherCall(string key, int input) =>
+        _past[key].Input != input && _failures.Exists(failure => Answers(key, failure.Call, failure.Entry));
 
     /// <summary>Whether the failed call's own branch made it after the failure, other than by going on to its next such call.</summary>
     private bool Answers(string key, string? failed, int failure)

@@ -9,6 +9,7 @@ internal sealed class StandingEntries
     private readonly List<Delivery> _standing = [];
     private readonly HashSet<int> _voided = [];
     private readonly HashSet<int> _undone = [];
+    private readonly HashSet<int> _everVoided = [];
     private readonly Dictionary<string, int> _generations = [];
     private readonly Dictionary<string, Guid> _children = [];
     private readonly List<JournalEntry> _forks = [];
@@ -29,6 +30,9 @@ internal sealed class StandingEntries
 
     /// <summary>The run that a fork's method belonged to at a position, if not its own.</summary>
     public Guid? SourceAt(int position) => _forks.Find(fork => fork.Number > position)?.Run;
+
+    /// <summary>Whether a retry or a fork went by the entry. It must then stay, so that every replay comes to the same view of the past.</summary>
+    public bool DependsOn(JournalEntry entry) => _everVoided.Contains(entry.Number) || (entry.Kind == EntryKind.Undone && entry.Number < LastRewind);
 
     /// <summary>Null unless the scope made calls before a retry or a fork.</summary>
     public PastScope? ScopeAt(string scope) => _callsByScope?.Contains(scope) == true ? new(scope, _callsByScope[scope], _takenBack) : null;
@@ -106,6 +110,7 @@ internal sealed class StandingEntries
         }
 
         LastRewind = rewind.Number;
+        _everVoided.UnionWith(_voided);
         _voided.Clear();
         _undone.Clear();
     }

@@ -131,7 +131,8 @@ internal sealed record JournalEntry
         return entry with { Number = number, Value = end < 0 ? signal : stored[(end + 1)..] };
     }
 
-    public string ToPayload() => JsonSerializer.Serialize(this, JournalJson.Default.JournalEntry) is var line && Value is null ? line : $"{line}\n{Value}";
+    public string ToPayload() =>
+        JsonSerializer.Serialize(this, JournalJson.Default.JournalEntry) is var line && Value is null ? line : $"{line}\n{Value}";
 }
 
 [JsonSourceGenerationOptions(

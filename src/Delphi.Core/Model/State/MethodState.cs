@@ -33,7 +33,7 @@ internal sealed record MethodState
     [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
     public int Seen { get; set; }
 
-    /// <summary>The lease under which the latest turn was taken. A process that took it knows from this that its copy of the method is right.</summary>
+    /// <summary>The lease of the latest turn. A process that took it knows from this that its copy of the method is right.</summary>
     public long LastTurn { get; set; }
 
     /// <summary>Numbers the calls, for the payloads that they have while they are open.</summary>

@@ -94,7 +94,8 @@ internal sealed class Transition
             Payloads[key] = value;
             if (key.Kind == PayloadKind.Reply)
             {
-                Record(StoredReply.Parse(value).IsRefusal ? "request_refused" : "request_replied");
+                var reply = StoredReply.Parse(value);
+                Record(reply.IsRefusal ? "request_refused" : "request_replied", reply.IsRefusal ? reply.Text : null);
             }
         }
     }
@@ -106,7 +107,8 @@ internal sealed class Transition
 
     public void Record(string type, Work attempt, string? detail = null, string? actor = null) =>
         Append(new(
-            type, NodeOf(attempt).Name, attempt.Kind == WorkKind.Item ? attempt.Item : null, attempt.IsAttempted ? attempt.Attempt : null, detail, actor));
+            type, NodeOf(attempt).Name, attempt.Kind == WorkKind.Item ? attempt.Item : null,
+            attempt.IsAttempted ? attempt.Attempt : null, detail, actor));
 
     public void RecordOfCall(string type, string key, string? detail, string? actor) => Append(new(type, key, Detail: detail, Actor: actor));
 

@@ -27,8 +27,10 @@ internal sealed class NodeRunner(WorkflowCatalog catalog, PayloadSerializer seri
     {
         var (code, input) = (live.Call.Code!, live.Call.Input);
         return live.Undo is { } undo ? () => RollBackAsync(context, code, PayloadSerializer.Parse(undo))
-            : code.ChildWorkflow is { } child ? () => Task.FromResult(StartChild(context.Current.Claim.Run, child, input!, live.Child, isOutdated: true))
-            : async () => await RunStepAsync(context, code, input is null ? null : serializer.ReadOwn(input, code.Input, $"The input of '{live.Call.Key}'"));
+            : code.ChildWorkflow is { } child
+                ? () => Task.FromResult(StartChild(context.Current.Claim.Run, child, input!, live.Child, isOutdated: true))
+            : async () => await RunStepAsync(
+                context, code, input is null ? null : serializer.ReadOwn(input, code.Input, $"The input of '{live.Call.Key}'"));
     }
 
     /// <summary>

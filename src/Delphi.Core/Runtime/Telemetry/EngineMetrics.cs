@@ -78,7 +78,8 @@ internal sealed class EngineMetrics
 
     private void Note(LockedRun run, HistoryRecord entry, DateTime now)
     {
-        var step = new TagList { Workflow(run), { "delphi.step", run.Definition.IsMethod && entry.Step is { } key ? CallKeys.NameOf(key) : entry.Step } };
+        var name = run.Definition.IsMethod && entry.Step is { } key ? CallKeys.NameOf(key) : entry.Step;
+        var step = new TagList { Workflow(run), { "delphi.step", name } };
         if (entry.Type is "run_completed" or "run_failed" or "run_cancelled")
         {
             _runTime.Record((now - run.CreatedAt).TotalSeconds, Workflow(run), new("delphi.outcome", entry.Type["run_".Length..]));

@@ -73,7 +73,8 @@ internal static class JournalTable
         """,
         from, to, signals, withPublished);
 
-    private static string Delete(string node, PayloadKind kind) => $"DELETE FROM delphi.payloads p WHERE run_id = $1 AND node = {node} AND kind = {kind:D}";
+    private static string Delete(string node, PayloadKind kind) =>
+        $"DELETE FROM delphi.payloads p WHERE run_id = $1 AND node = {node} AND kind = {kind:D}";
 
     private static JournalEntry Parse(Row row) => JournalEntry.Parse((int)row.GetInt64(0), row.GetString(1), row.GetOrNull<string>(2));
 }

@@ -125,7 +125,8 @@ public sealed class MethodBranchTests
 
     private sealed class Child(CallLog log) : AsyncWorkflow<int, int>
     {
-        protected override async Task<int> RunAsync(int input, WorkflowContext flow) => await flow.UndoableAsync(log, "hold") + await flow.WaitForAsync(Go);
+        protected override async Task<int> RunAsync(int input, WorkflowContext flow) =>
+            await flow.UndoableAsync(log, "hold") + await flow.WaitForAsync(Go);
     }
 
     private sealed class Middle : Workflow<int, int>

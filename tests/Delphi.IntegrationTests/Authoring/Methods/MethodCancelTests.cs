@@ -23,7 +23,8 @@ public sealed class MethodCancelTests
             }
             catch (RunCancelledException cancelled)
             {
-                await flow.StepAsync("release", step => step.Attempt > 1 ? _log.AddAsync($"release {hold} {cancelled.Message}") : throw new IOException());
+                await flow.StepAsync(
+                    "release", step => step.Attempt > 1 ? _log.AddAsync($"release {hold} {cancelled.Message}") : throw new IOException());
                 await flow.SleepAsync(TimeSpan.FromDays(1));
                 throw;
             }

@@ -96,7 +96,8 @@ public sealed class MethodLoopTests
         var method = new Method<int, int[]>((_, flow) =>
         {
             var beside = flow.StepAsync("beside", async step =>
-                await step.CheckpointAsync("paid", () => Task.FromResult(_log.Add("pay", 1))) + (isBroken ? throw new NonRetryableException("No.") : 0));
+                await step.CheckpointAsync("paid", () => Task.FromResult(_log.Add("pay", 1)))
+                    + (isBroken ? throw new NonRetryableException("No.") : 0));
             return Task.WhenAll(beside, flow.LoopAsync("loop", 0, async n =>
             {
                 await Task.WhenAny(beside);

@@ -12,7 +12,8 @@ public sealed class MethodMisuseTests
         ["a delay beside a wait"] = (flow => Task.WhenAny(flow.WaitForAsync(Go), Task.Delay(300)), Foreign),
         ["ConfigureAwait"] = (async flow => await flow.StepAsync("one", () => 1).ConfigureAwait(false), Foreign),
         ["a call in a step"] = (flow => flow.StepAsync("outer", () => flow.StepAsync("inner", () => 1)), "was used inside a step"),
-        ["a race of other tasks"] = (flow => flow.RaceAsync(Task.WhenAll(flow.WaitForAsync(Go), flow.WaitForAsync(Go))), "Wrap any other in flow.ScopeAsync"),
+        ["a race of other tasks"] =
+            (flow => flow.RaceAsync(Task.WhenAll(flow.WaitForAsync(Go), flow.WaitForAsync(Go))), "Wrap any other in flow.ScopeAsync"),
         ["a race with a call outside the pass"] = (flow => RaceInLoop(flow, flow.WaitForAsync(Go)), "or race the whole loop"),
         ["a break outside a loop"] = (flow => Task.FromResult(flow.Break(1)), "outside flow.LoopAsync"),
         ["a loop that awaits nothing"] = (flow => flow.LoopAsync("spin", 0, Task.FromResult), "without waiting for any"),

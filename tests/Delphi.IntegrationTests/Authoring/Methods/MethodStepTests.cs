@@ -95,7 +95,8 @@ public sealed class MethodStepTests
         await _log.UntilAsync("Step 'fail' failed: It broke.");
         Assert.Equal(["a", "a", "undo a 2", "undo a 1"], _log.All[..^1]);
         Assert.Equal(
-            ["rollback a", "rollback a~2", "step fail", "step a~2", "step a"], (await run.GetCallsAsync()).Items.Select(call => $"{call.Kind} {call.Name}"));
+            ["rollback a", "rollback a~2", "step fail", "step a~2", "step a"],
+            (await run.GetCallsAsync()).Items.Select(call => $"{call.Kind} {call.Name}"));
     }
 
     [Fact]

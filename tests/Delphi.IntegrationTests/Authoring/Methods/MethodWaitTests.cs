@@ -29,7 +29,8 @@ public sealed class MethodWaitTests
                 _log.Add("finally", 0);
             }
         });
-        await using var host = await ClockedHost.StartAsync(delphi => delphi.AddWorkflow(method).Configure(options => options.Worker.MaxCachedMethods = 0));
+        await using var host = await ClockedHost.StartAsync(
+            delphi => delphi.AddWorkflow(method).Configure(options => options.Worker.MaxCachedMethods = 0));
         var run = await host.StartRunAsync(method, 0);
 
         await host.AdvanceAsync(TimeSpan.FromDays(9.5));
@@ -93,7 +94,8 @@ public sealed class MethodWaitTests
     [Fact]
     public async Task A_question_is_listed_checked_and_answered_under_its_own_name_from_any_process()
     {
-        var method = new Method<int, int>(async (_, flow) => await flow.AskAsync<int>("amount", "First?") + await flow.AskAsync<int>("amount", "Second?"));
+        var method = new Method<int, int>(async (_, flow) =>
+            await flow.AskAsync<int>("amount", "First?") + await flow.AskAsync<int>("amount", "Second?"));
         await using var engine = await Engine.StartAsync(method);
         await using var client = await Engine.StartAsync([method], engine.Database, options => options.ClientOnly = true);
         var run = client.Client.Workflow(method).GetRun((await engine.StartRunAsync(method, 0)).Id);
@@ -123,7 +125,8 @@ public sealed class MethodWaitTests
         var totals = await Task.WhenAll(Enumerable.Range(0, 20).Select(_ => run.RequestAsync(Tally.Add, new(1))));
         Assert.Equal(Enumerable.Range(6, 20), totals.Order().Select(total => (int)total));
         Assert.Equal(5, await run.RequestAsync(Tally.Add, new(5), "first"));
-        Assert.Equal("n cannot be negative.", (await Assert.ThrowsAsync<RequestRefusedException>(() => run.RequestAsync(Tally.Add, new(-1)))).Message);
+        Assert.Equal(
+            "n cannot be negative.", (await Assert.ThrowsAsync<RequestRefusedException>(() => run.RequestAsync(Tally.Add, new(-1)))).Message);
         await Assert.ThrowsAsync<DelphiValidationException>(() => run.RequestAsync(new Request<string, long>("add"), "five"));
         await Assert.ThrowsAsync<DelphiNotFoundException>(() => run.RequestAsync(new Request<int, long>("subtract"), 1));
         await run.SignalAsync(Tally.Close, Nothing);

@@ -33,6 +33,7 @@ public sealed class RandomMethodTests
         }));
         return [.. lines.Order(StringComparer.Ordinal)];
 
-        void Configure(DelphiOptions options) => (options.Worker.MaxCachedMethods, options.Worker.MaxConcurrentSteps) = (cached, hosts == 1 ? 256 : 8);
+        void Configure(DelphiOptions options) =>
+            (options.Worker.MaxCachedMethods, options.Worker.MaxConcurrentSteps) = (cached, hosts == 1 ? 256 : 8);
     }
 }

@@ -69,7 +69,8 @@ public sealed class ScenarioTests
             await host.AdvanceAsync(TimeSpan.FromSeconds(secondsEach));
         }
 
-        var refusal = await Record.ExceptionAsync(() => run.SignalAsync(VerifyPhone.Typed, int.Parse(_world.Log.All[0][^6..], CultureInfo.InvariantCulture)));
+        var refusal = await Record.ExceptionAsync(
+            () => run.SignalAsync(VerifyPhone.Typed, int.Parse(_world.Log.All[0][^6..], CultureInfo.InvariantCulture)));
 
         Assert.Equal((isVerified, isVerified), (await run.ResultAsync(), refusal is null));
     }
@@ -105,7 +106,8 @@ public sealed class ScenarioTests
     public async Task A_switch_takes_one_of_five_ways()
     {
         await using var host = await StartAsync();
-        var runs = await Task.WhenAll(((decimal[])[0.5m, 50, 500, 5000, 500_000]).Select(amount => ClientOf<Dispatch>(host).StartAsync(OrderOf(amount))));
+        var runs = await Task.WhenAll(
+            ((decimal[])[0.5m, 50, 500, 5000, 500_000]).Select(amount => ClientOf<Dispatch>(host).StartAsync(OrderOf(amount))));
 
         await host.WhenIdleAsync();
 

@@ -122,7 +122,8 @@ internal sealed class LeasedTasks(TenantStore store, WorkerDetails worker, TaskI
         {
             case TaskOutcome.Failed:
                 var trace = result.StackTrace is null ? null : StorableText.Clean(redact(result.StackTrace), Outcome.Failed.MaxTraceLength);
-                return new Outcome.Failed(error, result.Retry, trace) { Types = result.ErrorTypes?.Select(type => StorableText.Clean(type ?? "", 500)).ToArray() };
+                var types = result.ErrorTypes?.Select(type => StorableText.Clean(type ?? "", 500)).ToArray();
+                return new Outcome.Failed(error, result.Retry, trace) { Types = types };
             case TaskOutcome.Released:
                 return new Outcome.Released();
             case TaskOutcome.Deferred:
@@ -140,7 +141,8 @@ internal sealed class LeasedTasks(TenantStore store, WorkerDetails worker, TaskI
     }
 
     private Dictionary<PayloadKey, string>? StoresOf(TaskResult result) => result.State?.ToDictionary(
-        each => PayloadKey.Published(each.Key), each => new PublishedValue(each.Key, new State<JsonElement>(each.Key).Write(each.Value, serializer)).ToPayload());
+        each => PayloadKey.Published(each.Key),
+        each => new PublishedValue(each.Key, new State<JsonElement>(each.Key).Write(each.Value, serializer)).ToPayload());
 
     private string Checked(JsonElement value, string subject) => serializer.Write(value, typeof(JsonElement), subject);
 

@@ -128,7 +128,8 @@ internal sealed class RemoteStepContext : StepContext, IActionLedger, IStreamRel
         seconds > LongestTimer.TotalSeconds ? Timeout.InfiniteTimeSpan : TimeSpan.FromSeconds(Math.Max(seconds, 0));
 
     private async Task<string?> ReadAsync(ProgressQuery query) =>
-        await CallAsync<StoredProgress>("progress/read", query, CancellationToken) is { Found: true } stored ? NoteHeld(stored.Value.GetRawText()) : null;
+        await CallAsync<StoredProgress>("progress/read", query, CancellationToken) is { Found: true } stored
+            ? NoteHeld(stored.Value.GetRawText()) : null;
 
     private ITimer? CancelAfter(double? seconds, string failure) => seconds is not { } time ? null : Clock.CreateTimer(
         _ =>

@@ -34,7 +34,7 @@ internal static class CallWaits
             {
                 state.Inbox!.Remove(signal);
                 run.Remove(wait);
-                run.Record("step_completed", wait);
+                run.Record("step_completed", wait, signal.Name);
                 Calls.Append(run, JournalEntry.Of(wait, EntryKind.Completed, run.Now) with { Signal = signal.Number, SignalName = signal.Name });
                 return;
             }

@@ -28,7 +28,8 @@ internal static class Turns
         }
 
         CallWaits.Deliver(run);
-        if (method.Seen < method.Length || all.Exists(work => work is { IsHeld: true, IsAttempted: true }) || !all.Exists(work => work.Call is not null))
+        if (method.Seen < method.Length || all.Exists(work => work is { IsHeld: true, IsAttempted: true })
+            || !all.Exists(work => work.Call is not null))
         {
             run.Enqueue(WorkKind.Turn, MethodState.Node);
         }

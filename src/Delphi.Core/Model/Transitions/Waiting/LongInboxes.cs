@@ -54,7 +54,8 @@ internal static class LongInboxes
     private static int Fewest(Definition definition, string name) => 4 + (3 * definition.Nodes.Count(node => node.Signals?.Contains(name) == true));
 
     private static PayloadKey KeyOf(Definition definition, RunState state, PendingSignal signal) => new(
-        (state.Method?.SignalNames ?? definition.Nodes.SelectMany(node => node.Signals ?? []).Distinct()).TakeWhile(name => name != signal.Name).Count(),
+        (state.Method?.SignalNames ?? definition.Nodes.SelectMany(node => node.Signals ?? []).Distinct())
+            .TakeWhile(name => name != signal.Name).Count(),
         PayloadKind.WaitingSignal,
         signal.Number);
 

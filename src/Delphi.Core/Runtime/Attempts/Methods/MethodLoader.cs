@@ -119,7 +119,8 @@ internal sealed class MethodLoader(WorkflowCatalog catalog, PayloadSerializer se
         List<JournalEntry> entries = [.. stored.Select((text, index) => JournalEntry.Parse(from + index, text!))];
         if (entries.Exists(entry => entry.Signal > 0))
         {
-            Queue<string?> signals = new(await context.ReadAsync([.. entries.Where(entry => entry.Signal > 0).Select(entry => PayloadKey.Signal(entry.Signal))]));
+            Queue<string?> signals = new(
+                await context.ReadAsync([.. entries.Where(entry => entry.Signal > 0).Select(entry => PayloadKey.Signal(entry.Signal))]));
             return signals.Contains(null) ? null : entries.ConvertAll(entry => entry.Signal > 0 ? entry with { Value = signals.Dequeue() } : entry);
         }
 

@@ -142,7 +142,8 @@ internal sealed class MethodRunner(MethodCache cache, MethodLoader loader, Known
             _ = isLocked ? cached.Lock.Release() : 0;
             cache.Return(cached);
             return context.Current.CancelledAs
-                ?? (error.IsDataError() ? Strand(context.Current, new($"A worker cannot read the journal: {error.Message}")) : new Outcome.Released());
+                ?? (error.IsDataError()
+                    ? Strand(context.Current, new($"A worker cannot read the journal: {error.Message}")) : new Outcome.Released());
         }
 
         return RunAndRelease(cached, context.Current, blocked, () =>
@@ -167,7 +168,8 @@ internal sealed class MethodRunner(MethodCache cache, MethodLoader loader, Known
     private Outcome? RunAndRelease(CachedMethod cached, Attempt attempt, Outcome ifBlocked, Func<Outcome?> code)
     {
         var (isReleased, outcome) = (0, default(Outcome));
-        using var watchdog = attempt.Clock.CreateTimer(_ => GiveUp(), null, Debugger.IsAttached ? Timeout.InfiniteTimeSpan : BlockedAfter, Timeout.InfiniteTimeSpan);
+        using var watchdog = attempt.Clock.CreateTimer(
+            _ => GiveUp(), null, Debugger.IsAttached ? Timeout.InfiniteTimeSpan : BlockedAfter, Timeout.InfiniteTimeSpan);
         try
         {
             outcome = code();
