@@ -12,7 +12,7 @@ internal sealed class CallScope(CallScope? parent, string prefix, bool isPass = 
     private static readonly AsyncLocal<Tuple<CallScope, string>?> LatestInBranch = new();
 
     private readonly Dictionary<string, int> _counts = [];
-    private (PastScope? Calls, Dictionary<string, string?>? Made)? _past;
+    private PastScope? _past;
     private HashSet<string>? _cancelledWaits;
     private int _draws;
 
@@ -41,17 +41,19 @@ internal sealed class CallScope(CallScope? parent, string prefix, bool isPass = 
         set;
     }
 
-    /// <summary>Gives a call its key, and says which call it follows.</summary>
+    /// <summary>Gives a call its key.</summary>
     /// <param name="name">Its name.</param>
     /// <param name="input">The hash of its input, if it has one.</param>
     /// <param name="method">The method.</param>
-    public (string Key, string? Follows) NextKey(string name, int input, MethodInstance method)
+    /// <returns>The key, the call that it follows, and whether the journal knows that it is made here. That is null without a past.</returns>
+    public (string Key, string? Follows, bool? IsOnRecord) NextKey(string name, int input, MethodInstance method)
     {
         var follows = LatestInBranch.Value is var (scope, latest) && scope == this ? latest : null;
-        _past ??= method.Journal.Past.ScopeAt(prefix) is { } calls ? (calls, []) : (null, null);
-        var key = _past is ({ } past, { } made) ? KeyAfterRetry(past, made, name, follows, input, method.Calls.All.Count > 0) : NextCount(name);
+        _past ??= _counts.Count == 0 ? method.Journal.Past.ScopeAt(prefix) : null;
+        var (key, isOnRecord) = _past?.Take(new(name, follows, method.Position, input), method.Calls.Keys)
+            ?? (CallKeys.Of(name, _counts[name] = _counts.GetValueOrDefault(name) + 1), false);
         LatestInBranch.Value = new(this, key);
-        return (prefix + key, follows);
+        return (prefix + key, follows, _past is null ? null : isOnRecord);
     }
 
     /// <summary>False if a wait of that name has been cancelled here before.</summary>
@@ -61,26 +63,4 @@ internal sealed class CallScope(CallScope? parent, string prefix, bool isPass = 
     public string NextDraw() => FormattableString.Invariant($"{prefix}{++_draws}");
 
     public bool IsWithin(CallScope scope) => this == scope || parent?.IsWithin(scope) == true;
-
-    private string NextCount(string name) => CallKeys.Of(name, _counts[name] = _counts.GetValueOrDefault(name) + 1);
-
-    private string KeyAfterRetry(PastScope past, Dictionary<string, string?> made, string name, string? follows, int input, bool hasOtherBranches)
-    {
-        var key = past.Match(name, follows, input, made);
-        for (var count = _counts.GetValueOrDefault(name) + 1; key is null; count++)
-        {
-            var next = CallKeys.Of(name, count);
-            if (made.ContainsKey(next))
-            {
-                _counts[name] = _counts.GetValueOrDefault(name) is var taken && taken == count - 1 ? count : taken;
-            }
-            else if (past.IsFree(next, follows, input, made, hasOtherBranches))
-            {
-                key = next;
-            }
-        }
-
-        made[key] = follows;
-        return key;
-    }
 }

@@ -13,6 +13,8 @@ internal sealed class OpenCalls
 
     public IReadOnlyCollection<OpenCall> All => _inOrder;
 
+    public ICollection<string> Keys => _open.Keys;
+
     public IEnumerable<CallFailure> Failures => _ended.Values.Select(each => each.Call.Failure).OfType<CallFailure>();
 
     public void Add(OpenCall call) => _open.Add(call.Key, _inOrder.AddLast(call));

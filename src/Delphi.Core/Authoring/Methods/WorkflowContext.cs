@@ -116,23 +116,22 @@ public sealed partial class WorkflowContext
     }
 
     /// <summary>The same for a fan-out, a loop or a scope.</summary>
-    private string Enter(string name)
-    {
-        var (key, follows) = NextKey(name, input: 0);
-        if (!_method.IsReplaying)
-        {
-            _method.Outbox.Note(new() { Kind = EntryKind.ScopeEntered, Key = key, At = _method.Now, MadeAt = _method.Position, Follows = follows });
-        }
+    private string Enter(string name) => NextKey(name, input: 0, isScope: true).Key;
 
-        return key;
-    }
-
-    private (string Key, string? Follows) NextKey(string name, int input)
+    private (string Key, string? Follows) NextKey(string name, int input, bool isScope = false)
     {
         Serializer.Limits.CheckKey("A call's name", name);
-        var next = Scope.NextKey(name, input, _method);
-        Serializer.Limits.CheckName("A call's name with its scope", next.Key);
-        return next;
+        var (key, follows, isOnRecord) = Scope.NextKey(name, input, _method);
+        Serializer.Limits.CheckName("A call's name with its scope", key);
+
+        // Neither a scope nor a call whose result is kept has an entry of its own, and after another retry each must find its key again.
+        if (_method.IsOnNewGround && isOnRecord != true && (isScope || _method.Journal.MayGiveAgain(key)))
+        {
+            var made = new JournalEntry { Kind = EntryKind.Made, Key = key, At = _method.Now, MadeAt = _method.Position };
+            _method.Outbox.Note(made with { Follows = follows, Input = input });
+        }
+
+        return (key, follows);
     }
 
     private Task<T> Open<T>(OpenCall<T> call)

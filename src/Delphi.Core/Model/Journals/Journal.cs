@@ -15,6 +15,7 @@ internal sealed class Journal
     private readonly Dictionary<string, JournalEntry> _latestSaves = [];
     private readonly Dictionary<string, JournalEntry> _savesToResume;
     private readonly Dictionary<string, int> _patches = [];
+    private readonly HashSet<string> _kept = [];
     private int _sinceTrim;
 
     public Journal(IEnumerable<JournalEntry> entries)
@@ -37,6 +38,7 @@ internal sealed class Journal
             else
             {
                 Ahead.Enqueue(delivery);
+                _ = delivery.IsKept && _kept.Add(delivery.Entry.Key!);
             }
         }
     }
@@ -78,6 +80,9 @@ internal sealed class Journal
 
     /// <summary>The result for a call that is given it as soon as it is made, and not in its turn.</summary>
     public JournalEntry? TakeReady(string key) => _ready.Count > 0 && _ready.Remove(key, out var entry) ? entry : null;
+
+    /// <summary>Whether a retry has kept a result for the call.</summary>
+    public bool MayGiveAgain(string key) => _kept.Contains(key);
 
     /// <summary>Is told of an optional entry whose call was not open when its turn came.</summary>
     public void PassOver(Delivery delivery)

@@ -15,6 +15,7 @@ internal sealed class StandingEntries
     private readonly List<JournalEntry> _forks = [];
     private readonly List<JournalEntry> _calls = [];
     private readonly List<JournalEntry> _takenBack = [];
+    private Dictionary<int, JournalEntry> _callsByNumber = [];
     private ILookup<string, JournalEntry>? _callsByScope;
 
     public IReadOnlyList<Delivery> All => _standing;
@@ -35,11 +36,12 @@ internal sealed class StandingEntries
     public bool DependsOn(JournalEntry entry) => _everVoided.Contains(entry.Number) || (entry.Kind == EntryKind.Undone && entry.Number < LastRewind);
 
     /// <summary>Null unless the scope made calls before a retry or a fork.</summary>
-    public PastScope? ScopeAt(string scope) => _callsByScope?.Contains(scope) == true ? new(scope, _callsByScope[scope], _takenBack) : null;
+    public PastScope? ScopeAt(string scope) =>
+        _callsByScope?.Contains(scope) == true ? new(scope, _callsByScope[scope], _callsByNumber, _takenBack) : null;
 
     public void Add(JournalEntry entry)
     {
-        if (entry.Kind is <= EntryKind.Dropped or EntryKind.ScopeEntered)
+        if (entry.Kind is <= EntryKind.Dropped or EntryKind.Made)
         {
             _calls.Add(entry);
         }
@@ -52,7 +54,7 @@ internal sealed class StandingEntries
             case EntryKind.MethodFailed:
                 _voided.UnionWith(entry.Voids!);
                 return;
-            case EntryKind.UndoFailed or EntryKind.Patched or EntryKind.ScopeEntered:
+            case EntryKind.UndoFailed or EntryKind.Patched or EntryKind.Made:
                 return;
             case EntryKind.Cancelled:
                 _voided.Add(entry.Number);
@@ -77,6 +79,7 @@ internal sealed class StandingEntries
         var entries = _standing.ConvertAll(each => each.Entry).FindAll(entry => !entry.Rewinds);
         _takenBack.AddRange(entries.Where(entry => _voided.Contains(entry.Number)));
         _callsByScope = _calls.ToLookup(entry => CallKeys.Split(entry.Key!).Scope);
+        _callsByNumber = _calls.ToDictionary(entry => entry.Number);
         _voided.UnionWith(
             from entry in entries
             where (isFork && entry.Key == rewind.Key) || entry is { Kind: EntryKind.Failed, IsInserted: true }

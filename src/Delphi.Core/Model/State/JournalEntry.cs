@@ -26,8 +26,8 @@ internal enum EntryKind
     /// <summary>Says, as the method fails, what a retry must do again.</summary>
     MethodFailed = 22,
 
-    /// <summary>A fan-out, a loop or a scope has begun.</summary>
-    ScopeEntered = 23,
+    /// <summary>Says where a fan-out, a loop or a scope began, or where a call took up a key from before a retry.</summary>
+    Made = 23,
 
     // What was done to the run.
     Cancelled = 30,

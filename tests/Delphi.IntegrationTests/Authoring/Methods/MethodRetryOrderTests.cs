@@ -11,15 +11,18 @@ public sealed class MethodRetryOrderTests
     private volatile bool _isBroken = true;
 
     [Theory]
-    [InlineData(false)]
-    [InlineData(true)]
-    public async Task Branches_that_overtake_each_other_keep_their_own_calls(bool inScopes)
+    [InlineData(false, false)]
+    [InlineData(true, false)]
+    [InlineData(false, true)]
+    public async Task Branches_that_overtake_each_other_keep_their_own_calls(bool inScopes, bool inHelper)
     {
         var method = new Method<int, int[]>((_, flow) => Task.WhenAll(Enumerable.Range(1, 2).Select(async order =>
         {
-            await flow.StepAsync("reserve", _ => ReserveAsync(order), rollback: _ => Task.CompletedTask);
+            await (inHelper ? HelperAsync() : StepAsync());
             return await (inScopes ? flow.ScopeAsync("books", BookAsync) : BookAsync());
 
+            async Task HelperAsync() => await StepAsync();
+            Task StepAsync() => flow.StepAsync("reserve", _ => ReserveAsync(order), rollback: _ => Task.CompletedTask);
             Task<int> BookAsync() => flow.StepAsync("book", () => _log.Add($"book {order}", order), step => step.Transactional());
         })));
         await using var engine = await StartAsync(replays: true, method);
