@@ -1,11 +1,15 @@
+using Delphi.Model.State;
+
 namespace Delphi.Authoring.Methods;
 
 /// <summary>A failure that a method has been given, and what it did about it.</summary>
 /// <param name="Error">What its await throws.</param>
-/// <param name="Entry">The number of its entry.</param>
-/// <param name="MadeAt">The position at which its call was made.</param>
-internal sealed record CallFailure(Exception Error, int Entry, int MadeAt)
+/// <param name="Entry">Its entry.</param>
+internal sealed record CallFailure(Exception Error, JournalEntry Entry)
 {
+    /// <summary>Whether an item, a pass or a scope around its call has ended well all the same.</summary>
+    public bool WasHandled { get; set; }
+
     /// <summary>Whether it was thrown at once and the method made no call in answer, as when it ends one branch of several.</summary>
     public bool EndedItsBranch { get; set; }
 
@@ -28,11 +32,13 @@ internal sealed record CallFailure(Exception Error, int Entry, int MadeAt)
     {
         var causes = Within(thrown).ToHashSet();
         var escaped = all.FindAll(failure => causes.Contains(failure.Error) || (failure.HiddenBy is { } first && causes.Contains(first)));
-        escaped = escaped is [] ? all.FindAll(failure => failure.Entry == position) : escaped;
+        escaped = escaped is [] ? all.FindAll(failure => failure.Entry.Number == position) : escaped;
 
-        // Task.WhenAll throws only one of several.
-        var since = escaped.Select(failure => failure.MadeAt).DefaultIfEmpty(int.MaxValue).Min();
-        var beside = all.Where(failure => failure.Entry > since && (failure.EndedItsBranch || failure.Error.StackTrace is null));
-        return [.. escaped.Concat(beside).Select(failure => failure.Entry).Distinct().Order()];
+        // Task.WhenAll throws only one of several. A branch that ended might have caught its failure, so it must at least be of the same kind.
+        var since = escaped.Select(failure => failure.Entry.MadeAt).DefaultIfEmpty(int.MaxValue).Min();
+        var names = escaped.Select(failure => CallKeys.NameOf(failure.Entry.Key!)).ToHashSet();
+        var beside = all.Where(failure => failure.Entry.Number > since && !failure.WasHandled
+            && (failure.Error.StackTrace is null || (failure.EndedItsBranch && names.Contains(CallKeys.NameOf(failure.Entry.Key!)))));
+        return [.. escaped.Concat(beside).Select(failure => failure.Entry.Number).Distinct().Order()];
     }
 }

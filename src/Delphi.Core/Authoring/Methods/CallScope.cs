@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Delphi.Model.Journals;
 using Delphi.Model.State;
 
@@ -6,6 +7,11 @@ namespace Delphi.Authoring.Methods;
 /// <summary>A part of a method whose calls are counted apart from the rest: an item, a pass or a branch.</summary>
 internal sealed class CallScope(CallScope? parent, string prefix, bool isPass = false)
 {
+    /// <summary>The name under which random values are counted.</summary>
+    public const string Draw = "$random";
+
+    private const int MaxCancelledWaits = 100;
+
     private static readonly AsyncLocal<CallScope?> Ambient = new();
 
     // A call sets this in the async method that makes it, and in none that runs beside that one.
@@ -13,8 +19,7 @@ internal sealed class CallScope(CallScope? parent, string prefix, bool isPass = 
 
     private readonly Dictionary<string, int> _counts = [];
     private PastScope? _past;
-    private HashSet<string>? _cancelledWaits;
-    private int _draws;
+    private Dictionary<string, int>? _cancelledWaits;
 
     /// <summary>Null outside a method, and so inside a step. Setting it lasts until the calling async method returns.</summary>
     public static CallScope? Current
@@ -34,6 +39,15 @@ internal sealed class CallScope(CallScope? parent, string prefix, bool isPass = 
     /// <summary>For a pass, whether its loop ends with it.</summary>
     public bool IsLastPass { get; set; }
 
+    /// <summary>The position at which it ended.</summary>
+    public int? EndedAt { get; set; }
+
+    /// <summary>The failures of its own calls, and of the scopes in it that have failed.</summary>
+    public List<CallFailure>? Failures { get; set; }
+
+    /// <summary>Whether it has made a step of a name that it had used before, since it was cancelled.</summary>
+    public bool HasRepeatedStep { get; set; }
+
     /// <summary>Set once it, or a scope around it, has been cancelled.</summary>
     public OperationCanceledException? Cancellation
     {
@@ -45,22 +59,30 @@ internal sealed class CallScope(CallScope? parent, string prefix, bool isPass = 
     /// <param name="name">Its name.</param>
     /// <param name="input">The hash of its input, if it has one.</param>
     /// <param name="method">The method.</param>
-    /// <returns>The key, the call that it follows, and whether the journal knows that it is made here. That is null without a past.</returns>
-    public (string Key, string? Follows, bool? IsOnRecord) NextKey(string name, int input, MethodInstance method)
+    /// <returns>The key, the call that it follows, and whether the journal knows that it is made here.</returns>
+    public (string Key, string? Follows, bool IsOnRecord) NextKey(string name, int input, MethodInstance method)
     {
         var follows = LatestInBranch.Value is var (scope, latest) && scope == this ? latest : null;
         _past ??= _counts.Count == 0 ? method.Journal.Past.ScopeAt(prefix) : null;
         var (key, isOnRecord) = _past?.Take(new(name, follows, method.Position, input), method.Calls.Keys)
             ?? (CallKeys.Of(name, _counts[name] = _counts.GetValueOrDefault(name) + 1), false);
-        LatestInBranch.Value = new(this, key);
-        return (prefix + key, follows, _past is null ? null : isOnRecord);
+        if (name != Draw)
+        {
+            LatestInBranch.Value = new(this, key);
+        }
+
+        return (prefix + key, follows, isOnRecord);
     }
 
-    /// <summary>False if a wait of that name has been cancelled here before.</summary>
-    public bool TryCancelWait(string key) => (_cancelledWaits ??= []).Add(CallKeys.NameOf(key));
-
-    /// <summary>Names the next random value.</summary>
-    public string NextDraw() => FormattableString.Invariant($"{prefix}{++_draws}");
+    /// <summary>
+    /// False if the scope seems to have swallowed its cancellation in a loop: it has come to a wait that was cancelled before, by way of a
+    /// step that it had made before. Throwing again would send it round with no pause.
+    /// </summary>
+    public bool TryCancelWait(string key)
+    {
+        var times = ++CollectionsMarshal.GetValueRefOrAddDefault(_cancelledWaits ??= [], CallKeys.NameOf(key), out _);
+        return times <= (HasRepeatedStep ? 1 : MaxCancelledWaits);
+    }
 
     public bool IsWithin(CallScope scope) => this == scope || parent?.IsWithin(scope) == true;
 }

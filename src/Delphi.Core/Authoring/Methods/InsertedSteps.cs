@@ -78,6 +78,14 @@ internal static class InsertedSteps
         return method.Mismatch is { } mismatch ? new(mismatch, []) : new(null, inserted);
     }
 
+    /// <summary>Finds an open call in a replay, and failing that in a trial.</summary>
+    public static OpenCall? FindOpen(MethodSetup setup, IReadOnlyList<JournalEntry> entries, RunState run, string key)
+    {
+        var method = new MethodInstance(setup, new(entries), run.Method!.Seen) { IsTrial = true };
+        method.Advance(method.Seen);
+        return method.Calls.Find(key) ?? Try(setup, entries, run, []).Calls.Find(key);
+    }
+
     /// <summary>Finds a step that is to be rolled back. New steps before it are not run for a run that is ending.</summary>
     public static OpenCall? FindUndoable(MethodInstance method, RunState run, string key) =>
         (method.Calls.FindEvenIfEnded(key) ?? Try(method.Setup, method.Journal.Stored, run, []).Calls.FindEvenIfEnded(key))

@@ -16,9 +16,10 @@ internal sealed class MethodInstance
         "The method awaited something that is not a call on its WorkflowContext, or used ConfigureAwait(false), and so cannot be replayed. " +
         "Write flow.SleepAsync for Task.Delay, put I/O and Task.Run inside flow.StepAsync, and remove ConfigureAwait(false).";
 
-    private readonly Queue<Action> _due = [];
+    private readonly PriorityQueue<Action, (int Entry, int Order)> _due = new();
     private Task<string>? _main;
     private volatile Exception? _fault;
+    private JournalSecrets? _secrets;
     private int _callsMade;
 
     public MethodInstance(MethodSetup setup, Journal journal, int seen) =>
@@ -67,6 +68,9 @@ internal sealed class MethodInstance
 
     /// <summary>Why it cannot be given an entry for a call that it has made.</summary>
     public string? Mismatch { get; private set; }
+
+    /// <summary>The wait at which a branch was left for good, since it would not give in to its cancellation.</summary>
+    public string? IgnoredCancellationAt { get; set; }
 
     public string? Output => _fault is null && _main is { IsCompletedSuccessfully: true } ? _main.Result : null;
 
@@ -129,9 +133,6 @@ internal sealed class MethodInstance
         calls.ForEach(call => call.Fail(error));
     }
 
-    /// <summary>Ends it as if it had thrown.</summary>
-    public void Stop(Exception error) => _fault ??= error;
-
     /// <summary>Ends a scope: the steps and children that it has begun finish, and its waits are dropped.</summary>
     public async Task EndAsync(CallScope scope)
     {
@@ -156,9 +157,8 @@ internal sealed class MethodInstance
     /// <summary>Takes the sensitive values that it has been given out of a text. Any thread may call this.</summary>
     public string Redact(string text) => Redaction.Without(text, SensitiveValues());
 
-    public HashSet<string> SensitiveValues() => Setup.Code.Catalog.RedactionAnywhere is { HidesNothing: false } redaction
-        ? redaction.ValuesIn(Journal.Stored.Where(entry => entry.Kind is EntryKind.Completed or EntryKind.LoopSaved)
-            .Select(entry => entry.Value).Append(Setup.Input))
+    public string[] SensitiveValues() => Setup.Code.Catalog.RedactionAnywhere is { HidesNothing: false } redaction
+        ? LazyInitializer.EnsureInitialized(ref _secrets, () => new(redaction, Setup.Input)).In(Journal.Stored)
         : [];
 
     private async Task<string> RunAsync()
@@ -218,18 +218,20 @@ internal sealed class MethodInstance
         // A retry may take another way, on which the same name stands for something else.
         if (Journal.TakeReady(call.Key) is { } entry && (entry.IsInserted || call.Fits(entry)))
         {
-            _due.Enqueue(() => (Calls.Find(call.Key) is null ? null : CompletionOf(call, entry))?.Invoke());
+            _due.Enqueue(() => (Calls.Find(call.Key) is null ? null : CompletionOf(call, entry))?.Invoke(), (entry.Number, _callsMade));
         }
         else if (StandsIn?.Invoke(call) == true)
         {
-            _due.Enqueue(() =>
+            _due.Enqueue(StandIn, (int.MaxValue, _callsMade));
+        }
+
+        void StandIn()
+        {
+            if (Calls.Find(call.Key) is not null)
             {
-                if (Calls.Find(call.Key) is not null)
-                {
-                    Calls.End(call);
-                    call.StandIn();
-                }
-            });
+                Calls.End(call);
+                call.StandIn();
+            }
         }
     }
 
@@ -263,7 +265,7 @@ internal sealed class MethodInstance
 
         Action FailWith(Exception error)
         {
-            call.Failure = new(error, entry.Number, entry.MadeAt);
+            (call.Scope.Failures ??= []).Add(call.Failure = new(error, entry));
             return () => call.Fail(error);
         }
     }
@@ -273,7 +275,7 @@ internal sealed class MethodInstance
         _callsMade = 0;
         try
         {
-            for (var action = first; action is not null && _fault is null; _due.TryDequeue(out action))
+            for (var action = first; action is not null && _fault is null; _due.TryDequeue(out action, out _))
             {
                 Scheduler.Run(action);
             }

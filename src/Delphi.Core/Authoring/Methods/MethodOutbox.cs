@@ -12,6 +12,9 @@ internal sealed class MethodOutbox
 
     public JournalEntry[] Notes => [.. _notes.Values];
 
+    /// <summary>Whether it has answered a request from before a retry, which may have its answer already.</summary>
+    public bool MayRepeatReplies { get; set; }
+
     /// <summary>Whether it has gone a patch's new way, which another process's turn might not.</summary>
     public bool HasPatch => _notes.Count > 0 && _notes.Keys.Any(note => note.Kind == EntryKind.Patched);
 
@@ -37,6 +40,7 @@ internal sealed class MethodOutbox
             _stores.Remove(key);
         }
 
+        MayRepeatReplies &= _stores.Count > 0;
         for (var i = _notes.Count - 1; i >= 0; i--)
         {
             if (_notes.GetAt(i).Value.MadeAt <= position)

@@ -35,6 +35,13 @@ internal sealed class MethodCode(LiveWorkflow workflow, WorkflowCatalog catalog,
     {
         if (!_storable.ContainsKey(output))
         {
+            var held = Nullable.GetUnderlyingType(output) ?? output;
+            if (held.GetMethod(nameof(Task.GetAwaiter), Type.EmptyTypes) is not null)
+            {
+                throw new WorkflowDefinitionException(
+                    $"'{spec.Name}' would store a {held.Name} without awaiting it. Write the step as async () => await ...");
+            }
+
             GraphBuilder.CheckOutput(spec, output, serializer);
             _storable[output] = true;
         }

@@ -26,8 +26,10 @@ internal sealed class Replier(MethodInstance method, JournalEntry request) : IRe
             throw new NonRetryableException($"The request '{request.SignalName}' takes one answer, from the method itself and not from a step.");
         }
 
-        if (method.IsOnNewGround)
+        // A fork's requests were its source's to answer.
+        if (method.IsOnNewGround && method.Journal.Past.SourceAt(request.Number) is null)
         {
+            method.Outbox.MayRepeatReplies |= request.Number < method.Journal.Past.LastRewind;
             method.Outbox.Store(PayloadKey.Reply(request.Signal), answer().ToPayload(), method.Position);
         }
 

@@ -53,7 +53,9 @@ internal static class TurnTaker
 
         if (method.Output is null && method.Calls.All.Count == 0)
         {
-            return turn with { Failure = new(MethodInstance.ForeignAwait) };
+            return Fail(method, turn, new NonRetryableException(method.IgnoredCancellationAt is { } wait
+                ? $"The method came to '{wait}' again after it had been cancelled, and was left there. Let the cancellation end its loop."
+                : MethodInstance.ForeignAwait));
         }
 
         if (method.Output is null && method.Calls.All.All(call => call.Kind == NodeKind.LoopStart))
@@ -103,9 +105,11 @@ internal static class TurnTaker
     private static Outcome.Turn Fail(MethodInstance method, Outcome.Turn turn, Exception error)
     {
         var voids = CallFailure.ToTakeBack([.. method.Calls.Failures], error, method.Position);
+        var given = method.Journal.Ahead.TryPeek(out var next) ? Math.Min(next.Position - 1, turn.UpTo) : turn.UpTo;
         return turn with
         {
-            Notes = voids is [] ? turn.Notes : [.. turn.Notes, new() { Kind = EntryKind.MethodFailed, At = method.Now, Voids = voids }],
+            UpTo = given,
+            Notes = [.. turn.Notes, new() { Kind = EntryKind.MethodFailed, At = method.Now, MadeAt = given, Voids = voids }],
             Failure = Outcome.Failed.Of(RedactedException.InPlaceOf(error, method.Redact)),
         };
     }

@@ -70,11 +70,13 @@ public sealed partial class WorkflowContext
         all.ForEach(CheckCanRace);
 
         // Of those that have ended already, the earliest wins.
-        var winner = await Task.WhenAny(all.OrderBy(task => (task.AsyncState as OpenCall)?.EndedAt ?? int.MaxValue));
+        var winner = await Task.WhenAny(
+            all.OrderBy(task => (task.AsyncState as OpenCall)?.EndedAt ?? ScopeOf(task)?.EndedAt ?? _method.Position));
         foreach (var loser in all.Where(task => !task.IsCompleted))
         {
-            var lost = new OperationCanceledException("The call lost a race.");
-            if (ScopesOfTasks.TryGetValue(loser, out var scope))
+            var lost = new OperationCanceledException(
+                $"{(loser.AsyncState is OpenCall named ? $"'{named.Key}'" : "The scope")} lost a race, and was cancelled. It cannot be awaited again.");
+            if (ScopeOf(loser) is { } scope)
             {
                 _method.Cancel(scope, lost);
             }
@@ -95,15 +97,31 @@ public sealed partial class WorkflowContext
         return true;
     }
 
-    private static async Task<T> EnterAsync<T>(CallScope scope, Func<Task<T>> body)
+    private static CallScope? ScopeOf(Task task) => ScopesOfTasks.TryGetValue(task, out var scope) ? scope : null;
+
+    private async Task<T> EnterAsync<T>(CallScope scope, Func<Task<T>> body)
     {
         CallScope.Current = scope;
-        return await body();
+        try
+        {
+            var result = await body();
+            scope.Failures?.ForEach(failure => failure.WasHandled = true);
+            return result;
+        }
+        catch when (scope.Failures is { } failures)
+        {
+            (scope.Parent!.Failures ??= []).AddRange(failures);
+            throw;
+        }
+        finally
+        {
+            scope.EndedAt = _method.Position;
+        }
     }
 
     private void CheckCanRace(Task task)
     {
-        var (pass, owner) = (Scope.Pass, ScopesOfTasks.TryGetValue(task, out var scope) ? scope : (task.AsyncState as OpenCall)?.Scope);
+        var (pass, owner) = (Scope.Pass, ScopeOf(task) ?? (task.AsyncState as OpenCall)?.Scope);
         if (owner is null && !task.IsCompleted)
         {
             throw new NonRetryableException(
@@ -121,6 +139,8 @@ public sealed partial class WorkflowContext
     {
         var scope = new CallScope(Scope, prefix);
         var task = EnterAsync(scope, body);
+
+        // Some tasks that have their result at once are shared by all who get that result.
         if (!task.IsCompleted)
         {
             ScopesOfTasks.Add(task, scope);

@@ -79,15 +79,18 @@ public sealed partial class WorkflowContext
 
     private static NodeSpec WaitSpec(string name, NodeKind kind) => new() { Name = name, Kind = kind, After = [] };
 
-    private Task<bool> Sleep(string name, TimeSpan? after, DateTime? until) =>
-        Open(new OpenCall<bool>(new(Describe(WaitSpec(name, NodeKind.Sleep))) { After = after, Until = until }, Scope, _ => true));
+    private Task<bool> Sleep(string name, TimeSpan? after, DateTime? until)
+    {
+        var call = Describe(WaitSpec(name, NodeKind.Sleep), FormattableString.Invariant($"{after?.Ticks}/{until?.Ticks}"));
+        return Open(new OpenCall<bool>(new(call) { After = after, Until = until }, Scope, _ => true));
+    }
 
     private Task<TResult> Ask<T, TResult>(string name, string prompt, TimeSpan? timeout, Func<Maybe<T>, TResult> result)
     {
         var spec = WaitSpec(name, NodeKind.Human) with { AnswerSchema = Serializer.SchemaOf(typeof(T)) };
         _method.Setup.Code.CheckOutput(spec, typeof(T));
         Serializer.Limits.CheckBytes($"The prompt of '{name}'", System.Text.Encoding.UTF8.GetByteCount(prompt));
-        var start = new NewCall(Describe(spec)) { After = timeout, Payload = StorableText.Clean(prompt, prompt.Length) };
+        var start = new NewCall(Describe(spec, prompt)) { After = timeout, Payload = StorableText.Clean(prompt, prompt.Length) };
         return Open(new OpenCall<TResult>(start, Scope, Read) { Code = NodeCode.Of<object?, T>(_ => default!) });
 
         TResult Read(JournalEntry entry) =>

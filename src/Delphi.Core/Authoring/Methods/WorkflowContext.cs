@@ -99,7 +99,7 @@ public sealed partial class WorkflowContext
         return !_method.IsReplaying;
     }
 
-    private byte[] Draw() => StorableText.Hash($"{_method.Journal.Past.SourceAt(_method.Position) ?? RunId:N}/{Scope.NextDraw()}");
+    private byte[] Draw() => StorableText.Hash($"{_method.Journal.Past.SourceAt(_method.Position) ?? RunId:N}/{NextKey(CallScope.Draw, input: 0).Key}");
 
     /// <summary>Gives a call its key, and notes where the method is.</summary>
     private Call Describe(NodeSpec spec, string? input = null)
@@ -124,8 +124,9 @@ public sealed partial class WorkflowContext
         var (key, follows, isOnRecord) = Scope.NextKey(name, input, _method);
         Serializer.Limits.CheckName("A call's name with its scope", key);
 
-        // Neither a scope nor a call whose result is kept has an entry of its own, and after another retry each must find its key again.
-        if (_method.IsOnNewGround && isOnRecord != true && (isScope || _method.Journal.MayGiveAgain(key)))
+        // These get no entry of their own, and after a retry each must find its key again. With no other branch, counting does that.
+        var needsNote = isScope || (_method.Calls.All.Count > 0 && (name == CallScope.Draw || _method.Journal.MayGiveAgain(key)));
+        if (needsNote && !isOnRecord && _method.IsOnNewGround)
         {
             var made = new JournalEntry { Kind = EntryKind.Made, Key = key, At = _method.Now, MadeAt = _method.Position };
             _method.Outbox.Note(made with { Follows = follows, Input = input });
@@ -143,14 +144,14 @@ public sealed partial class WorkflowContext
             {
                 call.Fail(cancellation);
             }
-            else if (cancellation is RunCancelledException)
+            else
             {
-                // It has swallowed the cancellation, and would go round its loop with no pause. A race's loser is simply left here.
-                _method.Stop(cancellation);
+                _method.IgnoredCancellationAt ??= call.Key;
             }
         }
         else
         {
+            call.Scope.HasRepeatedStep |= call.Acts && call.Scope.Cancellation is not null && CallKeys.IsRepeat(call.Key);
             _method.Open(call);
         }
 

@@ -43,8 +43,7 @@ internal sealed class MethodOperations(WorkflowCatalog catalog, PayloadSerialize
         string? input = null;
         await transaction.ReadAsync(PayloadReader.Read([(run.Id, PayloadKey.RunInput)], value => input = value));
         var question = catalog.Serving(run.Definition) is { Definition.IsMethod: true } workflow
-            ? InsertedSteps.Try(loader.SetUp(workflow, run.Tenant, run.Id, run.State, input!), await ReadAsync(transaction, run), run.State, [])
-                .Calls.Find(key)
+            ? InsertedSteps.FindOpen(loader.SetUp(workflow, run.Tenant, run.Id, run.State, input!), await ReadAsync(transaction, run), run.State, key)
             : null;
         if (question is not { Kind: NodeKind.Human })
         {

@@ -12,7 +12,7 @@ internal sealed class Journal
 
     private readonly List<JournalEntry> _stored = [];
     private readonly Dictionary<string, JournalEntry> _ready = [];
-    private readonly Dictionary<string, JournalEntry> _latestSaves = [];
+    private readonly LoopSaves _latestSaves = [];
     private readonly Dictionary<string, JournalEntry> _savesToResume;
     private readonly Dictionary<string, int> _patches = [];
     private readonly HashSet<string> _kept = [];
@@ -26,10 +26,10 @@ internal sealed class Journal
             Past.Add(entry);
         }
 
-        _latestSaves.Values.Where(IsSuperseded).ToList().ForEach(save => _latestSaves.Remove(save.Key!));
+        _latestSaves.Prune();
         _savesToResume = new(_latestSaves);
-        foreach (var delivery in Past.All.Where(each => each.Entry.Kind != EntryKind.Dropped && !IsSuperseded(each.Entry))
-            .OrderBy(each => each.Position))
+        var standing = Past.All.Where(each => each.Entry.Kind != EntryKind.Dropped && !_latestSaves.Supersede(each.Entry));
+        foreach (var delivery in standing.OrderBy(each => each.Position))
         {
             if (delivery.Entry.IsInserted)
             {
@@ -61,7 +61,8 @@ internal sealed class Journal
         }
     }
 
-    public int Count => _stored.Count;
+    /// <summary>How many entries count towards the limit.</summary>
+    public int Count { get; private set; }
 
     /// <summary>The length of all the values.</summary>
     public long Size { get; private set; }
@@ -102,16 +103,10 @@ internal sealed class Journal
     public JournalEntry? SaveOf(string loop) => _savesToResume.GetValueOrDefault(loop);
 
     /// <summary>How many passes a loop is known to have made.</summary>
-    public long PassesOf(string loop) => _latestSaves.GetValueOrDefault(loop)?.Passes ?? 0;
+    public long PassesOf(string loop) => _latestSaves.PassesOf(loop);
 
     /// <summary>The position from which the run has gone a patch's new way, if it has.</summary>
     public int? PatchedFrom(string patch) => _patches.TryGetValue(patch, out var position) ? position : null;
-
-    /// <summary>Whether a loop's later state stands in for it.</summary>
-    public bool IsSuperseded(JournalEntry entry) => _latestSaves.Count > 0 && entry is { Key: { } key, Rewinds: false, Kind: not EntryKind.Patched }
-        && ((entry.Kind == EntryKind.LoopSaved && _latestSaves.GetValueOrDefault(key)?.Number > entry.Number)
-            || CallKeys.IsInEarlierPass(key, loop => _latestSaves.GetValueOrDefault(loop) is { } save
-                && save.Number > entry.Number ? save.Passes : 0));
 
     /// <summary>The completed steps that a rollback has still to undo, latest first.</summary>
     public IEnumerable<JournalEntry> Undoable()
@@ -123,7 +118,7 @@ internal sealed class Journal
             {
                 tried.UnionWith(entry.Voids!);
             }
-            else if (entry.HasRollback && !tried.Contains(entry.Number) && !IsSuperseded(entry))
+            else if (entry.HasRollback && !tried.Contains(entry.Number) && !_latestSaves.Supersede(entry))
             {
                 yield return entry;
             }
@@ -139,14 +134,15 @@ internal sealed class Journal
             return null;
         }
 
-        var gone = _stored.FindAll(entry => IsSuperseded(entry) && !Past.DependsOn(entry));
+        var gone = _stored.FindAll(entry => _latestSaves.Supersede(entry) && !Past.DependsOn(entry));
         var numbers = gone.Select(entry => (long)entry.Number).ToHashSet();
         lock (_stored)
         {
             _stored.RemoveAll(entry => numbers.Contains(entry.Number));
         }
 
-        _latestSaves.Values.Where(save => numbers.Contains(save.Number)).ToList().ForEach(save => _latestSaves.Remove(save.Key!));
+        _latestSaves.Prune();
+        Count -= gone.Count(Counts);
         (Size, _sinceTrim) = (Size - gone.Sum(entry => (long)(entry.Value?.Length ?? 0)), 0);
         return gone is [] ? null : new(
             [.. numbers],
@@ -155,8 +151,12 @@ internal sealed class Journal
                 .Select(step => (step.Key!, Past.GenerationOf(step.Key!)))]);
     }
 
+    // A retry may note every call again, which must not keep it from going on.
+    private static bool Counts(JournalEntry entry) => entry.Kind != EntryKind.Made;
+
     private void Keep(JournalEntry entry)
     {
+        Count += Counts(entry) ? 1 : 0;
         lock (_stored)
         {
             _stored.Add(entry);

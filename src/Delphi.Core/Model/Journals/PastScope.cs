@@ -16,20 +16,15 @@ internal readonly record struct CallOrigin(string Name, string? Follows, int Mad
 /// </summary>
 internal sealed class PastScope
 {
-    private const int MaxCauses = 1000;
-
+    private readonly PastCalls _all;
     private readonly Dictionary<string, JournalEntry> _past = [];
     private readonly Dictionary<string, string?> _made = [];
-    private readonly Dictionary<string, int> _takenUpTo = [];
-    private readonly Dictionary<(string Name, string? Follows), List<string>> _successors;
-    private readonly IReadOnlyDictionary<int, JournalEntry> _byNumber;
-    private readonly List<(string? Call, int Entry)> _failures;
+    private readonly Dictionary<(string Name, string? Follows, int MadeAt), LinkedList<string>> _byPlace;
+    private readonly Dictionary<(string Name, string? Follows), LinkedList<string>> _byBranch;
+    private readonly Dictionary<string, (LinkedList<string> Skipped, int Counted)> _byName = [];
+    private readonly List<(string? Call, TakenBack Failure)> _takenBack;
 
-    /// <param name="scope">The scope.</param>
-    /// <param name="entries">Its entries, oldest first.</param>
-    /// <param name="byNumber">Those of all scopes.</param>
-    /// <param name="takenBack">The failures and cancellations, in any scope, that retries have taken back.</param>
-    public PastScope(string scope, IEnumerable<JournalEntry> entries, IReadOnlyDictionary<int, JournalEntry> byNumber, List<JournalEntry> takenBack)
+    public PastScope(PastCalls all, string scope, IEnumerable<JournalEntry> entries)
     {
         foreach (var entry in entries)
         {
@@ -37,15 +32,10 @@ internal sealed class PastScope
         }
 
         // Counts rise with the keys' length, and then with their text.
-        _successors = _past.Keys.OrderBy(key => key.Length).ThenBy(key => key, StringComparer.Ordinal)
-            .GroupBy(key => (CallKeys.NameOf(key), _past[key].Follows)).ToDictionary(keys => keys.Key, keys => keys.ToList());
-        _byNumber = byNumber;
-        _failures =
-        [
-            .. from failure in takenBack
-               where failure.Key?.StartsWith(scope, StringComparison.Ordinal) != false
-               select (failure.Key?[scope.Length..].Split(':', '[')[0], failure.Number),
-        ];
+        var keys = _past.Keys.OrderBy(key => key.Length).ThenBy(key => key, StringComparer.Ordinal).ToList();
+        _byPlace = Group(keys, key => (CallKeys.NameOf(key), _past[key].Follows, _past[key].MadeAt));
+        _byBranch = Group(keys, key => (CallKeys.NameOf(key), _past[key].Follows));
+        (_all, _takenBack) = (all, all.TakenBackIn(scope));
     }
 
     /// <summary>Gives a call's key, and whether the journal already says that such a call was made in this very place.</summary>
@@ -53,17 +43,17 @@ internal sealed class PastScope
     /// <param name="open">The whole keys of the calls that the method is waiting for.</param>
     public (string Key, bool IsOnRecord) Take(CallOrigin call, ICollection<string> open)
     {
-        var alike = _successors.GetValueOrDefault((call.Name, call.Follows), []);
-        var same = alike.Find(key => _past[key].MadeAt == call.MadeAt && !IsAnotherCall(key, call.Input));
-        var key = same ?? alike.Find(key => IsFree(key, call, open)) ?? FirstFree(call, open);
+        var same = First(_byPlace.GetValueOrDefault((call.Name, call.Follows, call.MadeAt)), key => !IsAnotherCall(key, call.Input));
+        var key = same ?? First(_byBranch.GetValueOrDefault((call.Name, call.Follows)), IsFree) ?? LowestCount(call.Name, IsFree);
         _made[key] = call.Follows;
-        if (_past.TryGetValue(key, out var earlier))
-        {
-            _successors[(call.Name, earlier.Follows)].Remove(key);
-        }
-
         return (key, same is not null);
+
+        bool IsFree(string key) => !_past.TryGetValue(key, out var earlier) || (!IsAnotherCall(key, call.Input)
+            && (open.Count == 0 || !(_all.AwaitsItsCause(earlier, open) || IsOnAnotherBranch(key, call.Follows))));
     }
+
+    private static Dictionary<TGroup, LinkedList<string>> Group<TGroup>(List<string> keys, Func<string, TGroup> groupOf)
+        where TGroup : notnull => keys.GroupBy(groupOf).ToDictionary(group => group.Key, group => new LinkedList<string>(group));
 
     // Tries that went different ways can leave a circle.
     private static IEnumerable<string> Chain(string? key, Func<string, string?> before)
@@ -76,53 +66,56 @@ internal sealed class PastScope
 
     private IEnumerable<string> PastChain(string? key) => Chain(key, each => _past.GetValueOrDefault(each)?.Follows);
 
-    private string FirstFree(CallOrigin call, ICollection<string> open)
+    /// <summary>Those that have been taken leave the list as they are met.</summary>
+    private string? First(LinkedList<string>? keys, Func<string, bool> isWanted)
     {
-        var count = _takenUpTo.GetValueOrDefault(call.Name);
-        while (_made.ContainsKey(CallKeys.Of(call.Name, count + 1)))
+        for (var node = keys?.First; node is { Value: var key, Next: var next }; node = next)
         {
-            _takenUpTo[call.Name] = ++count;
-        }
-
-        return Enumerable.Range(count + 1, int.MaxValue - count - 1).Select(next => CallKeys.Of(call.Name, next))
-            .First(key => !_made.ContainsKey(key) && (!_past.ContainsKey(key) || IsFree(key, call, open)));
-    }
-
-    private bool IsFree(string key, CallOrigin call, ICollection<string> open) =>
-        !IsAnotherCall(key, call.Input) && (open.Count == 0 || !(AwaitsItsCause(key, open) || IsOnAnotherBranch(key, call.Follows)));
-
-    /// <summary>Whether it was made on the result of a call that is still open, however indirectly.</summary>
-    private bool AwaitsItsCause(string key, ICollection<string> open)
-    {
-        var entry = _past[key];
-        for (var steps = 0; steps < MaxCauses && _byNumber.TryGetValue(entry.MadeAt, out entry); steps++)
-        {
-            if (open.Contains(entry.Key!))
+            if (_made.ContainsKey(key))
             {
-                return true;
+                keys!.Remove(node);
+            }
+            else if (isWanted(key))
+            {
+                return key;
             }
         }
 
-        return false;
+        return null;
+    }
+
+    private string LowestCount(string name, Func<string, bool> isFree)
+    {
+        var (skipped, counted) = _byName.GetValueOrDefault(name, ([], 0));
+        var key = First(skipped, isFree);
+        while (key is null)
+        {
+            var next = skipped.AddLast(CallKeys.Of(name, ++counted)).Value;
+            key = !_made.ContainsKey(next) && isFree(next) ? next : null;
+        }
+
+        _byName[name] = (skipped, counted);
+        return key;
     }
 
     private bool IsOnAnotherBranch(string key, string? follows) =>
         PastChain(key).Skip(1).FirstOrDefault(_made.ContainsKey) is { } reached && !Chain(follows, _made.GetValueOrDefault).Contains(reached);
 
-    // A step class has one name wherever it is used, so the mail that said "declined" must not pass for the receipt.
+    // A step class has one name wherever it is used, so the mail that said "declined" must not pass for the receipt. Sleeps share one too.
     private bool IsAnotherCall(string key, int input) =>
-        _past[key].Input != input && _failures.Exists(failure => Answers(key, failure.Call, failure.Entry));
+        _past[key].Input != input && _takenBack.Exists(each => Answers(key, each.Call, each.Failure));
 
     /// <summary>Whether the failed call's own branch made it after the failure, other than by going on to its next such call.</summary>
-    private bool Answers(string key, string? failed, int failure)
+    private bool Answers(string key, string? failed, TakenBack failure)
     {
-        if (_past[key].MadeAt < failure || failed is null)
+        var since = failure.Entry.Number;
+        if (_past[key].MadeAt < since || _past[key].Number >= failure.Until)
         {
-            return _past[key].MadeAt >= failure;
+            return false;
         }
 
         var before = PastChain(failed).ToHashSet();
-        return PastChain(key).TakeWhile(each => !before.Contains(each))
-            .All(each => _past.GetValueOrDefault(each)?.MadeAt >= failure && CallKeys.NameOf(each) != CallKeys.NameOf(failed));
+        return failed is null || PastChain(key).TakeWhile(each => !before.Contains(each))
+            .All(each => _past.GetValueOrDefault(each)?.MadeAt >= since && CallKeys.NameOf(each) != CallKeys.NameOf(failed));
     }
 }

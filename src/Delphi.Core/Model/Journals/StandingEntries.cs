@@ -7,16 +7,19 @@ namespace Delphi.Model.Journals;
 internal sealed class StandingEntries
 {
     private readonly List<Delivery> _standing = [];
-    private readonly HashSet<int> _voided = [];
-    private readonly HashSet<int> _undone = [];
-    private readonly HashSet<int> _everVoided = [];
+    private readonly List<JournalEntry> _calls = [];
+    private readonly LoopSaves _loops = [];
+    private readonly List<JournalEntry> _forks = [];
+    private readonly List<TakenBack> _takenBack = [];
     private readonly Dictionary<string, int> _generations = [];
     private readonly Dictionary<string, Guid> _children = [];
-    private readonly List<JournalEntry> _forks = [];
-    private readonly List<JournalEntry> _calls = [];
-    private readonly List<JournalEntry> _takenBack = [];
-    private Dictionary<int, JournalEntry> _callsByNumber = [];
-    private ILookup<string, JournalEntry>? _callsByScope;
+    private readonly HashSet<int> _needed = [];
+
+    // These three are of the present try.
+    private readonly HashSet<int> _voided = [];
+    private readonly HashSet<int> _undone = [];
+    private int _failedAt = int.MaxValue;
+    private PastCalls? _pastCalls;
 
     public IReadOnlyList<Delivery> All => _standing;
 
@@ -33,66 +36,96 @@ internal sealed class StandingEntries
     public Guid? SourceAt(int position) => _forks.Find(fork => fork.Number > position)?.Run;
 
     /// <summary>Whether a retry or a fork went by the entry. It must then stay, so that every replay comes to the same view of the past.</summary>
-    public bool DependsOn(JournalEntry entry) => _everVoided.Contains(entry.Number) || (entry.Kind == EntryKind.Undone && entry.Number < LastRewind);
+    public bool DependsOn(JournalEntry entry) => _needed.Contains(entry.Number) || (entry.Kind == EntryKind.Undone && entry.Number < LastRewind);
 
     /// <summary>Null unless the scope made calls before a retry or a fork.</summary>
-    public PastScope? ScopeAt(string scope) =>
-        _callsByScope?.Contains(scope) == true ? new(scope, _callsByScope[scope], _callsByNumber, _takenBack) : null;
+    public PastScope? ScopeAt(string scope) => _pastCalls?.In(scope) is { } entries ? new(_pastCalls, scope, entries) : null;
 
     public void Add(JournalEntry entry)
     {
-        if (entry.Kind is <= EntryKind.Dropped or EntryKind.Made)
-        {
-            _calls.Add(entry);
-        }
-
         switch (entry.Kind)
         {
-            case EntryKind.Undone:
-                _undone.UnionWith(entry.Voids!);
-                return;
-            case EntryKind.MethodFailed:
-                _voided.UnionWith(entry.Voids!);
-                return;
-            case EntryKind.UndoFailed or EntryKind.Patched or EntryKind.Made:
-                return;
+            case <= EntryKind.Dropped:
+                _calls.Add(entry);
+                _ = entry.Run is { } child ? _children[entry.Key!] = child : default;
+                break;
+            case EntryKind.LoopSaved:
+                _loops[entry.Key!] = entry;
+                break;
             case EntryKind.Cancelled:
                 _voided.Add(entry.Number);
                 break;
             case EntryKind.Retried or EntryKind.Forked:
                 Rewind(entry);
                 break;
-            case var _ when entry.Run is { } child:
-                _children[entry.Key!] = child;
-                break;
+            default:
+                Note(entry);
+                return;
         }
 
         _standing.Add(new(entry));
     }
 
-    private static bool MustNotRepeat(JournalEntry entry) => entry.Kind == EntryKind.LoopSaved || entry.Call == NodeKind.Signal
-        || (entry.Kind == EntryKind.Completed && (entry.Transactional || entry.HasRollback || entry.Call == NodeKind.Child));
+    private static bool MustNotRepeat(JournalEntry entry) => entry.Kind == EntryKind.LoopSaved
+        || (entry.Kind == EntryKind.Completed && (entry.Transactional || entry.HasRollback || entry.Call is NodeKind.Child or NodeKind.Signal));
+
+    private void Note(JournalEntry entry)
+    {
+        if (entry.Kind == EntryKind.Made)
+        {
+            _calls.Add(entry);
+        }
+        else if (entry.Kind == EntryKind.Undone)
+        {
+            _undone.UnionWith(entry.Voids!);
+        }
+        else if (entry.Kind == EntryKind.MethodFailed)
+        {
+            _voided.UnionWith(entry.Voids!);
+            _failedAt = entry.MadeAt;
+        }
+    }
 
     private void Rewind(JournalEntry rewind)
     {
-        var isFork = rewind.Kind == EntryKind.Forked;
         var entries = _standing.ConvertAll(each => each.Entry).FindAll(entry => !entry.Rewinds);
-        _takenBack.AddRange(entries.Where(entry => _voided.Contains(entry.Number)));
-        _callsByScope = _calls.ToLookup(entry => CallKeys.Split(entry.Key!).Scope);
-        _callsByNumber = _calls.ToDictionary(entry => entry.Number);
-        _voided.UnionWith(
-            from entry in entries
-            where (isFork && entry.Key == rewind.Key) || entry is { Kind: EntryKind.Failed, IsInserted: true }
-            select entry.Number);
-        _voided.UnionWith(_undone);
-        foreach (var entry in entries.Where(entry => _undone.Contains(entry.Number)))
-        {
-            _generations[entry.Key!] = GenerationOf(entry.Key!) + 1;
-        }
 
         // What follows a step that was rolled back may have used its output. What merely follows a failure is as good as ever.
         var outdatedFrom = rewind.HasNewInput ? 0 : _undone.DefaultIfEmpty(int.MaxValue).Min();
-        var cut = rewind.HasNewInput ? 0 : _voided.DefaultIfEmpty(int.MaxValue).Min();
+        _takenBack.AddRange(
+            from entry in entries
+            where _voided.Contains(entry.Number)
+            select new TakenBack(entry, outdatedFrom == int.MaxValue ? rewind.Number : 0));
+
+        // The method cannot have got over a failure that it never saw.
+        _voided.UnionWith(_undone);
+        _voided.UnionWith(
+            from entry in entries
+            where (rewind.Kind == EntryKind.Forked && entry.Key == rewind.Key)
+                || (entry.Kind == EntryKind.Failed && (entry.IsInserted || entry.Number > _failedAt))
+            select entry.Number);
+        entries.FindAll(entry => _undone.Contains(entry.Number)).ForEach(entry => _generations[entry.Key!] = GenerationOf(entry.Key!) + 1);
+
+        _loops.Prune();
+        _calls.RemoveAll(_loops.Supersede);
+        _pastCalls = new(_calls, _loops, _takenBack);
+        _needed.UnionWith(_calls.Concat(_loops.Values).Select(entry => entry.Number).Concat(_voided));
+        Withhold(rewind, outdatedFrom);
+        if (rewind.Kind == EntryKind.Forked)
+        {
+            _children.Clear();
+            _forks.Add(rewind);
+        }
+
+        (LastRewind, _failedAt) = (rewind.Number, int.MaxValue);
+        _voided.Clear();
+        _undone.Clear();
+    }
+
+    /// <summary>Removes what has been taken back, and makes all that came after it optional.</summary>
+    private void Withhold(JournalEntry rewind, int outdatedFrom)
+    {
+        var (isFork, cut) = (rewind.Kind == EntryKind.Forked, rewind.HasNewInput ? 0 : _voided.DefaultIfEmpty(int.MaxValue).Min());
         _standing.RemoveAll(each => _voided.Contains(each.Entry.Number) || (rewind.HasNewInput && !each.Entry.Rewinds && !MustNotRepeat(each.Entry)));
 
         // What an earlier retry kept came after the fork's call if it did so the first time.
@@ -105,16 +138,5 @@ internal sealed class StandingEntries
                 _standing[i] = new(entry, IsOptional: true, !isFork && !wasOutdated && (entry.Number < outdatedFrom || MustNotRepeat(entry)));
             }
         }
-
-        if (isFork)
-        {
-            _children.Clear();
-            _forks.Add(rewind);
-        }
-
-        LastRewind = rewind.Number;
-        _everVoided.UnionWith(_voided);
-        _voided.Clear();
-        _undone.Clear();
     }
 }

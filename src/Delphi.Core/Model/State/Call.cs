@@ -19,7 +19,7 @@ internal sealed record Call(NodeSpec Spec)
     /// <summary>The key, without its scope, of the call that the same branch of the method made before it.</summary>
     public string? Follows { get; init; }
 
-    /// <summary>A hash of the input of a step class or a child.</summary>
+    /// <summary>A hash of the input of a step class or a child, the length of a sleep, or the prompt of a question.</summary>
     public int Input { get; init; }
 
     /// <summary>Part of its idempotency key. A retry raises it for a call that was rolled back.</summary>

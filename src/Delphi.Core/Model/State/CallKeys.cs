@@ -32,6 +32,8 @@ internal static class CallKeys
         return mark < 0 ? name : "/:[]~".Aggregate(name, (text, reserved) => text.Replace(Escape(reserved), $"{reserved}", StringComparison.Ordinal));
     }
 
+    public static bool IsRepeat(string key) => Split(key).Local != Of(NameOf(key), count: 1);
+
     /// <summary>Whether the key belongs to a pass that its loop has left behind.</summary>
     /// <param name="key">The key.</param>
     /// <param name="passOf">Gives the pass that a loop is in, by the loop's key; 0 for anything else.</param>

@@ -26,7 +26,7 @@ internal enum EntryKind
     /// <summary>Says, as the method fails, what a retry must do again.</summary>
     MethodFailed = 22,
 
-    /// <summary>Says where a fan-out, a loop or a scope began, or where a call took up a key from before a retry.</summary>
+    /// <summary>Says where a key was given out that no other entry will: that of a scope, a random value, or a result that a retry kept.</summary>
     Made = 23,
 
     // What was done to the run.

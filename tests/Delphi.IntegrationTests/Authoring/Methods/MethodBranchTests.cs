@@ -52,6 +52,28 @@ public sealed class MethodBranchTests
     }
 
     [Fact]
+    public async Task A_scope_that_lost_with_a_step_that_was_never_stored_does_not_keep_a_question_from_being_answered()
+    {
+        var method = new Method<int, int>(async (_, flow) =>
+        {
+            var work = flow.ScopeAsync("work", async () => await flow.StepAsync("a", () => _gate.PassAsync(1)) + await flow.NoteAsync(_log, "b"));
+            return await flow.RaceAsync(work, flow.SleepAsync(TimeSpan.FromMinutes(1))) == work ? 0 : await flow.AskAsync<int>("late", "Well?");
+        });
+        await using var host = await ClockedHost.StartAsync(method);
+        var run = await host.StartRunAsync(method, 0);
+        await _gate.UntilArrivalsAsync();
+        await run.PauseAsync();
+        _gate.Open();
+        await host.AdvanceAsync(TimeSpan.FromMinutes(2));
+        await run.ResumeAsync();
+        await run.UntilAsync(RunStatus.WaitingHuman);
+
+        await run.AnswerAsync("late", 5);
+
+        Assert.Equal(5, await run.ResultAsync());
+    }
+
+    [Fact]
     public async Task A_losing_scope_cleans_up_and_a_losing_child_is_rolled_back()
     {
         var child = new Child(_log);

@@ -110,6 +110,33 @@ public sealed class MethodCancelTests
 
         await run.UntilAsync(RunStatus.Cancelled);
         Assert.Equal(["bill", "bill"], _log.All);
+        Assert.Contains("cleanup_failed", await run.HistoryLinesAsync());
+    }
+
+    [Fact]
+    public async Task A_wait_in_one_finally_block_does_not_keep_the_next_from_running()
+    {
+        var method = new Method<int, int>(async (_, flow) =>
+        {
+            try
+            {
+                await Task.WhenAny(flow.SleepAsync(TimeSpan.FromDays(30)));
+                await flow.SleepAsync(TimeSpan.FromDays(1));
+                return 0;
+            }
+            finally
+            {
+                await flow.NoteAsync(_log, "release");
+            }
+        });
+        await using var engine = await Engine.StartAsync(method);
+        var run = await engine.StartRunAsync(method, 0);
+        await run.UntilAsync("sleep", StepStatus.Sleeping);
+
+        await run.CancelAsync();
+
+        await run.UntilAsync(RunStatus.Cancelled);
+        Assert.Equal(["release"], _log.All);
     }
 
     [Fact]

@@ -22,6 +22,8 @@ public sealed class MethodMisuseTests
         ["labels on a lambda"] = (flow => flow.StepAsync("far", () => 1, step => step.RequireLabels("gpu")), "workflow.RemoteStep<TStep>()"),
         ["an unknown child"] = (flow => flow.Child<Samples.CountUp>().RunAsync(new(1)), "Call AddWorkflow<CountUp>()"),
         ["an abstract output"] = (flow => flow.StepAsync("open", () => Stream.Null), "Stream is abstract"),
+        ["an awaitable output"] = (flow => flow.StepAsync("send", () => Task.Delay(1).ConfigureAwait(false)), "async () => await"),
+        ["Task.WhenEach"] = (async flow => await Task.WhenEach(flow.WaitForAsync(Go, TimeSpan.Zero)).GetAsyncEnumerator().MoveNextAsync(), Foreign),
         ["a blank name"] = (flow => flow.StepAsync(" ", () => 1), "A call's name is empty."),
     };
 

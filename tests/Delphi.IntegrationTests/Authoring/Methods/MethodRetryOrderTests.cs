@@ -1,3 +1,4 @@
+using Delphi.Samples;
 using Microsoft.Extensions.DependencyInjection;
 
 using static Delphi.IntegrationTests.Authoring.Methods.MethodHost;
@@ -73,7 +74,9 @@ public sealed class MethodRetryOrderTests
 
         await run.ResultAsync();
         Assert.Equal(["declined", "receipt"], _log.All.Select(mail => mail.Split(' ')[0]));
-        Assert.Equal(2, _log.All.Select(mail => mail.Split(' ')[1]).Distinct().Count());
+
+        // After a rollback a new input may only mean a new reservation, so the key stays.
+        Assert.Equal(rollsBack ? 1 : 2, _log.All.Select(mail => mail.Split(' ')[1]).Distinct().Count());
     }
 
     [Fact]
@@ -106,6 +109,121 @@ public sealed class MethodRetryOrderTests
 
         await run.ResultAsync();
         Assert.Equal(["notify", "pay 2", "pay 3", "pay 1"], _log.All);
+    }
+
+    [Fact]
+    public async Task A_step_class_that_first_ran_after_a_retry_keeps_its_key_when_a_rollback_changes_its_input()
+    {
+        var tries = 0;
+        var method = new Method<int, int>(async (_, flow) =>
+        {
+            await flow.StepAsync("check", () => ++tries == 1 ? throw new NonRetryableException("No.") : 0);
+            var hold = await flow.StepAsync("reserve", step => Task.FromResult(step.IdempotencyKey), rollback: (_, _) => Task.CompletedTask);
+            await flow.Step<SendMail>().RunAsync(hold);
+            return await flow.StepAsync("ship", () => _isBroken ? throw new NonRetryableException("No.") : 0);
+        });
+        await using var engine = await Engine.StartAsync([method], add: delphi => delphi.Services.AddSingleton(_log));
+        var run = await engine.StartRunAsync(method, 0);
+        await run.FailureAsync();
+        await run.RetryAsync();
+        await run.FailureAsync();
+        _isBroken = false;
+
+        await run.RetryAsync();
+
+        await run.ResultAsync();
+        Assert.Equal((2, 1), (_log.All.DistinctBy(mail => mail.Split(' ')[0]).Count(), _log.All.DistinctBy(mail => mail.Split(' ')[1]).Count()));
+    }
+
+    [Fact]
+    public async Task Each_branch_keeps_its_random_values_and_a_request_its_first_reply()
+    {
+        var method = new Method<int, Guid[]>(
+            (_, flow) =>
+            {
+                return Task.WhenAll(ReserveAsync(), ShipAsync());
+
+                async Task<Guid> ReserveAsync()
+                {
+                    var hold = await flow.StepAsync("reserve", _ => Task.FromResult(_isBroken ? 1 : 2), rollback: (_, _) => Task.CompletedTask);
+                    var id = flow.NewGuid();
+                    (await flow.WaitForAsync(Tally.Add)).Reply(hold);
+                    return id;
+                }
+
+                async Task<Guid> ShipAsync()
+                {
+                    await flow.WaitForAsync(Go);
+                    var id = flow.NewGuid();
+                    await flow.StepAsync("ship", () => _log.Add($"{id}", _isBroken) ? throw new NonRetryableException("No.") : 0);
+                    return id;
+                }
+            },
+            workflow => workflow.Accepts(Tally.Add));
+        await using var engine = await Engine.StartAsync(method);
+        var run = await engine.StartRunAsync(method, 0);
+        Assert.Equal(1, await run.RequestAsync(Tally.Add, new(0), "key"));
+        await run.SignalAsync(Go, 0);
+        await run.FailureAsync();
+        _isBroken = false;
+
+        await run.RetryAsync();
+
+        var ids = await run.ResultAsync();
+        Assert.Equal([$"{ids[1]}", $"{ids[1]}"], _log.All);
+        Assert.NotEqual(ids[0], ids[1]);
+        Assert.Equal(1, await run.RequestAsync(Tally.Add, new(0), "key"));
+    }
+
+    [Fact]
+    public async Task A_sleep_that_answered_the_failure_does_not_pass_for_a_longer_one()
+    {
+        var method = new Method<int, int>(async (_, flow) =>
+        {
+            var charge = flow.StepAsync("charge", () => _isBroken ? throw new NonRetryableException("No.") : 0);
+            await flow.SleepAsync((await Task.WhenAny(charge)).IsFaulted ? TimeSpan.Zero : TimeSpan.FromDays(30));
+            return await charge;
+        });
+        await using var engine = await Engine.StartAsync(method);
+        var run = await engine.StartRunAsync(method, 0);
+        await run.FailureAsync();
+        _isBroken = false;
+
+        await run.RetryAsync();
+
+        await run.UntilAsync("sleep~2", StepStatus.Sleeping);
+    }
+
+    [Fact]
+    public async Task A_retry_takes_back_failures_that_the_method_never_saw_and_not_those_that_an_item_handled()
+    {
+        var gate = new Gate();
+        var method = new Method<int, int>(async (_, flow) =>
+        {
+            var (first, second) = (PayAsync("first"), PayAsync("second"));
+            await flow.ForEachAsync("each", [1], _ => Task.WhenAny(flow.StepAsync("pay", int () => throw _log.Add("handled", Refusal()))));
+            await flow.WaitForAsync(Go);
+            return await flow.RaceAsync(first, second);
+
+            Task<int> PayAsync(string name) => flow.StepAsync(name, async () => await gate.PassAsync(_isBroken) ? throw Refusal() : 1);
+        });
+        await using var engine = await Engine.StartAsync(method);
+        var run = await engine.StartRunAsync(method, 0);
+        await run.SignalAsync(Go, 0);
+        await run.UntilAsync("go", StepStatus.Completed);
+        await run.PauseAsync();
+        gate.Open();
+        await run.UntilAsync(details => details.Steps.Count(step => step.Status == StepStatus.Failed) == 3, "both to fail");
+        await run.ResumeAsync();
+        await run.FailureAsync();
+        _isBroken = false;
+
+        await run.RetryAsync();
+
+        Assert.Equal(1, await run.ResultAsync());
+        Assert.Equal(["handled"], _log.All);
+
+        static NonRetryableException Refusal() => new("No.");
     }
 
     [Fact]

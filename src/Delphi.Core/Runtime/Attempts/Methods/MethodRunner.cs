@@ -22,8 +22,25 @@ internal sealed class MethodRunner(MethodCache cache, MethodLoader loader, Known
 
     private static readonly TimeSpan BlockedAfter = TimeSpan.FromSeconds(30);
 
-    public async Task<Outcome> TakeTurnAsync(AttemptContext context) => (await UseAsync(context, cached =>
-        Keep(cached, context, TurnTaker.Take(cached.Instance!, context.Current.Claim.Run.State))))!;
+    public async Task<Outcome> TakeTurnAsync(AttemptContext context)
+    {
+        var mayRepeatReplies = false;
+        var outcome = await UseAsync(context, cached =>
+        {
+            var taken = TurnTaker.Take(cached.Instance!, context.Current.Claim.Run.State);
+            mayRepeatReplies = cached.Instance!.Outbox.MayRepeatReplies;
+            return Keep(cached, context, taken);
+        });
+        if (outcome is not Outcome.Turn { Stores: { } stores } turn || !mayRepeatReplies)
+        {
+            return outcome!;
+        }
+
+        // A request's first answer stands.
+        var replies = stores.Keys.Where(key => key.Kind == PayloadKind.Reply).ToList();
+        var given = replies.Zip(await context.ReadAsync(replies)).Where(reply => reply.Second is not null).Select(reply => reply.First).ToHashSet();
+        return turn with { Stores = stores.Where(each => !given.Contains(each.Key)).ToDictionary() };
+    }
 
     /// <summary>Gives a call's code, or else what its attempt must report.</summary>
     public async Task<(LiveCall? Call, Outcome? Instead)> FindAsync(AttemptContext context)
@@ -83,7 +100,8 @@ internal sealed class MethodRunner(MethodCache cache, MethodLoader loader, Known
             }
 
             cached.Add(JournalEntry.Of(attempt.Work, EntryKind.Completed, at, completed.Output) with { Number = number });
-            return completed with { At = at, Next = Keep(cached, context, TurnTaker.Continue(method, state, number, attempt.Work)) as Outcome.Turn };
+            var next = Keep(cached, context, TurnTaker.Continue(method, state, number, attempt.Work));
+            return completed with { At = at, Next = method.Outbox.MayRepeatReplies ? null : next as Outcome.Turn };
         })!;
     }
 
