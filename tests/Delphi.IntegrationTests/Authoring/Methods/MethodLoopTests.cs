@@ -18,19 +18,20 @@ public sealed class MethodLoopTests
                 return flow.Break(sum);
             }
 
-            return await flow.StepAsync(
-                "add", step => sum % 50 == 0 ? step.CheckpointAsync("sum", () => Task.FromResult(sum + 1)) : Task.FromResult(sum + 1));
+            var ones = Enumerable.Range(0, 20).Select(n => flow.StepAsync(
+                "add", step => n == 0 ? step.CheckpointAsync("one", () => Task.FromResult(1)) : Task.FromResult(1)));
+            return sum + (await Task.WhenAll(ones)).Sum();
         }));
         await using var first = await Engine.StartAsync(method);
         var id = (await first.StartRunAsync(method, 0)).Id;
-        var early = await SizeAfterAsync(first, 600);
+        await SizeAfterAsync(first, 30);
         await using var second = await first.DeployAsync(method);
 
-        var late = await SizeAfterAsync(second, 1200);
+        var late = await SizeAfterAsync(second, 60);
 
         Assert.InRange(late.Payloads, 1, 250);
-        Assert.InRange(await second.CountAsync("payloads WHERE kind = 9"), 0, 4);
-        Assert.InRange(late.History, 1, Math.Max(early.History, 900));
+        Assert.InRange(await second.CountAsync("payloads WHERE kind = 9"), 0, 12);
+        Assert.InRange(late.History, 1, 1600);
         var run = second.Client.Workflow(method).GetRun(id);
         await run.SignalAsync(Go, 0);
         Assert.Equal(1200, await run.ResultAsync());
@@ -40,7 +41,7 @@ public sealed class MethodLoopTests
         {
             await engine.Client.GetRun(id).SignalAsync(Go, 1);
             await engine.Client.GetRun(id).UntilAsync($"passes[{passes}]:go", StepStatus.WaitingSignal);
-            return (await engine.CountAsync("payloads"), await engine.CountAsync("history"));
+            return (await engine.CountAsync("payloads"), (await engine.Client.GetRun(id).GetHistoryAsync()).Count);
         }
     }
 

@@ -29,7 +29,7 @@ public sealed class MethodRerunTests
                 _ => await OneByOneAsync(items),
             }).Sum();
 
-            Task<int> PayAsync(int n) => KeyedAsync(flow, $"pay {n}", n, fails: n is 1 or 3);
+            Task<int> PayAsync(int n) => KeyedAsync(flow, "pay", n, fails: n is 1 or 3, label: $"pay {n}");
 
             async Task<int[]> OneByOneAsync(int[] all)
             {
@@ -143,19 +143,20 @@ public sealed class MethodRerunTests
         await Assert.ThrowsAsync<DelphiConflictException>(() => run.ForkAsync("loop[1]:inner[0]:pass"));
     }
 
-    private Task NoteKey(StepContext step)
+    private Task NoteKey(StepContext step, string? label = null)
     {
-        _keys.GetOrAdd(step.StepName, _ => new()).Enqueue(step.IdempotencyKey);
+        _keys.GetOrAdd(label ?? step.StepName, _ => new()).Enqueue(step.IdempotencyKey);
         return Task.CompletedTask;
     }
 
     private string[] Keys() => [.. _keys.Select(each => $"{each.Key}: {each.Value.Count} with {each.Value.Distinct().Count()}").Order()];
 
-    private Task<int> KeyedAsync(WorkflowContext flow, string name, int value = 0, bool fails = false) => flow.StepAsync(name, async step =>
-    {
-        await NoteKey(step);
-        return fails && _isBroken ? throw new NonRetryableException("It broke.") : value;
-    });
+    private Task<int> KeyedAsync(WorkflowContext flow, string name, int value = 0, bool fails = false, string? label = null) =>
+        flow.StepAsync(name, async step =>
+        {
+            await NoteKey(step, label);
+            return fails && _isBroken ? throw new NonRetryableException("It broke.") : value;
+        });
 
     private async Task<RunHandle<int>> FailAndRetryAsync(Engine engine, Workflow<int, int> workflow)
     {

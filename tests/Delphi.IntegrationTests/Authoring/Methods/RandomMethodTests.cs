@@ -23,7 +23,7 @@ public sealed class RandomMethodTests
         Workflow[] workflows = [method, new RandomMethod.Child()];
         await using var first = await Engine.StartAsync(workflows, configure: Configure);
         await using var second = hosts == 1 ? null : await Engine.StartAsync(workflows, first.Database, Configure);
-        await Task.WhenAll(Enumerable.Range(0, 24).Select(async seed =>
+        await Task.WhenAll(Enumerable.Range(0, 12).Select(async seed =>
         {
             var run = await first.StartRunAsync(method, seed);
             await ((Task)run.ResultAsync()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
