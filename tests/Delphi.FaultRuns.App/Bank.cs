@@ -1,9 +1,10 @@
+using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace Delphi.FaultRuns.App;
 
-internal static class Bank
+internal static partial class Bank
 {
     /// <summary>So many that no run fails for having lost its worker too often.</summary>
     public const int Retries = 1000;
@@ -20,7 +21,11 @@ internal static class Bank
         {
             delphi.AddWorkflow(new StandingOrder(version));
         }
+
+        AddMethods(delphi);
     }
+
+    public static void MapBank(this IEndpointRouteBuilder routes) => MapMethods(routes);
 
     public static void AddBank(this RemoteWorkerBuilder worker, IConfiguration settings) => worker.AddWorkflow(new Wire(TestbedOf(settings)));
 
@@ -29,27 +34,11 @@ internal static class Bank
     public static void Transactional(StepOptions step) => step.Retry(Retries).Transactional();
 
     /// <summary>Takes the money from the payer, and gives it back if the run fails.</summary>
-    public static Node<Order> Debit(this Node<Order> orders) => orders.Do(
-        "debit",
-        async (order, step) =>
-        {
-            await AttemptReporter.ReportAsync(order, step);
-            await Ledger.PostAsync(step, order.Id, "debit", order.From, -order.Amount);
-        },
-        Transactional,
-        rollback: (order, step) => Ledger.PostAsync(step, order.Id, "undo", order.From, order.Amount));
+    public static Node<Order> Debit(this Node<Order> orders) => orders.Do("debit", DebitAsync, Transactional, rollback: UndoDebitAsync);
 
     /// <summary>Gives the money to the payee. An order that fails does so after writing, which must leave no trace.</summary>
-    public static Node<long> Credit(this Node<Order> orders) => orders.Then(
-        "credit",
-        async (order, step) =>
-        {
-            await AttemptReporter.ReportAsync(order, step);
-            var entry = await Ledger.PostAsync(step, order.Id, "credit", order.To, order.Amount);
-            return order.Fails ? throw new NonRetryableException("The payee's account is closed.") : entry;
-        },
-        Transactional,
-        rollback: (order, _, step) => Ledger.PostAsync(step, order.Id, "undo", order.To, -order.Amount));
+    public static Node<long> Credit(this Node<Order> orders) =>
+        orders.Then("credit", CreditAsync, Transactional, rollback: (order, _, step) => UndoCreditAsync(order, step));
 
     /// <summary>Pays the provider, and has the money refunded if the run fails.</summary>
     public static Node<long> Pay(this Node<Order> orders, TestbedClient testbed, Action<StepOptions> configure) =>
@@ -57,7 +46,31 @@ internal static class Bank
 
     /// <summary>The last step of an order that has paid the provider. It gives the receipt.</summary>
     public static Node<long> Confirm(this Node<(Order Order, long Receipt)> paid) =>
-        paid.Then("confirm", both => both.Order.Fails ? throw new NonRetryableException("The goods are gone.") : both.Receipt, Persistent);
+        paid.Then("confirm", both => Confirm(both.Order, both.Receipt), Persistent);
+
+    public static long Confirm(Order order, long result) => order.Fails ? throw new NonRetryableException("The goods are gone.") : result;
+
+    public static async Task<long> DebitAsync(Order order, StepContext step)
+    {
+        await AttemptReporter.ReportAsync(order, step);
+        return await Ledger.PostAsync(step, order.Id, "debit", order.From, -order.Amount);
+    }
+
+    public static async Task<long> CreditAsync(Order order, StepContext step)
+    {
+        await AttemptReporter.ReportAsync(order, step);
+        var entry = await Ledger.PostAsync(step, order.Id, "credit", order.To, order.Amount);
+        return order.Fails ? throw new NonRetryableException("The payee's account is closed.") : entry;
+    }
+
+    public static Task UndoDebitAsync(Order order, StepContext step) => Ledger.PostAsync(step, order.Id, "undo", order.From, order.Amount);
+
+    public static Task UndoCreditAsync(Order order, StepContext step) => Ledger.PostAsync(step, order.Id, "undo", order.To, -order.Amount);
+
+    // The build against release 1 leaves out these two's bodies.
+    static partial void AddMethods(DelphiBuilder delphi);
+
+    static partial void MapMethods(IEndpointRouteBuilder routes);
 
     private static TestbedClient TestbedOf(IConfiguration settings) => new(new(settings["Bank:Testbed"]!), settings.GetValue<int>("Bank:Worker"));
 }

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Delphi.FaultRuns.App;
 
 /// <summary>How a payment copes with not knowing whether its call took effect.</summary>
@@ -20,7 +22,7 @@ internal enum PlannedFailure
     /// <summary>The provider takes a payment and does not reply, and the step gives up.</summary>
     ReplyLost,
 
-    /// <summary>A subscription's last step fails after its child has paid.</summary>
+    /// <summary>A subscription's or a purchase's last step fails after its child has paid.</summary>
     DeliveryFails,
 }
 
@@ -41,10 +43,29 @@ internal sealed record Order(long Id, int From, int To, long Amount)
     /// <summary>What makes its run fail once, so that an operator must retry it.</summary>
     public PlannedFailure PlannedFailure { get; init; }
 
-    /// <summary>Into how many items a payroll is split, or how many lines a statement has.</summary>
+    /// <summary>Into how many items it is split, or how many lines a statement has.</summary>
     public int Parts { get; init; }
 
-    /// <summary>A payroll's items, which add up to its amount.</summary>
+    /// <summary>Which of a remittance's items it is. A method's steps are given no index.</summary>
+    public int Part { get; init; }
+
+    /// <summary>Its method meets a failure, and catches it.</summary>
+    public bool IsDeclined { get; init; }
+
+    /// <summary>Its method races a step that is meant to lose.</summary>
+    public bool IsSlow { get; init; }
+
+    /// <summary>Whether a purchase's child is a graph, or else a method.</summary>
+    public bool HasGraphChild { get; init; }
+
+    /// <summary>The timeout in its method's race.</summary>
+    [JsonIgnore]
+    public TimeSpan Patience => TimeSpan.FromMilliseconds(IsSlow ? 100 : 2000);
+
+    /// <summary>Tells which attempts a method was given the results of. The rate is 0 if the timeout won.</summary>
+    public long Price(int carrier, int rate) => (((Amount * 1000) + carrier) * 1000) + rate;
+
+    /// <summary>Its items, which add up to its amount.</summary>
     public IEnumerable<Order> Split() =>
         Enumerable.Range(0, Parts).Select(part => this with { Amount = (Amount / Parts) + (part == 0 ? Amount % Parts : 0) });
 

@@ -21,10 +21,7 @@ internal sealed class Subscription(TestbedClient testbed) : Workflow<Order, long
         return Join(orders, reserved.ThenWorkflow<Payment, long>()).Then("deliver", DeliverAsync, Bank.Persistent);
     }
 
-    private async Task<long> DeliverAsync((Order Order, long Receipt) paid, StepContext step) =>
-        paid.Order.PlannedFailure != PlannedFailure.DeliveryFails || await testbed.TryDeliverAsync(paid.Order)
-            ? paid.Receipt
-            : throw new NonRetryableException("Nobody was at home.");
+    private Task<long> DeliverAsync((Order Order, long Receipt) paid, StepContext step) => testbed.DeliverAsync(paid.Order, paid.Receipt);
 }
 
 /// <summary>Pays in parts, two at a time. Its result depends on each part's receipt and on their order.</summary>

@@ -1,5 +1,5 @@
 // The bank that fault runs break: a Functions app, or by its argument an ordinary web host ("Library", "Tenants") or a remote worker ("Remote").
-// It is also built against release 1, so it uses only that release's API.
+// It is also built against release 1, so all but its async methods use only that release's API.
 using System.Diagnostics;
 using Delphi;
 using Delphi.FaultRuns.App;
@@ -22,6 +22,7 @@ else if (args is [("Library" or "Tenants") and var mode])
     (mode == "Tenants" ? delphi.AddTenants() : delphi).AddBank(builder.Configuration);
     var app = builder.Build();
     app.MapDelphi();
+    app.MapBank();
     await ServeAsync(app, app.Urls.Single);
 }
 else

@@ -14,8 +14,11 @@ internal sealed class TestbedClient(Uri address, int worker)
 
     public Task RefundAsync(Order order, long receipt, StepContext step) => CallProviderAsync(step, order, "refund", receipt);
 
-    /// <summary>False the first time that an order's delivery is tried.</summary>
-    public async Task<bool> TryDeliverAsync(Order order) => (await PostAsync($"provider/deliveries/{order.Id}")).HasValue;
+    /// <summary>Gives the receipt back. A delivery that is planned to fail does so the first time that it is tried.</summary>
+    public async Task<long> DeliverAsync(Order order, long receipt) =>
+        order.PlannedFailure != PlannedFailure.DeliveryFails || (await PostAsync($"provider/deliveries/{order.Id}")).HasValue
+            ? receipt
+            : throw new NonRetryableException("Nobody was at home.");
 
     public Task ReportAsync(long order, string point) => PostAsync($"held/{order}/{point}?worker={worker}");
 
@@ -28,9 +31,9 @@ internal sealed class TestbedClient(Uri address, int worker)
             Recovery.Reconcile => new() { Reconcile = call => PostAsync($"provider/inquiries/{call.IdempotencyKey}?began={began}") },
             _ => new(),
         };
-        var query = $"order={order.Id}&run={step.RunId}&part={step.ItemIndex ?? 0}&amount={order.Amount}&worker={worker}&began={began}" +
+        var query = $"order={order.Id}&run={step.RunId}&part={step.ItemIndex ?? order.Part}&amount={order.Amount}&worker={worker}" +
             $"&honoursKey={order.Recovery == Recovery.Repeat}&losesReply={order.PlannedFailure == PlannedFailure.ReplyLost}&delayMs={order.SleepMs}" +
-            $"&kind={kind}&refunds={refunds}";
+            $"&began={began}&kind={kind}&refunds={refunds}";
         try
         {
             return await step.CallAsync($"{order.Recovery}", kind, CallAsync, options);

@@ -7,7 +7,8 @@ public sealed class FaultRunTests(ITestOutputHelper output) : FaultRunTest(outpu
     [Theory]
     [InlineData(nameof(FleetKind.Tenants))]
     [InlineData(nameof(FleetKind.Functions))]
-    public Task Nothing_is_lost_or_done_twice_under_every_kind_of_fault(string fleet) => ExpectSoundAsync(Short(Enum.Parse<FleetKind>(fleet)));
+    public Task Nothing_is_lost_or_done_twice_under_every_kind_of_fault(string fleet) =>
+        ExpectSoundAsync(Short(Enum.Parse<FleetKind>(fleet)) with { Runs = 400 });
 
     [Fact]
     public Task Nothing_is_lost_or_done_twice_with_more_busy_databases_than_connections() => ExpectSoundAsync(
@@ -43,6 +44,7 @@ public sealed class FaultRunTests(ITestOutputHelper output) : FaultRunTest(outpu
 
         ExpectBroken(
             report, Guarantee.StreamsAreWhole, Guarantee.BudgetsAreExact, Guarantee.EventsTakeEffectOnce, Guarantee.LabelledStepsRunRemotely,
-            Guarantee.RefusedLoginsSpendNoAttempt, Guarantee.OperationsTakeEffect);
+            Guarantee.RefusedLoginsSpendNoAttempt, Guarantee.OperationsTakeEffect, Guarantee.RequestsAreAnsweredOnce,
+            Guarantee.PublishedStateIsRight, Guarantee.CleanUpsHappenOnce);
     }
 }

@@ -61,6 +61,7 @@ internal static class FaultRun
         var clock = Stopwatch.StartNew();
         if (plan.Fleet == FleetKind.Upgrade)
         {
+            await new Release1Check(testbed).WatchAsync();
             await customers.HoldEscrowAsync();
         }
 

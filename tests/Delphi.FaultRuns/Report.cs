@@ -23,6 +23,10 @@ internal enum Guarantee
     RefusedLoginsSpendNoAttempt,
     UnconfirmedCommitsAreNotAcknowledged,
     ConnectionsStayWithinBudget,
+    RequestsAreAnsweredOnce,
+    PublishedStateIsRight,
+    CleanUpsHappenOnce,
+    Release1LeavesMethodsAlone,
 
     /// <summary>The run's own guarantee: all that it is meant to try happened at least once.</summary>
     EverythingWasTried,

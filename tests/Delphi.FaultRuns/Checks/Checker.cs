@@ -38,6 +38,13 @@ internal sealed class Checker(Testbed testbed, Customers customers)
 
         Report.Count(Coverage.Effects, _effects.Sum(order => order.Count()));
         new ConnectionCheck(testbed).CountCrowdedSeconds(all);
+        Report.Count("orders", customers.Orders.Count());
+        Report.Count(Coverage.MethodOrders, customers.Orders.Count(placed => placed.IsMethod));
+        if (testbed.Plan.Fleet == FleetKind.Upgrade)
+        {
+            await new Release1Check(testbed).CheckAsync(all.Select(each => each.Run));
+        }
+
         foreach (var database in testbed.TenantDatabases)
         {
             const string Sql = "SELECT count(*)::int FROM (SELECT FROM delphi.history GROUP BY stamp HAVING count(DISTINCT tenant) > 1) shared";
@@ -76,6 +83,12 @@ internal sealed class Checker(Testbed testbed, Customers customers)
             }
         }
 
+        // Its rules need its order, so MethodCheck has them.
+        if (run.Definition.IsMethod)
+        {
+            return;
+        }
+
         try
         {
             HistoryRules.Check(run.Definition, run.History.Select(past => (past.Sequence, past.Entry)), source is null ? null : KeptBy(run, source));
@@ -106,6 +119,7 @@ internal sealed class Checker(Testbed testbed, Customers customers)
             {
                 new OperationCheck(order).Run();
                 new FeatureCheck(order, data, customers.Followers).Run();
+                new MethodCheck(order, data, customers.Diners).Run();
             }
         }
 

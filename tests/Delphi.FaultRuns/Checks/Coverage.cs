@@ -30,19 +30,38 @@ internal static class Coverage
     public const string OldBesideNew = "upgrade: ledger entries by release 1, beside today's";
     public const string NewBesideOld = "upgrade: ledger entries by today's, beside release 1";
     public const string OrdersOfBothReleases = "upgrade: orders that both releases worked on";
+    public const string MethodsBesideOld = "upgrade: ledger entries by async methods, beside release 1";
+    public const string OldDrainsOfMethod = "upgrade: drains by release 1 of a tenant that had only a method's work";
+    public const string Release1Writes = "upgrade: runs and queue rows that release 1 was seen to change";
+    public const string MethodOrders = "orders: async methods";
+    public const string FailuresCaught = "methods: failures caught";
+    public const string RacesWon = "methods: races won by the step";
+    public const string RacesTimedOut = "methods: races won by the timeout";
+    public const string KeyedItems = "methods: keyed items";
+    public const string RequestsRepeated = "methods: requests answered, and repeated";
+    public const string CleanUps = "methods: clean-ups";
 
     private static readonly string[] Always =
     [
         Effects, RemoteEffects, Rollbacks, LostRepliesRetried, CancelledRunsRetried, RefundsRetried, ChildrenRetried, ChildrenKept, ForksThatPaid,
         "events: PROCESSED", "events: STALE", DuplicateEvents, FanOutItems, StreamItems, StreamsFollowed, BudgetsReached, BudgetsExceeded,
         ConnectionSamples, "runs: escrow", "runs: interest", "runs: standing_order",
+        MethodOrders, FailuresCaught, RacesWon, RacesTimedOut, KeyedItems, RequestsRepeated, CleanUps,
+        .. new[] { LostRepliesRetried, CancelledRunsRetried, RefundsRetried, ChildrenRetried, ChildrenKept, ForksThatPaid }.Select(OfMethods),
     ];
+
+    /// <summary>Methods have figures of their own, so that neither kind of workflow stands in for the other.</summary>
+    public static string OfMethods(string figure) => $"methods: {figure}";
 
     public static void Check(Plan plan, Report report)
     {
         string[] ofFleet = plan.Fleet switch
         {
-            FleetKind.Upgrade => [OldBesideNew, NewBesideOld, OrdersOfBothReleases, $"faults: {Fault.DelphiUpgraded}"],
+            FleetKind.Upgrade =>
+            [
+                OldBesideNew, NewBesideOld, OrdersOfBothReleases, MethodsBesideOld, OldDrainsOfMethod, Release1Writes,
+                $"faults: {Fault.DelphiUpgraded}",
+            ],
             FleetKind.Crowded => [FailingRunsCancelled, CrowdedSeconds],
             FleetKind.Shared => [FailingRunsCancelled, SharedTransactions],
             _ => [FailingRunsCancelled],

@@ -42,6 +42,7 @@ internal sealed class OperationCheck(OrderRecords records)
         Note(Coverage.ForksThatPaid, records.Forks.Any(fork => records.Effects.Exists(effect => effect.Call.Run == fork.Id)));
         Note(Coverage.FailingRunsCancelled, root.Entries("step_failed", "compare").Any() && root.Entries("cancel_requested").Any());
 
-        void Note(string figure, bool happened) => records.Report.Count(figure, happened ? 1 : 0);
+        void Note(string figure, bool happened) =>
+            records.Report.Count(records.Placed.IsMethod ? Coverage.OfMethods(figure) : figure, happened ? 1 : 0);
     }
 }

@@ -16,14 +16,15 @@ internal sealed class OrderCheck(OrderRecords records)
 
     private Guarantee Once => IsFiring ? Guarantee.FiringsHappenOnce : Guarantee.ResultsAreRecordedOnce;
 
-    public static bool PaysProvider(string workflow) => workflow is "payment" or "subscription" or "payroll" or "wire";
+    public static bool PaysProvider(string workflow) => workflow is "payment" or "subscription" or "payroll" or "wire" or "remittance" or "purchase";
 
     public static (string Kind, int Account, long Amount)[] EntriesDue(Placed placed) => placed switch
     {
-        { Workflow: "quote" or "statement" or "audit" } => [],
+        { Workflow: "quote" or "statement" or "audit" or "estimate" } => [],
+        { Workflow: "tab" } => [.. placed.Order.Split().SelectMany(Move)],
         { Order: { Fails: true } order } => [("debit", order.From, -order.Amount), ("undo", order.From, order.Amount)],
         { Order: var order } when PaysProvider(placed.Workflow) => [("debit", order.From, -order.Amount)],
-        { Order: var order } => [("debit", order.From, -order.Amount), ("credit", order.To, order.Amount)],
+        _ => Move(placed.Order),
     };
 
     /// <summary>Gives how often the order's money was to move: once, and once more for each fork that runs those steps again.</summary>
@@ -41,7 +42,8 @@ internal sealed class OrderCheck(OrderRecords records)
         records.Runs.ForEach(CheckEnding);
         CheckAttempts();
         CheckWaits(root);
-        var moving = records.Forks.Where(fork => _order.Fails || fork.History[0].Entry.Step is not ("confirm" or "deliver")).Prepend(root).ToList();
+        var wasUndone = _order.Fails && _placed.Workflow != "tab";
+        var moving = records.Forks.Where(fork => wasUndone || fork.History[0].Entry.Step is not ("confirm" or "deliver")).Prepend(root).ToList();
         foreach (var run in records.Forks.Prepend(root))
         {
             CheckMoney(run, moves: moving.Contains(run));
@@ -49,6 +51,9 @@ internal sealed class OrderCheck(OrderRecords records)
 
         return moving.Count;
     }
+
+    private static (string Kind, int Account, long Amount)[] Move(Order order) =>
+        [("debit", order.From, -order.Amount), ("credit", order.To, order.Amount)];
 
     private void CheckMissing()
     {
@@ -77,11 +82,11 @@ internal sealed class OrderCheck(OrderRecords records)
         string[] undone = run.Definition.Workflow switch
         {
             _ when !_order.Fails => [],
-            "valuation" => [],
-            "subscription" => ["reserve"],
+            "valuation" or "tab" => [],
+            "subscription" or "purchase" => ["reserve"],
             var workflow => [.. Enumerable.Repeat("pay", PaysProvider(workflow) ? _order.Parts : 0), "debit"],
         };
-        records.ExpectAll(Guarantee.RollbacksHappenOnce, "its rollbacks", run.Entries("rollback_completed").Select(past => past.Entry.Step), undone);
+        records.ExpectAll(Guarantee.RollbacksHappenOnce, "its rollbacks", run.Entries("rollback_completed").Select(past => past.Name), undone);
     }
 
     // The attempts that wrote to the ledger are exactly those that history has as completed.
@@ -97,8 +102,9 @@ internal sealed class OrderCheck(OrderRecords records)
 
     private void CheckWaits(StoredRun run)
     {
-        records.Expect(Guarantee.ResultsAreRecordedOnce, "its signals", run.Entries("signal_received").Count(), _placed.Workflow == "escrow" ? 1 : 0);
-        var slept = run.Entries("step_completed", "sleep").FirstOrDefault()?.At - run.Entries("step_sleeping").FirstOrDefault()?.At;
+        var signals = _placed.Workflow switch { "escrow" => 1, "tab" => _order.Parts + 1, _ => 0 };
+        records.Expect(Guarantee.ResultsAreRecordedOnce, "its signals", run.Entries("signal_received").Count(), signals);
+        var slept = run.Entries("step_completed", "sleep").FirstOrDefault()?.At - run.Entries("step_sleeping", "sleep").FirstOrDefault()?.At;
         if (slept < TimeSpan.FromMilliseconds(_order.SleepMs))
         {
             records.Broken(Guarantee.HistoriesAreLegal, $"it slept for {slept}, not {_order.SleepMs} ms");
@@ -109,9 +115,9 @@ internal sealed class OrderCheck(OrderRecords records)
     private void CheckMoney(StoredRun run, bool moves)
     {
         List<StoredRun> family = [run, .. records.ChildrenOf(run)];
-        var hasChild = moves && _placed.Workflow is "standing_order" or "subscription" or "loan";
+        var hasChild = moves && _placed.Workflow is "standing_order" or "subscription" or "loan" or "purchase";
         records.Expect(Once, $"the children of {run.Id}", family.Count - 1, hasChild ? 1 : 0);
-        var ledger = records.Ledger.FindAll(entry => family.Exists(member => member.Id == entry.Run));
+        var ledger = records.Ledger.FindAll(entry => entry.Kind != "notice" && family.Exists(member => member.Id == entry.Run));
         CheckLedger(ledger, moves ? EntriesDue(_placed) : []);
         var receipts = CheckPayments(family, isPaid: moves && PaysProvider(_placed.Workflow) && !_order.Fails);
 
@@ -121,7 +127,10 @@ internal sealed class OrderCheck(OrderRecords records)
             _ when _order.Fails => "",
             _ when !moves => records.Root.Output,
             "audit" => "",
-            "statement" => run.Output,
+
+            // These two are held to their stream and to their calls.
+            "statement" or "estimate" => run.Output,
+            "tab" => $"{Order.Digest(ledger.Where(entry => entry.Kind == "credit").Select(entry => entry.Id).DefaultIfEmpty())}",
             "quote" => $"{run.Entries("step_completed").Aggregate((long?)_order.Amount, (value, past) => (value * 1000) + past.Entry.Attempt)}",
             _ when receipts.Count > 0 => $"{Order.Digest(receipts)}",
             _ => $"{ledger.FindLast(entry => entry.Kind == "credit")?.Id}",
@@ -170,8 +179,8 @@ internal sealed class OrderCheck(OrderRecords records)
         records.Expect(Guarantee.RollbacksHappenOnce, "the payments that its refunds gave back", effects["pay"].Count() - kept.Count, refunded.Count);
         return kept.ConvertAll(payment => payment.Receipt);
 
-        // A fan-out completes once for each item, and once for them all.
-        int Recorded(string type) => family.SelectMany(run => run.Entries(type, "pay"))
-            .Count(past => (_placed.Workflow, type, past.Entry.Item) is not ("payroll", "step_completed", null));
+        // A graph's fan-out completes once for each item, and once for them all.
+        int Recorded(string type) => family.Sum(run =>
+            run.Entries(type, "pay").Count(past => (run.Definition.Workflow, type, past.Entry.Item) is not ("payroll", "step_completed", null)));
     }
 }

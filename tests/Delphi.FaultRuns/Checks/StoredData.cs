@@ -6,7 +6,10 @@ using Delphi.Model.State;
 
 namespace Delphi.FaultRuns.Checks;
 
-internal sealed record StoredEntry(int Sequence, DateTime At, HistoryRecord Entry);
+internal sealed record StoredEntry(int Sequence, DateTime At, HistoryRecord Entry)
+{
+    public string? Name => Entry.Step is { } key ? CallKeys.NameOf(key) : null;
+}
 
 internal sealed record LedgerEntry(
     long Id, Guid Run, string Step, int Attempt, long Order, string Kind, int Account, long Amount, string Engine);
@@ -20,8 +23,9 @@ internal sealed record StoredRun(Guid Id, long Order, Guid? Parent, Definition D
 {
     public Guid? ForkedFrom { get; init; }
 
+    /// <summary>A method's calls are found by their name, whatever their scope.</summary>
     public IEnumerable<StoredEntry> Entries(string type, string? step = null) =>
-        History.Where(stored => stored.Entry.Type == type && (step is null || stored.Entry.Step == step));
+        History.Where(stored => stored.Entry.Type == type && (step is null || stored.Name == step));
 }
 
 /// <summary>All that one tenant's database holds, read past the engine.</summary>
@@ -49,6 +53,9 @@ internal sealed record StoredData(List<StoredRun> Runs, List<LedgerEntry> Ledger
     /// <summary>By the run that was given the budget.</summary>
     public required Dictionary<Guid, Spending> Spending { get; init; }
 
+    /// <summary>By run.</summary>
+    public required ILookup<Guid, PublishedValue> Published { get; init; }
+
     public static async Task<StoredData> ReadAsync(Server server, BankTenant tenant)
     {
         var definitions = (await QueryAsync("SELECT snapshot FROM delphi.definitions WHERE tenant = $1", row => Definition.Parse(row.GetString(0))))
@@ -62,6 +69,10 @@ internal sealed record StoredData(List<StoredRun> Runs, List<LedgerEntry> Ledger
         var spending = await QueryAsync(
             "SELECT run_id, tokens, cost, steps FROM delphi.spending WHERE tenant = $1",
             row => (row.GetGuid(0), new Spending(row.GetInt64(1), row.GetDecimal(2), row.GetInt64(3))));
+        var published = await QueryAsync(
+            $"SELECT run_id, value FROM delphi.payloads WHERE kind = {(int)PayloadKind.Published} " +
+            "AND run_id IN (SELECT id FROM delphi.runs WHERE tenant = $1)",
+            row => (Run: row.GetGuid(0), Value: PublishedValue.Parse(row.GetString(1))));
         return new(
             await QueryAsync(RunsSql, row => ReadRun(row, definitions[row.GetInt64(2)])),
             await QueryAsync(
@@ -74,6 +85,7 @@ internal sealed record StoredData(List<StoredRun> Runs, List<LedgerEntry> Ledger
             Events = events.ToLookup(stored => long.Parse(stored.Key.Split('/')[0], CultureInfo.InvariantCulture)),
             Streams = items.ToLookup(row => row.Run, row => row.Item),
             Spending = spending.ToDictionary(),
+            Published = published.ToLookup(row => row.Run, row => row.Value),
         };
 
         Task<List<T>> QueryAsync<T>(string sql, Func<Npgsql.NpgsqlDataReader, T> map) => server.QueryAsync(tenant.Database, sql, map, tenant.Id);

@@ -45,6 +45,10 @@ internal static class DefectInjector
         UPDATE delphi.events SET status = 'PROCESSED' WHERE status = 'STALE';
         UPDATE delphi.history SET entries = replace(entries, '{RemoteWorkerProcess.Name}', 'someone-else');
         UPDATE delphi.history SET entries = replace(entries, 'The goods are gone.', '28P01: password authentication failed');
+        UPDATE delphi.history SET entries = replace(entries, 'request_replied', 'request_refused');
+        UPDATE delphi.payloads SET value = value || '0' WHERE starts_with(value, 'price');
+        INSERT INTO ledger (tenant, run_id, step, attempt, order_id, kind, account, amount, engine)
+        SELECT tenant, id, 'notice', 1, (input::json ->> 'id')::bigint, 'notice', 0, 0, '' FROM delphi.runs WHERE workflow = 'giro';
         UPDATE delphi.runs SET forked_from = NULL
         """;
 

@@ -1,8 +1,6 @@
-using Delphi.FaultRuns.Checks;
 using Delphi.FaultRuns.Load;
 using Delphi.FaultRuns.Services;
 using Delphi.FaultRuns.Workers;
-using Delphi.FunctionsHost.Publishing;
 using Delphi.TestSupport.Proxy;
 
 namespace Delphi.FaultRuns.Faults;
@@ -19,6 +17,8 @@ internal sealed class FaultInjector(Testbed testbed, Customers customers)
 
     private readonly ServerFaults _server = new(testbed, customers);
     private readonly StandbyFaults _standby = new(testbed, customers);
+    private readonly UpgradeFaults _upgrade = new(testbed, customers);
+    private int _freezes;
 
     private IReadOnlyList<WorkerSlot> Slots => testbed.Fleet.Slots;
 
@@ -33,7 +33,7 @@ internal sealed class FaultInjector(Testbed testbed, Customers customers)
             Fault.WorkerFrozen => FreezeAsync(testbed.BusyTenants[random.Next(testbed.BusyTenants.Count)]),
             Fault.RemoteWorkerKilled => testbed.RemoteWorker.KillAsync(duration),
             Fault.CodeUpgraded => testbed.Fleet.DeployOneAsync(),
-            Fault.DelphiUpgraded => UpgradeAsync(),
+            Fault.DelphiUpgraded => _upgrade.UpgradeOneAsync(),
             Fault.HintsDropped => DropHintsAsync(duration),
             Fault.LoginsRefused => _server.RefuseLoginsAsync(duration * 2),
             Fault.StandbyAway => _standby.LeaveAndReturnAsync(duration * 2),
@@ -57,39 +57,12 @@ internal sealed class FaultInjector(Testbed testbed, Customers customers)
         proxy.Refuse = false;
     }
 
-    // The remote worker comes second, so that each release of it meets the other release of the app.
-    private async Task UpgradeAsync()
-    {
-        var remote = testbed.RemoteWorker;
-        await (testbed.Fleet.CurrentWorkers > 0 && !remote.IsCurrent ? remote.UpgradeAsync() : testbed.Fleet.UpgradeOneAsync());
-        if (!testbed.Fleet.Upgraded.IsCompleted)
-        {
-            await WorkSideBySideAsync();
-        }
-    }
-
-    // The deploy goes on only when each release has done steps for one tenant since now.
-    private async Task WorkSideBySideAsync()
-    {
-        const string Sql = "SELECT engine, count(*) FROM ledger WHERE tenant = $1 AND at > $2 GROUP BY engine";
-        var (tenant, since) = (testbed.BusyTenants[0], await testbed.Server.ScalarAsync<DateTime>(Server.Platform, "SELECT now()"));
-        List<(string Engine, long Entries)> written = [];
-        await Wait.UntilAsync(
-            async () =>
-            {
-                await customers.PlaceExtraAsync(tenant, isHeld: false);
-                written = await testbed.Server.QueryAsync(tenant.Database, Sql, row => (row.GetString(0), row.GetInt64(1)), tenant.Id, since);
-                return written.Count == 2;
-            },
-            "both releases to do steps",
-            Testbed.MaxWait);
-        written.ForEach(each => testbed.Report.Count(each.Engine == Release1.Version ? Coverage.OldBesideNew : Coverage.NewBesideOld, each.Entries));
-    }
-
     // The worker that takes the held transfer stays frozen, with all else that it has, until another has done that step in its place.
     private async Task FreezeAsync(BankTenant tenant)
     {
-        var transfer = testbed.HeldTransfers[await customers.PlaceExtraAsync(tenant, isHeld: true)];
+        // Every second one is a method, if all workers could take it.
+        var isMethod = _freezes++ % 2 == 1 && testbed.Fleet.CurrentWorkers == Slots.Count;
+        var transfer = testbed.HeldTransfers[await customers.PlaceExtraAsync(tenant, isHeld: true, isMethod)];
         var slot = Slots[await transfer.Taken];
         slot.Address = null;
         await slot.Process!.FreezeAsync();

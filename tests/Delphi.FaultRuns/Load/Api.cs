@@ -7,7 +7,7 @@ using Delphi.FaultRuns.Workers;
 namespace Delphi.FaultRuns.Load;
 
 /// <summary>Delphi's HTTP API, on whichever worker is up. Paths begin with the tenant.</summary>
-internal sealed class Api(Fleet fleet, Report report)
+internal sealed class Api(Func<Uri?> anyWorker, Report report)
 {
     public static readonly HttpClient Http = new(new SocketsHttpHandler { UseProxy = false }) { Timeout = TimeSpan.FromSeconds(45) };
 
@@ -46,7 +46,7 @@ internal sealed class Api(Fleet fleet, Report report)
     public async Task<JsonElement?> TryAsync(HttpMethod method, string path, object? body = null, string? key = null, bool mayConflict = false)
     {
         Uri? worker = null;
-        await Wait.UntilAsync(() => (worker = fleet.Any()) is not null, "a worker to be up", Testbed.MaxWait);
+        await Wait.UntilAsync(() => (worker = anyWorker()) is not null, "a worker to be up", Testbed.MaxWait);
         using var response = await TrySendAsync(worker, method, $"tenants/{path}", body, key: key);
         if (response is null or { StatusCode: >= HttpStatusCode.InternalServerError or HttpStatusCode.TooManyRequests })
         {

@@ -18,6 +18,8 @@ internal sealed class Customers(Testbed testbed, Operators operators, Random ran
 
     public StreamFollowers Followers { get; } = new(testbed);
 
+    public Diners Diners { get; } = new(testbed);
+
     public IEnumerable<Placed> Orders => _orders;
 
     /// <summary>By tenant, in Unix seconds.</summary>
@@ -53,12 +55,20 @@ internal sealed class Customers(Testbed testbed, Operators operators, Random ran
     public Task PlaceAsync(int count) =>
         Parallel.ForEachAsync(_maker.Make(count), new ParallelOptions { MaxDegreeOfParallelism = 4 }, async (batch, _) => await SendAsync(batch));
 
-    /// <summary>Places a transfer for a fault's own use, outside the seeded sequence, and gives its id.</summary>
-    public async Task<long> PlaceExtraAsync(BankTenant tenant, bool isHeld)
+    /// <summary>Places a transfer, or a giro, for a fault's own use, outside the seeded sequence, and gives its id.</summary>
+    public async Task<long> PlaceExtraAsync(BankTenant tenant, bool isHeld, bool isMethod = false)
     {
         var order = NextExtraOrder() with { IsHeld = isHeld };
-        await SendAsync([new(tenant, "transfer", order, StartKind.Keyed)]);
+        await SendAsync([new(tenant, isMethod ? "giro" : "transfer", order, StartKind.Keyed)]);
         return order.Id;
+    }
+
+    public async Task PlaceDelayedMethodAsync(BankTenant tenant, int seconds)
+    {
+        var order = NextExtraOrder();
+        var path = $"{tenant.Id}/workflows/giro/runs?durability=committed&delaySeconds={seconds}";
+        var reply = await testbed.MethodsApi.RetryAsync(HttpMethod.Post, path, order, key: $"{order.Id}");
+        _orders.Enqueue(new(tenant, "giro", order, StartKind.Keyed, reply.GetProperty("runId").GetGuid()));
     }
 
     /// <summary>Takes an escrow halfway. It is released when the faults are over, so it lives through them all.</summary>
@@ -73,7 +83,7 @@ internal sealed class Customers(Testbed testbed, Operators operators, Random ran
     public async Task FinishAsync()
     {
         await (_held is null ? Task.CompletedTask : ReleaseAsync(_held));
-        await Followers.FinishAsync();
+        await Task.WhenAll(Followers.FinishAsync(), Diners.FinishAsync());
     }
 
     private static long UnixTime(JsonElement instant) => instant.GetDateTimeOffset().ToUnixTimeSeconds();
@@ -94,6 +104,11 @@ internal sealed class Customers(Testbed testbed, Operators operators, Random ran
 
         foreach (var (index, placed) in (await StartAsync(batch)).Index())
         {
+            if (placed.Workflow == "tab")
+            {
+                Diners.Seat(placed);
+            }
+
             if (placed.Intervention is { } intervention)
             {
                 operators.Take(placed, intervention);
@@ -115,8 +130,8 @@ internal sealed class Customers(Testbed testbed, Operators operators, Random ran
         var path = $"{tenant.Id}/workflows/{workflow}/runs/batch?durability=committed";
         var items = batch.Select(one => new { input = one.Order, idempotencyKey = kind == StartKind.Keyed ? $"{one.Order.Id}" : null });
         var reply = kind == StartKind.Keyed
-            ? await testbed.Api.RetryAsync(HttpMethod.Post, path, new { items })
-            : await testbed.Api.TryAsync(HttpMethod.Post, path, new { items });
+            ? await testbed.ApiFor(batch[0]).RetryAsync(HttpMethod.Post, path, new { items })
+            : await testbed.ApiFor(batch[0]).TryAsync(HttpMethod.Post, path, new { items });
         Placed[] started = [.. batch.Select((placed, index) => placed with { Run = reply?.GetProperty("runIds")[index].GetGuid() })];
         Array.ForEach(started, _orders.Enqueue);
         return started;
@@ -124,7 +139,7 @@ internal sealed class Customers(Testbed testbed, Operators operators, Random ran
 
     private async Task SendBufferedAsync(Placed placed)
     {
-        var reply = await testbed.Api.TryAsync(HttpMethod.Post, $"{placed.Tenant.Id}/workflows/{placed.Workflow}/runs", placed.Order);
+        var reply = await testbed.ApiFor(placed).TryAsync(HttpMethod.Post, $"{placed.Tenant.Id}/workflows/{placed.Workflow}/runs", placed.Order);
         _orders.Enqueue(placed with { Run = reply?.GetProperty("runId").GetGuid() });
     }
 

@@ -36,6 +36,8 @@ internal sealed class Answers
 internal sealed class Operators(Testbed testbed)
 {
     private readonly ConcurrentQueue<Task> _working = new();
+    private readonly Dictionary<string, RunWatcher> _watchers =
+        testbed.TenantDatabases.ToDictionary(database => database, database => new RunWatcher(testbed.Server, database));
 
     public void Take(Placed placed, Intervention intervention) =>
         _working.Enqueue(placed.Workflow == "audit" ? EndAuditAsync(placed, intervention) : OperateAsync(placed, intervention));
@@ -54,8 +56,8 @@ internal sealed class Operators(Testbed testbed)
             await CancelAsync(placed, intervention);
         }
 
-        // Release 1's retry is known to charge twice.
-        await testbed.Fleet.Upgraded;
+        // Release 1's retry is known to charge twice. A method's is never left to it.
+        await (placed.IsMethod ? Task.CompletedTask : testbed.Fleet.Upgraded);
 
         // An order that is meant to fail is retried too, and fails again.
         await Wait.UntilAsync(
@@ -93,7 +95,8 @@ internal sealed class Operators(Testbed testbed)
     /// <summary>False if no answer came.</summary>
     private async Task<bool> AskAsync(Placed placed, string operation, object? body, Answers answers)
     {
-        var reply = await testbed.Api.TryAsync(HttpMethod.Post, $"{placed.Tenant.Id}/runs/{placed.Run}/{operation}", body, mayConflict: true);
+        var path = $"{placed.Tenant.Id}/runs/{placed.Run}/{operation}";
+        var reply = await testbed.ApiFor(placed).TryAsync(HttpMethod.Post, path, body, mayConflict: true);
         if (reply is not { } answer)
         {
             answers.Unanswered++;
@@ -106,17 +109,14 @@ internal sealed class Operators(Testbed testbed)
         return reply is not null;
     }
 
-    // Read past the engine, so that watching puts no load on the fleet.
     private async Task<RunState> UntilAsync(Placed placed, string what, Func<RunState, bool> condition)
     {
-        const string Sql = "SELECT state FROM delphi.runs WHERE id = $1";
         RunState? state = null;
         await Wait.UntilAsync(
             async () =>
             {
-                await Task.Delay(state is null ? 0 : 100);
-                var rows = await testbed.Server.QueryAsync(placed.Tenant.Database, Sql, row => RunState.Parse(row.GetString(0)), placed.Run!);
-                state = rows.FirstOrDefault() ?? throw new TimeoutException($"The run of {placed.Workflow} {placed.Order.Id} was accepted, and is gone.");
+                state = await _watchers[placed.Tenant.Database].ReadAsync(placed.Run!.Value)
+                    ?? throw new TimeoutException($"The run of {placed.Workflow} {placed.Order.Id} was accepted, and is gone.");
                 return condition(state);
             },
             $"{placed.Tenant.Id}'s {placed.Workflow} {placed.Order.Id} ({placed.Run}) {what}",

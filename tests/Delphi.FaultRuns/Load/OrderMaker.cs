@@ -24,6 +24,8 @@ internal sealed record Placed(BankTenant Tenant, string Workflow, Order Order, S
 {
     /// <summary>Null if no operator touches it.</summary>
     public Intervention? Intervention { get; init; }
+
+    public bool IsMethod => Outlines.IsMethod(Workflow);
 }
 
 /// <summary>Makes up orders from the seed, in batches of one tenant, workflow and kind of start.</summary>
@@ -31,11 +33,11 @@ internal sealed class OrderMaker(Testbed testbed, Random random)
 {
     private const int LargestBatch = 30;
 
-    // In turn, so that even a short run has every workflow.
+    // In turn, so that even a short run has every workflow. A third are async methods.
     private static readonly string[] Mix =
     [
-        "payment", "quote", "escrow", "quote", "subscription", "quote", "standing_order", "transfer", "quote", "payroll", "move", "quote",
-        "statement", "quote", "wire", "loan", "quote", "audit", "quote",
+        "payment", "remittance", "escrow", "quote", "subscription", "purchase", "standing_order", "transfer", "estimate", "payroll", "move", "tab",
+        "statement", "giro", "wire", "loan", "estimate", "audit", "quote", "estimate", "quote",
     ];
 
     // The workflows that operators touch, and the steps that they fork from.
@@ -47,9 +49,14 @@ internal sealed class OrderMaker(Testbed testbed, Random random)
         ["wire"] = ["debit"],
         ["transfer"] = ["debit"],
         ["standing_order"] = ["sleep", "move"],
+        ["remittance"] = ["debit", "debit", "confirm"],
+        ["purchase"] = ["reserve", "payment", "deliver"],
+        ["giro"] = ["debit"],
+        ["tab"] = ["confirm"],
     };
 
     private int _batches;
+    private int _purchases;
     private long _lastOrder;
 
     public List<Placed[]> Make(int count)
@@ -65,17 +72,16 @@ internal sealed class OrderMaker(Testbed testbed, Random random)
 
     private Placed[] NextBatch(int size)
     {
-        // Release 1 cannot cancel an audit.
         var (round, turn) = Math.DivRem(_batches++, Mix.Length);
-        var workflow = Mix[turn] == "audit" && (testbed.Plan.BeginsOnRelease1 || !testbed.Plan.HasOperators) ? "quote" : Mix[turn];
+        var workflow = CanBePlaced(Mix[turn]) ? Mix[turn] : "quote";
         var tenant = testbed.BusyTenants[workflow == "wire" ? 0 : random.Next(testbed.BusyTenants.Count)];
 
-        // Signals, operators and followers need the id of the run.
+        // Signals, operators, followers and requests need the id of the run.
         var isOperated = workflow == "audit" || (testbed.Plan.HasOperators && ForkPoints.ContainsKey(workflow) && round % 3 != 2);
         var kind = random.Next(100) switch
         {
             _ when workflow == "escrow" => round % 2 == 0 ? StartKind.Event : StartKind.Keyed,
-            _ when isOperated || workflow == "statement" => StartKind.Keyed,
+            _ when isOperated || workflow is "statement" or "tab" => StartKind.Keyed,
             < 5 => StartKind.Buffered,
             < 40 => StartKind.Unkeyed,
             _ => StartKind.Keyed,
@@ -85,15 +91,28 @@ internal sealed class OrderMaker(Testbed testbed, Random random)
         return [.. Enumerable.Range(0, workflow == "audit" ? 1 : size).Select(_ => NextOrder(tenant, workflow, kind, isOperated))];
     }
 
+    // Release 1 cannot cancel an audit, and has no methods. Somebody waits for each audit and each tab.
+    private bool CanBePlaced(string workflow) => workflow switch
+    {
+        "audit" => testbed.Plan is { BeginsOnRelease1: false, HasOperators: true },
+        "tab" when !testbed.Plan.HasOperators => false,
+        _ => !Outlines.IsMethod(workflow) || testbed.Fleet.CurrentWorkers > 0,
+    };
+
     private Placed NextOrder(BankTenant tenant, string workflow, StartKind kind, bool isOperated)
     {
         var pays = OrderCheck.PaysProvider(workflow);
+        var mayFail = pays || workflow is "transfer" or "escrow" or "loan" or "giro" or "tab";
         var order = new Order(++_lastOrder, random.Next(Testbed.Accounts), random.Next(Testbed.Accounts), random.Next(10, 1000))
         {
-            Fails = (pays || workflow is "transfer" or "escrow" or "loan") && random.Next(workflow == "loan" ? 2 : 5) == 0,
+            Fails = mayFail && random.Next(workflow == "loan" ? 2 : 5) == 0,
             Recovery = (Recovery)random.Next(3),
             SleepMs = workflow == "standing_order" ? random.Next(1, 2000) : pays && isOperated ? random.Next(200) : 0,
-            Parts = workflow is "payroll" or "statement" ? random.Next(2, 6) : 1,
+            Parts = workflow is "payroll" or "statement" ? random.Next(2, 6)
+                : workflow is "remittance" or "purchase" or "tab" ? random.Next(2, 4) : 1,
+            IsDeclined = random.Next(2) == 0,
+            IsSlow = random.Next(4) == 0,
+            HasGraphChild = random.Next(2) == 0,
         };
         if (!isOperated)
         {
@@ -107,8 +126,20 @@ internal sealed class OrderMaker(Testbed testbed, Random random)
             < 2 when pays && order.Recovery != Recovery.Operator => PlannedFailure.ReplyLost,
             _ => PlannedFailure.None,
         };
-        var cancelAfter = workflow != "audit" && random.Next(failure == PlannedFailure.None ? 1 : 4) == 0 ? random.Next(1, 8) : (int?)null;
+
+        // Even a few purchases must include a child that a retry keeps, and one that is retried with its parent.
+        (order, failure) = (workflow == "purchase" ? _purchases++ % 3 : -1) switch
+        {
+            0 => (order with { Fails = false }, PlannedFailure.DeliveryFails),
+            1 => (order with { Fails = true }, failure),
+            _ => (order, failure),
+        };
+        var latest = workflow is "remittance" or "tab" ? 18 : 8;
+        var cancelAfter = workflow != "audit" && random.Next(failure == PlannedFailure.None ? 1 : 4) == 0 ? random.Next(1, latest) : (int?)null;
         var forkFrom = ForkPoints.TryGetValue(workflow, out var steps) && random.Next(3) == 0 ? steps[random.Next(steps.Length)] : null;
+
+        // A method can be forked only from a call that it has made.
+        forkFrom = (workflow, forkFrom, order.Fails) is ("purchase", "deliver", true) ? "payment" : forkFrom;
         return new(tenant, workflow, order with { PlannedFailure = failure }, kind) { Intervention = new(cancelAfter, random.Next(3) > 0, forkFrom) };
     }
 }

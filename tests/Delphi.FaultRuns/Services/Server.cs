@@ -106,5 +106,6 @@ internal sealed class Server : IAsyncDisposable
 
     // Few connections, since the server allows only the default hundred. What the fault run itself commits must outlast a crash.
     private static NpgsqlDataSource Connect((EmbeddedPostgres Server, string Database) to) => NpgsqlDataSource.Create(
-        $"{to.Server.ConnectionString};Database={to.Database};Command Timeout=0;Maximum Pool Size=4;Options=-c synchronous_commit=on");
+        $"{to.Server.ConnectionString};Database={to.Database};Command Timeout=0;Maximum Pool Size=4;No Reset On Close=true;" +
+        "Options=-c synchronous_commit=on");
 }

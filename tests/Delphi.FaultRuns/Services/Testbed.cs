@@ -55,6 +55,9 @@ internal sealed class Testbed : IAsyncDisposable
 
     public Api Api { get; private set; } = null!;
 
+    /// <summary>Asks only workers that have today's Delphi, since release 1 cannot read a method's run.</summary>
+    public Api MethodsApi { get; private set; } = null!;
+
     public LoadBalancer LoadBalancer { get; private set; } = null!;
 
     public RemoteWorkerProcess RemoteWorker { get; private set; } = null!;
@@ -87,6 +90,8 @@ internal sealed class Testbed : IAsyncDisposable
         }
     }
 
+    public Api ApiFor(Placed placed) => placed.IsMethod ? MethodsApi : Api;
+
     public async ValueTask DisposeAsync()
     {
         while (_owned.TryPop(out var owned))
@@ -103,7 +108,7 @@ internal sealed class Testbed : IAsyncDisposable
         Redis = Own(await TestRedis.StartAsync());
         var web = Own(CreateWebServer());
         Fleet = Own(new Fleet(Plan, builds));
-        Api = new(Fleet, Report);
+        (Api, MethodsApi) = (new(Fleet.Any, Report), new(Fleet.AnyCurrent, Report));
         LoadBalancer = new(Fleet, Report);
         Provider.Map(web);
         HeldTransfers.Map(web);

@@ -1,3 +1,4 @@
+using Delphi.FaultRuns.Checks;
 using Delphi.FunctionsHost.Publishing;
 using Delphi.TestSupport.Proxy;
 
@@ -29,12 +30,18 @@ internal sealed class Fleet(Plan plan, BankBuilds builds) : IAsyncDisposable
 {
     public const string Key = "fault-run-administrator-key-0123456789";
 
+    /// <summary>In hexadecimal. A process that is soon killed should compile only its hottest methods twice.</summary>
+    public const string CallsBeforeOptimizing = "400";
+
+    private const string Starting = "Starting ";
+
     public static readonly TimeSpan Lease = TimeSpan.FromSeconds(4);
     public static readonly TimeSpan TimerPeriod = TimeSpan.FromSeconds(1);
 
     private readonly TaskCompletionSource _upgraded = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private volatile WorkerSlot[] _slots = [];
     private Dictionary<string, string> _settings = [];
+    private int _launches;
 
     public IReadOnlyList<WorkerSlot> Slots => _slots;
 
@@ -50,8 +57,7 @@ internal sealed class Fleet(Plan plan, BankBuilds builds) : IAsyncDisposable
     {
         _settings = new()
         {
-            // In hexadecimal. A process that is soon killed should compile only its hottest methods twice.
-            ["DOTNET_TC_CallCountThreshold"] = "400",
+            ["DOTNET_TC_CallCountThreshold"] = CallsBeforeOptimizing,
             ["ConnectionStrings__Redis"] = redis,
             ["Bank__Testbed"] = $"{testbed}",
             ["Logging__LogLevel__Default"] = "Warning",
@@ -82,7 +88,7 @@ internal sealed class Fleet(Plan plan, BankBuilds builds) : IAsyncDisposable
 
         foreach (var number in Enumerable.Range(0, plan.Workers))
         {
-            var log = new StreamWriter(Path.Combine(LogFolder, $"worker-{number}.log")) { AutoFlush = true };
+            var log = new StreamWriter(LogOf(number)) { AutoFlush = true };
             _slots = [.. _slots, new(number, await TcpProxy.StartAsync(platform), TextWriter.Synchronized(log), builds.First)];
         }
 
@@ -90,8 +96,17 @@ internal sealed class Fleet(Plan plan, BankBuilds builds) : IAsyncDisposable
     }
 
     /// <summary>The address of some worker that is thought to be up.</summary>
-    public Uri? Any() =>
-        _slots.Select(slot => slot.Address).OfType<Uri>().ToArray() is { Length: > 0 } up ? up[Random.Shared.Next(up.Length)] : null;
+    public Uri? Any() => AnyOf(_slots);
+
+    /// <summary>The same, of those that run today's Delphi.</summary>
+    public Uri? AnyCurrent() => AnyOf(_slots.Where(slot => slot.Build == builds.Current));
+
+    /// <summary>The same, of those that still run release 1.</summary>
+    public Uri? AnyOld() => AnyOf(_slots.Where(slot => slot.Build != builds.Current));
+
+    /// <summary>What each worker logged before it was upgraded.</summary>
+    public IEnumerable<string> ReadRelease1Logs() =>
+        _slots.SelectMany(slot => File.ReadLines(LogOf(slot.Number)).TakeWhile(line => line != Starting + builds.Current));
 
     /// <summary>Ends the slot's process, by force or by asking, and starts another.</summary>
     public async Task ReplaceAsync(WorkerSlot slot, bool kill, TimeSpan emptyFor = default)
@@ -147,6 +162,9 @@ internal sealed class Fleet(Plan plan, BankBuilds builds) : IAsyncDisposable
         await slot.Log.DisposeAsync();
     }));
 
+    private static Uri? AnyOf(IEnumerable<WorkerSlot> slots) =>
+        slots.Select(slot => slot.Address).OfType<Uri>().ToArray() is { Length: > 0 } up ? up[Random.Shared.Next(up.Length)] : null;
+
     private static async Task EmptyAsync(WorkerSlot slot, bool kill)
     {
         await using var process = slot.Process;
@@ -154,14 +172,25 @@ internal sealed class Fleet(Plan plan, BankBuilds builds) : IAsyncDisposable
         await (kill && process is not null ? process.KillAsync() : Task.CompletedTask);
     }
 
+    private string LogOf(int number) => Path.Combine(LogFolder, $"worker-{number}.log");
+
     private async Task FillAsync(WorkerSlot slot)
     {
+        var isCurrent = slot.Build == builds.Current;
         Dictionary<string, string> settings = new(_settings)
         {
-            ["ConnectionStrings__Platform"] = slot.Proxy.ConnectionString,
+            ["ConnectionStrings__Platform"] = slot.Proxy.ConnectionString + (isCurrent ? "" : Release1Check.Mark),
             ["Bank__Worker"] = $"{slot.Number}",
             ["Bank__Version"] = $"{slot.Version}",
         };
+
+        // In turn a process replays its methods at every await, keeps as many as by default, or keeps dropping them.
+        if (isCurrent && Interlocked.Increment(ref _launches) % 3 is not 2 and var turn)
+        {
+            settings["Delphi__Worker__MaxCachedMethods"] = turn == 1 ? "0" : "2";
+        }
+
+        await slot.Log.WriteLineAsync(Starting + slot.Build);
         slot.Process = await (plan.Fleet == FleetKind.Functions
             ? FunctionsWorker.StartAsync(slot.Build, settings, slot.Log)
             : WebWorker.StartAsync(slot.Build, plan.HasTenants ? "Tenants" : "Library", settings, slot.Log));

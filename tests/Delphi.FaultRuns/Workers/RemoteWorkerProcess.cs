@@ -24,6 +24,7 @@ internal sealed class RemoteWorkerProcess(BankBuilds builds, string logFolder) :
         var invitation = await api.RetryAsync(HttpMethod.Post, $"{tenant.Id}/workers", new { name = Name, labels = (string[])["wires"] });
         _settings = new()
         {
+            ["DOTNET_TC_CallCountThreshold"] = Fleet.CallsBeforeOptimizing,
             ["DelphiWorker__Url"] = $"{testbed}api/tenants/{tenant.Id}",
             ["DelphiWorker__Token"] = invitation.GetProperty("token").GetString()!,
             ["DelphiWorker__KeyDirectory"] = _keys.FullName,
