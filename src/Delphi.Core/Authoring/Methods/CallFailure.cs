@@ -13,7 +13,7 @@ internal sealed record CallFailure(Exception Error, JournalEntry Entry)
     /// <summary>Whether it was thrown at once and the method made no call in answer, as when it ends one branch of several.</summary>
     public bool EndedItsBranch { get; set; }
 
-    /// <summary>What its fan-out threw, if another item had failed first.</summary>
+    /// <summary>What its fan-out threw, which may be another item's failure or a cancellation.</summary>
     public Exception? HiddenBy { get; set; }
 
     /// <summary>An exception and all that it wraps.</summary>

@@ -48,7 +48,8 @@ internal static class TurnTaker
         var turn = new Outcome.Turn(upTo) { Notes = method.Outbox.Notes, Stores = method.Outbox.Stores };
         if (method.Error is { } error)
         {
-            return error is RunCancelledException && run.Ending is not null ? turn with { Output = "null" } : Fail(method, turn, error);
+            var failed = Fail(method, turn, error);
+            return error is RunCancelledException && run.Ending is not null ? failed with { Failure = null, Output = "null" } : failed;
         }
 
         if (method.Output is null && method.Calls.All.Count == 0)

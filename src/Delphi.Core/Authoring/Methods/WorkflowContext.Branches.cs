@@ -154,15 +154,12 @@ public sealed partial class WorkflowContext
         var (scope, results, next, errors) = (Scope, new T[count], 0, new List<Exception>());
         var before = scope.Cancellation;
         await Task.WhenAll([.. Enumerable.Range(0, Math.Min(count, concurrency)).Select(_ => TakeItemsAsync())]);
-        var others = errors.Skip(1).SelectMany(CallFailure.Within).ToHashSet();
-        foreach (var failure in others.Count == 0 ? [] : _method.Calls.Failures.Where(failure => others.Contains(failure.Error)))
-        {
-            failure.HiddenBy = errors[0];
-        }
 
         // An item that swallows a cancellation does not keep the rest going.
         if ((scope.Cancellation == before ? errors.FirstOrDefault() : scope.Cancellation) is { } error)
         {
+            var all = errors.SelectMany(CallFailure.Within).ToHashSet();
+            scope.Failures?.FindAll(failure => all.Contains(failure.Error)).ForEach(failure => failure.HiddenBy = error);
             ExceptionDispatchInfo.Throw(error);
         }
 

@@ -126,10 +126,11 @@ internal sealed class StandingEntries
     private void Withhold(JournalEntry rewind, int outdatedFrom)
     {
         var (isFork, cut) = (rewind.Kind == EntryKind.Forked, rewind.HasNewInput ? 0 : _voided.DefaultIfEmpty(int.MaxValue).Min());
-        _standing.RemoveAll(each => _voided.Contains(each.Entry.Number) || (rewind.HasNewInput && !each.Entry.Rewinds && !MustNotRepeat(each.Entry)));
 
-        // What an earlier retry kept came after the fork's call if it did so the first time.
-        var keptUntil = isFork ? _calls.Find(entry => entry.Key == rewind.Key)?.Number : null;
+        // What an earlier retry kept stands before the calls that it made again, though the method comes to it after them.
+        var voidedKeys = _calls.Where(entry => isFork && _voided.Contains(entry.Number)).Select(entry => entry.Key).ToHashSet();
+        var keptUntil = _calls.Find(entry => voidedKeys.Contains(entry.Key))?.Number;
+        _standing.RemoveAll(each => _voided.Contains(each.Entry.Number) || (rewind.HasNewInput && !each.Entry.Rewinds && !MustNotRepeat(each.Entry)));
         for (var i = 0; i < _standing.Count; i++)
         {
             if (_standing[i].Entry is { Rewinds: false } entry && (entry.Number > cut || (_standing[i].IsKept && entry.Number > keptUntil)))

@@ -15,6 +15,8 @@ internal sealed record NewRun(Guid Id, Definition Definition, string Input)
 
     public Guid? Parent { get; init; }
 
+    public bool IsBelowMethod { get; init; }
+
     public Guid? ForkedFrom { get; init; }
 
     /// <summary>The W3C trace id, if the run does not begin a trace of its own.</summary>
@@ -43,6 +45,7 @@ internal sealed record NewRun(Guid Id, Definition Definition, string Input)
         Timeout = Timeout,
         Permit = Permit,
         Parent = Parent,
+        IsBelowMethod = IsBelowMethod,
         ScheduledFor = ScheduledFor,
         Span = Span,
         Budgets = Budget is null ? Inherited : [.. Inherited ?? [], new(Id, Budget)],

@@ -28,7 +28,7 @@ internal sealed class RunState
     [JsonPropertyOrder(-1)]
     public int Format
     {
-        get => (Method, KeptKeys, KeptChildren, KeptResults, KeptPasses) is not (null, null, null, null, null)
+        get => (Method, KeptKeys, KeptChildren, KeptResults, KeptPasses) is not (null, null, null, null, null) || IsBelowMethod
             || FanOuts?.Values.Any(fanOut => fanOut.IsOutdated) == true ? PresentFormat : 0;
         set
         {
@@ -91,6 +91,9 @@ internal sealed class RunState
 
     /// <summary>Set for the runs of an async method, which release 1 therefore leaves alone.</summary>
     public MethodState? Method { get; set; }
+
+    /// <summary>Whether a method is among its ancestors. Release 1 could run such a graph, but could not tell its parent of the end.</summary>
+    public bool IsBelowMethod { get; init; }
 
     public Saga? Saga { get; set; }
 

@@ -171,6 +171,7 @@ internal sealed class NodeRunner(WorkflowCatalog catalog, PayloadSerializer seri
         return new Outcome.StartChild(child with
         {
             Parent = parent.Id,
+            IsBelowMethod = parent.Definition.IsMethod || parent.State.IsBelowMethod,
             Trace = parent.TraceId,
             Span = parent.State.Span,
             Inherited = parent.State.Budgets,

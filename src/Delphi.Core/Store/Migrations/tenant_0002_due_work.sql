@@ -94,6 +94,12 @@ CREATE OR REPLACE FUNCTION delphi.next_due(
   p_tenant text, p_lanes smallint[], p_floors timestamptz[], p_lacking bigint[], OUT due timestamptz[], OUT took interval)
 LANGUAGE plpgsql AS $$
 BEGIN
-  SELECT coalesce(array_agg(n.due), '{}'), coalesce(max(n.took), '0') INTO due, took
-  FROM delphi.due_times(array_fill(p_tenant, ARRAY[cardinality(p_lanes)]), p_lanes, p_floors, p_lacking, true) n;
+  -- Work that release 1 passes over is never due for it, but is always soon to be. Otherwise it would put the tenant to sleep.
+  SELECT
+    coalesce(array_agg(least(own.due, CASE WHEN every.due IS NOT NULL THEN greatest(every.due, delphi.now() + '5 s') END) ORDER BY place), '{}'),
+    coalesce(max(own.took), '0') INTO due, took
+  FROM delphi.due_times(array_fill(p_tenant, ARRAY[cardinality(p_lanes)]), p_lanes, p_floors, p_lacking, true)
+      WITH ORDINALITY own (due, took, tenant, place)
+    JOIN delphi.due_times(array_fill(p_tenant, ARRAY[cardinality(p_lanes)]), p_lanes, p_floors, p_lacking, false)
+      WITH ORDINALITY every (due, took, tenant, place) USING (place);
 END $$;

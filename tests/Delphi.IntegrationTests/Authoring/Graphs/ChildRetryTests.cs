@@ -79,7 +79,7 @@ public sealed class ChildRetryTests
     {
         const string Lanes = "'{0, 1, 5}', '{-infinity, -infinity, -infinity}'";
         const string Locked = $"SELECT array_agg(id) FROM delphi.lock_runs('default', '{{}}', {Lanes}, '{{9, 9, 9}}', '{{}}')";
-        const string IsDue = $"SELECT due[3] IS NOT NULL FROM delphi.next_due('default', {Lanes}, '{{}}')";
+        const string IsDue = $"SELECT coalesce(due[3] <= delphi.now(), false) FROM delphi.next_due('default', {Lanes}, '{{}}')";
         await using var engine = await Engine.StartAsync(_parent, new Fulfil(_shop));
         var (failed, _) = await FailAsync(engine, _parent);
         await Wait.UntilAsync(async () => await engine.CountAsync("delphi.queue") == 0, "the child to have told its parent");

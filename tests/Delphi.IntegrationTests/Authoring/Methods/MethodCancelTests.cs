@@ -158,6 +158,25 @@ public sealed class MethodCancelTests
     }
 
     [Fact]
+    public async Task An_item_that_failed_before_the_cancellation_is_made_again_by_a_retry()
+    {
+        var isBroken = true;
+        var method = new Method<int, int[]>((_, flow) => flow.ForEachAsync("each", [0, 1], n =>
+            n == 0 ? flow.WaitForAsync(Go) : flow.StepAsync("pay", () => isBroken ? throw new NonRetryableException("No.") : 1)));
+        await using var engine = await Engine.StartAsync(method);
+        var run = await engine.StartRunAsync(method, 0);
+        await run.UntilAsync("each[1]:pay", StepStatus.Failed);
+        await run.CancelAsync();
+        await run.UntilAsync(RunStatus.Cancelled);
+        isBroken = false;
+
+        await run.RetryAsync();
+        await run.SignalAsync(Go, 0);
+
+        Assert.Equal((int[])[0, 1], await run.ResultAsync());
+    }
+
+    [Fact]
     public async Task A_cancelled_run_is_retried_from_where_it_waited()
     {
         var method = new Method<int, int>(async (_, flow) => await flow.NoteAsync(_log, "first", 1) + await flow.WaitForAsync(Go));
