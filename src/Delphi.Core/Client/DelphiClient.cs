@@ -1,10 +1,12 @@
 using System.Runtime.InteropServices;
 using System.Text.Json;
+using Delphi.Authoring.Methods;
 using Delphi.Authoring.Workflows;
 using Delphi.Client;
 using Delphi.Client.Starts;
 using Delphi.Model.Payloads;
 using Delphi.Model.Payloads.Sensitive;
+using Delphi.Runtime.Attempts.Methods;
 using Delphi.Runtime.Telemetry;
 using Delphi.Store.Sql;
 using Delphi.Store.Tables;
@@ -143,6 +145,11 @@ public sealed class DelphiClient
         using var span = Traces.BeginStart(tenant.Id, workflow.Name);
         RefuseMasks(input, workflow.Name);
         var run = StartRequests.Prepare(workflow, input, typeof(TInput), options, Serializer);
+        if (workflow.Definition.IsMethod)
+        {
+            run = run with { FirstCalls = FirstTurn.TryTake(Services.GetRequiredService<MethodLoader>().CodeOf(workflow), run) };
+        }
+
         var id = await tenant.Starter.StartAsync(run, workflow, options, cancellation);
         span?.SetTag("delphi.run", id.ToString());
         return new(this, id, workflow.Name);

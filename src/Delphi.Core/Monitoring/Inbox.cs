@@ -74,7 +74,8 @@ public static class Inbox
                 {
                     if (state.Work.Find(work => work.Kind == WorkKind.AwaitHuman && (work.Node, work.Item) == of) is { } wait)
                     {
-                        open.Add(new(runs.Items[run], wait.SpecIn(await store.Definitions.GetAsync(definition, connection)), prompt, wait.DueAt));
+                        var frozen = await store.Definitions.GetAsync(definition, connection);
+                        open.Add(new(runs.Items[run], wait.SpecIn(frozen) with { Name = wait.NameIn(frozen) }, prompt, wait.DueAt));
                     }
                 }
 

@@ -72,6 +72,9 @@ internal sealed class MethodInstance
     /// <summary>The wait at which a branch was left for good, since it would not give in to its cancellation.</summary>
     public string? IgnoredCancellationAt { get; set; }
 
+    /// <summary>Whether it has used its run's id, time or logger, and so anything but its input.</summary>
+    public bool HasLookedAtRun { get; set; }
+
     public string? Output => _fault is null && _main is { IsCompletedSuccessfully: true } ? _main.Result : null;
 
     public Exception? Error => _fault;
@@ -86,6 +89,9 @@ internal sealed class MethodInstance
             Outbox.ForgetUpTo(Seen = seen);
         }
     }
+
+    /// <summary>Whether advancing that far would run any of its code.</summary>
+    public bool IsBehind(int upTo) => _main is null || (Journal.Ahead.TryPeek(out var next) && next.Position <= upTo);
 
     public void Advance(int upTo)
     {

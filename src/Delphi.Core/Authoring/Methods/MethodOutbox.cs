@@ -10,7 +10,9 @@ internal sealed class MethodOutbox
 
     public Dictionary<PayloadKey, string>? Stores => _stores.Count == 0 ? null : _stores.ToDictionary(each => each.Key, each => each.Value.Value);
 
-    public JournalEntry[] Notes => [.. _notes.Values];
+    public JournalEntry[] Notes => _notes.Count == 0 ? [] : [.. _notes.Values];
+
+    public bool IsEmpty => _stores.Count + _notes.Count == 0;
 
     /// <summary>Whether it has answered a request from before a retry, which may have its answer already.</summary>
     public bool MayRepeatReplies { get; set; }
@@ -35,9 +37,9 @@ internal sealed class MethodOutbox
 
     public void ForgetUpTo(int position)
     {
-        foreach (var (key, _) in _stores.Where(each => each.Value.Position <= position))
+        foreach (var (key, stored) in _stores)
         {
-            _stores.Remove(key);
+            _ = stored.Position <= position && _stores.Remove(key);
         }
 
         MayRepeatReplies &= _stores.Count > 0;

@@ -8,6 +8,7 @@ internal sealed class MethodScheduler(Action onForeign) : SynchronizationContext
 
     private readonly Queue<(SendOrPostCallback Callback, object? State)> _posted = [];
     private readonly Queue<TaskCompletionSource> _idleWaiters = [];
+    private (SendOrPostCallback Callback, object? State) _running;
     private volatile int _thread;
 
     public bool IsCurrent => _thread == Environment.CurrentManagedThreadId;
@@ -24,12 +25,13 @@ internal sealed class MethodScheduler(Action onForeign) : SynchronizationContext
                     ? posted
                     : (static waiter => ((TaskCompletionSource)waiter!).SetResult(), _idleWaiters.Dequeue());
                 SetSynchronizationContext(this);
-                ExecutionContext.Run(Blank, callback.Invoke, state);
+                _running = (callback, state);
+                ExecutionContext.Run(Blank, static self => ((MethodScheduler)self!).RunOne(), this);
             }
         }
         finally
         {
-            _thread = 0;
+            (_thread, _running) = (0, default);
             SetSynchronizationContext(outer);
         }
     }
@@ -55,4 +57,6 @@ internal sealed class MethodScheduler(Action onForeign) : SynchronizationContext
     }
 
     public override SynchronizationContext CreateCopy() => this;
+
+    private void RunOne() => _running.Callback(_running.State);
 }

@@ -30,8 +30,11 @@ internal sealed class MethodCode(LiveWorkflow workflow, WorkflowCatalog catalog,
 
     public ILogger Logger => logger;
 
+    /// <summary>Whether its <see cref="FirstTurn"/> is likely to be one that a start can take.</summary>
+    public bool BeginsWithSteps { get; set; }
+
     /// <summary>Refuses a step before it runs if its output could not be read back.</summary>
-    public void CheckOutput(NodeSpec spec, Type output)
+    public void CheckOutput(string name, Type output)
     {
         if (!_storable.ContainsKey(output))
         {
@@ -39,10 +42,10 @@ internal sealed class MethodCode(LiveWorkflow workflow, WorkflowCatalog catalog,
             if (held.GetMethod(nameof(Task.GetAwaiter), Type.EmptyTypes) is not null)
             {
                 throw new WorkflowDefinitionException(
-                    $"'{spec.Name}' would store a {held.Name} without awaiting it. Write the step as async () => await ...");
+                    $"'{name}' would store a {held.Name} without awaiting it. Write the step as async () => await ...");
             }
 
-            GraphBuilder.CheckOutput(spec, output, serializer);
+            GraphBuilder.CheckOutput(new() { Name = name, Kind = NodeKind.Step, After = [] }, output, serializer);
             _storable[output] = true;
         }
     }

@@ -26,7 +26,7 @@ internal static class TurnTaker
         }
 
         var inserted = InsertedSteps.Find(method, run);
-        var starts = Starts(method, CallsOf(run, ended: null)).Where(start => inserted.Contains(start.Call.Key)).ToList();
+        var starts = Starts(method, CallsOf(method, run, ended: null).Open).Where(start => inserted.Contains(start.Call.Key)).ToList();
         return starts is []
             ? new Outcome.Stranded(contradiction)
             : new Outcome.Turn(method.Seen)
@@ -45,41 +45,64 @@ internal static class TurnTaker
             return new Outcome.Stranded(Contradictions.Find(method, run)!);
         }
 
-        var turn = new Outcome.Turn(upTo) { Notes = method.Outbox.Notes, Stores = method.Outbox.Stores };
         if (method.Error is { } error)
         {
-            var failed = Fail(method, turn, error);
+            var failed = Fail(method, upTo, error);
             return error is RunCancelledException && run.Ending is not null ? failed with { Failure = null, Output = "null" } : failed;
         }
 
-        if (method.Output is null && method.Calls.All.Count == 0)
+        if (method.Output is null && !method.Calls.All.Any(call => call.Kind != NodeKind.LoopStart))
         {
-            return Fail(method, turn, new NonRetryableException(method.IgnoredCancellationAt is { } wait
-                ? $"The method came to '{wait}' again after it had been cancelled, and was left there. Let the cancellation end its loop."
-                : MethodInstance.ForeignAwait));
+            return method.Calls.All.FirstOrDefault() is { } loop
+                ? new Outcome.Stranded(Contradictions.OfLoop(loop.Key))
+                : Fail(method, upTo, new NonRetryableException(method.IgnoredCancellationAt is { } wait
+                    ? $"The method came to '{wait}' again after it had been cancelled, and was left there. Let the cancellation end its loop."
+                    : MethodInstance.ForeignAwait));
         }
 
-        if (method.Output is null && method.Calls.All.All(call => call.Kind == NodeKind.LoopStart))
+        var (open, cancels) = CallsOf(method, run, ended);
+        var (starts, limits) = (Starts(method, open), method.Setup.Code.Serializer.Limits);
+        var trim = method.Journal.Trim(force: JournalLimits.Excess(method.Journal, limits) is not null);
+        var excess = starts is [] ? null : JournalLimits.Excess(method.Journal, limits) ?? JournalLimits.ExcessOfWaits(method.Calls.All);
+        return new Outcome.Turn(upTo)
         {
-            return new Outcome.Stranded(Contradictions.OfLoop(method.Calls.All.First().Key));
-        }
-
-        var (stored, limits) = (CallsOf(run, ended), method.Setup.Code.Serializer.Limits);
-        var cancels = stored.FindAll(call => method.Calls.Find(call.Key) is null).ConvertAll(call => call.Key);
-        stored.RemoveAll(call => cancels.Contains(call.Key));
-        var starts = Starts(method, stored);
-        turn = turn with { Trim = method.Journal.Trim(force: JournalLimits.Excess(method.Journal, limits) is not null) };
-        return starts is not [] && (JournalLimits.Excess(method.Journal, limits) ?? JournalLimits.ExcessOfWaits(method.Calls.All)) is { } excess
-            ? turn with { Failure = new(excess) }
-            : turn with { Starts = starts, Cancels = cancels, Output = method.Output };
+            Notes = method.Outbox.Notes,
+            Stores = method.Outbox.Stores,
+            Trim = trim,
+            Starts = excess is null ? starts : [],
+            Cancels = cancels,
+            Output = method.Output,
+            Failure = excess is null ? null : new(excess),
+        };
     }
 
     /// <summary>What a step's rollback is given: <c>{"item", "input", "output"}</c>.</summary>
     public static string UndoOf(OpenCall call, JournalEntry completed) =>
         $$"""{"item":null,"input":{{call.Input ?? "null"}},"output":{{completed.Value}}}""";
 
-    private static List<Call> CallsOf(RunState run, Work? ended) =>
-        [.. run.Work.Where(work => work != ended && !work.Interrupted).Select(work => work.Call).OfType<Call>()];
+    /// <summary>Parts the run's calls into those that the method still waits for, and the keys of the rest.</summary>
+    private static (List<Call> Open, List<string> Cancels) CallsOf(MethodInstance method, RunState run, Work? ended)
+    {
+        var (open, cancels) = (new List<Call>(), new List<string>());
+        foreach (var work in run.Work)
+        {
+            if (work is not { Interrupted: false, Call: { } call } || work == ended)
+            {
+                continue;
+            }
+
+            if (method.Calls.Find(call.Key) is null)
+            {
+                cancels.Add(call.Key);
+            }
+            else
+            {
+                open.Add(call);
+            }
+        }
+
+        return (open, cancels);
+    }
 
     private static List<NewCall> Starts(MethodInstance method, List<Call> stored)
     {
@@ -103,14 +126,14 @@ internal static class TurnTaker
         return starts;
     }
 
-    private static Outcome.Turn Fail(MethodInstance method, Outcome.Turn turn, Exception error)
+    private static Outcome.Turn Fail(MethodInstance method, int upTo, Exception error)
     {
         var voids = CallFailure.ToTakeBack([.. method.Calls.Failures], error, method.Position);
-        var given = method.Journal.Ahead.TryPeek(out var next) ? Math.Min(next.Position - 1, turn.UpTo) : turn.UpTo;
-        return turn with
+        var given = method.Journal.Ahead.TryPeek(out var next) ? Math.Min(next.Position - 1, upTo) : upTo;
+        return new(given)
         {
-            UpTo = given,
-            Notes = [.. turn.Notes, new() { Kind = EntryKind.MethodFailed, At = method.Now, MadeAt = given, Voids = voids }],
+            Stores = method.Outbox.Stores,
+            Notes = [.. method.Outbox.Notes, new() { Kind = EntryKind.MethodFailed, At = method.Now, MadeAt = given, Voids = voids }],
             Failure = Outcome.Failed.Of(RedactedException.InPlaceOf(error, method.Redact)),
         };
     }
@@ -122,7 +145,7 @@ internal static class TurnTaker
             if (InsertedSteps.FindUndoable(method, run, entry.Key!) is { } call)
             {
                 // Its generation keeps its key apart from those of the step's other rollbacks.
-                var undo = new Call(call.Start.Call.Spec) { Undoes = entry.Number, Generation = entry.Number };
+                var undo = new Call(call.Key, call.Start.Call.Options) { Undoes = entry.Number, Generation = entry.Number };
                 return new Outcome.Turn(method.Seen) { Starts = [new(undo) { Payload = undo.Spec.Labels is null ? null : UndoOf(call, entry) }] };
             }
 

@@ -17,9 +17,9 @@ public sealed partial class WorkflowContext
     /// <param name="pass">Gives the next state. It must not change the method's other variables, since a replay skips the earlier passes.</param>
     public Task<T> LoopAsync<T>(string name, T state, Func<T, Task<T>> pass)
     {
-        var spec = WaitSpec(Enter(name), NodeKind.LoopStart);
-        _method.Setup.Code.CheckOutput(spec, typeof(T));
-        return InScope(spec.Name, () => RepeatAsync(spec, state, pass));
+        var key = Enter(name);
+        _method.Setup.Code.CheckOutput(name, typeof(T));
+        return InScope(key, () => RepeatAsync(key, state, pass));
     }
 
     /// <summary>Makes the pass that calls it the last of its loop: <c>return flow.Break(state);</c></summary>
@@ -31,33 +31,34 @@ public sealed partial class WorkflowContext
         return state;
     }
 
-    private async Task<T> RepeatAsync<T>(NodeSpec loop, T state, Func<T, Task<T>> pass)
+    private async Task<T> RepeatAsync<T>(string loop, T state, Func<T, Task<T>> pass)
     {
-        var (scope, subject, passes, isLast) = (Scope, $"The state of the loop '{loop.Name}'", 0L, false);
+        var (scope, subject, passes, isLast) = (Scope, $"The state of the loop '{loop}'", 0L, false);
         var before = scope.Cancellation;
-        if (_method.Journal.SaveOf(loop.Name) is { } save)
+        if (_method.Journal.SaveOf(loop) is { } save)
         {
             // The state is given in its turn, so that the loop keeps its place among the method's other branches.
-            var resumed = new OpenCall<T>(new(new(loop)), scope, entry => Serializer.ReadOwn<T>(entry.Value!, subject));
+            var call = new Call(loop, WaitSpec(NodeKind.LoopStart));
+            var resumed = new OpenCall<T>(new(call), scope, entry => Serializer.ReadOwn<T>(entry.Value!, subject));
             state = save.MadeAt == _method.Position ? Serializer.ReadOwn<T>(save.Value!, subject) : await Open(resumed);
             (passes, isLast) = (save.Passes, save.IsLastPass);
             _method.Outbox.ForgetPublished(_method.Seen);
         }
 
-        for (_method.Calls.BeginLoop(loop.Name, scope, passes); !isLast; passes++)
+        for (_method.Calls.BeginLoop(loop, scope, passes); !isLast; passes++)
         {
             if (scope.Cancellation != before || !_method.TryCountCall())
             {
                 throw scope.Cancellation ?? _method.Error!;
             }
 
-            var inner = new CallScope(scope, CallKeys.ScopeOf(loop.Name, passes.ToString(CultureInfo.InvariantCulture)), isPass: true);
+            var inner = new CallScope(scope, CallKeys.ScopeOf(loop, passes.ToString(CultureInfo.InvariantCulture)), isPass: true);
             var json = await RunPassAsync(inner, async () => Serializer.Write(await pass(state), typeof(T), subject));
 
             // Each pass gets its state as a replay would.
             (state, isLast) = (Serializer.ReadOwn<T>(json, subject), inner.IsLastPass);
-            _method.Calls.EndPass(loop.Name, inner);
-            Save(new() { Kind = EntryKind.LoopSaved, Key = loop.Name, Call = loop.Kind, Passes = passes + 1, IsLastPass = isLast, Value = json });
+            _method.Calls.EndPass(loop, inner);
+            Save(new() { Kind = EntryKind.LoopSaved, Key = loop, Call = NodeKind.LoopStart, Passes = passes + 1, IsLastPass = isLast, Value = json });
         }
 
         return state;

@@ -2,6 +2,7 @@ using Delphi.Authoring.Methods;
 using Delphi.Authoring.Steps;
 using Delphi.Authoring.Workflows;
 using Delphi.Model.Definitions;
+using Delphi.Model.State;
 
 namespace Delphi;
 
@@ -16,10 +17,10 @@ public sealed partial class WorkflowContext
     /// <exception cref="StepFailedException">It is out of retries.</exception>
     public Task<T> StepAsync<T>(
         string name, Func<StepContext, Task<T>> run, Action<StepOptions>? configure = null, Func<T, StepContext, Task>? rollback = null) =>
-        OpenStep<T>(
-            StepOptions.Describe(name, NodeKind.Step, configure),
-            NodeCode.Of<object?, T>((_, step) => run(step), rollback is null ? null : (_, output, step) => rollback(output, step)),
-            input: null);
+        OpenLambda<T>(
+            name,
+            configure,
+            NodeCode.Of<object?, T>((_, step) => run(step), rollback is null ? null : (_, output, step) => rollback(output, step)));
 
     /// <summary>Runs a step that has no output.</summary>
     /// <param name="name">The step's name.</param>
@@ -29,10 +30,10 @@ public sealed partial class WorkflowContext
     /// <exception cref="StepFailedException">It is out of retries.</exception>
     public Task StepAsync(
         string name, Func<StepContext, Task> run, Action<StepOptions>? configure = null, Func<StepContext, Task>? rollback = null) =>
-        OpenStep<object?>(
-            StepOptions.Describe(name, NodeKind.Step, configure),
-            NodeCode.OfAction<object?>((_, step) => run(step)) with { Rollback = rollback is null ? null : (_, _, step) => rollback(step) },
-            input: null);
+        OpenLambda<object?>(
+            name,
+            configure,
+            NodeCode.OfAction<object?>((_, step) => run(step)) with { Rollback = rollback is null ? null : (_, _, step) => rollback(step) });
 
     /// <summary>Runs a step that has no use for its context.</summary>
     /// <typeparam name="T">What the step returns.</typeparam>
@@ -53,7 +54,7 @@ public sealed partial class WorkflowContext
     /// <param name="run">Makes one attempt.</param>
     /// <param name="configure">Changes the step's retries or timeouts.</param>
     public Task<T> StepAsync<T>(string name, Func<T> run, Action<StepOptions>? configure = null) =>
-        StepAsync(name, _ => Task.FromResult(run()), configure);
+        OpenLambda<T>(name, configure, new(typeof(object), typeof(T), (_, _) => Task.FromResult<object?>(run())));
 
     /// <summary>Names a step class, to run with <c>RunAsync(input)</c>.</summary>
     /// <typeparam name="TStep">The step. It need not be registered with dependency injection.</typeparam>
@@ -75,14 +76,15 @@ public sealed partial class WorkflowContext
             ? StepOptions.Change(first.Spec with { Kind = NodeKind.Step, PassedFrom = null }, configure)
             : step.Describe(NodeKind.Step, configure);
         var isDeclared = spec.Labels is { } labels && remote.Exists(node => node.Spec.Name == spec.Name && node.Spec.Labels!.SequenceEqual(labels));
-        return OpenStep<TOutput>(spec, step.Code, Serializer.Write(input, step.Code.Input, $"The input of '{spec.Name}'"), isDeclared);
+        var json = Serializer.Write(input, step.Code.Input, $"The input of '{spec.Name}'");
+        return OpenStep<TOutput>(spec.Name, spec with { Name = "" }, step.Code, json, isDeclared);
     }
 
     internal Task<TOutput> RunChild<TOutput>(Type type, string name, object? input)
     {
         var (catalog, child) = (_method.Setup.Code.Catalog, _method.Setup.Code.Catalog.Get(type));
         var json = Serializer.Write(input, child.InputType, child.InputSubject);
-        var call = Describe(StepOptions.Describe(name, NodeKind.Child), json);
+        var call = Describe(name, StepOptions.Describe("", NodeKind.Child), json);
         var subject = $"The output of '{call.Key}'";
         var isOwn = catalog.WritesOutputOf(child.Definition, child.Definition.Result);
         return Open(new OpenCall<TOutput>(
@@ -93,17 +95,23 @@ public sealed partial class WorkflowContext
         });
     }
 
-    private Task<T> OpenStep<T>(NodeSpec spec, NodeCode code, string? input, bool mayBeRemote = false)
+    private Task<T> OpenLambda<T>(string name, Action<StepOptions>? configure, NodeCode code)
+    {
+        var spec = configure is null ? null : StepOptions.Describe(name, NodeKind.Step, configure);
+        return OpenStep<T>(spec?.Name ?? name, spec is null ? Call.PlainStep : spec with { Name = "" }, code, input: null);
+    }
+
+    private Task<T> OpenStep<T>(string name, NodeSpec spec, NodeCode code, string? input, bool mayBeRemote = false)
     {
         if (spec.Labels is not null && (!mayBeRemote || spec.Transactional))
         {
             throw new WorkflowDefinitionException(
-                $"The step '{spec.Name}' requires labels, but remote workers do not know of it. Make it a class that is not transactional, " +
+                $"The step '{name}' requires labels, but remote workers do not know of it. Make it a class that is not transactional, " +
                 "and declare it in Configure, under that name and with those labels: workflow.RemoteStep<TStep>().");
         }
 
-        _method.Setup.Code.CheckOutput(spec, typeof(T));
-        var call = Describe(code.Rollback is null ? spec : spec with { HasRollback = true }, input);
+        _method.Setup.Code.CheckOutput(name, typeof(T));
+        var call = Describe(name, code.Rollback is null ? spec : spec with { HasRollback = true }, input);
         return Open(new OpenCall<T>(
             new(call) { Payload = spec.Labels is null ? null : input }, Scope,
             entry => Serializer.ReadOwn<T>(entry.Value!, $"The output of '{call.Key}'"))

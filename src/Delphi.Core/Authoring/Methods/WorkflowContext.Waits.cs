@@ -77,20 +77,20 @@ public sealed partial class WorkflowContext
 
     private static T DataOf<T>(ReceivedSignal received, Signal<T> signal) => received.Is(signal, out var data) ? data : default!;
 
-    private static NodeSpec WaitSpec(string name, NodeKind kind) => new() { Name = name, Kind = kind, After = [] };
+    private static NodeSpec WaitSpec(NodeKind kind) => new() { Name = "", Kind = kind, After = [] };
 
     private Task<bool> Sleep(string name, TimeSpan? after, DateTime? until)
     {
-        var call = Describe(WaitSpec(name, NodeKind.Sleep), FormattableString.Invariant($"{after?.Ticks}/{until?.Ticks}"));
+        var call = Describe(name, WaitSpec(NodeKind.Sleep), FormattableString.Invariant($"{after?.Ticks}/{until?.Ticks}"));
         return Open(new OpenCall<bool>(new(call) { After = after, Until = until }, Scope, _ => true));
     }
 
     private Task<TResult> Ask<T, TResult>(string name, string prompt, TimeSpan? timeout, Func<Maybe<T>, TResult> result)
     {
-        var spec = WaitSpec(name, NodeKind.Human) with { AnswerSchema = Serializer.SchemaOf(typeof(T)) };
-        _method.Setup.Code.CheckOutput(spec, typeof(T));
+        var spec = WaitSpec(NodeKind.Human) with { AnswerSchema = Serializer.SchemaOf(typeof(T)) };
+        _method.Setup.Code.CheckOutput(name, typeof(T));
         Serializer.Limits.CheckBytes($"The prompt of '{name}'", System.Text.Encoding.UTF8.GetByteCount(prompt));
-        var start = new NewCall(Describe(spec, prompt)) { After = timeout, Payload = StorableText.Clean(prompt, prompt.Length) };
+        var start = new NewCall(Describe(name, spec, prompt)) { After = timeout, Payload = StorableText.Clean(prompt, prompt.Length) };
         return Open(new OpenCall<TResult>(start, Scope, Read) { Code = NodeCode.Of<object?, T>(_ => default!) });
 
         TResult Read(JournalEntry entry) =>
@@ -111,8 +111,9 @@ public sealed partial class WorkflowContext
             }
         }
 
-        var spec = WaitSpec(signals[0].Name, NodeKind.Signal) with { Signals = [.. signals.Select(signal => signal.Name)] };
-        return Open(new OpenCall<TResult>(new(Describe(spec)) { After = after, Until = until }, Scope, entry => result(Receive(entry, signals))));
+        var spec = WaitSpec(NodeKind.Signal) with { Signals = [.. signals.Select(signal => signal.Name)] };
+        var start = new NewCall(Describe(signals[0].Name, spec)) { After = after, Until = until };
+        return Open(new OpenCall<TResult>(start, Scope, entry => result(Receive(entry, signals))));
     }
 
     private ReceivedSignal? Receive(JournalEntry entry, IReadOnlyList<Signal> signals)

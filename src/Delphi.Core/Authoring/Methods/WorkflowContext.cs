@@ -18,24 +18,33 @@ public sealed partial class WorkflowContext
     internal WorkflowContext(MethodInstance method) => _method = method;
 
     /// <summary>The tenant that the run belongs to.</summary>
-    public string TenantId => _method.Setup.Tenant;
+    public string TenantId => Run.Setup.Tenant;
 
     /// <summary>The run. A fork's method is given the fork's id from its first line.</summary>
-    public Guid RunId => _method.Setup.RunId;
+    public Guid RunId => Run.Setup.RunId;
 
     /// <summary>The firing that the run stands for, if a schedule started it.</summary>
-    public DateTimeOffset? ScheduledFor => _method.Setup.ScheduledFor;
+    public DateTimeOffset? ScheduledFor => Run.Setup.ScheduledFor;
 
     /// <summary>When the latest call that the method knows of ended, by the database's clock. It stands still between awaits.</summary>
-    public DateTimeOffset Now => _method.Now;
+    public DateTimeOffset Now => Run.Now;
 
     /// <summary>Random numbers that are the same in every replay. They follow from the run's id, so make secrets in a step.</summary>
     public Random Random => new(BinaryPrimitives.ReadInt32BigEndian(Draw()));
 
     /// <summary>A logger that is silent while the method is replayed.</summary>
-    public ILogger Logger => field ??= new ReplayLogger(_method);
+    public ILogger Logger => field ??= new ReplayLogger(Run);
 
     internal PayloadSerializer Serializer => _method.Setup.Code.Serializer;
+
+    private MethodInstance Run
+    {
+        get
+        {
+            _method.HasLookedAtRun = true;
+            return _method;
+        }
+    }
 
     /// <summary>The caller's scope. Only the method itself has one, and only on the thread that runs it.</summary>
     private CallScope Scope
@@ -102,11 +111,11 @@ public sealed partial class WorkflowContext
     private byte[] Draw() => StorableText.Hash($"{_method.Journal.Past.SourceAt(_method.Position) ?? RunId:N}/{NextKey(CallScope.Draw, input: 0).Key}");
 
     /// <summary>Gives a call its key, and notes where the method is.</summary>
-    private Call Describe(NodeSpec spec, string? input = null)
+    private Call Describe(string name, NodeSpec spec, string? input = null)
     {
         var hash = input is null ? 0 : (int)StorableText.ShortHash(input);
-        var (key, follows) = NextKey(spec.Name, hash);
-        return new(spec with { Name = key })
+        var (key, follows) = NextKey(name, hash);
+        return new(key, spec == Call.PlainStep ? null : spec)
         {
             MadeAt = _method.Position,
             Follows = follows,

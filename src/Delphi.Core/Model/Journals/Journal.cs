@@ -10,41 +10,34 @@ internal sealed class Journal
     // Deleting takes the run's lock and several statements, so it is done for many passes at once.
     private const int TrimEvery = 200;
 
+    private static readonly StandingEntries NoPast = new();
+
     private readonly List<JournalEntry> _stored = [];
-    private readonly Dictionary<string, JournalEntry> _ready = [];
     private readonly LoopSaves _latestSaves = [];
-    private readonly Dictionary<string, JournalEntry> _savesToResume;
-    private readonly Dictionary<string, int> _patches = [];
-    private readonly HashSet<string> _kept = [];
+    private Dictionary<string, JournalEntry>? _ready;
+    private Dictionary<string, JournalEntry>? _savesToResume;
+    private Dictionary<string, int>? _patches;
+    private HashSet<string>? _kept;
     private int _sinceTrim;
 
-    public Journal(IEnumerable<JournalEntry> entries)
+    public Journal(IReadOnlyList<JournalEntry> entries)
     {
+        // Most methods begin here, with no past.
+        Past = entries.Count == 0 ? NoPast : new();
         foreach (var entry in entries)
         {
             Keep(entry);
             Past.Add(entry);
         }
 
-        _latestSaves.Prune();
-        _savesToResume = new(_latestSaves);
-        var standing = Past.All.Where(each => each.Entry.Kind != EntryKind.Dropped && !_latestSaves.Supersede(each.Entry));
-        foreach (var delivery in standing.OrderBy(each => each.Position))
+        if (entries.Count > 0)
         {
-            if (delivery.Entry.IsInserted)
-            {
-                _ready[delivery.Entry.Key!] = delivery.Entry;
-            }
-            else
-            {
-                Ahead.Enqueue(delivery);
-                _ = delivery.IsKept && _kept.Add(delivery.Entry.Key!);
-            }
+            PlanReplay();
         }
     }
 
     /// <summary>What retries and forks have made of the entries that it was made with.</summary>
-    public StandingEntries Past { get; } = new();
+    public StandingEntries Past { get; }
 
     /// <summary>What has not been delivered yet, in order.</summary>
     public Queue<Delivery> Ahead { get; } = [];
@@ -80,10 +73,10 @@ internal sealed class Journal
     }
 
     /// <summary>The result for a call that is given it as soon as it is made, and not in its turn.</summary>
-    public JournalEntry? TakeReady(string key) => _ready.Count > 0 && _ready.Remove(key, out var entry) ? entry : null;
+    public JournalEntry? TakeReady(string key) => _ready is not null && _ready.Remove(key, out var entry) ? entry : null;
 
     /// <summary>Whether a retry has kept a result for the call.</summary>
-    public bool MayGiveAgain(string key) => _kept.Contains(key);
+    public bool MayGiveAgain(string key) => _kept?.Contains(key) == true;
 
     /// <summary>Is told of an optional entry whose call was not open when its turn came.</summary>
     public void PassOver(Delivery delivery)
@@ -91,22 +84,22 @@ internal sealed class Journal
         var entry = delivery.Entry;
         if (delivery.IsKept)
         {
-            _ready[entry.Key!] = entry;
+            (_ready ??= [])[entry.Key!] = entry;
         }
-        else if (entry.Kind == EntryKind.LoopSaved && _savesToResume.Remove(entry.Key!))
+        else if (entry.Kind == EntryKind.LoopSaved && _savesToResume!.Remove(entry.Key!))
         {
             _latestSaves.Remove(entry.Key!);
         }
     }
 
     /// <summary>Where a loop had got to when the journal was loaded.</summary>
-    public JournalEntry? SaveOf(string loop) => _savesToResume.GetValueOrDefault(loop);
+    public JournalEntry? SaveOf(string loop) => _savesToResume?.GetValueOrDefault(loop);
 
     /// <summary>How many passes a loop is known to have made.</summary>
     public long PassesOf(string loop) => _latestSaves.PassesOf(loop);
 
     /// <summary>The position from which the run has gone a patch's new way, if it has.</summary>
-    public int? PatchedFrom(string patch) => _patches.TryGetValue(patch, out var position) ? position : null;
+    public int? PatchedFrom(string patch) => _patches is not null && _patches.TryGetValue(patch, out var position) ? position : null;
 
     /// <summary>The completed steps that a rollback has still to undo, latest first.</summary>
     public IEnumerable<JournalEntry> Undoable()
@@ -154,6 +147,27 @@ internal sealed class Journal
     // A retry may note every call again, which must not keep it from going on.
     private static bool Counts(JournalEntry entry) => entry.Kind != EntryKind.Made;
 
+    private void PlanReplay()
+    {
+        _latestSaves.Prune();
+        _savesToResume = new(_latestSaves);
+        var standing = Past.All.Where(each => each.Entry.Kind != EntryKind.Dropped && !_latestSaves.Supersede(each.Entry));
+        foreach (var delivery in standing.OrderBy(each => each.Position))
+        {
+            if (delivery.Entry.IsInserted)
+            {
+                (_ready ??= [])[delivery.Entry.Key!] = delivery.Entry;
+                continue;
+            }
+
+            Ahead.Enqueue(delivery);
+            if (delivery.IsKept)
+            {
+                (_kept ??= []).Add(delivery.Entry.Key!);
+            }
+        }
+    }
+
     private void Keep(JournalEntry entry)
     {
         Count += Counts(entry) ? 1 : 0;
@@ -166,7 +180,7 @@ internal sealed class Journal
         (Size, _sinceTrim) = (Size + (entry.Value?.Length ?? 0), _sinceTrim + 1 + ((entry.Value?.Length ?? 0) / 8192));
         if (entry.Kind == EntryKind.Patched)
         {
-            _patches.TryAdd(entry.Key!, entry.MadeAt);
+            (_patches ??= []).TryAdd(entry.Key!, entry.MadeAt);
         }
         else if (entry.Kind == EntryKind.LoopSaved)
         {

@@ -4,11 +4,15 @@ using Delphi.Model.Definitions;
 namespace Delphi.Model.State;
 
 /// <summary>What an async method has asked for. It is to the method's work what a node is to a graph's.</summary>
-/// <param name="Spec">Its kind and options. The name is its <see cref="CallKeys">key</see>.</param>
-internal sealed record Call(NodeSpec Spec)
+/// <param name="Key">Its <see cref="CallKeys">key</see>.</param>
+/// <param name="Options">Its kind and options, whatever their name. Null for a step with the default ones, which keeps the run's row small.</param>
+internal sealed record Call(string Key, NodeSpec? Options = null)
 {
+    /// <summary>What null stands for in stored runs, so it must never change.</summary>
+    public static readonly NodeSpec PlainStep = new() { Name = "", Kind = NodeKind.Step, After = [], Retries = 3 };
+
     [JsonIgnore]
-    public string Key => Spec.Name;
+    public NodeSpec Spec => Options ?? PlainStep;
 
     /// <summary>When it was stored.</summary>
     public DateTime At { get; init; }

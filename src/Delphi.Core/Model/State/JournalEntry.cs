@@ -102,8 +102,9 @@ internal sealed record JournalEntry
     [JsonIgnore]
     public bool Rewinds => Kind is EntryKind.Retried or EntryKind.Forked;
 
-    public static JournalEntry Of(Work work, EntryKind kind, DateTime at, string? value = null) => new()
+    public static JournalEntry Of(Work work, EntryKind kind, DateTime at, string? value = null, int number = 0) => new()
     {
+        Number = number,
         Kind = kind,
         Key = work.Call!.Key,
         Call = work.Call.Spec.Kind,

@@ -17,6 +17,9 @@ internal sealed record NewRun(Guid Id, Definition Definition, string Input)
 
     public bool IsBelowMethod { get; init; }
 
+    /// <summary>The steps with which its method begins, if those are known already.</summary>
+    public Call[]? FirstCalls { get; init; }
+
     public Guid? ForkedFrom { get; init; }
 
     /// <summary>The W3C trace id, if the run does not begin a trace of its own.</summary>

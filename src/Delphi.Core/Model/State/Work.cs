@@ -116,6 +116,8 @@ internal sealed class Work
 
     public NodeSpec SpecIn(Definition definition) => Call?.Spec ?? definition.Nodes[Node];
 
+    public string NameIn(Definition definition) => Call?.Key ?? definition.Nodes[Node].Name;
+
     /// <summary>Whether an attempt runs the user's step, and so is subject to its timeouts and its transaction.</summary>
     public bool RunsStepOf(NodeSpec node) => Kind switch
     {

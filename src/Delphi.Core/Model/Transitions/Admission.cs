@@ -1,6 +1,7 @@
 using Delphi.Model.Definitions;
 using Delphi.Model.State;
 using Delphi.Model.Transitions.Events;
+using Delphi.Model.Transitions.Methods;
 using Delphi.Model.Transitions.Waiting;
 
 namespace Delphi.Model.Transitions;
@@ -12,6 +13,11 @@ internal static class Admission
     {
         run.Record("run_started");
         Begin(run, started.Delay);
+        if (started.FirstCalls is { } calls && run.State.Phase == RunPhase.Active)
+        {
+            Turns.Apply(run, new(UpTo: 0) { Starts = Array.ConvertAll(calls, call => new NewCall(call)) }, lease: 0);
+        }
+
         return Verdict.Accepted;
     }
 

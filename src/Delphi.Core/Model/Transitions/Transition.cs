@@ -107,7 +107,7 @@ internal sealed class Transition
 
     public void Record(string type, Work attempt, string? detail = null, string? actor = null) =>
         Append(new(
-            type, NodeOf(attempt).Name, attempt.Kind == WorkKind.Item ? attempt.Item : null,
+            type, attempt.NameIn(Definition), attempt.Kind == WorkKind.Item ? attempt.Item : null,
             attempt.IsAttempted ? attempt.Attempt : null, detail, actor));
 
     public void RecordOfCall(string type, string key, string? detail, string? actor) => Append(new(type, key, Detail: detail, Actor: actor));

@@ -35,7 +35,7 @@ internal sealed class Attempt(Claim claim, TimeSpan cancellationGrace, TimeProvi
     public NodeSpec Node => Work.SpecIn(claim.Run.Definition);
 
     /// <summary>Without a call's scope and count, which would give telemetry names without end.</summary>
-    public string StepName => field ??= Work.IsMessage ? "(message)" : Work.Call is null ? Node.Name : CallKeys.NameOf(Node.Name);
+    public string StepName => field ??= Work.IsMessage ? "(message)" : Work.Call is { } call ? CallKeys.NameOf(call.Key) : Node.Name;
 
     public TimeProvider Clock => clock;
 

@@ -6,5 +6,5 @@ namespace Delphi.Store.Runs;
 internal sealed record LeaseHolder(Guid Run, int Work, long Lease, string Step, int Attempt, Guid Trace)
 {
     public static LeaseHolder Of(LockedRun run, Work work) =>
-        new(run.Id, work.Id, work.Lease, run.Transition.NodeOf(work).Name, work.Attempt, run.TraceId);
+        new(run.Id, work.Id, work.Lease, work.NameIn(run.Definition), work.Attempt, run.TraceId);
 }

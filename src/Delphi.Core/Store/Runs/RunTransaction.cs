@@ -106,7 +106,7 @@ internal sealed class RunTransaction(TenantStore store, DatabaseTransaction oute
     /// <summary>Leaves a run as it was.</summary>
     public void Abandon(Guid id) => _runs.RemoveAll(run => run.Id == id);
 
-    public LockedRun Start(NewRun run) => Create(run, new RunEvent.Started(run.Delay));
+    public LockedRun Start(NewRun run) => Create(run, new RunEvent.Started(run.Delay, run.FirstCalls));
 
     public LockedRun Create(NewRun created, RunEvent beginning)
     {

@@ -65,6 +65,24 @@ public sealed class MethodStepTests
     }
 
     [Fact]
+    public async Task A_start_stores_the_first_step_only_where_that_follows_from_the_input_alone()
+    {
+        var method = new Method<bool, string>((looks, flow) =>
+        {
+            var text = looks ? $"{flow.TenantId} {flow.Now.Year > 2000}" : "plain";
+            return flow.StepAsync($"say {text}", () => text);
+        });
+        await using var engine = await Engine.StartAsync(method);
+        Assert.Equal("plain", await engine.RunAsync(method, false));
+
+        var (plain, looking) = (await engine.StartRunAsync(method, false), await engine.StartRunAsync(method, true));
+
+        Assert.Equal(("plain", "default True"), (await plain.ResultAsync(), await looking.ResultAsync()));
+        var (stored, call) = ((await plain.GetHistoryAsync())[0], (await plain.GetCallsAsync()).Items[0]);
+        Assert.True(call.StartedAt <= stored.At, "The step was stored after its run.");
+    }
+
+    [Fact]
     public async Task A_timeout_is_caught_as_one()
     {
         var method = new Method<int, bool>(async (_, flow) =>

@@ -48,7 +48,7 @@ internal static class LeaseHolders
                     return null;
                 }
 
-                var step = work.SpecIn(await store.Definitions.GetAsync(found!.Definition, connection)).Name;
+                var step = work.NameIn(await store.Definitions.GetAsync(found!.Definition, connection));
                 return new LeaseHolder(task.Run, work.Id, work.Lease, step, work.Attempt, found.Trace ?? task.Run);
             },
             store.Database.ClientDeadline(cancellation));

@@ -134,8 +134,9 @@ internal sealed class LeasedTasks(TenantStore store, WorkerDetails worker, TaskI
 
         // An output that the next step could not read is refused while its sender can still say why.
         var node = run.Transition.NodeOf(work);
-        var output = Checked(result.Output, $"The output of '{node.Name}'");
-        serializer.ReadOwn(output, inputs.NodeOf(run.Definition, work)?.Code.Output ?? typeof(JsonElement), $"The output of '{node.Name}'");
+        var subject = $"The output of '{work.NameIn(run.Definition)}'";
+        var output = Checked(result.Output, subject);
+        serializer.ReadOwn(output, inputs.NodeOf(run.Definition, work)?.Code.Output ?? typeof(JsonElement), subject);
         var input = node.HasRollback ? await LoadAsync(transaction, run, TaskInputs.KeyOf(work)) : null;
         return new Outcome.Completed(output, input) { Stores = StoresOf(result) };
     }
@@ -157,9 +158,9 @@ internal sealed class LeasedTasks(TenantStore store, WorkerDetails worker, TaskI
             const string Sql = "SELECT FROM delphi.history WHERE run_id = $1 AND stamp = $2 LIMIT 1";
             await transaction.ReadAsync(Statement.Query(Sql, [task.Run, task.Lease], _ => wasLeased = true));
             var shown = error is null ? null : (await inputs.RedactorAsync(transaction, run, run.Transition.Find(task.Work)))(error);
-            var call = Leases.Held(run.Transition, task.Work, task.Lease)?.Call?.Spec;
-            return wasLeased && (call ?? run.Definition.Nodes.ElementAtOrDefault(task.Node)) is { } node
-                ? (new LeaseHolder(task.Run, task.Work, task.Lease, node.Name, task.Attempt, run.TraceId), shown)
+            var call = Leases.Held(run.Transition, task.Work, task.Lease)?.Call?.Key;
+            return wasLeased && (call ?? run.Definition.Nodes.ElementAtOrDefault(task.Node)?.Name) is { } step
+                ? (new LeaseHolder(task.Run, task.Work, task.Lease, step, task.Attempt, run.TraceId), shown)
                 : throw new TaskLostException();
         },
         store.Database.ClientDeadline(cancellation));

@@ -37,7 +37,7 @@ internal sealed class TaskInputs(CodeBinder binder, WorkflowCatalog catalog, Pay
             run.Id,
             run.Definition.Workflow,
             run.Definition.Version,
-            work.Call is null ? node.Name : CallKeys.NameOf(node.Name),
+            work.Call is { } call ? CallKeys.NameOf(call.Key) : node.Name,
             work.Attempt,
             run.State.KeyOf(run.Id, work),
             Traces.ParentOf(run),

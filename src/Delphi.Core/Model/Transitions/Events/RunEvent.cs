@@ -6,7 +6,7 @@ namespace Delphi.Model.Transitions.Events;
 /// <summary>Something that has happened to a run.</summary>
 internal abstract record RunEvent
 {
-    public sealed record Started(TimeSpan Delay) : RunEvent;
+    public sealed record Started(TimeSpan Delay, Call[]? FirstCalls = null) : RunEvent;
 
     /// <summary>Starts a run from another's state: <paramref name="Node"/> and what depends on it run again.</summary>
     public sealed record Forked(Guid Source, RunState SourceState, int Node, string? Actor) : RunEvent;

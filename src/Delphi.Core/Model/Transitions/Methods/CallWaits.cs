@@ -23,16 +23,16 @@ internal static class CallWaits
     public static void Deliver(Transition run)
     {
         var state = run.State;
-        if (state.Method!.Seen < state.Method.Length)
+        if (state.Method!.Seen < state.Method.Length || state.Inbox is null)
         {
             return;
         }
 
-        foreach (var signal in state.Inbox ?? [])
+        foreach (var signal in state.Inbox)
         {
             if (state.Work.Find(work => Takes(work, signal)) is { } wait)
             {
-                state.Inbox!.Remove(signal);
+                state.Inbox.Remove(signal);
                 run.Remove(wait);
                 run.Record("step_completed", wait, signal.Name);
                 Calls.Append(run, JournalEntry.Of(wait, EntryKind.Completed, run.Now) with { Signal = signal.Number, SignalName = signal.Name });

@@ -20,8 +20,12 @@ internal sealed class MethodLoader(WorkflowCatalog catalog, PayloadSerializer se
 
     private readonly ConcurrentDictionary<LiveWorkflow, MethodCode> _code = new();
 
+    public MethodCode CodeOf(LiveWorkflow workflow) => _code.TryGetValue(workflow, out var code)
+        ? code
+        : _code.GetOrAdd(workflow, new MethodCode(workflow, catalog, serializer, loggers.CreateLogger(workflow.Instance.GetType())));
+
     public MethodSetup SetUp(LiveWorkflow workflow, string tenant, Guid run, RunState state, string input) => new(
-        _code.GetOrAdd(workflow, live => new(live, catalog, serializer, loggers.CreateLogger(live.Instance.GetType()))),
+        CodeOf(workflow),
         tenant,
         run,
         input,
@@ -68,6 +72,11 @@ internal sealed class MethodLoader(WorkflowCatalog catalog, PayloadSerializer se
         // Its last entry is read again unless the run vouches for it: it may have been a guess, or a failover may have lost it.
         var last = cached.Turn == stored.LastTurn && cached.Loaded <= stored.Seen ? null : cached.Last;
         var (from, to) = (cached.Loaded + (last is null ? 1 : 0), Math.Max(stored.Length, cached.Loaded));
+        if (to < from)
+        {
+            return true;
+        }
+
         var entries = await ReadAsync(context, from, to);
         var later = last is null ? entries : entries.Skip(1).ToList();
         if (!IsWhole(entries, from, to) || (last is not null && !IsSame(last, entries[0])) || !later.TrueForAll(Journal.CanFollow))

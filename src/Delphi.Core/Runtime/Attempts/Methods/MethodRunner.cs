@@ -16,9 +16,9 @@ internal sealed record LiveCall(OpenCall Call, string? Undo, Guid? Child);
 /// <summary>Runs async methods for the attempts that need them: to take a turn, or to find a step's code.</summary>
 internal sealed class MethodRunner(MethodCache cache, MethodLoader loader, KnownStrands strands)
 {
-    private const string Blocked =
+    private static readonly Outcome.Stranded Blocked = new(
         "The method ran for 30 seconds without reaching an await. It may be blocking on .Result or .Wait(), which never ends there. " +
-        "Await its calls, and move long work into a step.";
+        "Await its calls, and move long work into a step.");
 
     private static readonly TimeSpan BlockedAfter = TimeSpan.FromSeconds(30);
 
@@ -28,6 +28,11 @@ internal sealed class MethodRunner(MethodCache cache, MethodLoader loader, Known
         var outcome = await UseAsync(context, cached =>
         {
             var taken = TurnTaker.Take(cached.Instance!, context.Current.Claim.Run.State);
+            if (context.Current.Claim.Run.State.Method!.Length == 0)
+            {
+                FirstTurn.Note(cached.Instance!);
+            }
+
             mayRepeatReplies = cached.Instance!.Outbox.MayRepeatReplies;
             return Keep(cached, context, taken);
         });
@@ -43,7 +48,7 @@ internal sealed class MethodRunner(MethodCache cache, MethodLoader loader, Known
     }
 
     /// <summary>Gives a call's code, or else what its attempt must report.</summary>
-    public async Task<(LiveCall? Call, Outcome? Instead)> FindAsync(AttemptContext context)
+    public async ValueTask<(LiveCall? Call, Outcome? Instead)> FindAsync(AttemptContext context)
     {
         var (call, found) = (context.Current.Work.Call!, default(LiveCall));
         var instead = await UseAsync(context, cached =>
@@ -91,7 +96,7 @@ internal sealed class MethodRunner(MethodCache cache, MethodLoader loader, Known
         }
 
         var (at, number) = (attempt.Claim.Run.Transition.Now + attempt.Age, state.Method.Length + 1);
-        return RunAndRelease(cached, attempt, ifBlocked: completed, () =>
+        return RunAndRelease(cached, attempt, ifBlocked: completed, runsCode: true, () =>
         {
             if (cached.IsBlocked || cached.Instance is not { } method || (cached.Turn, cached.Loaded) != (state.Method.LastTurn, number - 1)
                 || Contradictions.Find(method, state) is not null)
@@ -99,7 +104,7 @@ internal sealed class MethodRunner(MethodCache cache, MethodLoader loader, Known
                 return completed;
             }
 
-            cached.Add(JournalEntry.Of(attempt.Work, EntryKind.Completed, at, completed.Output) with { Number = number });
+            cached.Add(JournalEntry.Of(attempt.Work, EntryKind.Completed, at, completed.Output, number));
             var next = Keep(cached, context, TurnTaker.Continue(method, state, number, attempt.Work));
             return completed with { At = at, Next = method.Outbox.MayRepeatReplies ? null : next as Outcome.Turn };
         })!;
@@ -146,9 +151,9 @@ internal sealed class MethodRunner(MethodCache cache, MethodLoader loader, Known
     }
 
     /// <summary>Brings the method as far as its stored turns, and uses it. Nothing that goes wrong before that is the attempt's fault.</summary>
-    private async Task<Outcome?> UseAsync(AttemptContext context, Func<CachedMethod, Outcome?> use)
+    private async ValueTask<Outcome?> UseAsync(AttemptContext context, Func<CachedMethod, Outcome?> use)
     {
-        var (cached, isLocked, blocked) = (cache.Borrow(context.TenantId, context.RunId), false, new Outcome.Stranded(Blocked));
+        var (cached, isLocked) = (cache.Borrow(context.TenantId, context.RunId), false);
         try
         {
             await cached.Lock.WaitAsync(context.CancellationToken);
@@ -164,11 +169,12 @@ internal sealed class MethodRunner(MethodCache cache, MethodLoader loader, Known
                     ? Strand(context.Current, new($"A worker cannot read the journal: {error.Message}")) : new Outcome.Released());
         }
 
-        return RunAndRelease(cached, context.Current, blocked, () =>
+        var runsCode = context.Current.Work.Kind != WorkKind.Call || cached.Instance?.IsBehind(cached.Instance.Seen) == true;
+        return RunAndRelease(cached, context.Current, Blocked, runsCode, () =>
         {
             if (cached.IsBlocked)
             {
-                return Strand(context.Current, blocked);
+                return Strand(context.Current, Blocked);
             }
 
             cached.Instance!.Advance(cached.Instance.Seen);
@@ -183,11 +189,12 @@ internal sealed class MethodRunner(MethodCache cache, MethodLoader loader, Known
     }
 
     // A thread cannot be taken back from code that blocks. So the attempt ends without it, and the run gets no second thread here.
-    private Outcome? RunAndRelease(CachedMethod cached, Attempt attempt, Outcome ifBlocked, Func<Outcome?> code)
+    private Outcome? RunAndRelease(CachedMethod cached, Attempt attempt, Outcome ifBlocked, bool runsCode, Func<Outcome?> code)
     {
         var (isReleased, outcome) = (0, default(Outcome));
-        using var watchdog = attempt.Clock.CreateTimer(
-            _ => GiveUp(), null, Debugger.IsAttached ? Timeout.InfiniteTimeSpan : BlockedAfter, Timeout.InfiniteTimeSpan);
+        using var watchdog = runsCode && !Debugger.IsAttached
+            ? attempt.Clock.CreateTimer(_ => GiveUp(), null, BlockedAfter, Timeout.InfiniteTimeSpan)
+            : null;
         try
         {
             outcome = code();
