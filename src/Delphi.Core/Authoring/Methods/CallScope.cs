@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Delphi.Model.Definitions;
 using Delphi.Model.Journals;
 using Delphi.Model.State;
 
@@ -7,9 +8,6 @@ namespace Delphi.Authoring.Methods;
 /// <summary>A part of a method whose calls are counted apart from the rest: an item, a pass or a branch.</summary>
 internal sealed class CallScope(CallScope? parent, string prefix, bool isPass = false)
 {
-    /// <summary>The name under which random values are counted.</summary>
-    public const string Draw = "$random";
-
     private const int MaxCancelledWaits = 100;
 
     private static readonly AsyncLocal<CallScope?> Ambient = new();
@@ -17,7 +15,7 @@ internal sealed class CallScope(CallScope? parent, string prefix, bool isPass = 
     // A call sets this in the async method that makes it, and in none that runs beside that one.
     private static readonly AsyncLocal<Tuple<CallScope, string>?> LatestInBranch = new();
 
-    private readonly Dictionary<string, int> _counts = [];
+    private readonly Dictionary<string, (int Count, int Position, int Ordinal)> _counts = [];
     private PastScope? _past;
     private Dictionary<string, int>? _cancelledWaits;
 
@@ -55,23 +53,22 @@ internal sealed class CallScope(CallScope? parent, string prefix, bool isPass = 
         set;
     }
 
-    /// <summary>Gives a call its key.</summary>
+    /// <summary>Gives a call its key and its place, and says whether the journal has it there from before a retry.</summary>
     /// <param name="name">Its name.</param>
+    /// <param name="options">Its kind and options.</param>
     /// <param name="input">The hash of its input, if it has one.</param>
     /// <param name="method">The method.</param>
-    /// <returns>The key, the call that it follows, and whether the journal knows that it is made here.</returns>
-    public (string Key, string? Follows, bool IsOnRecord) NextKey(string name, int input, MethodInstance method)
+    public (Call Call, bool IsOnRecord) Next(string name, NodeSpec? options, int input, MethodInstance method)
     {
-        var follows = LatestInBranch.Value is var (scope, latest) && scope == this ? latest : null;
         _past ??= _counts.Count == 0 ? method.Journal.Past.ScopeAt(prefix) : null;
-        var (key, isOnRecord) = _past?.Take(new(name, follows, method.Position, input), method.Calls.Keys)
-            ?? (CallKeys.Of(name, _counts[name] = _counts.GetValueOrDefault(name) + 1), false);
-        if (name != Draw)
-        {
-            LatestInBranch.Value = new(this, key);
-        }
-
-        return (prefix + key, follows, isOnRecord);
+        var (count, position, ordinal) = _counts.GetValueOrDefault(name, (0, -1, 0));
+        (count, position, ordinal) = _counts[name] = (count + 1, method.Position, position == method.Position ? ordinal + 1 : 0);
+        var follows = LatestInBranch.Value is var (scope, latest) && scope == this ? latest : null;
+        var (local, isOnRecord) = _past?.Take(new(name, follows, position, ordinal, input), method.Calls.Keys) ?? (CallKeys.Of(name, count), false);
+        LatestInBranch.Value = new(this, local);
+        var key = prefix + local;
+        var generation = method.Journal.Past.GenerationOf(key);
+        return (new(key, options) { MadeAt = position, Ordinal = ordinal, Follows = follows, Input = input, Generation = generation }, isOnRecord);
     }
 
     /// <summary>

@@ -130,11 +130,34 @@ internal sealed class MethodInstance
         return _fault is null;
     }
 
+    public void PutOnRecord(Call call)
+    {
+        if (call.MadeAt > Seen || IsRewound)
+        {
+            Outbox.Note(JournalEntry.OfMade(call, Now));
+        }
+    }
+
+    /// <summary>Stops waiting for calls. One that no turn has stored yet will have no entry of its own.</summary>
+    public List<OpenCall> Abandon(List<OpenCall> calls)
+    {
+        foreach (var call in calls)
+        {
+            Calls.End(call, isAbandoned: true);
+            if (call.Start.Call.MadeAt > Seen)
+            {
+                PutOnRecord(call.Start.Call);
+            }
+        }
+
+        return calls;
+    }
+
     /// <summary>Throws into every await in a scope.</summary>
     public void Cancel(CallScope scope, OperationCanceledException error)
     {
         scope.Cancellation = error;
-        var calls = Calls.Abandon(scope);
+        var calls = Abandon(Calls.In(scope));
         calls.FindAll(call => !call.Acts).ForEach(wait => wait.Scope.TryCancelWait(wait.Key));
         calls.ForEach(call => call.Fail(error));
     }
@@ -148,7 +171,7 @@ internal sealed class MethodInstance
             await Scheduler.UntilIdle();
         }
 
-        Calls.Abandon(scope);
+        Abandon(Calls.In(scope));
     }
 
     public void NoteForeign()

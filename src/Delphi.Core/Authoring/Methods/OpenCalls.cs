@@ -37,13 +37,8 @@ internal sealed class OpenCalls
         }
     }
 
-    /// <summary>Stops waiting for those in a scope, and gives them. A loop that waits for its stored state must still be given that.</summary>
-    public List<OpenCall> Abandon(CallScope scope)
-    {
-        var calls = _inOrder.Where(call => call.Kind != NodeKind.LoopStart && call.Scope.IsWithin(scope)).ToList();
-        calls.ForEach(call => End(call, isAbandoned: true));
-        return calls;
-    }
+    /// <summary>Those that a scope can give up. A loop that waits for its stored state must still be given that.</summary>
+    public List<OpenCall> In(CallScope scope) => [.. _inOrder.Where(call => call.Kind != NodeKind.LoopStart && call.Scope.IsWithin(scope))];
 
     public bool HasBegunLoop(string key) => _passes.ContainsKey(key);
 

@@ -74,15 +74,15 @@ public sealed partial class WorkflowContext
             all.OrderBy(task => (task.AsyncState as OpenCall)?.EndedAt ?? ScopeOf(task)?.EndedAt ?? _method.Position));
         foreach (var loser in all.Where(task => !task.IsCompleted))
         {
-            var lost = new OperationCanceledException(
-                $"{(loser.AsyncState is OpenCall named ? $"'{named.Key}'" : "The scope")} lost a race, and was cancelled. It cannot be awaited again.");
+            var name = loser.AsyncState is OpenCall named ? $"'{named.Key}'" : "The scope";
+            var lost = new OperationCanceledException($"{name} lost a race, and was cancelled. It cannot be awaited again.");
             if (ScopeOf(loser) is { } scope)
             {
                 _method.Cancel(scope, lost);
             }
             else if (loser.AsyncState is OpenCall call && _method.Calls.Find(call.Key) == call)
             {
-                _method.Calls.End(call, isAbandoned: true);
+                _method.Abandon([call]);
                 call.Fail(lost);
             }
         }

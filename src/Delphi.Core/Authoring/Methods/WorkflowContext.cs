@@ -29,7 +29,7 @@ public sealed partial class WorkflowContext
     /// <summary>When the latest call that the method knows of ended, by the database's clock. It stands still between awaits.</summary>
     public DateTimeOffset Now => Run.Now;
 
-    /// <summary>Random numbers that are the same in every replay. They follow from the run's id, so make secrets in a step.</summary>
+    /// <summary>A new generator, which is the same in every replay. It follows from the run's id, so make secrets in a step.</summary>
     public Random Random => new(BinaryPrimitives.ReadInt32BigEndian(Draw()));
 
     /// <summary>A logger that is silent while the method is replayed.</summary>
@@ -108,40 +108,27 @@ public sealed partial class WorkflowContext
         return !_method.IsReplaying;
     }
 
-    private byte[] Draw() => StorableText.Hash($"{_method.Journal.Past.SourceAt(_method.Position) ?? RunId:N}/{NextKey(CallScope.Draw, input: 0).Key}");
+    private byte[] Draw() => StorableText.Hash($"{_method.Journal.Past.SourceAt(_method.Position) ?? RunId:N}/{Enter("$random")}");
 
     /// <summary>Gives a call its key, and notes where the method is.</summary>
-    private Call Describe(string name, NodeSpec spec, string? input = null)
-    {
-        var hash = input is null ? 0 : (int)StorableText.ShortHash(input);
-        var (key, follows) = NextKey(name, hash);
-        return new(key, spec == Call.PlainStep ? null : spec)
-        {
-            MadeAt = _method.Position,
-            Follows = follows,
-            Input = hash,
-            Generation = _method.Journal.Past.GenerationOf(key),
-        };
-    }
+    private Call Describe(string name, NodeSpec spec, string? input = null) =>
+        Next(name, spec == Call.PlainStep ? null : spec, input is null ? 0 : (int)StorableText.ShortHash(input), hasEntry: true);
 
-    /// <summary>The same for a fan-out, a loop or a scope.</summary>
-    private string Enter(string name) => NextKey(name, input: 0, isScope: true).Key;
+    /// <summary>The same for a fan-out, a loop, a scope or a random value.</summary>
+    private string Enter(string name) => Next(name, options: null, input: 0, hasEntry: false).Key;
 
-    private (string Key, string? Follows) NextKey(string name, int input, bool isScope = false)
+    // After a retry each call must find its key again, so each must be on record.
+    private Call Next(string name, NodeSpec? options, int input, bool hasEntry)
     {
         Serializer.Limits.CheckKey("A call's name", name);
-        var (key, follows, isOnRecord) = Scope.NextKey(name, input, _method);
-        Serializer.Limits.CheckName("A call's name with its scope", key);
-
-        // These get no entry of their own, and after a retry each must find its key again. With no other branch, counting does that.
-        var needsNote = isScope || (_method.Calls.All.Count > 0 && (name == CallScope.Draw || _method.Journal.MayGiveAgain(key)));
-        if (needsNote && !isOnRecord && _method.IsOnNewGround)
+        var (call, isOnRecord) = Scope.Next(name, options, input, _method);
+        Serializer.Limits.CheckName("A call's name with its scope", call.Key);
+        if (!isOnRecord && (!hasEntry || _method.Journal.MayGiveAgain(call.Key)))
         {
-            var made = new JournalEntry { Kind = EntryKind.Made, Key = key, At = _method.Now, MadeAt = _method.Position };
-            _method.Outbox.Note(made with { Follows = follows, Input = input });
+            _method.PutOnRecord(call);
         }
 
-        return (key, follows);
+        return call;
     }
 
     private Task<T> Open<T>(OpenCall<T> call)

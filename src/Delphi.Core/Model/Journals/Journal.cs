@@ -18,6 +18,7 @@ internal sealed class Journal
     private Dictionary<string, JournalEntry>? _savesToResume;
     private Dictionary<string, int>? _patches;
     private HashSet<string>? _kept;
+    private int _firstRewind = int.MaxValue;
     private int _sinceTrim;
 
     public Journal(IReadOnlyList<JournalEntry> entries)
@@ -145,7 +146,7 @@ internal sealed class Journal
     }
 
     // A retry may note every call again, which must not keep it from going on.
-    private static bool Counts(JournalEntry entry) => entry.Kind != EntryKind.Made;
+    private bool Counts(JournalEntry entry) => entry.Kind != EntryKind.Made || entry.Number < _firstRewind;
 
     private void PlanReplay()
     {
@@ -170,6 +171,7 @@ internal sealed class Journal
 
     private void Keep(JournalEntry entry)
     {
+        _firstRewind = entry.Rewinds ? Math.Min(_firstRewind, entry.Number) : _firstRewind;
         Count += Counts(entry) ? 1 : 0;
         lock (_stored)
         {

@@ -14,13 +14,16 @@ internal sealed class PastCalls
 {
     private const int MaxCauses = 1000;
 
-    private readonly ILookup<string, JournalEntry> _byScope;
+    private readonly HashSet<string> _scopes;
+    private readonly HashSet<int> _settled;
     private readonly Dictionary<int, JournalEntry> _causes;
     private readonly IReadOnlyList<TakenBack> _takenBack;
 
-    public PastCalls(List<JournalEntry> calls, LoopSaves loops, IReadOnlyList<TakenBack> takenBack)
+    public PastCalls(int rewind, List<JournalEntry> calls, IEnumerable<Delivery> standing, LoopSaves loops, IReadOnlyList<TakenBack> takenBack)
     {
-        (_byScope, _takenBack) = (calls.ToLookup(entry => CallKeys.Split(entry.Key!).Scope), takenBack);
+        (Rewind, _scopes, _takenBack) = (rewind, [.. calls.Select(entry => CallKeys.Split(entry.Key!).Scope)], takenBack);
+        var results = standing.Where(each => each is { IsOptional: false, Entry: { IsResult: true, IsInserted: false } });
+        _settled = [.. results.Select(each => each.Entry.Number)];
         _causes = calls.ToDictionary(entry => entry.Number);
 
         // What followed a pass that is gone has the loop as its cause.
@@ -33,10 +36,15 @@ internal sealed class PastCalls
         }
     }
 
-    /// <summary>Null unless the scope has any.</summary>
-    public IEnumerable<JournalEntry>? In(string scope) => _byScope.Contains(scope) ? _byScope[scope] : null;
+    /// <summary>The number of that retry or fork.</summary>
+    public int Rewind { get; }
 
-    /// <summary>Those in a scope or below it, each with the key there of the call that holds it. A cancellation is everywhere, and has none.</summary>
+    public bool HasAnyIn(string scope) => _scopes.Contains(scope);
+
+    /// <summary>Whether every replay must come to the call just where it was made, so that no other may take its key.</summary>
+    public bool IsSettled(JournalEntry call) => _settled.Contains(call.Number);
+
+    /// <summary>Those in a scope or below it, each with the key there of the call that holds it. A cancellation is in all, with none.</summary>
     public List<(string? Call, TakenBack Failure)> TakenBackIn(string scope) =>
     [
         .. from failure in _takenBack

@@ -6,54 +6,61 @@ namespace Delphi.Model.Journals;
 /// <param name="Name">Its name.</param>
 /// <param name="Follows">The call that its branch made before it.</param>
 /// <param name="MadeAt">The method's position.</param>
+/// <param name="Ordinal">How many of its name came before it at that position.</param>
 /// <param name="Input">The hash of its input.</param>
-internal readonly record struct CallOrigin(string Name, string? Follows, int MadeAt, int Input);
+internal readonly record struct CallOrigin(string Name, string? Follows, int MadeAt, int Ordinal, int Input);
 
 /// <summary>
 /// Gives keys to the calls of a scope that made some before a retry. Calls of one name are counted in the order that they come, and that may
-/// now differ: branches overtake each other, and a handler of the failure is not reached. So a call is matched to its earlier self, and the
-/// counts of other branches are left to them. Keys here are without their scope.
+/// now differ: branches overtake each other, and a handler of the failure is not reached. A call that is on record at this position gets
+/// the key that it had. Any other is matched to its earlier self, and leaves other branches their counts. Keys here are without their scope.
 /// </summary>
 internal sealed class PastScope
 {
     private readonly PastCalls _all;
+    private readonly HashSet<string> _settled = [];
     private readonly Dictionary<string, JournalEntry> _past = [];
     private readonly Dictionary<string, string?> _made = [];
-    private readonly Dictionary<(string Name, string? Follows, int MadeAt), LinkedList<string>> _byPlace;
+    private readonly Dictionary<(string Name, int MadeAt, int Ordinal), string> _byPlace = [];
     private readonly Dictionary<(string Name, string? Follows), LinkedList<string>> _byBranch;
     private readonly Dictionary<string, (LinkedList<string> Skipped, int Counted)> _byName = [];
     private readonly List<(string? Call, TakenBack Failure)> _takenBack;
 
+    /// <param name="all">The calls of all scopes before the latest retry.</param>
+    /// <param name="scope">The scope.</param>
+    /// <param name="entries">Its calls, oldest first, with those since that retry.</param>
     public PastScope(PastCalls all, string scope, IEnumerable<JournalEntry> entries)
     {
         foreach (var entry in entries)
         {
-            _past[entry.Key![scope.Length..]] = entry;
+            var key = entry.Key![scope.Length..];
+            _byPlace[(CallKeys.NameOf(key), entry.MadeAt, entry.Ordinal)] = key;
+            if (entry.Number < all.Rewind)
+            {
+                _past[key] = entry;
+                _ = all.IsSettled(entry) ? _settled.Add(key) : _settled.Remove(key);
+            }
         }
 
         // Counts rise with the keys' length, and then with their text.
-        var keys = _past.Keys.OrderBy(key => key.Length).ThenBy(key => key, StringComparer.Ordinal).ToList();
-        _byPlace = Group(keys, key => (CallKeys.NameOf(key), _past[key].Follows, _past[key].MadeAt));
-        _byBranch = Group(keys, key => (CallKeys.NameOf(key), _past[key].Follows));
+        _byBranch = _past.Keys.OrderBy(key => key.Length).ThenBy(key => key, StringComparer.Ordinal)
+            .GroupBy(key => (CallKeys.NameOf(key), _past[key].Follows)).ToDictionary(keys => keys.Key, keys => new LinkedList<string>(keys));
         (_all, _takenBack) = (all, all.TakenBackIn(scope));
     }
 
-    /// <summary>Gives a call's key, and whether the journal already says that such a call was made in this very place.</summary>
+    /// <summary>Gives a call its key, and says whether it is on record in this very place.</summary>
     /// <param name="call">The call.</param>
     /// <param name="open">The whole keys of the calls that the method is waiting for.</param>
     public (string Key, bool IsOnRecord) Take(CallOrigin call, ICollection<string> open)
     {
-        var same = First(_byPlace.GetValueOrDefault((call.Name, call.Follows, call.MadeAt)), key => !IsAnotherCall(key, call.Input));
+        var same = _byPlace.GetValueOrDefault((call.Name, call.MadeAt, call.Ordinal)) is { } known && !_made.ContainsKey(known) ? known : null;
         var key = same ?? First(_byBranch.GetValueOrDefault((call.Name, call.Follows)), IsFree) ?? LowestCount(call.Name, IsFree);
         _made[key] = call.Follows;
         return (key, same is not null);
 
-        bool IsFree(string key) => !_past.TryGetValue(key, out var earlier) || (!IsAnotherCall(key, call.Input)
+        bool IsFree(string key) => !_past.TryGetValue(key, out var earlier) || (!_settled.Contains(key) && !IsAnotherCall(key, call.Input)
             && (open.Count == 0 || !(_all.AwaitsItsCause(earlier, open) || IsOnAnotherBranch(key, call.Follows))));
     }
-
-    private static Dictionary<TGroup, LinkedList<string>> Group<TGroup>(List<string> keys, Func<string, TGroup> groupOf)
-        where TGroup : notnull => keys.GroupBy(groupOf).ToDictionary(group => group.Key, group => new LinkedList<string>(group));
 
     // Tries that went different ways can leave a circle.
     private static IEnumerable<string> Chain(string? key, Func<string, string?> before)

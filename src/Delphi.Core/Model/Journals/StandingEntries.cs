@@ -19,7 +19,9 @@ internal sealed class StandingEntries
     private readonly HashSet<int> _voided = [];
     private readonly HashSet<int> _undone = [];
     private int _failedAt = int.MaxValue;
+
     private PastCalls? _pastCalls;
+    private ILookup<string, JournalEntry>? _callsByScope;
 
     public IReadOnlyList<Delivery> All => _standing;
 
@@ -39,7 +41,9 @@ internal sealed class StandingEntries
     public bool DependsOn(JournalEntry entry) => _needed.Contains(entry.Number) || (entry.Kind == EntryKind.Undone && entry.Number < LastRewind);
 
     /// <summary>Null unless the scope made calls before a retry or a fork.</summary>
-    public PastScope? ScopeAt(string scope) => _pastCalls?.In(scope) is { } entries ? new(_pastCalls, scope, entries) : null;
+    public PastScope? ScopeAt(string scope) => _pastCalls?.HasAnyIn(scope) == true
+        ? new(_pastCalls, scope, (_callsByScope ??= _calls.ToLookup(entry => CallKeys.Split(entry.Key!).Scope))[scope])
+        : null;
 
     public void Add(JournalEntry entry)
     {
@@ -108,9 +112,9 @@ internal sealed class StandingEntries
 
         _loops.Prune();
         _calls.RemoveAll(_loops.Supersede);
-        _pastCalls = new(_calls, _loops, _takenBack);
         _needed.UnionWith(_calls.Concat(_loops.Values).Select(entry => entry.Number).Concat(_voided));
         Withhold(rewind, outdatedFrom);
+        _pastCalls = new(rewind.Number, _calls, _standing, _loops, _takenBack);
         if (rewind.Kind == EntryKind.Forked)
         {
             _children.Clear();

@@ -20,6 +20,9 @@ internal sealed record Call(string Key, NodeSpec? Options = null)
     /// <summary>The number of the journal entry that the method had last been given when it made the call.</summary>
     public int MadeAt { get; init; }
 
+    /// <summary>How many calls of its name its scope had already made at that position.</summary>
+    public int Ordinal { get; init; }
+
     /// <summary>The key, without its scope, of the call that the same branch of the method made before it.</summary>
     public string? Follows { get; init; }
 

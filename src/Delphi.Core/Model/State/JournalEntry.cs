@@ -26,7 +26,7 @@ internal enum EntryKind
     /// <summary>Says, as the method fails, what a retry must do again.</summary>
     MethodFailed = 22,
 
-    /// <summary>Says where a key was given out that no other entry will: that of a scope, a random value, or a result that a retry kept.</summary>
+    /// <summary>A scope, a random value, a call whose result a retry had kept, or one that was left before it was stored.</summary>
     Made = 23,
 
     // What was done to the run.
@@ -54,6 +54,9 @@ internal sealed record JournalEntry
 
     /// <inheritdoc cref="State.Call.MadeAt"/>
     public int MadeAt { get; init; }
+
+    /// <inheritdoc cref="State.Call.Ordinal"/>
+    public int Ordinal { get; init; }
 
     /// <inheritdoc cref="State.Call.Follows"/>
     public string? Follows { get; init; }
@@ -111,6 +114,7 @@ internal sealed record JournalEntry
         At = at,
         StartedAt = work.Call.At,
         MadeAt = work.Call.MadeAt,
+        Ordinal = work.Call.Ordinal,
         Follows = work.Call.Follows,
         Input = work.Call.Input,
         Attempts = work.Attempt,
@@ -120,6 +124,18 @@ internal sealed record JournalEntry
         Run = work.Child,
         Voids = work.Kind == WorkKind.Rollback ? [work.Call.Undoes] : null,
         Value = value,
+    };
+
+    /// <summary>Puts a call on record that will get no other entry.</summary>
+    public static JournalEntry OfMade(Call call, DateTime at) => new()
+    {
+        Kind = EntryKind.Made,
+        Key = call.Key,
+        At = at,
+        MadeAt = call.MadeAt,
+        Ordinal = call.Ordinal,
+        Follows = call.Follows,
+        Input = call.Input,
     };
 
     /// <param name="number">Its number.</param>

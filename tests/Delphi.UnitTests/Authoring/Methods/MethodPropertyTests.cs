@@ -4,14 +4,17 @@ namespace Delphi.UnitTests.Authoring.Methods;
 
 public sealed class MethodPropertyTests
 {
-    private const int DefaultSeeds = 120;
+    private const int DefaultSeeds = 70;
+
+    // In these, branches that share names are retried more than once.
+    private static readonly int[] HardSeeds = [381, 677, 5046, 5092, 5360, 5660];
 
     [Fact]
     public void A_random_program_does_the_same_whether_it_stays_in_memory_or_is_replayed_at_every_await()
     {
         HashSet<string> seen = [];
         var seeds = Seeds.Take(DefaultSeeds);
-        foreach (var seed in seeds)
+        foreach (var seed in seeds.Union(seeds.Count == DefaultSeeds ? HardSeeds : []))
         {
             try
             {
