@@ -61,12 +61,19 @@ internal sealed class PastCalls
             var passes = cause.Kind == EntryKind.LoopSaved ? $"{cause.Key}[" : null;
             var isLooping = passes is not null && !call.Key!.StartsWith(passes, StringComparison.Ordinal)
                 && open.Any(key => key.StartsWith(passes, StringComparison.Ordinal));
-            if (isLooping || open.Contains(cause.Key!))
+            if ((isLooping || open.Contains(cause.Key!)) && !AreInDifferentItems(call.Key!, cause.Key!))
             {
                 return true;
             }
         }
 
         return false;
+    }
+
+    // An item of a fan-out starts when any other leaves the window, so which one that was says nothing about its calls.
+    private static bool AreInDifferentItems(string key, string other)
+    {
+        var shared = key.AsSpan(0, key.AsSpan().CommonPrefixLength(other));
+        return shared.LastIndexOf('[') > shared.LastIndexOf(']');
     }
 }

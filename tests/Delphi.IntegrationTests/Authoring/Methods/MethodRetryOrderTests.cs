@@ -263,6 +263,34 @@ public sealed class MethodRetryOrderTests
         Assert.Equal(["book", "book"], _log.All);
     }
 
+    [Fact]
+    public async Task An_item_keeps_its_key_when_another_item_than_before_makes_room_for_it()
+    {
+        var method = new Method<int, int[]>(async (_, flow) =>
+        {
+            await flow.StepAsync("debit", () => 0);
+            return await flow.ForEachAsync("parts", Enumerable.Range(0, 3), part => flow.StepAsync("pay", () => PayAsync(part)), concurrency: 2);
+        });
+        await using var engine = await Engine.StartAsync(method);
+        var run = await engine.StartRunAsync(method, 0);
+        await run.ResultAsync();
+        _isBroken = false;
+
+        var fork = await run.ForkAsync("debit");
+
+        await fork.ResultAsync();
+        var started = (await fork.GetHistoryAsync()).Where(entry => entry.Type == "step_started").Select(entry => entry.Step);
+        Assert.Equal(["debit", "parts[0]:pay", "parts[1]:pay", "parts[2]:pay"], started.Order(StringComparer.Ordinal));
+
+        // Part 1 holds its place in the window, and in the fork part 0 does.
+        async Task<int> PayAsync(int part)
+        {
+            var slow = _isBroken ? 1 : 0;
+            await (part == slow ? _log.UntilAsync($"{slow} 2") : Task.CompletedTask);
+            return _log.Add($"{slow} {part}", part);
+        }
+    }
+
     private sealed class SendMail(CallLog log) : IStep<string, int>
     {
         public Task<int> RunAsync(string text, StepContext context) => Task.FromResult(log.Add($"{text} {context.IdempotencyKey}", 0));
