@@ -88,21 +88,19 @@ internal sealed record HostSettings(string? HostName, string RoutePrefix, TimeSp
         if (AlarmPolling is { } polling)
         {
             // An alarm that rings half a lead ahead counts as early enough.
-            options.Alarms.Lead = Durations.Max(options.Alarms.Lead, Least(polling * 2, AlarmOptions.LongestLead));
+            options.Alarms.Lead = Durations.Max(options.Alarms.Lead, Durations.Min(polling * 2, AlarmOptions.LongestLead));
             options.Http.LongestPollPause ??= LongestPollPause;
         }
 
-        options.Worker.ShutdownGrace = Least(options.Worker.ShutdownGrace, LongestShutdownGrace);
+        options.Worker.ShutdownGrace = Durations.Min(options.Worker.ShutdownGrace, LongestShutdownGrace);
         if (FunctionTimeout is { } timeout)
         {
             // Time to cancel the steps, give them back and report, before an overrun restarts the whole worker.
-            var margin = Least(options.Worker.CancellationGrace + TimeSpan.FromSeconds(25), timeout / 3);
-            options.Worker.CancellationGrace = Least(options.Worker.CancellationGrace, margin / 2);
-            options.Dispatch.Deadline = Least(options.Dispatch.Deadline ?? timeout, timeout - margin);
-            options.Dispatch.Budget = Least(options.Dispatch.Budget, options.Dispatch.Deadline.Value / 2);
+            var margin = Durations.Min(options.Worker.CancellationGrace + TimeSpan.FromSeconds(25), timeout / 3);
+            options.Worker.CancellationGrace = Durations.Min(options.Worker.CancellationGrace, margin / 2);
+            options.Dispatch.Deadline = Durations.Min(options.Dispatch.Deadline ?? timeout, timeout - margin);
+            options.Dispatch.Budget = Durations.Min(options.Dispatch.Budget, options.Dispatch.Deadline.Value / 2);
             options.LongestResponse = timeout - margin;
         }
     }
-
-    private static TimeSpan Least(TimeSpan first, TimeSpan second) => first < second ? first : second;
 }

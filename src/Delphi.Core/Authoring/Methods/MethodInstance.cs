@@ -1,4 +1,3 @@
-using Delphi.Model.Definitions;
 using Delphi.Model.Journals;
 using Delphi.Model.Payloads;
 using Delphi.Model.Payloads.Sensitive;
@@ -10,7 +9,7 @@ namespace Delphi.Authoring.Methods;
 /// One run's method in memory. It is given its journal an entry at a time, and runs after each until it can get no further. To drop it is
 /// simply to forget it: its awaits never end. One thread uses it at a time.
 /// </summary>
-internal sealed class MethodInstance
+internal sealed partial class MethodInstance
 {
     public const string ForeignAwait =
         "The method awaited something that is not a call on its WorkflowContext, or used ConfigureAwait(false), and so cannot be replayed. " +
@@ -90,90 +89,6 @@ internal sealed class MethodInstance
         }
     }
 
-    /// <summary>Whether advancing that far would run any of its code.</summary>
-    public bool IsBehind(int upTo) => _main is null || (Journal.Ahead.TryPeek(out var next) && next.Position <= upTo);
-
-    public void Advance(int upTo)
-    {
-        if (_main is null)
-        {
-            Run(() => _main = RunAsync());
-        }
-
-        while ((_fault, Mismatch, StalledAt) is (null, null, null) && Journal.Ahead.TryPeek(out var next) && next.Position <= upTo)
-        {
-            Deliver(Journal.Ahead.Dequeue());
-        }
-    }
-
-    /// <summary>Whether it has made a call, and no longer wants its result.</summary>
-    public bool HasLeftBehind(string key) => Calls.IsAbandoned(key) || Calls.HasBegunLoop(key)
-        || (IsOnNewGround ? Calls.IsInEarlierPass(key) : CallKeys.IsInEarlierPass(key, Journal.PassesOf));
-
-    public void Open(OpenCall call)
-    {
-        Calls.Add(call);
-        if (TryCountCall())
-        {
-            QueueIfReady(call);
-        }
-    }
-
-    /// <summary>False, having failed the method, if it goes round and round without ever waiting.</summary>
-    public bool TryCountCall()
-    {
-        if (++_callsMade > Math.Max(Serializer.Limits.MaxJournalEntries * 2, JournalLimits.MaxCallsWithoutWaiting))
-        {
-            _fault ??= new DelphiLimitException(JournalLimits.WithoutWaiting(_callsMade - 1));
-        }
-
-        return _fault is null;
-    }
-
-    public void PutOnRecord(Call call)
-    {
-        if (call.MadeAt > Seen || IsRewound)
-        {
-            Outbox.Note(JournalEntry.OfMade(call, Now));
-        }
-    }
-
-    /// <summary>Stops waiting for calls. One that no turn has stored yet will have no entry of its own.</summary>
-    public List<OpenCall> Abandon(List<OpenCall> calls)
-    {
-        foreach (var call in calls)
-        {
-            Calls.End(call, isAbandoned: true);
-            if (call.Start.Call.MadeAt > Seen)
-            {
-                PutOnRecord(call.Start.Call);
-            }
-        }
-
-        return calls;
-    }
-
-    /// <summary>Throws into every await in a scope.</summary>
-    public void Cancel(CallScope scope, OperationCanceledException error)
-    {
-        scope.Cancellation = error;
-        var calls = Abandon(Calls.In(scope));
-        calls.FindAll(call => !call.Acts).ForEach(wait => wait.Scope.TryCancelWait(wait.Key));
-        calls.ForEach(call => call.Fail(error));
-    }
-
-    /// <summary>Ends a scope: the steps and children that it has begun finish, and its waits are dropped.</summary>
-    public async Task EndAsync(CallScope scope)
-    {
-        while (Calls.All.FirstOrDefault(call => (call.Acts || call.Kind == NodeKind.LoopStart) && call.Scope.IsWithin(scope)) is { } open)
-        {
-            await Task.WhenAny(open.Task);
-            await Scheduler.UntilIdle();
-        }
-
-        Abandon(Calls.In(scope));
-    }
-
     public void NoteForeign()
     {
         if (_fault is null)
@@ -189,130 +104,4 @@ internal sealed class MethodInstance
     public string[] SensitiveValues() => Setup.Code.Catalog.RedactionAnywhere is { HidesNothing: false } redaction
         ? LazyInitializer.EnsureInitialized(ref _secrets, () => new(redaction, Setup.Input)).In(Journal.Stored)
         : [];
-
-    private async Task<string> RunAsync()
-    {
-        CallScope.Current = Root;
-        var workflow = Setup.Code.Workflow;
-        try
-        {
-            var input = Setup.HasParent
-                ? Serializer.ReadOwn(Setup.Input, workflow.InputType, "The run's input")
-                : Serializer.Read(Setup.Input, workflow.InputType, "The run's input");
-            var output = await ((IMethodWorkflow)workflow.Instance).RunAsync(input, new(this));
-            var json = Serializer.Write(output, workflow.Nodes[MethodState.Node].Code.Output, "The run's output");
-            await EndAsync(Root);
-            return json;
-        }
-        catch (Exception error)
-        {
-            _fault ??= error;
-            return "";
-        }
-    }
-
-    private void Deliver(Delivery delivery)
-    {
-        var entry = delivery.Entry;
-        if (entry.Rewinds || entry.Kind == EntryKind.Cancelled)
-        {
-            MoveTo(delivery);
-            Run(entry.Rewinds ? null : () => Cancel(Root, new RunCancelledException(entry.Value)));
-        }
-        else if (Calls.Find(entry.Key!) is { } call && (!delivery.IsOptional || IsSameCall(call, entry)))
-        {
-            MoveTo(delivery);
-            Run(CompletionOf(call, entry));
-            call.Failure?.EndedItsBranch = _callsMade == 0 && call.Failure.Error.StackTrace is not null;
-        }
-        else if (delivery.IsOptional)
-        {
-            Journal.PassOver(delivery);
-            Run(Calls.Find(entry.Key!) is { } later ? () => QueueIfReady(later) : null);
-        }
-        else if (!HasLeftBehind(entry.Key!))
-        {
-            StalledAt = entry;
-        }
-    }
-
-    private static bool IsSameCall(OpenCall call, JournalEntry entry) =>
-        call.Fits(entry) && (entry.Kind == EntryKind.LoopSaved || call.Start.Call.MadeAt == entry.MadeAt);
-
-    private void MoveTo(Delivery delivery) =>
-        (Position, Now) = (Math.Max(Position, delivery.Position), delivery.Entry.At > Now ? delivery.Entry.At : Now);
-
-    private void QueueIfReady(OpenCall call)
-    {
-        // A retry may take another way, on which the same name stands for something else.
-        if (Journal.TakeReady(call.Key) is { } entry && (entry.IsInserted || call.Fits(entry)))
-        {
-            _due.Enqueue(() => (Calls.Find(call.Key) is null ? null : CompletionOf(call, entry))?.Invoke(), (entry.Number, _callsMade));
-        }
-        else if (StandsIn?.Invoke(call) == true)
-        {
-            _due.Enqueue(StandIn, (int.MaxValue, _callsMade));
-        }
-
-        void StandIn()
-        {
-            if (Calls.Find(call.Key) is not null)
-            {
-                Calls.End(call);
-                call.StandIn();
-            }
-        }
-    }
-
-    /// <summary>Ends a call, and gives what tells the method. Null if the entry does not fit the call.</summary>
-    private Action? CompletionOf(OpenCall call, JournalEntry entry)
-    {
-        if (!call.Fits(entry))
-        {
-            Mismatch = call.Kind != entry.Call ? Contradictions.OfKind(entry.Key!, entry.Call, call.Kind) : Contradictions.OfWait(entry);
-            return null;
-        }
-
-        Action? completion;
-        try
-        {
-            completion = entry.Kind == EntryKind.Failed ? FailWith(new StepFailedException(entry)) : call.Read(entry);
-        }
-        catch (Exception error) when (entry.Signal > 0)
-        {
-            // A signal that nothing checked as it was sent is the method's to deal with.
-            completion = FailWith(error);
-        }
-        catch (Exception error)
-        {
-            (completion, Mismatch) = (null, Contradictions.OfValue(entry.Key!, Redact(error.Message)));
-        }
-
-        call.EndedAt = Position;
-        Calls.End(call);
-        return completion;
-
-        Action FailWith(Exception error)
-        {
-            (call.Scope.Failures ??= []).Add(call.Failure = new(error, entry));
-            return () => call.Fail(error);
-        }
-    }
-
-    private void Run(Action? first)
-    {
-        _callsMade = 0;
-        try
-        {
-            for (var action = first; action is not null && _fault is null; _due.TryDequeue(out action, out _))
-            {
-                Scheduler.Run(action);
-            }
-        }
-        catch (Exception error)
-        {
-            // An async void method has thrown.
-            _fault ??= error;
-        }
-    }
 }

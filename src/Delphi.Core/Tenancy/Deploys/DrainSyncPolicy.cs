@@ -33,7 +33,7 @@ internal sealed class DrainSyncPolicy(PlatformDatabase platform, IDeclarations d
 
     public async Task SyncIfDueAsync(TenantStore store, bool differs, DateTime now, Func<Task> sync, CancellationToken cancellation)
     {
-        if (differs && await TakePartAsync(cancellation) is ElectionResult.TookOver or ElectionResult.StillLeads
+        if (differs && (await TakePartAsync(cancellation)).Leads()
             && !await YieldsAsync(store.Tenant, cancellation))
         {
             await sync();

@@ -13,6 +13,11 @@ internal enum ElectionResult
     StillLeads,
 }
 
+internal static class ElectionResults
+{
+    public static bool Leads(this ElectionResult result) => result is ElectionResult.TookOver or ElectionResult.StillLeads;
+}
+
 /// <summary>Keeps each application's <see cref="Election"/> in a row. While nothing is contested, taking part only reads.</summary>
 /// <param name="table">The tenant's table, or the platform's.</param>
 /// <param name="clock">The SQL for that database's time.</param>

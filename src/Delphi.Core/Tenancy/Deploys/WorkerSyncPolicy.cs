@@ -26,7 +26,7 @@ internal sealed class WorkerSyncPolicy(IDeclarations declarations, LocalWorkerOp
     public async Task SyncIfDueAsync(TenantStore store, bool differs, DateTime now, Func<Task> sync, CancellationToken cancellation)
     {
         var result = await _election.TakePartAsync(store.Database, store.Database.ClientDeadline(cancellation));
-        _leads = result is ElectionResult.TookOver or ElectionResult.StillLeads;
+        _leads = result.Leads();
         _hasSynced &= result == ElectionResult.StillLeads;
         if (result == ElectionResult.Challenged)
         {

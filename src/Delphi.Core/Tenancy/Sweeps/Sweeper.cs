@@ -60,7 +60,7 @@ internal sealed class Sweeper(
         {
             await enrolment.EnrolIfDueAsync(cancellation);
             var election = await sync.TakePartAsync(cancellation);
-            lowPriority = await DispatchForDeployAsync(election is ElectionResult.TookOver or ElectionResult.StillLeads, cancellation);
+            lowPriority = await DispatchForDeployAsync(election.Leads(), cancellation);
             hasMore = lowPriority >= MaxLowPriority / 2 || election == ElectionResult.Challenged;
         }
 

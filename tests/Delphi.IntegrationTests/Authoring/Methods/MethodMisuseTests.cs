@@ -44,6 +44,31 @@ public sealed class MethodMisuseTests
     }
 
     [Fact]
+    public async Task A_method_that_blocks_strands_its_run_and_loses_no_steps_output()
+    {
+        using var release = new ManualResetEventSlim();
+        var method = new Method<bool, int>(async (afterStep, flow) =>
+        {
+            var value = afterStep ? await flow.StepAsync("first", () => 1) : 0;
+            release.Wait();
+            return value;
+        });
+        await using var engine = await Engine.StartAsync(method);
+        try
+        {
+            var (atOnce, later) = (await engine.StartRunAsync(method, false), await engine.StartRunAsync(method, true));
+
+            Assert.Contains(".Result or .Wait()", (await atOnce.UntilAsync(run => run.Stranded is not null, "the run to be stranded")).Stranded);
+            var stranded = await later.UntilAsync(run => run.Stranded is not null, "the other to be stranded");
+            Assert.Equal((StepStatus.Completed, 1), (stranded.Step("first").Status, stranded.Step("first").Attempts));
+        }
+        finally
+        {
+            release.Set();
+        }
+    }
+
+    [Fact]
     public async Task What_belongs_to_the_other_kind_is_refused_when_the_host_starts()
     {
         Workflow[] wrong =

@@ -164,9 +164,9 @@ internal sealed class MethodRunner(MethodCache cache, MethodLoader loader, Known
         {
             _ = isLocked ? cached.Lock.Release() : 0;
             cache.Return(cached);
-            return context.Current.CancelledAs
-                ?? (error.IsDataError()
-                    ? Strand(context.Current, new($"A worker cannot read the journal: {error.Message}")) : new Outcome.Released());
+            return context.Current.CancelledAs is null && error.IsDataError()
+                ? Strand(context.Current, new($"A worker cannot read the journal: {error.Message}"))
+                : context.Current.CancelledAs ?? new Outcome.Released();
         }
 
         var runsCode = context.Current.Work.Kind != WorkKind.Call || cached.Instance?.IsBehind(cached.Instance.Seen) == true;
