@@ -54,10 +54,11 @@ internal sealed class Bench(Db server, EmbeddedPostgres? embedded) : IAsyncDispo
 
     public static async Task<T> MedianOfThreeAsync<T>(Func<Task<T>> go) => new[] { await go(), await go(), await go() }.Order().ElementAt(1);
 
-    public async Task<Db> NewDatabaseAsync()
+    public async Task<Db> NewDatabaseAsync(Db? copyOf = null)
     {
         var name = $"{_prefix}{++_databases}";
-        await server.ExecuteAsync($"CREATE DATABASE {name} TEMPLATE template0");
+        var template = copyOf is null ? "template0" : new NpgsqlConnectionStringBuilder(copyOf.ConnectionString).Database;
+        await server.ExecuteAsync($"CREATE DATABASE {name} TEMPLATE {template}");
         return new(new NpgsqlConnectionStringBuilder(server.ConnectionString) { Database = name }.ConnectionString);
     }
 

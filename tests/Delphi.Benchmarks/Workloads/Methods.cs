@@ -1,4 +1,5 @@
 using Delphi.Benchmarks.Harness;
+using Delphi.FunctionsHost.Publishing;
 
 namespace Delphi.Benchmarks.Workloads;
 
@@ -28,9 +29,11 @@ internal static class Methods
     {
         var database = await bench.NewDatabaseAsync();
         List<(double Short, double Long, Guid Run)> goes = [];
+        Guid shortest;
         await using (var app = await WebApp.StartAsync(database, delphi => delphi.AddWorkflow<CountAndWait>()))
         {
             await TimeAsync(app, 5000);
+            shortest = (await TimeAsync(app, 1)).Run;
             while (goes.Count < 3)
             {
                 var (brief, longer) = (await TimeAsync(app, 1000), await TimeAsync(app, 10_000));
@@ -41,10 +44,16 @@ internal static class Methods
         var thousand = Bench.Report("1,000 steps in one run", Bench.Median(goes.Select(go => go.Short)), "ms");
         var tenThousand = Bench.Report("10,000 steps in one run", Bench.Median(goes.Select(go => go.Long)), "ms");
         Bench.Report("The longer takes", tenThousand / thousand, "times as long");
-        Queue<Guid> runs = new(goes.Select(go => go.Run));
-        var resumed = await Bench.MedianOfThreeAsync(
-            async () => (await NewProcess.StartAsync("resume", database.ConnectionString, $"{runs.Dequeue()}"))[0]);
-        Bench.Report("In a new process, from a signal to the longer run's result", resumed, "ms");
+        var ahead = Path.Combine(await PublishedApp.PublishAsync("tests/Delphi.Benchmarks", readyToRun: true), "Delphi.Benchmarks");
+        foreach (var (program, build) in new[] { (ahead, "ReadyToRun"), (Environment.ProcessPath!, "plain") })
+        {
+            foreach (var (run, steps) in new[] { (shortest, 1), (goes[0].Run, 10_000) })
+            {
+                var resumed = await Bench.MedianOfThreeAsync(async () =>
+                    (await NewProcess.StartAsync(program, "resume", (await bench.NewDatabaseAsync(database)).ConnectionString, $"{run}"))[0]);
+                Bench.Report($"From a signal to the result after {steps:N0} steps, in a new {build} process", resumed, "ms");
+            }
+        }
     }
 
     public static async Task SleepingAsync(Bench bench)
@@ -53,7 +62,7 @@ internal static class Methods
         while (goes.Count < 3)
         {
             await bench.DropDatabasesAsync();
-            goes.Add(await NewProcess.StartAsync("sleep", (await bench.NewDatabaseAsync()).ConnectionString));
+            goes.Add(await NewProcess.StartAsync(Environment.ProcessPath!, "sleep", (await bench.NewDatabaseAsync()).ConnectionString));
         }
 
         Bench.Report("100,000 sleeping runs add to the heap", Bench.Median(goes.Select(go => go[0])), "MB");

@@ -7,8 +7,8 @@ internal static class NewProcess
 {
     public const string Flag = "--in-new-process";
 
-    public static async Task<double[]> StartAsync(params string[] part) =>
-        Array.ConvertAll((await Programs.RunAsync(Environment.ProcessPath!, ".", [Flag, .. part])).Trim().Split('\n')[^1].Split(' '), double.Parse);
+    public static async Task<double[]> StartAsync(string program, params string[] part) =>
+        Array.ConvertAll((await Programs.RunAsync(program, ".", [Flag, .. part])).Trim().Split('\n')[^1].Split(' '), double.Parse);
 
     public static async Task<string> RunAsync(string[] part) =>
         string.Join(' ', await (part[0] == "resume" ? ResumeAsync(new(part[1]), Guid.Parse(part[2])) : SleepAsync(new(part[1]))));
@@ -18,8 +18,9 @@ internal static class NewProcess
         await using var app = await WebApp.StartAsync(database, delphi => delphi.AddWorkflow<CountAndWait>());
         var (run, clock) = (app.Client.Workflow<CountAndWait>().GetRun(id), Stopwatch.StartNew());
         await run.SignalAsync(CountAndWait.GoOn, true);
-        Trial.Require(await run.GetResultAsync() == 10_001, "the run went on from where it was");
-        return [clock.Elapsed.TotalMilliseconds];
+        var (result, time) = (await run.GetResultAsync(), clock.Elapsed);
+        Trial.Require(result == (await run.GetAsync()).Input.GetInt32() + 1, "the run went on from where it was");
+        return [time.TotalMilliseconds];
     }
 
     // Runs of a graph come first, so that the code and the buffers that any load needs are not counted.
