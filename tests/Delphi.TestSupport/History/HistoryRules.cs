@@ -4,14 +4,12 @@ using Delphi.Model.State;
 namespace Delphi.TestSupport.History;
 
 /// <summary>Replays one run's history and fails at the first entry that may not follow those before it.</summary>
-internal sealed class HistoryRules
+internal sealed class HistoryRules : RunReplay
 {
     private readonly Definition _definition;
     private readonly StepReplay[] _steps;
     private readonly HashSet<int> _undone = [];
-    private Stage _stage;
     private bool _paused;
-    private bool _isCancelled;
     private (int Node, StepReplay Replay)? _rollback;
 
     /// <param name="definition">The run's snapshot.</param>
@@ -20,15 +18,6 @@ internal sealed class HistoryRules
     {
         _definition = definition;
         _steps = [.. definition.Nodes.Select((node, index) => new StepReplay(node, kept?.GetValueOrDefault(index) ?? ReplayState.Idle))];
-    }
-
-    private enum Stage
-    {
-        New,
-        Live,
-        Stopping,
-        RollingBack,
-        Ended,
     }
 
     public bool OwesCallback => _steps.Any(step => step.CallsOwed > 0);
@@ -40,11 +29,7 @@ internal sealed class HistoryRules
         Definition definition, IEnumerable<(int Sequence, HistoryRecord Entry)> history, IReadOnlyDictionary<int, ReplayState>? kept = null)
     {
         var rules = new HistoryRules(definition, kept);
-        foreach (var (index, (sequence, entry)) in history.Index())
-        {
-            Rule.Holds(sequence == index + 1, "history is numbered from 1 without gaps");
-            rules.Add(entry);
-        }
+        rules.AddAll(history);
     }
 
     public ReplayState StateOf(int node) => _steps[node].State;
@@ -63,22 +48,15 @@ internal sealed class HistoryRules
     /// <summary>A run that times out under running attempts records nothing until they end, though it stops and its pause is over.</summary>
     public void NoteTimedOut()
     {
-        if (_stage == Stage.Live)
+        if (Stage == Stage.Live)
         {
             Stop();
         }
     }
 
-    public void Add(HistoryRecord entry)
+    protected override void AddToStep(string name, HistoryRecord entry)
     {
-        Rule.Holds((_stage == Stage.New) == (entry.Type is "run_started" or "run_forked"), "a history begins with its one start");
-        if (entry.Step is null || entry.Type == "run_forked")
-        {
-            AddToRun(entry.Type);
-            return;
-        }
-
-        var node = _definition.IndexOf(entry.Step) ?? throw new InvalidOperationException($"There is no step '{entry.Step}'.");
+        var node = _definition.IndexOf(name) ?? throw new InvalidOperationException($"There is no step '{name}'.");
         Rule.Holds(!_paused || entry.Type is not ("step_started" or "step_resumed"), "a paused run starts nothing");
         Rule.Holds(!(entry.Attempt > _steps[node].Node.Retries + 1), "attempts never exceed retries + 1");
         if (entry.Type == "usage_reported")
@@ -95,55 +73,51 @@ internal sealed class HistoryRules
         }
         else
         {
-            AddToStep(node, entry);
+            AddToNode(node, entry);
         }
     }
 
-    private void AddToRun(string type)
+    protected override void Stop() => (Stage, _paused) = (Stage.Stopping, false);
+
+    protected override void End(string type)
     {
-        switch (type, _stage)
+        NodeKind? callback = type switch { "run_completed" => NodeKind.OnCompleted, "run_failed" => NodeKind.OnFailed, _ => null };
+        Rule.Holds(type != "run_completed" || Graph.All(step => step.HasPassed), "a run completes only when every step has passed");
+        Rule.Holds(_rollback is null && _steps.All(step => !step.IsBusy), "a run ends only when nothing of it is under way");
+        _paused = false;
+        Array.Find(_steps, step => step.Node.Kind == callback)?.CallsOwed += 1;
+    }
+
+    protected override void Retry()
+    {
+        Reset(RunAgain([], _undone));
+        Array.ForEach(_steps, step => step.Retry());
+        _undone.Clear();
+    }
+
+    protected override bool TryAddOwn(string type)
+    {
+        switch (type, Stage)
         {
-            case ("run_started" or "run_forked", Stage.New):
-                _stage = Stage.Live;
-                break;
-            case ("run_admitted" or "signal_received" or "signal_unexpected", Stage.Live):
-                break;
             case ("run_paused" or "run_resumed", Stage.Live) when _paused == (type == "run_resumed"):
                 _paused = !_paused;
-                break;
-            case ("cancel_requested", Stage.Live):
-                _isCancelled = true;
-                Stop();
-                break;
-            case ("cancel_requested", Stage.Stopping) when !_isCancelled:
-                break;
+                return true;
             case ("budget_exceeded", Stage.Live):
                 Stop();
-                break;
-            case ("run_completed", Stage.Live):
-                Rule.Holds(Graph.All(step => step.HasPassed), "a run completes only when every step has passed");
-                End(NodeKind.OnCompleted);
-                break;
-            case ("run_failed" or "run_cancelled", not Stage.Ended) when _isCancelled == (type == "run_cancelled"):
-                End(_isCancelled ? null : NodeKind.OnFailed);
-                break;
-            case ("run_retried", Stage.Ended):
-                Retry();
-                break;
+                return true;
             default:
-                Rule.Holds(false, $"{type} may not happen to a run that is {_stage}");
-                break;
+                return (type, Stage) is ("signal_unexpected", Stage.Live);
         }
     }
 
-    private void AddToStep(int node, HistoryRecord entry)
+    private void AddToNode(int node, HistoryRecord entry)
     {
         var step = _steps[node];
-        Rule.Holds(_stage is Stage.Live or Stage.Stopping, "no step changes once the rollback has begun or the run has ended");
+        Rule.Holds(Stage is Stage.Live or Stage.Stopping, "no step changes once the rollback has begun or the run has ended");
         if (entry.Type is "step_started" or "step_resumed" or "step_waiting" or "step_sleeping" or "step_fanned_out"
             or "child_started" or "loop_repeated")
         {
-            Rule.Holds(_stage == Stage.Live, "a stopping run starts nothing");
+            Rule.Holds(Stage == Stage.Live, "a stopping run starts nothing");
             Rule.Holds(step.Node.After.All(before => _steps[before].HasPassed), "a step starts only after all it depends on has passed");
         }
 
@@ -175,10 +149,10 @@ internal sealed class HistoryRules
 
     private void AddToRollback(int node, HistoryRecord entry)
     {
-        Rule.Holds(_stage != Stage.Ended && _steps[node].Node.HasRollback, "only a run that is ending rolls back, and only what can be undone");
+        Rule.Holds(Stage != Stage.Ended && _steps[node].Node.HasRollback, "only a run that is ending rolls back, and only what can be undone");
         Rule.Holds(_steps.All(step => !step.IsBusy), "a rollback begins only after running attempts have ended");
         Stop();
-        _stage = Stage.RollingBack;
+        Stage = Stage.RollingBack;
         _rollback ??= (node, new(_steps[node].Node with { Kind = NodeKind.Step }, ReplayState.Idle));
         Rule.Holds(_rollback.Value.Node == node, "rollbacks run one at a time");
         _rollback.Value.Replay.Add(entry with { Type = $"step_{entry.Type["rollback_".Length..]}" });
@@ -188,23 +162,6 @@ internal sealed class HistoryRules
         }
 
         _rollback = entry.Type is "rollback_completed" or "rollback_failed" ? null : _rollback;
-    }
-
-    private void Stop() => (_stage, _paused) = (Stage.Stopping, false);
-
-    private void End(NodeKind? callback)
-    {
-        Rule.Holds(_rollback is null && _steps.All(step => !step.IsBusy), "a run ends only when nothing of it is under way");
-        (_stage, _paused) = (Stage.Ended, false);
-        Array.Find(_steps, step => step.Node.Kind == callback)?.CallsOwed += 1;
-    }
-
-    private void Retry()
-    {
-        Reset(RunAgain([], _undone));
-        Array.ForEach(_steps, step => step.Retry());
-        _undone.Clear();
-        (_stage, _isCancelled) = (Stage.Live, false);
     }
 
     private HashSet<int> RunAgain(int[] from, HashSet<int> undone) =>

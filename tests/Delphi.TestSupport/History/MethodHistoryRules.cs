@@ -3,14 +3,12 @@ using Delphi.Model.State;
 namespace Delphi.TestSupport.History;
 
 /// <summary>What <see cref="HistoryRules"/> is to a graph, for a run of an async method. It reads no journal.</summary>
-internal sealed class MethodHistoryRules
+internal sealed class MethodHistoryRules : RunReplay
 {
     private readonly MethodOutline _outline;
     private readonly Dictionary<string, CallReplay> _calls = [];
     private readonly CallReplay _cleanup;
-    private Stage _stage;
     private int _place;
-    private bool _isCancelled;
     private bool _hasBegun;
     private bool _hasFailedCall;
     private bool _hasCleanupFailed;
@@ -29,15 +27,6 @@ internal sealed class MethodHistoryRules
         }
     }
 
-    private enum Stage
-    {
-        New,
-        Live,
-        Stopping,
-        RollingBack,
-        Ended,
-    }
-
     private bool IsBusy => _cleanup.IsBusy || _calls.Values.Any(call => call.IsBusy);
 
     private bool HasReturned => HavePassed(_outline.Stages.Count);
@@ -52,12 +41,7 @@ internal sealed class MethodHistoryRules
         MethodOutline outline, IEnumerable<(int Sequence, HistoryRecord Entry)> history, IReadOnlyDictionary<string, PassedCall>? kept = null)
     {
         var rules = new MethodHistoryRules(outline, kept);
-        foreach (var (index, (sequence, entry)) in history.Index())
-        {
-            Rule.Holds(sequence == index + 1, "history is numbered from 1 without gaps");
-            rules.Add(entry);
-        }
-
+        rules.AddAll(history);
         return rules;
     }
 
@@ -71,16 +55,9 @@ internal sealed class MethodHistoryRules
         return _calls.Values.Where(call => call.Stage < from && call.Passed is not null).ToDictionary(call => call.Spec.Name, call => call.Passed!);
     }
 
-    public void Add(HistoryRecord entry)
+    protected override void AddToStep(string name, HistoryRecord entry)
     {
-        Rule.Holds((_stage == Stage.New) == (entry.Type is "run_started" or "run_forked"), "a history begins with its one start");
-        if (entry.Step is null || entry.Type == "run_forked")
-        {
-            AddToRun(entry.Type);
-            return;
-        }
-
-        var call = Find(entry.Step);
+        var call = Find(name);
         Rule.Holds(!(entry.Attempt > call.Spec.Retries + 1), "attempts never exceed retries + 1");
         if (entry.Type.StartsWith("rollback_", StringComparison.Ordinal))
         {
@@ -88,10 +65,10 @@ internal sealed class MethodHistoryRules
             return;
         }
 
-        Rule.Holds(_stage is Stage.Live or Stage.Stopping, "no call changes once the rollback has begun or the run has ended");
+        Rule.Holds(Stage is Stage.Live or Stage.Stopping, "no call changes once the rollback has begun or the run has ended");
         if (call == _cleanup)
         {
-            Rule.Holds(_isCancelled && !_calls.Values.Any(other => other.IsBusy), "a method cleans up only once it is cancelled and has stopped");
+            Rule.Holds(IsCancelled && !_calls.Values.Any(other => other.IsBusy), "a method cleans up only once it is cancelled and has stopped");
         }
         else
         {
@@ -99,10 +76,56 @@ internal sealed class MethodHistoryRules
         }
 
         call.Add(entry);
-        var isCaught = entry.Type == "step_failed" && _stage == Stage.Live && _outline.Stages[call.Stage].IsCaught;
+        var isCaught = entry.Type == "step_failed" && Stage == Stage.Live && _outline.Stages[call.Stage].IsCaught;
         call.Passed = entry.Type == "step_completed" || isCaught ? new(++_place, entry.Attempt) : null;
         _hasFailedCall |= entry.Type == "step_failed" && !isCaught;
         _hasBegun = true;
+    }
+
+    protected override bool TryAddOwn(string type)
+    {
+        if ((type, Stage) is ("method_failed", Stage.Live) || ((type, Stage) is ("cleanup_failed", Stage.Stopping) && IsCancelled))
+        {
+            Rule.Holds(_hasFailedCall, "a method fails only if a call has failed since it was started or retried");
+            (Stage, _hasCleanupFailed) = (Stage.Stopping, IsCancelled);
+            return true;
+        }
+
+        return (type, Stage) is ("request_replied" or "request_refused", Stage.Live or Stage.Stopping) or ("method_interrupted", not Stage.Ended);
+    }
+
+    protected override void End(string type)
+    {
+        if (type == "run_completed")
+        {
+            Rule.Holds(HasReturned, "a run completes only when every call has passed");
+        }
+        else
+        {
+            Rule.Holds(Stage != Stage.Live, "a method stops before its run fails");
+            Rule.Holds((IsCancelled && Stage == Stage.Stopping) || !Undoable.Any(), "a rollback leaves out nothing");
+        }
+
+        Rule.Holds(_rollback is null && !IsBusy, "a run ends only when nothing of it is under way");
+
+        // A failure that came before the cancellation is thrown first.
+        var mustCleanUp = IsCancelled && _hasBegun && !HasReturned && !_hasCleanupFailed;
+        Rule.Holds(mustCleanUp == _cleanup.Passed is not null, "a method cleans up if it is cancelled while under way, and only then");
+    }
+
+    protected override void Retry()
+    {
+        var outdatedFrom = _calls.Values.Where(call => call.IsUndone).Min(call => call.Passed?.Place);
+        foreach (var call in _calls.Values)
+        {
+            if (call.Passed is null || call.IsUndone || (call.Passed.Place > outdatedFrom && !call.MustNotRepeat))
+            {
+                call.Reset();
+            }
+        }
+
+        _cleanup.Reset();
+        (_hasFailedCall, _hasCleanupFailed) = (false, false);
     }
 
     private CallReplay Find(string key) =>
@@ -115,92 +138,30 @@ internal sealed class MethodHistoryRules
 
     private bool IsInEndedPass(CallReplay call) => _outline.Stages.Skip(call.Stage).Any(stage => stage.EndsPass && HasPassed(stage));
 
-    private void AddToRun(string type)
-    {
-        switch (type, _stage)
-        {
-            case ("run_started" or "run_forked", Stage.New):
-                _stage = Stage.Live;
-                break;
-            case ("run_admitted" or "signal_received", Stage.Live):
-            case ("request_replied" or "request_refused", Stage.Live or Stage.Stopping):
-            case ("method_interrupted", Stage.Live or Stage.Stopping or Stage.RollingBack):
-            case ("cancel_requested", Stage.Stopping) when !_isCancelled:
-                break;
-            case ("cancel_requested", Stage.Live):
-                (_stage, _isCancelled) = (Stage.Stopping, true);
-                break;
-            case ("method_failed", Stage.Live):
-            case ("cleanup_failed", Stage.Stopping) when _isCancelled:
-                Rule.Holds(_hasFailedCall, "a method fails only if a call has failed since it was started or retried");
-                (_stage, _hasCleanupFailed) = (Stage.Stopping, _isCancelled);
-                break;
-            case ("run_completed", Stage.Live):
-                Rule.Holds(HasReturned, "a run completes only when every call has passed");
-                End();
-                break;
-            case ("run_failed" or "run_cancelled", Stage.Stopping or Stage.RollingBack) when _isCancelled == (type == "run_cancelled"):
-                Rule.Holds((_isCancelled && _stage == Stage.Stopping) || !Undoable.Any(), "a rollback leaves out nothing");
-                End();
-                break;
-            case ("run_retried", Stage.Ended):
-                Retry();
-                break;
-            default:
-                Rule.Holds(false, $"{type} may not happen to a run that is {_stage}");
-                break;
-        }
-    }
-
     private void CheckCall(CallReplay call, string type)
     {
         var stage = _outline.Stages[call.Stage];
         if (type is "step_started" or "step_waiting" or "step_sleeping" or "child_started")
         {
-            Rule.Holds(_stage == Stage.Live, "a stopping run starts nothing but its clean-up");
+            Rule.Holds(Stage == Stage.Live, "a stopping run starts nothing but its clean-up");
             Rule.Holds(HavePassed(call.Stage), "a call starts only after all that the method awaits before it has passed");
             var others = stage.Calls.Count(spec => spec != call.Spec && _calls[spec.Name].IsBusy);
             Rule.Holds(others < stage.Concurrency, "a fan-out's window is never exceeded");
         }
 
         Rule.Holds(
-            type != "step_cancelled" || _stage == Stage.Stopping || (stage.IsRace && HasPassed(stage)), "a live run cancels only a race's losers");
+            type != "step_cancelled" || Stage == Stage.Stopping || (stage.IsRace && HasPassed(stage)), "a live run cancels only a race's losers");
     }
 
     private void AddToRollback(CallReplay call, HistoryRecord entry)
     {
-        Rule.Holds(_stage is Stage.Stopping or Stage.RollingBack, "only a run that is ending rolls back");
+        Rule.Holds(Stage is Stage.Stopping or Stage.RollingBack, "only a run that is ending rolls back");
         Rule.Holds(!IsBusy, "a rollback begins only after running attempts, and the clean-up, have ended");
         Rule.Holds(call == Undoable.FirstOrDefault(), "steps are rolled back once, latest first, but not those of a source or of an ended pass");
-        _stage = Stage.RollingBack;
+        Stage = Stage.RollingBack;
         _rollback ??= (call, new(call.Spec, ReplayState.Idle));
         _rollback.Value.Replay.Add(entry with { Type = $"step_{entry.Type["rollback_".Length..]}" });
         call.IsUndone = entry.Type == "rollback_completed";
         _rollback = call.IsUndone ? null : _rollback;
-    }
-
-    private void End()
-    {
-        Rule.Holds(_rollback is null && !IsBusy, "a run ends only when nothing of it is under way");
-
-        // A failure that came before the cancellation is thrown first.
-        var mustCleanUp = _isCancelled && _hasBegun && !HasReturned && !_hasCleanupFailed;
-        Rule.Holds(mustCleanUp == _cleanup.Passed is not null, "a method cleans up if it is cancelled while under way, and only then");
-        _stage = Stage.Ended;
-    }
-
-    private void Retry()
-    {
-        var outdatedFrom = _calls.Values.Where(call => call.IsUndone).Min(call => call.Passed?.Place);
-        foreach (var call in _calls.Values)
-        {
-            if (call.Passed is null || call.IsUndone || (call.Passed.Place > outdatedFrom && !call.MustNotRepeat))
-            {
-                call.Reset();
-            }
-        }
-
-        _cleanup.Reset();
-        (_stage, _isCancelled, _hasFailedCall, _hasCleanupFailed) = (Stage.Live, false, false, false);
     }
 }
