@@ -51,7 +51,7 @@ internal static class Methods
             {
                 var resumed = await Bench.MedianOfThreeAsync(async () =>
                     (await NewProcess.StartAsync(program, "resume", (await bench.NewDatabaseAsync(database)).ConnectionString, $"{run}"))[0]);
-                Bench.Report($"From a signal to the result after {steps:N0} steps, in a new {build} process", resumed, "ms");
+                Bench.Report($"Resuming after step {steps:N0}, in a new {build} process", resumed, "ms");
             }
         }
     }
