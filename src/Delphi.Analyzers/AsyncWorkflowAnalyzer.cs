@@ -11,6 +11,7 @@ public sealed class AsyncWorkflowAnalyzer : DiagnosticAnalyzer
     private static readonly Func<IOperation, Zones, Diagnostic?>[] MethodRules =
     [
         ForeignAwaits.Check, Blocking.Check, Nondeterminism.Check, Writes.CheckMethod, SwallowedCancellation.Check, LosingWaits.Check,
+        SharedNames.Check, SensitiveNames.Check,
     ];
 
     private static readonly Func<IOperation, Zones, Diagnostic?>[] StepRules = [ContextInStep.Check, Writes.CheckStep, LoopCaptures.Check];

@@ -54,10 +54,20 @@ internal static class Descriptors
         "Task.WhenAny leaves a losing wait open",
         "If this wait loses, it stays open and takes a later signal. Write flow.RaceAsync for Task.WhenAny.");
 
+    public static readonly DiagnosticDescriptor SharedName = Warning(
+        "DELPHI013",
+        "A step in a catch shares its name",
+        "Another step is named '{0}' too. When the run is retried, that one would be given this one's result, and not run. Rename one.");
+
+    public static readonly DiagnosticDescriptor SensitiveName = Warning(
+        "DELPHI014",
+        "A call's name holds a sensitive value",
+        "'{0}' is sensitive, and names and keys are shown as they are. Use an id or the item's position.");
+
     public static ImmutableArray<DiagnosticDescriptor> All { get; } =
     [
         ForeignAwait, LikelyForeignAwait, Blocking, Clock, Randomness, LostWrite, SharedWrite, LoopCapture, ContextInStep, ContextPassedInStep,
-        SwallowedCancellation, LosingWait,
+        SwallowedCancellation, LosingWait, SharedName, SensitiveName,
     ];
 
     public static Diagnostic At(this DiagnosticDescriptor descriptor, IOperation operation, params object[] arguments) =>

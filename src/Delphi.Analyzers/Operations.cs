@@ -57,6 +57,10 @@ internal static class Operations
         _ => null,
     };
 
+    /// <summary>Whether it may throw, be it the same exception or another.</summary>
+    public static bool Rethrows(this ICatchClauseOperation clause) => clause.Handler.Descendants().Any(operation =>
+        operation is IThrowOperation or IInvocationOperation { TargetMethod: { Name: "Throw", ContainingType.Name: "ExceptionDispatchInfo" } });
+
     /// <summary>Whether a root belongs to a workflow's instance, as its fields and its primary constructor's parameters do.</summary>
     public static bool IsWorkflowMember(this ISymbol? root) =>
         root is IFieldSymbol or IPropertySymbol or IParameterSymbol { ContainingSymbol: IMethodSymbol { MethodKind: MethodKind.Constructor } }

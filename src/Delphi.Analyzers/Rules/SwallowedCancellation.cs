@@ -12,7 +12,7 @@ internal static class SwallowedCancellation
 
         // Only the first clause that fits sees the cancellation, and one that names it means to handle it.
         var clause = attempt.Catches.FirstOrDefault(each => NamesCancellation(each) || (each.Filter is null && IsBroad(each.ExceptionType)));
-        return clause is null || NamesCancellation(clause) || clause.Handler.Descendants().Any(Throws)
+        return clause is null || NamesCancellation(clause) || clause.Rethrows()
             ? null
             : Diagnostic.Create(Descriptors.SwallowedCancellation, clause.Syntax.GetFirstToken().GetLocation());
     }
@@ -24,7 +24,4 @@ internal static class SwallowedCancellation
 
     private static bool IsBroad(ITypeSymbol type) =>
         type.FullName() is "System.Object" or "System.Exception" or "System.SystemException" or "System.OperationCanceledException";
-
-    private static bool Throws(IOperation operation) =>
-        operation is IThrowOperation or IInvocationOperation { TargetMethod: { Name: "Throw", ContainingType.Name: "ExceptionDispatchInfo" } };
 }
