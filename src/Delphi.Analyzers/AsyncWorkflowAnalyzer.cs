@@ -17,7 +17,7 @@ public sealed class AsyncWorkflowAnalyzer : DiagnosticAnalyzer
     private static readonly Func<IOperation, Zones, Diagnostic?>[] StepRules = [ContextInStep.Check, Writes.CheckStep, LoopCaptures.Check];
 
     /// <inheritdoc/>
-    public override ImmutableArray<DiagnosticDescriptor> SupportedDiagnostics => Descriptors.All;
+    public override ImmutableArray<DiagnosticDescriptor> SupportedDiagnostics => Descriptors.OfMethods;
 
     /// <inheritdoc/>
     public override void Initialize(AnalysisContext context)

@@ -64,7 +64,12 @@ internal static class Descriptors
         "A call's name holds a sensitive value",
         "'{0}' is sensitive, and names and keys are shown as they are. Use an id or the item's position.");
 
-    public static ImmutableArray<DiagnosticDescriptor> All { get; } =
+    public static readonly DiagnosticDescriptor UnawaitedStep = Warning(
+        "DELPHI015",
+        "A graph's step does not await its task",
+        "This is taken for a synchronous lambda, so its task is never awaited. {0}.");
+
+    public static ImmutableArray<DiagnosticDescriptor> OfMethods { get; } =
     [
         ForeignAwait, LikelyForeignAwait, Blocking, Clock, Randomness, LostWrite, SharedWrite, LoopCapture, ContextInStep, ContextPassedInStep,
         SwallowedCancellation, LosingWait, SharedName, SensitiveName,

@@ -7,6 +7,7 @@ using Delphi.AspNetCore.Events;
 using Delphi.AspNetCore.Graphs;
 using Delphi.AspNetCore.Health;
 using Delphi.AspNetCore.Inbox;
+using Delphi.AspNetCore.Limits;
 using Delphi.AspNetCore.Lineage;
 using Delphi.AspNetCore.Listing;
 using Delphi.AspNetCore.OpenApi;
@@ -51,6 +52,7 @@ public static class DelphiEndpoints
         WorkerRoutes.Map(api);
         OverviewRoutes.Map(api);
         InboxRoutes.Map(api);
+        LimitRoutes.Map(api);
         BulkRoutes.Map(api);
         GraphRoutes.Map(api);
         DashboardRoutes.Map(api, requests);

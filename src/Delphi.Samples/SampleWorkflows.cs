@@ -22,6 +22,7 @@ public static class SampleWorkflows
             .AddWorkflow<ArticleWorkflow>()
             .AddWorkflow<Checksum>()
             .AddWorkflow<Tally>()
-            .AddWorkflow<CountUp>();
+            .AddWorkflow<CountUp>()
+            .AddWorkflow<FanChildren>();
     }
 }

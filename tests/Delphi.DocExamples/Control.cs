@@ -37,8 +37,16 @@ public static class Control
         Node<IReadOnlyList<ItemResult<Charge>>> some = basket.ForEach(b => b.Orders).Try<ChargeCard, Charge>(step => step.Name("try_charge"));
         #endregion
 
+        #region control-try
+        Node<string> outcome = order.Try<ChargeCard, Charge>(step => step.Name("try_card")).Map(result =>
+            result.Succeeded ? result.Output.Id : result.Error.Is<TimeoutException>() ? "no answer" : result.Error.Message);
+        #endregion
+
         #region control-child
         Node<Receipt> receipt = order.ThenWorkflow<Checkout, Receipt>();
+
+        Node<IReadOnlyList<Receipt>> receipts = basket.ForEach(b => b.Orders)
+            .ThenWorkflow<Checkout, Receipt>(child => child.Name("each_order").Retry(2, Backoff.Exponential()));
         #endregion
     }
 }

@@ -25,3 +25,14 @@ public sealed class Purchase(IStock stock, IMail mail) : Workflow<Order, Charge>
     }
     #endregion
 }
+
+public static class FailedRollbacks
+{
+    public static void Configure(WorkflowOptions<Order, Charge> workflow, IMail mail)
+    {
+        #region rollback-failed
+        workflow.OnRollbackFailed((order, failure, _) =>
+            mail.SendAsync("finance@example.com", $"{order.Id}: undo {failure.Step} by hand. It gave {failure.Output}. {failure.Error}"));
+        #endregion
+    }
+}

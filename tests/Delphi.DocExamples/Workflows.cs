@@ -47,3 +47,10 @@ public static class Workflows
         #endregion
     }
 }
+
+#region no-input-or-result
+public sealed class Digest(IMail mail) : Workflow<Nothing, Nothing>
+{
+    protected override Node<Nothing> Define(Node<Nothing> start) => start.Do("send", _ => mail.SendAsync("team@example.com", "All is well"));
+}
+#endregion

@@ -28,6 +28,7 @@ internal static class DashboardRoutes
         pages.Get("/runs/{id}/events", request => RunEventStream.WriteAsync(request.Call));
         pages.Get("/runs/{id}/streams/{name}/events", request => StreamEventStream.WriteAsync(request.Call));
         pages.Get("/inbox", request => request.ShowAsync<InboxPage>());
+        pages.Get("/limits", request => request.ShowAsync<LimitsPage>());
         pages.Get("/workflows", request => request.ShowAsync<WorkflowsPage>());
         pages.Get("/schedules", request => request.ShowAsync<SchedulesPage>());
         pages.Get("/events", request => request.ShowAsync<EventsPage>());

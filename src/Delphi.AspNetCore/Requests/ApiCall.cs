@@ -63,8 +63,8 @@ internal sealed class ApiCall(HttpContext context, DelphiClient root, Caller cal
     };
 
     /// <summary>The body, which must be JSON.</summary>
-    public async Task<JsonElement> ReadJsonAsync() =>
-        (Sent = await JsonBody.ReadAsync(context.Request, root.Serializer.Limits))
+    public async Task<JsonElement> ReadJsonAsync(bool isOptional = false) =>
+        (Sent = await JsonBody.ReadAsync(context.Request, root.Serializer.Limits) ?? (isOptional ? JsonElement.Parse("{}") : default(JsonElement?)))
         ?? throw new DelphiValidationException("The request has no body. Send JSON; {} if there is nothing to say.");
 
     /// <summary>The body as one of the API's own types, none of whose fields may be unknown. An empty body counts as <c>{}</c>.</summary>

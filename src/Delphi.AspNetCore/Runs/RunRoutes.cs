@@ -54,18 +54,19 @@ internal static class RunRoutes
         MapOperation("/retry", call => call.Run.RetryAsync(call.Aborted)).Does("Take a failed or cancelled run up again");
         MapOperation("/steps/{step}/input", async call => await call.Run.AnswerAsync(call.Route("step"), await call.ReadJsonAsync(), call.Aborted))
             .Does("Answer a step that waits for a person").Takes<JsonElement>();
-        MapOperation(
-            "/signals/{name}",
-            async call => await call.Run.SignalAsync(
-                new Signal<JsonElement>(call.Route("name")), await call.ReadJsonAsync(), call.Header("Idempotency-Key"), call.Aborted),
-            StatusCodes.Status202Accepted).Does("Send a run a signal").Takes<JsonElement>().Header("Idempotency-Key");
+        api.Map(HttpMethods.Post, Run + "/signals/{name}", AccessLevel.Operate, async call =>
+        {
+            var (signal, data) = (new Signal<JsonElement>(call.Route("name")), await call.ReadJsonAsync());
+            var receipt = await call.Run.SendSignalAsync(signal, data, call.Header("Idempotency-Key"), call.Aborted);
+            await call.ReplyAsync(receipt, StatusCodes.Status202Accepted);
+        }).Does("Send a run a signal").Takes<JsonElement>().Header("Idempotency-Key").Gives<SignalReceipt>(StatusCodes.Status202Accepted);
 
-        ApiRoute MapOperation(string path, Func<ApiCall, Task> operate, int status = StatusCodes.Status200OK) =>
+        ApiRoute MapOperation(string path, Func<ApiCall, Task> operate) =>
             api.Map(HttpMethods.Post, Run + path, AccessLevel.Operate, async call =>
             {
                 await operate(call);
-                await call.ReplyAsync(new RunReference(call.Run.Id), status);
-            }).Gives<RunReference>(status);
+                await call.ReplyAsync(new RunReference(call.Run.Id));
+            }).Gives<RunReference>();
     }
 
     private static TimeSpan? ReadWait(ApiCall call) => call.Query().Seconds("waitSeconds") is var wait && wait > LongestWait

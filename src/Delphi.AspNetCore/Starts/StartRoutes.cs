@@ -16,7 +16,8 @@ internal static class StartRoutes
         api.Map(HttpMethods.Post, Runs, AccessLevel.Operate, async call =>
         {
             var options = await ReadOptionsAsync(call);
-            await call.ReplyStartedAsync(await call.Client.StartAsync(call.Route("name"), await call.ReadJsonAsync(), options, call.Aborted));
+            var input = await call.ReadJsonAsync(isOptional: call.Client.Catalog.Get(call.Route("name")).InputType == typeof(Nothing));
+            await call.ReplyStartedAsync(await call.Client.StartAsync(call.Route("name"), input, options, call.Aborted));
         }).Does("Start a run").Takes<JsonElement>().Query(Options).Header("Idempotency-Key").Gives<RunReference>(StatusCodes.Status202Accepted);
         api.Map(HttpMethods.Post, Runs + "/batch", AccessLevel.Operate, async call =>
         {

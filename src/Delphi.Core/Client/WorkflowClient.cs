@@ -38,6 +38,12 @@ public static class WorkflowClient
         CancellationToken cancellationToken = default) =>
         workflow.Client.StartAsync<TInput, TOutput>(workflow.Live(), input, options, cancellationToken);
 
+    /// <summary>Starts a workflow that has no input. To give options, pass <c>default</c> as the input before them.</summary>
+    /// <param name="workflow">The client.</param>
+    // With options here, the compiler would blame this overload whenever another workflow is given an input of the wrong type.
+    public static Task<RunHandle<TOutput>> StartAsync<TOutput>(this IWorkflowClient<Workflow<Nothing, TOutput>> workflow) =>
+        workflow.StartAsync(default(Nothing));
+
     /// <summary>A handle on an existing run of the workflow. Nothing is read until it is used.</summary>
     /// <param name="workflow">The client.</param>
     /// <param name="runId">The run.</param>

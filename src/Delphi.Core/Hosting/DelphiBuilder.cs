@@ -31,6 +31,15 @@ public sealed class DelphiBuilder
         return this;
     }
 
+    /// <summary>Runs an interceptor around every attempt in this process. The first to be added is the outermost.</summary>
+    /// <typeparam name="TInterceptor">The interceptor. It is made in each attempt's scope, and so shares scoped services with the step.</typeparam>
+    public DelphiBuilder AddInterceptor<TInterceptor>()
+        where TInterceptor : class, IStepInterceptor
+    {
+        Services.TryAddEnumerable(ServiceDescriptor.Scoped<IStepInterceptor, TInterceptor>());
+        return this;
+    }
+
     /// <summary>Changes settings, after the configuration has been read.</summary>
     /// <param name="configure">The change.</param>
     public DelphiBuilder Configure(Action<DelphiOptions> configure)

@@ -1,3 +1,4 @@
+using Delphi.Authoring.Steps;
 using Delphi.Authoring.Workflows;
 using Delphi.Client;
 using Delphi.Client.Runs;
@@ -108,7 +109,7 @@ public static class DelphiServiceCollectionExtensions
         services.AddMetrics().AddSingleton<EngineMetrics>();
         services.AddSingleton<CodeBinder>();
         services.AddSingleton<Quarantine>();
-        services.AddSingleton<NodeRunner>();
+        services.AddSingleton<NodeRunner>().AddSingleton<ChildStarts>().AddSingleton<Interceptors>();
         services.AddWithClock<KnownStrands>().AddSingleton<MethodCache>().AddSingleton<MethodLoader>().AddSingleton<MethodRunner>();
         services.AddSingleton(provider => ActivatorUtilities.CreateInstance<AttemptRunner>(provider, provider.GetRequiredService<ILogger<Worker>>()));
         services.AddSingleton<WorkerFactory>();

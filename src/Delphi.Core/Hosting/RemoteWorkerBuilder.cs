@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Delphi.Authoring.Steps;
 using Delphi.Authoring.Workflows;
 using Delphi.Features.RemoteWorkers.WorkerSide;
 using Delphi.Hosting;
@@ -36,7 +37,7 @@ public static class RemoteWorkerServiceCollectionExtensions
             var options = provider.GetRequiredService<RemoteWorkerOptions>();
             return new PayloadSerializer(options.Json, options.Limits, logger: provider.GetRequiredService<ILogger<PayloadSerializer>>());
         });
-        services.AddSingleton<WorkflowCatalog>().AddWithClock<WorkerConnection>().AddWithClock<RemoteTaskRunner>();
+        services.AddSingleton<WorkflowCatalog>().AddSingleton<Interceptors>().AddWithClock<WorkerConnection>().AddWithClock<RemoteTaskRunner>();
         services.AddHostedService(EngineClock.CreateWithClock<RemoteWorker>);
 
         // A redirect would carry a step's output somewhere that the configuration does not name.
@@ -67,6 +68,14 @@ public sealed class RemoteWorkerBuilder
     public RemoteWorkerBuilder AddWorkflow(Workflow workflow)
     {
         _workflows.AddWorkflow(workflow);
+        return this;
+    }
+
+    /// <inheritdoc cref="DelphiBuilder.AddInterceptor"/>
+    public RemoteWorkerBuilder AddInterceptor<TInterceptor>()
+        where TInterceptor : class, IStepInterceptor
+    {
+        _workflows.AddInterceptor<TInterceptor>();
         return this;
     }
 

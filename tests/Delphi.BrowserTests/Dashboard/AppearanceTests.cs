@@ -16,7 +16,7 @@ public sealed class AppearanceTests(DashboardApp app, Chromium chromium)
         foreach (var (page, says) in new[]
         {
             ("", "No runs in this period"), ("/runs", "No runs yet"), ("/inbox", "Nothing to answer"), ("/events", "No events yet"),
-            ("/actions", "Nothing is unresolved"), ("/workers", "No remote workers"),
+            ("/actions", "Nothing is unresolved"), ("/workers", "No remote workers"), ("/limits", "Nothing is held back"),
         })
         {
             await tab.GoAsync(home + page);
@@ -28,7 +28,8 @@ public sealed class AppearanceTests(DashboardApp app, Chromium chromium)
         var asking = DashboardApp.PageOf(await tenant.RunUntilAsync("parrot", $"\"{word}\"", RunStatus.WaitingHuman));
         await tenant.PublishAsync(new EventType<string>("invoice.paid"), word, new() { EntityKey = word });
         await tenant.InviteWorkerAsync(word, [word]);
-        string[] lists = ["", "/runs", "/inbox", "/workflows?name=transfer", "/schedules", "/events", "/actions?status=all", "/workers"];
+        await tenant.RunUntilAsync("newsletter", $"\"{word}\"", RunStatus.Completed);
+        string[] lists = ["", "/runs", "/inbox", "/limits", "/workflows?name=transfer", "/schedules", "/events", "/actions?status=all", "/workers"];
         foreach (var page in lists.Select(list => home + list).Concat([failed, $"{failed}?view=history", $"{failed}?view=trace", asking]))
         {
             await tab.GoAsync(page);

@@ -43,6 +43,23 @@ public sealed class ListPageTests(DashboardApp app, Chromium chromium)
     }
 
     [Fact]
+    public async Task A_run_that_is_held_back_says_why_and_leads_to_who_is_ahead_of_it()
+    {
+        var tenant = await app.NewTenantAsync();
+        var first = await tenant.RunUntilAsync("newsletter", "\"<b>ada\"", RunStatus.Completed);
+        var second = await tenant.RunUntilAsync("newsletter", "\"<b>ada\"", RunStatus.Pending);
+        await using var tab = await chromium.OpenAsync(app.Address);
+        await tab.SignInAsync(DashboardApp.PageOf(second));
+        await tab.SeeAsync("#limit", "The throttle of 'newsletter' lets 1 begin");
+
+        await tab["#limit"].ClickAsync();
+
+        await tab.SeeAsync("#limits .tag", "<b>ada");
+        await Expect(tab[$"#limits small:has-text('Held by') [title='{first.Id}']"]).ToBeVisibleAsync();
+        await Expect(tab[$"#limits small:has-text('Next') [title='{second.Id}']"]).ToBeVisibleAsync();
+    }
+
+    [Fact]
     public async Task What_is_typed_in_the_inbox_stays_with_its_question_and_a_late_answer_is_told_so()
     {
         var tenant = await app.NewTenantAsync();

@@ -90,7 +90,11 @@ internal sealed class HistoryRules : RunReplay
 
     protected override void Retry()
     {
-        Reset(RunAgain([], _undone));
+        foreach (var node in RunAgain([], _undone))
+        {
+            _steps[node] = _steps[node].StartOver();
+        }
+
         Array.ForEach(_steps, step => step.Retry());
         _undone.Clear();
     }
@@ -121,7 +125,9 @@ internal sealed class HistoryRules : RunReplay
             Rule.Holds(step.Node.After.All(before => _steps[before].HasPassed), "a step starts only after all it depends on has passed");
         }
 
-        Rule.Holds(entry.Type != "step_kept" || step.Node.Transactional || step.Node.HasRollback, "only a step with effects keeps its result");
+        Rule.Holds(
+            entry.Type != "step_kept" || step.Node.Transactional || step.Node.HasRollback || step.Node.StartsChildren,
+            "only a step with effects keeps its result");
         if (entry.Type == "step_skipped" && step.State == ReplayState.Idle)
         {
             var isDecided = _steps.Take(node).Any(head => node < head.Node.BranchEnd && head.State == ReplayState.Completed);
@@ -134,6 +140,10 @@ internal sealed class HistoryRules : RunReplay
             var start = _steps[step.Node.LoopStart];
             Rule.Holds(++start.Repeats < step.Node.MaxPasses, "a loop makes no more passes than it may");
             Reset(Enumerable.Range(step.Node.LoopStart + 1, node - step.Node.LoopStart));
+        }
+        else if (step is { State: ReplayState.Failed, Node.IsTried: true } && Stage == Stage.Live)
+        {
+            step.Pass();
         }
         else if (step.State is ReplayState.Failed or ReplayState.Cancelled)
         {
@@ -161,6 +171,7 @@ internal sealed class HistoryRules : RunReplay
             _undone.Add(node);
         }
 
+        Array.Find(_steps, step => step.Node.Kind == NodeKind.OnRollbackFailed)?.CallsOwed += entry.Type == "rollback_failed" ? 1 : 0;
         _rollback = entry.Type is "rollback_completed" or "rollback_failed" ? null : _rollback;
     }
 

@@ -26,6 +26,8 @@ internal enum ReplayState
 internal sealed class StepReplay(NodeSpec node, ReplayState state)
 {
     private StepReplay[]? _items;
+    private StepReplay[]? _keptItems;
+    private bool _hasBegunItem;
     private int _attempt;
     private int _callsRunning;
 
@@ -48,9 +50,9 @@ internal sealed class StepReplay(NodeSpec node, ReplayState state)
     public void Add(HistoryRecord entry)
     {
         State = State == ReplayState.Resumable ? ReplayState.FannedOut : State;
-        if (entry.Item is { } item)
+        if (entry.Item is { } index)
         {
-            AddToItem(item, entry);
+            AddToItem(index, entry);
             return;
         }
 
@@ -64,11 +66,24 @@ internal sealed class StepReplay(NodeSpec node, ReplayState state)
 
         Rule.Holds(entry.Attempt is null || entry.Attempt == _attempt, "attempts are numbered in order, and a released one does not count");
         _attempt -= entry.Type is "step_released" or "step_deferred" ? 1 : 0;
+        _attempt = entry.Type == "child_retrying" ? 0 : _attempt;
         if (entry.Type == "step_fanned_out")
         {
             var count = int.Parse(entry.Detail!.Split(' ')[0], CultureInfo.InvariantCulture);
-            _items = [.. Enumerable.Range(0, count).Select(_ => new StepReplay(node with { Kind = NodeKind.Step }, ReplayState.Idle))];
+            var item = node with { Kind = node.StartsChildren ? NodeKind.Child : NodeKind.Step };
+            _items = _keptItems ?? [.. Enumerable.Range(0, count).Select(_ => new StepReplay(item, ReplayState.Idle))];
         }
+    }
+
+    /// <summary>Takes a failure as its result.</summary>
+    public void Pass() => State = ReplayState.Completed;
+
+    /// <summary>What it is once a retry has found it outdated. It begins afresh, except that children are not started again.</summary>
+    public StepReplay StartOver()
+    {
+        var keeps = node.StartsChildren && _hasBegunItem && !HasPassed;
+        Retry();
+        return new(node, ReplayState.Idle) { _keptItems = keeps ? _items ?? _keptItems : null, _hasBegunItem = keeps };
     }
 
     public void AddToCallback(HistoryRecord entry)
@@ -93,7 +108,8 @@ internal sealed class StepReplay(NodeSpec node, ReplayState state)
 
     private ReplayState? Next(string type) => (type, State) switch
     {
-        ("step_started", ReplayState.Idle or ReplayState.Requeued) when !AwaitsSignal && _items is null => ReplayState.Running,
+        ("step_started", ReplayState.Idle or ReplayState.Requeued) when (!AwaitsSignal || node.ComputesTimeout) && _items is null =>
+            ReplayState.Running,
         ("step_started", ReplayState.Completed) when node.Kind == NodeKind.SignalHandler => ReplayState.Running,
         ("step_resumed", ReplayState.Waiting or ReplayState.Requeued) when AwaitsSignal => ReplayState.Running,
         ("step_resumed", ReplayState.FannedOut or ReplayState.Requeued)
@@ -101,10 +117,11 @@ internal sealed class StepReplay(NodeSpec node, ReplayState state)
             ReplayState.Running,
         ("step_retrying" or "step_released" or "step_deferred", ReplayState.Running) => ReplayState.Requeued,
         ("step_waiting", ReplayState.Idle) when AwaitsSignal => ReplayState.Waiting,
-        ("step_waiting", ReplayState.Running) when node.Kind == NodeKind.Human => ReplayState.Waiting,
+        ("step_waiting", ReplayState.Running) when node.Kind == NodeKind.Human || node.ComputesTimeout => ReplayState.Waiting,
         ("step_answered", ReplayState.Waiting) when node.Kind == NodeKind.Human => ReplayState.Waiting,
         ("step_sleeping", ReplayState.Running) when node.Kind == NodeKind.Sleep => ReplayState.Waiting,
         ("child_started", ReplayState.Running) when node.Kind == NodeKind.Child => ReplayState.Waiting,
+        ("child_retrying", ReplayState.Waiting) when node.ChildRetries > 0 => ReplayState.Requeued,
         ("step_fanned_out", ReplayState.Running) when node.Kind == NodeKind.FanOut => ReplayState.FannedOut,
         ("loop_repeated", ReplayState.Running) when node.Kind == NodeKind.LoopEnd => ReplayState.Idle,
         ("step_kept", ReplayState.Idle) => ReplayState.Completed,
@@ -113,7 +130,7 @@ internal sealed class StepReplay(NodeSpec node, ReplayState state)
         ("step_failed", ReplayState.Running or ReplayState.FannedOut) => ReplayState.Failed,
         ("step_failed", ReplayState.Waiting) when node.Kind == NodeKind.Child => ReplayState.Failed,
         ("step_skipped", ReplayState.Idle) => ReplayState.Bypassed,
-        ("step_skipped", ReplayState.Waiting) when node.WaitTimeout is not null => ReplayState.TimedOut,
+        ("step_skipped", ReplayState.Waiting) when node.WaitTimeout is not null || node.ComputesTimeout => ReplayState.TimedOut,
         ("step_cancelled", ReplayState.Idle or ReplayState.Running or ReplayState.Requeued or ReplayState.Waiting or ReplayState.FannedOut) =>
             ReplayState.Cancelled,
         ("step_cancelled", ReplayState.Completed) when node.Kind == NodeKind.SignalHandler => ReplayState.Cancelled,
@@ -123,6 +140,7 @@ internal sealed class StepReplay(NodeSpec node, ReplayState state)
     private void AddToItem(int item, HistoryRecord entry)
     {
         Rule.Holds(State is ReplayState.FannedOut or ReplayState.Failed && item < _items?.Length, "an item belongs to a fan-out that is under way");
+        _hasBegunItem = true;
         _items![item].Add(entry with { Item = null });
         Rule.Holds(_items.Count(other => other.IsBusy) <= node.Concurrency, "a fan-out's window is never exceeded");
         if (entry.Type == "step_failed" && !node.CollectsErrors)

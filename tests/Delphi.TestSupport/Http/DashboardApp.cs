@@ -47,6 +47,8 @@ public sealed class DashboardApp : ApiFixture
         .Configure(options => (options.Events.MaxAttempts, options.Worker.MaxCachedMethods) = (1, 0))
         .AddWorkflow(Shipment)
         .AddWorkflow(new Flow<Transfer, Transfer>(transfer => transfer.Then("send", t => t), name: "transfer"))
+        .AddWorkflow(new Flow<string, string>(
+            text => text.Then("send", t => t), workflow => workflow.Throttle(1, TimeSpan.FromDays(1), key: text => text), "newsletter"))
         .AddWorkflow(new Flow<int, int>(Import, name: "import"))
         .AddWorkflow(new Flow<string, string>(
             text => text.Then(

@@ -46,7 +46,7 @@ internal static partial class Analysis
         var compilation = CSharpCompilation.Create("App", [CSharpSyntaxTree.ParseText(source)], Libraries, new(OutputKind.DynamicallyLinkedLibrary));
 
         // The compiler's errors count too, and so does an exception in the analyzer, which is a diagnostic with no line.
-        var found = (await compilation.WithAnalyzers([new AsyncWorkflowAnalyzer()]).GetAllDiagnosticsAsync())
+        var found = (await compilation.WithAnalyzers([new AsyncWorkflowAnalyzer(), new GraphAnalyzer()]).GetAllDiagnosticsAsync())
             .Where(each => each.Severity == DiagnosticSeverity.Error || !each.Id.StartsWith("CS", StringComparison.Ordinal))
             .ToLookup(
                 each => each.Location.GetLineSpan().StartLinePosition.Line,

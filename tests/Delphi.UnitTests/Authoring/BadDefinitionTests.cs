@@ -15,7 +15,19 @@ public sealed class BadDefinitionTests
         ["a slash in a step name"] = Case(n => n.Then("a/b", x => x), "'a/b'", "may not hold '/'"),
         ["a long step name"] = Case(n => n.Then(new string('s', 1025), x => x), "1,025", "MaxNameLength"),
         ["too many steps"] = Case(n => Enumerable.Range(0, 1001).Aggregate(n, (at, i) => at.Then($"s{i}", x => x)), "1,001", "MaxSteps"),
-        ["a task as output"] = Case(n => n.Then("a", x => Task.FromResult(x)).Map(_ => 1), "'a'", "Await it"),
+        ["a task as output"] = Case(n => n.Then("a", x => Task.Delay(x)).Map(_ => 1), "'a'", "Await it", "use Do"),
+        ["a limit of none"] = Case(n => n.Then("a", x => x, step => step.Concurrency(0)), "'a'", "limit"),
+        ["a key from another type"] = Case(n => n.Then("a", x => x, step => step.Concurrency(1, (string key) => key)), "'a'", "Int32", "String"),
+        ["a shared limit of two sizes"] = Case(
+            n => n.Then("a", x => x, step => step.Concurrency(new SharedLimit("bank", 1)))
+                .Then("b", x => x, step => step.Concurrency(new SharedLimit("bank", 2))),
+            "'bank'",
+            "Declare it once"),
+        ["negative retries of a child"] = Case(n => n.ThenWorkflow<Child, int>(child => child.Retry(-1)), "'child'", "retries"),
+        ["two singletons"] = (
+            [new Flow<int, int>(n => n, flow => flow.Singleton(WhileRunning.SkipNewer).Singleton(WhileRunning.CancelOlder))], ["Singleton twice"]),
+        ["a longest wait under the quiet period"] =
+            ([new Flow<int, int>(n => n, flow => flow.Debounce(TimeSpan.FromHours(1), longestWait: TimeSpan.FromMinutes(1)))], ["longestWait"]),
         ["an abstract output"] = Case(n => n.Then<IComparable>("a", x => x).Map(_ => 1), "'a'", "IComparable", "JsonDerivedType"),
         ["clashing JSON names"] = Case(n => n.Then("a", x => new Clashing(x, x)).Map(_ => 1), "'a'", "Clashing", "collides"),
         ["no result"] = Case(_ => null!, "null", "local variables"),

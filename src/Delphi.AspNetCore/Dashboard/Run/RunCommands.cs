@@ -18,8 +18,7 @@ internal static class RunCommands
         MapChange("pause", "The run is paused.", (run, _, stop) => run.PauseAsync(stop));
         MapChange("resume", "The run is resumed.", (run, _, stop) => run.ResumeAsync(stop));
         MapChange("retry", "The run is being retried.", (run, _, stop) => run.RetryAsync(stop));
-        MapChange("signal", "The signal was sent.", (run, form, stop) =>
-            run.SignalAsync(new Signal<JsonElement>(form.Required("name")), form.Json("data"), cancellationToken: stop));
+        pages.Post("/runs/{id}/signal", SignalAsync);
         pages.Post("/runs/{id}/answer", AnswerAsync);
         pages.Post("/runs/{id}/request", (request, form) => RequestAsync(request, form, requests));
         pages.Post("/runs/{id}/fork", async (request, form) =>
@@ -31,6 +30,13 @@ internal static class RunCommands
                 await change(request.Call.Run, form, request.Aborted);
                 return new(request.Link($"/runs/{request.Call.Run.Id}"), notice);
             });
+    }
+
+    private static async Task<FormResult> SignalAsync(PageRequest request, PostedForm form)
+    {
+        var signal = new Signal<JsonElement>(form.Required("name"));
+        var receipt = await request.Call.Run.SendSignalAsync(signal, form.Json("data"), cancellationToken: request.Aborted);
+        return new(request.Link($"/runs/{receipt.RunId}"), $"The signal was sent. {receipt.Warning}".TrimEnd());
     }
 
     // Sending the same form again, as after a timeout, makes no second request. Correcting its data does.

@@ -47,7 +47,7 @@ internal static class Timeline
 
     private static string ToneAfter(string tone, string ending) => (tone, ending) switch
     {
-        (_, "step_failed" or "step_retrying" or "rollback_failed" or "rollback_retrying") => "bad",
+        (_, "step_failed" or "step_retrying" or "child_retrying" or "rollback_failed" or "rollback_retrying") => "bad",
         ("busy", "step_cancelled" or "step_released" or "step_deferred") => "idle",
         ("busy", _) => "good",
         _ => tone,

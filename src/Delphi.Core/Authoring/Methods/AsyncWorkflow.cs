@@ -1,9 +1,5 @@
-using System.Diagnostics;
-using System.Reflection;
 using Delphi.Authoring.Methods;
-using Delphi.Authoring.Steps;
 using Delphi.Authoring.Workflows;
-using Delphi.Model.Definitions;
 
 namespace Delphi;
 
@@ -23,19 +19,28 @@ public abstract class AsyncWorkflow<TInput, TOutput> : Workflow<TInput, TOutput>
     protected abstract Task<TOutput> RunAsync(TInput input, WorkflowContext flow);
 
     /// <inheritdoc/>
-    protected sealed override Node<TOutput> Define(Node<TInput> input) => input.Add<TOutput>(
-        new() { Name = "$method", Kind = NodeKind.Method, After = [] }, NodeCode.Of<TInput, TOutput>(_ => throw new UnreachableException()));
+    protected sealed override Node<TOutput> Define(Node<TInput> input) => MethodDefinition.Define<TInput, TOutput>(input);
 
-    private protected sealed override void Declare(GraphBuilder graph)
+    private protected sealed override void Declare(GraphBuilder graph) => MethodDefinition.DeclareSignals(GetType(), graph);
+}
+
+/// <summary>A workflow written as an async method that gives no result. See <see cref="AsyncWorkflow{TInput, TOutput}"/>.</summary>
+/// <typeparam name="TInput">What a run is started with.</typeparam>
+public abstract class AsyncWorkflow<TInput> : Workflow<TInput, Nothing>, IMethodWorkflow
+{
+    async Task<object?> IMethodWorkflow.RunAsync(object? input, WorkflowContext flow)
     {
-        const BindingFlags Own = BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
-        for (var type = GetType(); type is not null; type = type.BaseType)
-        {
-            foreach (var signal in type.GetFields(Own).Where(field => field.FieldType.IsAssignableTo(typeof(Signal)))
-                .Select(field => field.GetValue(null)))
-            {
-                graph.Declare((Signal?)signal ?? throw new WorkflowDefinitionException($"A static signal of {type.Name} is null."));
-            }
-        }
+        await RunAsync((TInput)input!, flow);
+        return default(Nothing);
     }
+
+    /// <summary>The workflow. Its signals and requests are the static members of its class.</summary>
+    /// <param name="input">The run's input.</param>
+    /// <param name="flow">Runs steps, and waits.</param>
+    protected abstract Task RunAsync(TInput input, WorkflowContext flow);
+
+    /// <inheritdoc/>
+    protected sealed override Node<Nothing> Define(Node<TInput> input) => MethodDefinition.Define<TInput, Nothing>(input);
+
+    private protected sealed override void Declare(GraphBuilder graph) => MethodDefinition.DeclareSignals(GetType(), graph);
 }

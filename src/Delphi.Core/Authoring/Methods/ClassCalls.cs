@@ -26,12 +26,17 @@ public static class ClassCalls
     }
 
     /// <summary>Starts the child, and gives its result. Waiting for it holds no slot.</summary>
-    /// <param name="child">From <see cref="WorkflowContext.Child{TWorkflow}"/>.</param>
+    /// <param name="child">From <see cref="WorkflowContext.Child{TWorkflow}(string)"/>.</param>
     /// <param name="input">The child's input.</param>
     /// <exception cref="StepFailedException">Its input is not valid, or it failed or was cancelled.</exception>
     public static Task<TOutput> RunAsync<TInput, TOutput>(this IChildCall<Workflow<TInput, TOutput>> child, TInput input)
     {
         var call = (ChildCall)child;
-        return call.Flow.RunChild<TOutput>(call.Class, call.Name, input);
+        return call.Flow.RunChild<TOutput>(call.Class, call.Spec, input);
     }
+
+    /// <summary>Starts a child that takes no input, and gives its result.</summary>
+    /// <param name="child">The child.</param>
+    /// <exception cref="StepFailedException">It failed or was cancelled.</exception>
+    public static Task<TOutput> RunAsync<TOutput>(this IChildCall<Workflow<Nothing, TOutput>> child) => child.RunAsync(default);
 }

@@ -17,7 +17,7 @@ internal static class FirstTurn
     /// <summary>Null unless the method's latest first turn in this process was of that kind too. So a client's code never speaks for a run.</summary>
     public static Call[]? TryTake(MethodCode code, NewRun run)
     {
-        if (!code.BeginsWithSteps || run is not { Delay.Ticks: 0, Permit: null })
+        if (!code.BeginsWithSteps || run is not { Delay.Ticks: 0, Permit: null, Gates: null })
         {
             return null;
         }

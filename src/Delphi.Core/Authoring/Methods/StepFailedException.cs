@@ -26,7 +26,7 @@ public sealed class StepFailedException : DelphiException
     /// <summary>Whether that exception was of a type, or of one derived from it. A timeout is a <see cref="TimeoutException"/>.</summary>
     /// <typeparam name="TException">The type.</typeparam>
     public bool Is<TException>()
-        where TException : Exception => typeof(TException) == typeof(Exception) || _types.Contains(typeof(TException).ToString());
+        where TException : Exception => new StepError(Error, _types).Is<TException>();
 }
 
 /// <summary>The run has been cancelled. Its method may run steps to clean up, but can wait for nothing else.</summary>

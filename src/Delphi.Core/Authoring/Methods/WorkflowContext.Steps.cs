@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Delphi.Authoring.Methods;
 using Delphi.Authoring.Steps;
 using Delphi.Authoring.Workflows;
@@ -33,7 +34,7 @@ public sealed partial class WorkflowContext
         OpenLambda<object?>(
             name,
             configure,
-            NodeCode.OfAction<object?>((_, step) => run(step)) with { Rollback = rollback is null ? null : (_, _, step) => rollback(step) });
+            NodeCode.OfAction<object?>((_, step) => run(step), rollback is null ? null : (_, step) => rollback(step)));
 
     /// <summary>Runs a step that has no use for its context.</summary>
     /// <typeparam name="T">What the step returns.</typeparam>
@@ -66,7 +67,14 @@ public sealed partial class WorkflowContext
     /// <typeparam name="TWorkflow">The child, which must be registered too.</typeparam>
     /// <param name="name">The call's name; the child's class name in snake case by default.</param>
     public IChildCall<TWorkflow> Child<TWorkflow>(string? name = null)
-        where TWorkflow : Workflow => new ChildCall<TWorkflow>(this, name ?? DefaultName.Of(typeof(TWorkflow), "Workflow"));
+        where TWorkflow : Workflow => Child<TWorkflow>(child => _ = name is null ? child : child.Name(name));
+
+    /// <summary>The same, with options.</summary>
+    /// <typeparam name="TWorkflow">The child, which must be registered too.</typeparam>
+    /// <param name="configure">Names the call, or has the child retried.</param>
+    [OverloadResolutionPriority(-1)]
+    public IChildCall<TWorkflow> Child<TWorkflow>(Action<ChildOptions> configure)
+        where TWorkflow : Workflow => new ChildCall<TWorkflow>(this, ChildOptions.Describe(typeof(TWorkflow), NodeKind.Child, configure));
 
     internal Task<TOutput> RunStepClass<TInput, TOutput>(Type type, Action<StepOptions>? configure, TInput input)
     {
@@ -77,14 +85,16 @@ public sealed partial class WorkflowContext
             : step.Describe(NodeKind.Step, configure);
         var isDeclared = spec.Labels is { } labels && remote.Exists(node => node.Spec.Name == spec.Name && node.Spec.Labels!.SequenceEqual(labels));
         var json = Serializer.Write(input, step.Code.Input, $"The input of '{spec.Name}'");
-        return OpenStep<TOutput>(spec.Name, spec with { Name = "" }, step.Code, json, isDeclared);
+        StepOptions.CheckKeys(spec, step.Code.Input);
+        return OpenStep<TOutput>(
+            spec.Name, spec with { Name = "", Limits = spec.Limits?.Select(limit => limit.For(input)).ToArray() }, step.Code, json, isDeclared);
     }
 
-    internal Task<TOutput> RunChild<TOutput>(Type type, string name, object? input)
+    internal Task<TOutput> RunChild<TOutput>(Type type, NodeSpec spec, object? input)
     {
         var (catalog, child) = (_method.Setup.Code.Catalog, _method.Setup.Code.Catalog.Get(type));
         var json = Serializer.Write(input, child.InputType, child.InputSubject);
-        var call = Describe(name, StepOptions.Describe("", NodeKind.Child), json);
+        var call = Describe(spec.Name, spec with { Name = "" }, json);
         var subject = $"The output of '{call.Key}'";
         var isOwn = catalog.WritesOutputOf(child.Definition, child.Definition.Result);
         return Open(new OpenCall<TOutput>(
@@ -98,6 +108,11 @@ public sealed partial class WorkflowContext
     private Task<T> OpenLambda<T>(string name, Action<StepOptions>? configure, NodeCode code)
     {
         var spec = configure is null ? null : StepOptions.Describe(name, NodeKind.Step, configure);
+        if (spec?.Limits?.Any(limit => limit.ComputesKey) == true)
+        {
+            throw new WorkflowDefinitionException($"The step '{spec.Name}' has no input to compute a key from. Give its limit the key itself.");
+        }
+
         return OpenStep<T>(spec?.Name ?? name, spec is null ? Call.PlainStep : spec with { Name = "" }, code, input: null);
     }
 

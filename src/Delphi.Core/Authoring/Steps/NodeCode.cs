@@ -13,9 +13,15 @@ internal sealed record NodeCode(Type Input, Type Output, Func<object?, StepConte
 
     public Type? ChildWorkflow { get; init; }
 
+    /// <summary>For a handler or a callback that is given the run's input beside its own: gives its code for one run.</summary>
+    public Func<object?, NodeCode>? ForRunInput { get; init; }
+
+    /// <summary>Computes how long a wait lasts.</summary>
+    public Func<object?, TimeSpan>? WaitTimeout { get; init; }
+
     public static NodeCode Of<TInput, TOutput>(
         Func<TInput, StepContext, Task<TOutput>> run, Func<TInput, TOutput, StepContext, Task>? rollback = null) =>
-        new(typeof(TInput), typeof(TOutput), async (input, context) => await run((TInput)input!, context))
+        new(typeof(TInput), typeof(TOutput), async (input, context) => await (run((TInput)input!, context) ?? throw NoTask(context)))
         {
             Rollback = rollback is null ? null : (input, output, context) => rollback((TInput)input!, (TOutput)output!, context),
         };
@@ -23,12 +29,29 @@ internal sealed record NodeCode(Type Input, Type Output, Func<object?, StepConte
     public static NodeCode Of<TInput, TOutput>(Func<TInput, TOutput> compute) =>
         new(typeof(TInput), typeof(TOutput), (input, _) => Task.FromResult<object?>(compute((TInput)input!)));
 
-    public static NodeCode OfAction<TInput>(Func<TInput, StepContext, Task> action) =>
-        Of<TInput, object?>(async (input, context) =>
-        {
-            await action(input, context);
-            return null;
-        });
+    public static NodeCode OfChild<TInput>(Type workflow) => Of<TInput, TInput>(input => input) with { ChildWorkflow = workflow };
+
+    public static NodeCode OfRunInput<TRunInput>(Func<TRunInput, NodeCode> code) =>
+        code(default!) with { ForRunInput = input => code((TRunInput)input!) };
+
+    public static NodeCode OfAction<TInput>(Func<TInput, StepContext, Task> action, Func<TInput, StepContext, Task>? rollback = null) =>
+        Of<TInput, object?>(
+            async (input, context) =>
+            {
+                await (action(input, context) ?? throw NoTask(context));
+                return null;
+            },
+            rollback is null ? null : (input, _, context) => rollback(input, context));
+
+    public static Func<TInput, StepContext, Task<Nothing>> WithoutOutput<TInput>(Func<TInput, StepContext, Task> action) => async (input, context) =>
+    {
+        await (action(input, context) ?? throw NoTask(context));
+        return default;
+    };
+
+    // A lambda that returns null or default fits the asynchronous shape too, and is taken for one.
+    private static InvalidOperationException NoTask(StepContext context) =>
+        new($"The step '{context.StepName}' returned null in place of a task. For a null output, cast it: (string?)null.");
 }
 
 /// <summary>What a loop's last node computes: the pass's value, and whether it is the final one.</summary>

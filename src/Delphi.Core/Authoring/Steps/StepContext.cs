@@ -49,5 +49,8 @@ public abstract partial class StepContext
     /// <summary>The transaction in which Delphi will record the step's completion. Do not commit it or roll it back.</summary>
     public abstract NpgsqlTransaction Transaction { get; }
 
+    /// <summary>Set while the step's input is made or its output is written. <c>Try</c> does not catch what is thrown then.</summary>
+    internal bool IsConvertingValue { get; set; }
+
     internal abstract TimeProvider Clock { get; }
 }

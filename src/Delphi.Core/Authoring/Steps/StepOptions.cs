@@ -44,6 +44,38 @@ public sealed class StepOptions
         return Set(Spec with { Labels = labels.Length == 0 ? null : [.. labels.Distinct().Order(StringComparer.Ordinal)] });
     }
 
+    /// <summary>Lets only so many attempts of the step run at once, across a tenant's runs and all processes.</summary>
+    /// <param name="limit">How many.</param>
+    /// <param name="key">The limit then holds for each key.</param>
+    public StepOptions Concurrency(int limit, string? key = null) => Add(Own(limit).WithKey(key));
+
+    /// <summary>The same for each key that the step's input gives.</summary>
+    /// <typeparam name="TInput">The step's input; in a fan-out, an item.</typeparam>
+    /// <param name="limit">How many.</param>
+    /// <param name="key">Computes the key.</param>
+    public StepOptions Concurrency<TInput>(int limit, Func<TInput, string> key) => Add(Own(limit).KeyedBy(key));
+
+    /// <summary>Has each attempt take a place under a limit that other steps share. A step may have several, beside its own.</summary>
+    /// <param name="limit">The limit.</param>
+    /// <param name="key">The limit then holds for each key.</param>
+    public StepOptions Concurrency(SharedLimit limit, string? key = null) => Add(Shared(limit).WithKey(key));
+
+    /// <summary>The same for each key that the step's input gives.</summary>
+    /// <typeparam name="TInput">The step's input; in a fan-out, an item.</typeparam>
+    /// <param name="limit">The limit.</param>
+    /// <param name="key">Computes the key.</param>
+    public StepOptions Concurrency<TInput>(SharedLimit limit, Func<TInput, string> key) => Add(Shared(limit).KeyedBy(key));
+
+    /// <summary>Refuses a key's code that cannot take the step's input.</summary>
+    internal static void CheckKeys(NodeSpec spec, Type input)
+    {
+        if (spec.Limits?.Select(limit => limit.KeyCode?.Input).FirstOrDefault(type => type?.IsAssignableFrom(input) == false) is { } wrong)
+        {
+            throw new WorkflowDefinitionException(
+                $"The step '{spec.Name}' takes {input.Name}, but the key of its limit is computed from {wrong.Name}.");
+        }
+    }
+
     internal static NodeSpec Describe(string name, NodeKind kind, Action<StepOptions>? configure = null) =>
         Change(new() { Name = name, Kind = kind, After = [], Retries = DefaultRetries }, configure);
 
@@ -66,6 +98,20 @@ public sealed class StepOptions
         ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(timeout, TimeSpan.Zero);
         return timeout;
     }
+
+    private static FlowLimit Own(int limit)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(limit);
+        return new(LimitKind.Step, Name: null, limit);
+    }
+
+    private static FlowLimit Shared(SharedLimit limit)
+    {
+        ArgumentNullException.ThrowIfNull(limit);
+        return new(LimitKind.Shared, limit.Name, limit.Limit);
+    }
+
+    private StepOptions Add(FlowLimit limit) => Set(Spec with { Limits = [.. (Spec.Limits ?? []).Where(other => !other.IsLike(limit)), limit] });
 
     private StepOptions Set(NodeSpec spec)
     {

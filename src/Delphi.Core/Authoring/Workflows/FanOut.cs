@@ -4,9 +4,9 @@ using Delphi.Model.Definitions;
 
 namespace Delphi;
 
-/// <summary>A list whose items are each about to go through a step. Results keep the list's order.</summary>
+/// <summary>A list whose items are each about to go through a step or a child workflow. Results keep the list's order.</summary>
 /// <typeparam name="TItem">The items' type.</typeparam>
-public sealed class FanOut<TItem>
+public sealed partial class FanOut<TItem>
 {
     private readonly Node<IEnumerable<TItem>> _items;
     private readonly int _concurrency;
@@ -55,6 +55,32 @@ public sealed class FanOut<TItem>
         Action<StepOptions>? configure = null,
         Func<TItem, TOutput, StepContext, Task>? rollback = null) =>
         Add<ItemResult<TOutput>>(StepOptions.Describe(name, NodeKind.FanOut, configure), NodeCode.Of(run, rollback), collect: true);
+
+    /// <summary>Runs a lambda that has no output for each item. An item that fails for good fails the run.</summary>
+    /// <param name="name">The step's name.</param>
+    /// <param name="run">Makes one attempt at one item.</param>
+    /// <param name="configure">Changes each item's retries and timeouts.</param>
+    /// <param name="rollback">Undoes one item when the run fails.</param>
+    public Node<Nothing> Do(
+        string name, Func<TItem, StepContext, Task> run, Action<StepOptions>? configure = null, Func<TItem, StepContext, Task>? rollback = null) =>
+        Add<object?>(StepOptions.Describe(name, NodeKind.FanOut, configure), NodeCode.OfAction(run, rollback), collect: false);
+
+    /// <summary>Runs a child workflow for each item. One that fails for good fails the run, which cancels the others that are under way.</summary>
+    /// <typeparam name="TWorkflow">The child, which must be registered too.</typeparam>
+    /// <typeparam name="TOutput">What it returns.</typeparam>
+    /// <param name="configure">Names the step, or has each child retried.</param>
+    public Node<IReadOnlyList<TOutput>> ThenWorkflow<TWorkflow, TOutput>(Action<ChildOptions>? configure = null)
+        where TWorkflow : Workflow<TItem, TOutput> => AddChildren<TOutput>(typeof(TWorkflow), configure, collect: false);
+
+    /// <summary>Runs a child workflow for each item, and collects errors beside results instead of failing.</summary>
+    /// <typeparam name="TWorkflow">The child, which must be registered too.</typeparam>
+    /// <typeparam name="TOutput">What it returns.</typeparam>
+    /// <param name="configure">Names the step, or has each child retried first.</param>
+    public Node<IReadOnlyList<ItemResult<TOutput>>> TryWorkflow<TWorkflow, TOutput>(Action<ChildOptions>? configure = null)
+        where TWorkflow : Workflow<TItem, TOutput> => AddChildren<ItemResult<TOutput>>(typeof(TWorkflow), configure, collect: true);
+
+    private Node<IReadOnlyList<TResult>> AddChildren<TResult>(Type workflow, Action<ChildOptions>? configure, bool collect) => Add<TResult>(
+        ChildOptions.Describe(workflow, NodeKind.FanOut, configure) with { StartsChildren = true }, NodeCode.OfChild<TItem>(workflow), collect);
 
     private Node<IReadOnlyList<TResult>> Add<TResult>(NodeSpec spec, NodeCode code, bool collect) =>
         _items.Add<IReadOnlyList<TResult>>(spec with { Concurrency = _concurrency, CollectsErrors = collect }, code);

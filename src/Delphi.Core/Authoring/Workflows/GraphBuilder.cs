@@ -150,6 +150,7 @@ internal sealed class GraphBuilder(PayloadSerializer serializer)
         }
 
         CheckOutput(spec, code.Output, serializer);
+        StepOptions.CheckKeys(spec, code.Input);
     }
 }
 

@@ -23,6 +23,9 @@ internal sealed record WorkflowSettings(string Name)
 
     public Func<object, string>? ConcurrencyKey { get; init; }
 
+    /// <summary>Its debounce, singleton and throttle.</summary>
+    public FlowLimit[] Gates { get; init; } = [];
+
     public Func<object, IEnumerable<string>>[] Validators { get; init; } = [];
 
     /// <summary>What features add to a workflow, such as its schedules.</summary>

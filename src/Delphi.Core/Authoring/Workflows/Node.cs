@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Delphi.Authoring.Steps;
 using Delphi.Authoring.Workflows;
 using Delphi.Model.Definitions;
@@ -16,6 +17,10 @@ public sealed partial class Node<T>
 
     /// <summary>The branch or loop that this was made in.</summary>
     internal GraphBlock? Block { get; }
+
+    /// <summary>Drops the value, so that a workflow without a result can return any node.</summary>
+    /// <param name="node">The node.</param>
+    public static implicit operator Node<Nothing>(Node<T> node) => (node ?? throw GraphBuilder.StrayNode()).Map(_ => default(Nothing));
 
     /// <summary>Passes this value to a step class.</summary>
     /// <typeparam name="TStep">The step. It need not be registered with dependency injection.</typeparam>
@@ -52,21 +57,53 @@ public sealed partial class Node<T>
     /// <param name="configure">Changes the step's retries or timeouts.</param>
     /// <param name="rollback">Undoes the step when the run fails.</param>
     public Node<T> Do(
-        string name, Func<T, StepContext, Task> run, Action<StepOptions>? configure = null, Func<T, StepContext, Task>? rollback = null)
-    {
-        var code = NodeCode.OfAction(run) with { Rollback = rollback is null ? null : (input, _, context) => rollback((T)input!, context) };
-        return After(Add<object?>(StepOptions.Describe(name, NodeKind.Step, configure), code));
-    }
+        string name, Func<T, StepContext, Task> run, Action<StepOptions>? configure = null, Func<T, StepContext, Task>? rollback = null) =>
+        After(Add<object?>(StepOptions.Describe(name, NodeKind.Step, configure), NodeCode.OfAction(run, rollback)));
 
     /// <summary>Runs another workflow with this value as its input, and waits for its result. The child ends when its parent does.</summary>
     /// <typeparam name="TWorkflow">The child, which must be registered too.</typeparam>
     /// <typeparam name="TOutput">What the child returns.</typeparam>
     /// <param name="name">The step's name; the child's class name in snake case by default.</param>
     public Node<TOutput> ThenWorkflow<TWorkflow, TOutput>(string? name = null)
+        where TWorkflow : Workflow<T, TOutput> => ThenWorkflow<TWorkflow, TOutput>(child => _ = name is null ? child : child.Name(name));
+
+    /// <summary>The same, with options.</summary>
+    /// <typeparam name="TWorkflow">The child, which must be registered too.</typeparam>
+    /// <typeparam name="TOutput">What the child returns.</typeparam>
+    /// <param name="configure">Names the step, or has the child retried.</param>
+    [OverloadResolutionPriority(-1)]
+    public Node<TOutput> ThenWorkflow<TWorkflow, TOutput>(Action<ChildOptions> configure)
         where TWorkflow : Workflow<T, TOutput> =>
-        Add<TOutput>(
-            StepOptions.Describe(name ?? DefaultName.Of(typeof(TWorkflow), "Workflow"), NodeKind.Child),
-            NodeCode.Of<T, T>(input => input) with { ChildWorkflow = typeof(TWorkflow) });
+        Add<TOutput>(ChildOptions.Describe(typeof(TWorkflow), NodeKind.Child, configure), NodeCode.OfChild<T>(typeof(TWorkflow)));
+
+    /// <summary>Runs a step class. If it fails for good, the result holds the error and the run goes on.</summary>
+    /// <typeparam name="TStep">The step.</typeparam>
+    /// <typeparam name="TOutput">What the step returns.</typeparam>
+    /// <param name="configure">Changes the step's name, retries or timeouts in this workflow.</param>
+    public Node<StepResult<TOutput>> Try<TStep, TOutput>(Action<StepOptions>? configure = null)
+        where TStep : class, IStep<T, TOutput> =>
+        AddTried<TOutput>(StepClass<TStep, T, TOutput>.Describe(NodeKind.Step, configure), StepClass<TStep, T, TOutput>.Code);
+
+    /// <summary>Runs a lambda. If it fails for good, the result holds the error and the run goes on.</summary>
+    /// <typeparam name="TOutput">What the step returns.</typeparam>
+    /// <param name="name">The step's name, unique within the workflow.</param>
+    /// <param name="run">Makes one attempt.</param>
+    /// <param name="configure">Changes the step's retries or timeouts.</param>
+    /// <param name="rollback">Undoes the step, if it succeeded, when the run fails.</param>
+    public Node<StepResult<TOutput>> Try<TOutput>(
+        string name,
+        Func<T, StepContext, Task<TOutput>> run,
+        Action<StepOptions>? configure = null,
+        Func<T, TOutput, StepContext, Task>? rollback = null) =>
+        AddTried<TOutput>(StepOptions.Describe(name, NodeKind.Step, configure), NodeCode.Of(run, rollback));
+
+    /// <summary>Runs a child workflow. If it fails or is cancelled, the result holds the error and the run goes on.</summary>
+    /// <typeparam name="TWorkflow">The child, which must be registered too.</typeparam>
+    /// <typeparam name="TOutput">What the child returns.</typeparam>
+    /// <param name="configure">Names the step, or has the child retried first.</param>
+    public Node<StepResult<TOutput>> TryWorkflow<TWorkflow, TOutput>(Action<ChildOptions>? configure = null)
+        where TWorkflow : Workflow<T, TOutput> =>
+        AddTried<TOutput>(ChildOptions.Describe(typeof(TWorkflow), NodeKind.Child, configure), NodeCode.OfChild<T>(typeof(TWorkflow)));
 
     /// <summary>
     /// Converts this value. A mapping is not a step: nothing is stored, and it runs again for each attempt that needs it, so
@@ -95,4 +132,7 @@ public sealed partial class Node<T>
     }
 
     internal Node<TOutput> Add<TOutput>(NodeSpec spec, NodeCode code) => Graph.OutputOf<TOutput>(Graph.Add(spec, this, code));
+
+    private Node<StepResult<TOutput>> AddTried<TOutput>(NodeSpec spec, NodeCode code) =>
+        Add<StepResult<TOutput>>(spec with { CollectsErrors = true }, code);
 }

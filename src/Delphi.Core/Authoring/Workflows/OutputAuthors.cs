@@ -16,7 +16,7 @@ internal static class OutputAuthors
         for (var depth = 0; depth <= catalog.All.Count; depth++)
         {
             var spec = definition.Nodes[node];
-            if (spec.Kind != NodeKind.Child)
+            if (spec is { Kind: not NodeKind.Child, StartsChildren: false })
             {
                 return spec.Kind is not (NodeKind.Human or NodeKind.Signal or NodeKind.FirstSignal);
             }

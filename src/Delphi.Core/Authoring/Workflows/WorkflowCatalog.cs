@@ -37,6 +37,7 @@ internal sealed class WorkflowCatalog
         }
 
         CheckChildren();
+        CheckSharedLimits();
     }
 
     public IReadOnlyCollection<LiveWorkflow> All => _byVersion.Values;
@@ -75,6 +76,16 @@ internal sealed class WorkflowCatalog
         catch (Exception error)
         {
             throw new WorkflowDefinitionException($"The workflow {workflow.GetType().Name} is defined wrongly. {error.Message}", error);
+        }
+    }
+
+    private void CheckSharedLimits()
+    {
+        var limits = All.SelectMany(workflow => workflow.Nodes).SelectMany(node => node.Spec.Limits ?? []).Where(limit => limit.Name is not null);
+        if (limits.GroupBy(limit => limit.Name, limit => limit.Places).FirstOrDefault(sizes => sizes.Distinct().Count() > 1) is { } clash)
+        {
+            throw new WorkflowDefinitionException(
+                $"The shared limit '{clash.Key}' is declared as both {clash.Min()} and {clash.Max()}. Declare it once, in a static field.");
         }
     }
 

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Delphi.Authoring.Steps;
 using Delphi.Authoring.Workflows;
 using Delphi.Model.Definitions;
@@ -19,6 +20,16 @@ public sealed partial class WorkflowOptions<TInput, TOutput>
         Signal<TData> signal, Func<TData, StepContext, Task> handler, Action<StepOptions>? configure = null) =>
         AddHandler(signal, NodeCode.OfAction(handler), configure);
 
+    /// <summary>The same for a handler that is also given the run's input.</summary>
+    /// <typeparam name="TData">The signal's data.</typeparam>
+    /// <param name="signal">The signal. No step may also wait for it.</param>
+    /// <param name="handler">Gets the input and the data. If it fails for good, so does the run.</param>
+    /// <param name="configure">Changes its retries or timeouts, or makes it transactional.</param>
+    [OverloadResolutionPriority(-1)]
+    public WorkflowOptions<TInput, TOutput> OnSignal<TData>(
+        Signal<TData> signal, Func<TInput, TData, StepContext, Task> handler, Action<StepOptions>? configure = null) =>
+        AddHandler(signal, NodeCode.OfRunInput<TInput>(input => NodeCode.OfAction<TData>((data, step) => handler(input, data, step))), configure);
+
     /// <summary>Handles each request of one name as a step of its own, in turn with the run's other handlers.</summary>
     /// <typeparam name="TData">What is sent.</typeparam>
     /// <typeparam name="TReply">What is replied.</typeparam>
@@ -28,6 +39,17 @@ public sealed partial class WorkflowOptions<TInput, TOutput>
     public WorkflowOptions<TInput, TOutput> OnRequest<TData, TReply>(
         Request<TData, TReply> request, Func<TData, StepContext, Task<TReply>> handler, Action<StepOptions>? configure = null) =>
         AddHandler(request, NodeCode.Of(handler), configure);
+
+    /// <summary>The same for a handler that is also given the run's input.</summary>
+    /// <typeparam name="TData">What is sent.</typeparam>
+    /// <typeparam name="TReply">What is replied.</typeparam>
+    /// <param name="request">The request.</param>
+    /// <param name="handler">Gets the input and the data, and gives the reply or throws <see cref="RequestRefusedException"/>.</param>
+    /// <param name="configure">Changes its retries or timeouts, or makes it transactional.</param>
+    [OverloadResolutionPriority(-1)]
+    public WorkflowOptions<TInput, TOutput> OnRequest<TData, TReply>(
+        Request<TData, TReply> request, Func<TInput, TData, StepContext, Task<TReply>> handler, Action<StepOptions>? configure = null) =>
+        AddHandler(request, NodeCode.OfRunInput<TInput>(input => NodeCode.Of<TData, TReply>((data, step) => handler(input, data, step))), configure);
 
     /// <summary>Names signals and requests that an async method waits for, other than the static members of its own class.</summary>
     /// <param name="signals">They are then checked as they are sent.</param>
@@ -69,7 +91,7 @@ public sealed partial class WorkflowOptions<TInput, TOutput>
 
     private WorkflowOptions<TInput, TOutput> AddOutside(GraphBuilder graph, NodeSpec spec, NodeCode code)
     {
-        graph.Add(spec, graph.NodeOf(new Source<object?>(_ => null, [], [])), code);
+        graph.Add(spec, code.ForRunInput is null ? graph.NodeOf(new Source<object?>(_ => null, [], [])) : _input.Map<object?>(input => input), code);
         return this;
     }
 }

@@ -45,15 +45,6 @@ public sealed partial class WorkflowOptions<TInput, TOutput>
     /// <param name="durability">The durability.</param>
     public WorkflowOptions<TInput, TOutput> Durability(Durability durability) => Set(Settings with { Durability = durability });
 
-    /// <summary>Lets only so many of a tenant's runs be under way at once, across all processes. The rest are <c>PENDING</c>.</summary>
-    /// <param name="limit">How many.</param>
-    /// <param name="key">Groups the runs, so that the limit holds for each key rather than for the whole workflow.</param>
-    public WorkflowOptions<TInput, TOutput> Concurrency(int limit, Func<TInput, string>? key = null)
-    {
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(limit);
-        return Set(Settings with { ConcurrencyLimit = limit, ConcurrencyKey = key is null ? null : input => key((TInput)input) });
-    }
-
     /// <summary>Adds a check that an input must pass before its run exists. DataAnnotations are applied first.</summary>
     /// <param name="isValid">The check.</param>
     /// <param name="message">What the caller is told when it fails.</param>
@@ -80,6 +71,15 @@ public sealed partial class WorkflowOptions<TInput, TOutput>
         var failure = _input.Graph.NodeOf(new Source<(TInput, string)>(upstream => (input.Compute(upstream), upstream.RunError!), input.Reads, []));
         return AddCallback(StepOptions.Describe("on_failed", NodeKind.OnFailed, configure), failure, callback);
     }
+
+    /// <summary>Runs for each rollback that has failed for good, as durably as a step. The run's other rollbacks go on beside it.</summary>
+    /// <param name="callback">Gets the run's input, and what could not be undone.</param>
+    /// <param name="configure">Changes its retries or timeouts, or makes it transactional.</param>
+    public WorkflowOptions<TInput, TOutput> OnRollbackFailed(
+        Func<TInput, RollbackFailure, StepContext, Task> callback, Action<StepOptions>? configure = null) => AddOutside(
+        _input.Graph,
+        StepOptions.Describe("on_rollback_failed", NodeKind.OnRollbackFailed, configure),
+        NodeCode.OfRunInput<TInput>(input => NodeCode.OfAction<RollbackFailure>((failure, step) => callback(input, failure, step))));
 
     internal WorkflowOptions<TInput, TOutput> Set(WorkflowSettings settings)
     {

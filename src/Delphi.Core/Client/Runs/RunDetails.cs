@@ -1,5 +1,7 @@
 using System.Text.Json;
 using Delphi.Client.Runs;
+using Delphi.Model.Definitions;
+using Delphi.Model.State;
 
 namespace Delphi;
 
@@ -11,7 +13,7 @@ public class RunSummary
         (RunId, Workflow, Status, Error, TraceId) = (row.Id, row.Workflow, row.State.Status, row.State.Error, row.Trace.ToString("N"));
         (CreatedAt, EndedAt, Tags, Stranded) = (row.CreatedAt, row.EndedAt, row.Tags, row.Stranded ?? StrandedIn(row));
         (ParentRunId, ForkedFromRunId) = (row.State.Parent, row.ForkedFrom);
-        ScheduledFor = row.State.ScheduledFor;
+        (ScheduledFor, ReplacedByRunId, WaitingFor) = (row.State.ScheduledFor, row.State.ReplacedBy, LimitAwaitedIn(row));
     }
 
     /// <summary>The run's id.</summary>
@@ -49,6 +51,16 @@ public class RunSummary
 
     /// <summary>What a worker lacked when it passed over the run's ready work, or where it could not replay its method; otherwise null.</summary>
     public string? Stranded { get; }
+
+    /// <summary>The run for whose sake a debounce or a singleton has cancelled it, if one has.</summary>
+    public Guid? ReplacedByRunId { get; }
+
+    /// <summary>The limit that holds back the run or one of its steps, in words; otherwise null.</summary>
+    public string? WaitingFor { get; }
+
+    private static string? LimitAwaitedIn(SummaryRow row) => row.State.Work.Exists(work => work.Kind == WorkKind.AwaitPermit)
+        ? new FlowLimit(LimitKind.Workflow, row.Workflow, row.State.Permit!.Limit).Reason
+        : row.State.Work.Find(work => work.AwaitedLimit is not null)?.AwaitedLimit!.Reason;
 
     private static string? StrandedIn(SummaryRow row) => row.State.Work.Find(work => work.Stranded is not null)?.Stranded;
 }
@@ -120,6 +132,9 @@ public class StepDetails
 
     /// <summary>When a sleep ends, a wait times out or the next retry is due.</summary>
     public DateTimeOffset? DueAt { get; internal init; }
+
+    /// <summary>The limit under which it, or an item of it, waits for a place, in words; otherwise null.</summary>
+    public string? WaitingFor { get; internal init; }
 
     /// <summary>The child run, while the step waits for it.</summary>
     public Guid? ChildRunId { get; internal init; }

@@ -1,11 +1,14 @@
 using System.Text.Json;
 using Delphi.Client.Runs;
+using Delphi.Runtime.Attempts;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
 
 namespace Delphi;
 
 public abstract partial class RunHandle
 {
-    /// <summary>Sends a signal. It is kept, in order, until a step or handler takes it.</summary>
+    /// <summary>Sends a signal. It is kept, in order, until a step or handler takes it. If none will, a warning is logged.</summary>
     /// <typeparam name="T">The signal's data.</typeparam>
     /// <param name="signal">The signal.</param>
     /// <param name="data">Its data.</param>
@@ -13,8 +16,23 @@ public abstract partial class RunHandle
     /// <param name="cancellationToken">Stops the waiting.</param>
     public async Task SignalAsync<T>(Signal<T> signal, T data, string? idempotencyKey = null, CancellationToken cancellationToken = default)
     {
-        var json = Write(signal, data, idempotencyKey, "signal");
-        await (await TenantAsync(cancellationToken)).Operations.SignalAsync(Id, signal.Name, json, idempotencyKey, Client.Actor, cancellationToken);
+        if ((await SendSignalAsync(signal, data, idempotencyKey, cancellationToken)).Warning is { } warning)
+        {
+            Client.Services.GetRequiredService<ILogger<DelphiClient>>().SignalUnexpected(Id, warning);
+        }
+    }
+
+    /// <summary>The same, but it gives the warning to the caller.</summary>
+    /// <typeparam name="T">The signal's data.</typeparam>
+    /// <param name="signal">The signal.</param>
+    /// <param name="data">Its data.</param>
+    /// <param name="idempotencyKey">A later signal of this name and key to this run is ignored.</param>
+    /// <param name="cancellationToken">Stops the waiting.</param>
+    public async Task<SignalReceipt> SendSignalAsync<T>(
+        Signal<T> signal, T data, string? idempotencyKey = null, CancellationToken cancellationToken = default)
+    {
+        var (json, tenant) = (Write(signal, data, idempotencyKey, "signal"), await TenantAsync(cancellationToken));
+        return new(Id, await tenant.Operations.SignalAsync(Id, signal.Name, json, idempotencyKey, Client.Actor, cancellationToken));
     }
 
     /// <summary>Sends a request, and waits for the run's reply. The wait holds no connection.</summary>
@@ -49,8 +67,8 @@ public abstract partial class RunHandle
     {
         var (json, tenant) = (Write(request, data, idempotencyKey, "request"), await TenantAsync(cancellation));
         var sent = await tenant.Operations.RequestAsync(Id, request.Name, json, idempotencyKey, Client.Actor, cancellation);
-        return async waiting =>
-            Serializer.ReadOwn<TReply>(await ReplyWaiter.WaitAsync(tenant, Id, sent, Client.Redacts, waiting), $"The reply to '{request.Name}'");
+        return async waiting => Serializer.ReadOwn<TReply>(
+            await StepWaits.ForRunAsync(ReplyWaiter.WaitAsync(tenant, Id, sent, Client.Redacts, waiting)), $"The reply to '{request.Name}'");
     }
 
     private string Write<T>(Signal signal, T data, string? idempotencyKey, string noun)

@@ -4,6 +4,7 @@ using Delphi.Client;
 using Delphi.Client.Runs;
 using Delphi.Model.Payloads;
 using Delphi.Model.Transitions.Events;
+using Delphi.Runtime.Attempts;
 
 namespace Delphi;
 
@@ -120,7 +121,8 @@ public abstract partial class RunHandle
     internal async Task<HistoryUpdate> WaitForUpdateAsync(int after, CancellationToken cancellation)
     {
         var tenant = await TenantAsync(cancellation);
-        return await tenant.Watcher.WaitAsync(Id, after, () => tenant.Reader.GetUpdateAsync(Id, after, cancellation), cancellation);
+        return await StepWaits.ForRunAsync(
+            tenant.Watcher.WaitAsync(Id, after, () => tenant.Reader.GetUpdateAsync(Id, after, cancellation), cancellation));
     }
 
     /// <summary>Null if there is none yet.</summary>
@@ -160,11 +162,11 @@ public sealed class RunHandle<TOutput> : RunHandle
     public async Task<TOutput> GetResultAsync(CancellationToken cancellationToken = default)
     {
         var tenant = await TenantAsync(cancellationToken);
-        var output = await tenant.Watcher.WaitForEndAsync(
+        var output = await StepWaits.ForRunAsync(tenant.Watcher.WaitForEndAsync(
             (Id, tenant.Id, _workflow),
             () => tenant.Reader.GetOutputAsync(Id, _workflow, Client.Catalog, cancellationToken),
             ended => RunReader.OutputOf(ended, Client.Catalog),
-            cancellationToken);
+            cancellationToken));
         return Client.Serializer.Read<TOutput>(output, "The run's output");
     }
 

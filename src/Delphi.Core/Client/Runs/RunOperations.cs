@@ -5,6 +5,7 @@ using Delphi.Model.Definitions;
 using Delphi.Model.Payloads;
 using Delphi.Model.State;
 using Delphi.Model.Transitions.Events;
+using Delphi.Model.Transitions.Waiting;
 using Delphi.Runtime.Attempts;
 using Delphi.Store.Connections;
 using Delphi.Store.Runs;
@@ -26,9 +27,14 @@ internal sealed class RunOperations(TenantStore store, WorkflowCatalog catalog, 
             return id;
         });
 
-    public Task SignalAsync(Guid id, string name, string data, string? idempotencyKey, string? actor, CancellationToken cancellation) =>
-        TransactAsync(
-            id, store.Database.ClientDeadline(cancellation), (transaction, run) => SignalAsync(transaction, run, name, data, idempotencyKey, actor));
+    /// <summary>Gives a warning if nothing will take the signal.</summary>
+    public Task<string?> SignalAsync(Guid id, string name, string data, string? idempotencyKey, string? actor, CancellationToken cancellation) =>
+        TransactAsync(id, store.Database.ClientDeadline(cancellation), async (transaction, run) =>
+        {
+            var received = run.State.SignalsReceived;
+            await SignalAsync(transaction, run, name, data, idempotencyKey, actor);
+            return WarningOf(run, name, isRepeat: run.State.SignalsReceived == received);
+        });
 
     /// <summary>Gives the signal's number, under which a request's reply is stored. It is 0 for a repeat of what was not sent as a request.</summary>
     public async Task<int> SignalAsync(RunTransaction transaction, LockedRun run, string name, string data, string? idempotencyKey, string? actor)
@@ -118,6 +124,7 @@ internal sealed class RunOperations(TenantStore store, WorkflowCatalog catalog, 
                     Priority = source.State.Priority,
                     Timeout = source.State.Timeout,
                     Permit = source.State.Permit,
+                    Gates = source.State.GatesOfRerun,
                     ScheduledFor = source.State.ScheduledFor,
                     ForkedFrom = id,
                     Trace = source.TraceId,
@@ -138,6 +145,25 @@ internal sealed class RunOperations(TenantStore store, WorkflowCatalog catalog, 
 
     private static int Find(LockedRun run, string step) =>
         run.Definition.IndexOf(step) ?? throw new DelphiNotFoundException($"The run {run.Id} has no step '{StorableText.Clean(step, 200)}'.");
+
+    private string? WarningOf(LockedRun run, string signal, bool isRepeat)
+    {
+        var (definition, workflow) = (run.Definition, catalog.Serving(run.Definition));
+        var known = definition.Nodes.SelectMany(node => node.Signals ?? []).Union(definition.IsMethod ? workflow?.Signals.Keys ?? [] : []).ToList();
+        if (known.Contains(signal))
+        {
+            return isRepeat || definition.IsMethod || Signals.MayTake(definition, run.State, signal)
+                ? null
+                : $"The run's wait for the signal '{signal}' is over, or has an earlier one to take, so nothing will take this one.";
+        }
+
+        // Only its code says what a method waits for, and it may wait for a signal that it has not declared.
+        var others = known is [] ? "" : $" It takes '{string.Join("', '", known.Order(StringComparer.Ordinal).Take(20))}'.";
+        return !definition.IsMethod ? $"The workflow '{definition.Workflow}' neither waits for the signal '{signal}' nor handles it.{others}"
+            : workflow is null || run.State.Work.Exists(work => work.Call?.Spec.Signals?.Contains(signal) == true)
+                || run.Transition.History.Exists(entry => entry is { Type: "step_completed" } && entry.Detail == signal) ? null
+            : $"The workflow '{definition.Workflow}' does not declare the signal '{signal}', which is kept in case it waits for it later.{others}";
+    }
 
     private Task<T> TransactAsync<T>(Guid id, RetryDeadline deadline, Func<RunTransaction, LockedRun, Task<T>> operation) =>
         store.TransactAsync(async transaction => await operation(transaction, await transaction.LockAsync(id)), deadline);

@@ -36,7 +36,8 @@ internal sealed record RunSnapshot(
     public RunDetails Describe()
     {
         var state = Run.State;
-        var waits = state.Work.Where(work => work.Kind is not (WorkKind.Item or WorkKind.Rollback) && !work.IsLeased).ToLookup(work => work.Node);
+        var waits = state.Work.Where(work => work is { Kind: not WorkKind.Rollback, IsLeased: false } && !work.IsItemIn(Definition))
+            .ToLookup(work => work.Node);
         return new(Run)
         {
             Version = Definition.Version,
@@ -78,7 +79,8 @@ internal sealed record RunSnapshot(
                     : null,
                 Prompt = isAsking ? Payloads.GetValueOrDefault(new(node, PayloadKind.Prompt)) : null,
                 AnswerSchema = isAsking ? Json(Definition.Nodes[node].AnswerSchema) : null,
-                DueAt = wait is { IsAttempted: false } or { Attempt: > 0 } ? wait.DueAt : null,
+                DueAt = wait is { IsAttempted: false } or { Attempt: > 0 } or { ChildRetries: > 0 } ? wait.DueAt : null,
+                WaitingFor = state.Work.Find(work => work.Node == node && work.AwaitedLimit is not null)?.AwaitedLimit!.Reason,
                 ChildRunId = wait?.Child,
             };
         }

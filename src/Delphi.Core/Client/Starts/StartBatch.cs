@@ -26,7 +26,8 @@ internal sealed class StartBatch(NewRun[] runs, Flush flush, IStepTaker[] worker
 
     public override (int Runs, long Bytes)? Size => GoesAlone ? null : (runs.Length, _bytes);
 
-    public override bool NeedsNoRead => Array.TrueForAll(runs, run => run is { IdempotencyKey: null, Timeout: null, Delay.Ticks: 0 });
+    public override bool NeedsNoRead =>
+        Array.TrueForAll(runs, run => run is { IdempotencyKey: null, Timeout: null, Delay.Ticks: 0, Gates: null, Definition.HasLimits: false });
 
     public override Statement[] Begin(RunTransaction transaction) => StartKeys.Take(transaction.Tenant, runs, Owners, MaxHeldKeys);
 

@@ -100,7 +100,9 @@ internal sealed class Starter
         {
             _ when runs.Any(run => run.IdempotencyKey is not null) => Flush.Always,
             Durability.Committed => Flush.Always,
-            Durability.Buffered => Flush.Never,
+
+            // A buffer could change the order of starts, which says who passes a gate.
+            Durability.Buffered when workflow.Settings.Gates is [] => Flush.Never,
             _ => Flush.ServerDefault,
         };
 

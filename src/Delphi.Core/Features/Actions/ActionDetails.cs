@@ -1,9 +1,9 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using Delphi.Features.Actions;
+using Delphi.Model.Definitions;
 using Delphi.Model.Payloads;
 using Delphi.Model.Payloads.Sensitive;
-using Delphi.Model.State;
 using Delphi.Store.Sql;
 
 namespace Delphi;

@@ -72,7 +72,8 @@ internal sealed record TaskResult(
     long Tokens = 0,
     decimal Cost = 0,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)][MaxLength(100)] string[]? ErrorTypes = null,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Dictionary<string, JsonElement>? State = null);
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Dictionary<string, JsonElement>? State = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] bool? Catchable = null);
 
 internal sealed record TaskProgress(JsonElement Value, string? Checkpoint = null, long Tokens = 0, decimal Cost = 0);
 

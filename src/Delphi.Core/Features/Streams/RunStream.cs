@@ -100,7 +100,7 @@ public sealed class RunStream<T>
         Check(from, LongestPage);
         for (var hasEnded = false; !hasEnded;)
         {
-            var page = PageOf(await WaitForRowsAsync(from, cancellationToken), from);
+            var page = PageOf(await StepWaits.ForRunAsync(WaitForRowsAsync(from, cancellationToken)), from);
             foreach (var item in page.Items)
             {
                 yield return item;

@@ -25,6 +25,8 @@ internal sealed class Definition
         var successors = edges.ToLookup(edge => edge.before, edge => edge.Index);
         Successors = [.. Nodes.Select((_, index) => successors[index].ToArray())];
         HasLabels = Array.Exists(Nodes, node => node.Labels is not null);
+        HasLimits = Array.Exists(Nodes, node => node.Limits is not null);
+        IsPastRelease1 = Array.Exists(Nodes, node => node.IsPastRelease1);
         Handlers = [.. Enumerable.Range(0, Nodes.Length).Where(index => Nodes[index].Kind == NodeKind.SignalHandler)];
     }
 
@@ -50,6 +52,11 @@ internal sealed class Definition
     public int[] Handlers { get; }
 
     public bool HasLabels { get; }
+
+    public bool HasLimits { get; }
+
+    /// <inheritdoc cref="NodeSpec.IsPastRelease1"/>
+    public bool IsPastRelease1 { get; }
 
     public bool IsMethod => Nodes[0].Kind == NodeKind.Method;
 

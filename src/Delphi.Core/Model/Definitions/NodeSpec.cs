@@ -27,6 +27,7 @@ internal enum NodeKind
     SignalHandler,
     OnCompleted,
     OnFailed,
+    OnRollbackFailed,
 
     /// <summary>Code for remote workers, which an async method may call.</summary>
     RemoteStep,
@@ -69,6 +70,9 @@ internal sealed record NodeSpec
     /// <summary>How long to wait for a person or a signal before the node is skipped.</summary>
     public TimeSpan? WaitTimeout { get; init; }
 
+    /// <summary>Whether an attempt works that time out instead.</summary>
+    public bool ComputesTimeout { get; init; }
+
     public string? AnswerSchema { get; init; }
 
     public string[]? Signals { get; init; }
@@ -84,11 +88,32 @@ internal sealed record NodeSpec
 
     public int Concurrency { get; init; }
 
+    /// <summary>Whether its output, or each item's, is <c>{"output"}</c> or <c>{"error"}</c>, so that a failure does not fail the run.</summary>
     public bool CollectsErrors { get; init; }
+
+    /// <summary>Whether a fan-out's items are child workflows.</summary>
+    public bool StartsChildren { get; init; }
+
+    /// <summary>How often a child that has failed is retried. <see cref="Retries"/> is for starting it.</summary>
+    public int ChildRetries { get; init; }
+
+    public Backoff? ChildBackoff { get; init; }
+
+    /// <summary>What each attempt of the user's step needs a place under.</summary>
+    public FlowLimit[]? Limits { get; init; }
 
     [JsonIgnore]
     public bool IsInGraph => Kind < NodeKind.SignalHandler;
 
     [JsonIgnore]
-    public bool IsCallback => Kind is NodeKind.OnCompleted or NodeKind.OnFailed;
+    public bool IsCallback => Kind is NodeKind.OnCompleted or NodeKind.OnFailed or NodeKind.OnRollbackFailed;
+
+    /// <summary>Whether a failure is its output, as opposed to an item's.</summary>
+    [JsonIgnore]
+    public bool IsTried => CollectsErrors && Kind != NodeKind.FanOut;
+
+    /// <summary>Whether release 1 would refuse or misread it.</summary>
+    [JsonIgnore]
+    public bool IsPastRelease1 => IsTried || StartsChildren || ComputesTimeout || ChildRetries > 0 || ChildBackoff is not null || Limits is not null
+        || Kind is NodeKind.Method or NodeKind.OnRollbackFailed;
 }

@@ -1,3 +1,5 @@
+using System.Text.Json;
+
 namespace Delphi.Model.Errors;
 
 /// <summary>Stands in for an exception whose text held what must not be shown: a sensitive value, or a control character.</summary>
@@ -5,8 +7,24 @@ internal sealed class RedactedException(string message, string whole, string? st
 {
     public override string? StackTrace => stackTrace;
 
+    public override string ToString() => whole;
+
     /// <summary>Gives the exception itself if <paramref name="redact"/> changes nothing in it.</summary>
     public static Exception InPlaceOf(Exception error, Func<string, string> redact)
+    {
+        try
+        {
+            return Redact(error, redact);
+        }
+        catch (JsonException)
+        {
+            // Its caller is handling a failure already, and to throw would leave the attempt without an outcome.
+            var withheld = $"{error.GetType()} was thrown. Its text is withheld, since the step's sensitive values could not be read.";
+            return new RedactedException(withheld, withheld, stackTrace: null);
+        }
+    }
+
+    private static Exception Redact(Exception error, Func<string, string> redact)
     {
         var (message, whole) = (Ask(() => error.Message), Ask(error.ToString));
         var shown = (Message: redact(message), Whole: redact(whole));
@@ -16,8 +34,6 @@ internal sealed class RedactedException(string message, string whole, string? st
             ? error
             : new RedactedException(shown.Message, shown.Whole, redact(Ask(() => error.StackTrace)));
     }
-
-    public override string ToString() => whole;
 
     private static IEnumerable<Exception> CausesOf(Exception error)
     {

@@ -23,7 +23,7 @@ internal enum Lane : short
     LabelledNormal = 91,
     LabelledLow = 92,
 
-    /// <summary>Never due: granting a permit moves the row to <see cref="Timers"/>.</summary>
+    /// <summary>Never due: granting a permit or a place moves the row to <see cref="Timers"/>.</summary>
     Parked = 99,
 }
 

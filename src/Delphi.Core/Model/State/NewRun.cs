@@ -15,7 +15,10 @@ internal sealed record NewRun(Guid Id, Definition Definition, string Input)
 
     public Guid? Parent { get; init; }
 
-    public bool IsBelowMethod { get; init; }
+    /// <inheritdoc cref="RunState.Gates"/>
+    public FlowLimit[]? Gates { get; init; }
+
+    public bool HasParentPastRelease1 { get; init; }
 
     /// <summary>The steps with which its method begins, if those are known already.</summary>
     public Call[]? FirstCalls { get; init; }
@@ -48,7 +51,10 @@ internal sealed record NewRun(Guid Id, Definition Definition, string Input)
         Timeout = Timeout,
         Permit = Permit,
         Parent = Parent,
-        IsBelowMethod = IsBelowMethod,
+        Gates = Gates,
+
+        // A method's state says so by itself.
+        IsPastRelease1 = !Definition.IsMethod && (Definition.IsPastRelease1 || HasParentPastRelease1 || Gates is not null),
         ScheduledFor = ScheduledFor,
         Span = Span,
         Budgets = Budget is null ? Inherited : [.. Inherited ?? [], new(Id, Budget)],

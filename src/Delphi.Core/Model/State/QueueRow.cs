@@ -16,17 +16,22 @@ internal readonly record struct QueueRow(
     /// <summary>Gives a living worker the time to report a timeout itself, before anyone else starts the retry.</summary>
     public static readonly TimeSpan TimeoutSlack = TimeSpan.FromSeconds(2);
 
+    private static readonly DateTime Never = DateTime.SpecifyKind(DateTime.MaxValue, DateTimeKind.Utc);
+
     public bool IsLabelled => Lane is >= Lane.LabelledHigh and <= Lane.LabelledLow;
 
     /// <summary>Null for work that no passing of time makes due.</summary>
     public static QueueRow? Of(Work work, Definition definition, RunState state) => work switch
     {
-        { Kind: WorkKind.AwaitPermit } => new(Lane.Parked, DateTime.SpecifyKind(DateTime.MaxValue, DateTimeKind.Utc)),
+        { Kind: WorkKind.AwaitPermit } => new(Lane.Parked, Never),
+        { IsParked: true } => new(Lane.Parked, Never, work.Ticket!.Parks),
+        { LacksPlaces: true, Ticket: { } unparked } => new(Lane.Timers, unparked.Since),
         { DueAt: null } => null,
         { IsLeased: true, DueAt: { } due } => new(Lane.Timeouts, due, 0, work.Lease, DeadlineOf(work), work.Interrupted),
         { Kind: WorkKind.RunDeadline, DueAt: { } due } => new(Lane.Timeouts, due),
         { IsAttempted: false, DueAt: { } due } => new(Lane.Timers, due),
         { IsMessage: false } when state.Paused => null,
+        { LacksPlaces: true, DueAt: { } due } => new(Lane.Timers, due),
         { DueAt: { } due } => new(ReadyLane(work, definition, state), due, NeedsOf(work, definition)),
     };
 

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Delphi.Model.Definitions;
 using Delphi.Model.Payloads;
 using Delphi.Model.Transitions.Rerunning;
 
@@ -28,8 +29,8 @@ internal sealed class RunState
     [JsonPropertyOrder(-1)]
     public int Format
     {
-        get => (Method, KeptKeys, KeptChildren, KeptResults, KeptPasses) is not (null, null, null, null, null) || IsBelowMethod
-            || FanOuts?.Values.Any(fanOut => fanOut.IsOutdated) == true ? PresentFormat : 0;
+        get => (Method, KeptKeys, KeptChildren, KeptResults, KeptPasses) is not (null, null, null, null, null) || IsPastRelease1
+            || FanOuts?.Values.Any(fanOut => fanOut.IsOutdated) == true || Work.Exists(work => work.Kind == WorkKind.Settle) ? PresentFormat : 0;
         set
         {
             if (value > PresentFormat)
@@ -92,8 +93,18 @@ internal sealed class RunState
     /// <summary>Set for the runs of an async method, which release 1 therefore leaves alone.</summary>
     public MethodState? Method { get; set; }
 
-    /// <summary>Whether a method is among its ancestors. Release 1 could run such a graph, but could not tell its parent of the end.</summary>
-    public bool IsBelowMethod { get; init; }
+    /// <summary>Whether it or an ancestor uses what release 1 lacks. That release might run a child, but could not tell its parent.</summary>
+    public bool IsPastRelease1 { get; init; }
+
+    /// <summary>The limits other than its <see cref="Permit"/> that it must pass to begin.</summary>
+    public FlowLimit[]? Gates { get; set; }
+
+    /// <summary>A retry or a fork is no part of a burst of starts, so it is not debounced.</summary>
+    [JsonIgnore]
+    public FlowLimit[]? GatesOfRerun => Gates?.Where(gate => gate.Kind != LimitKind.Debounce).ToArray() is [_, ..] rest ? rest : null;
+
+    /// <summary>The run for whose sake a gate has cancelled it.</summary>
+    public Guid? ReplacedBy { get; set; }
 
     public Saga? Saga { get; set; }
 
@@ -232,6 +243,9 @@ internal sealed class FanOutProgress
 
     /// <summary>Items that were begun but cut off when the run stopped. A retry takes them up again.</summary>
     public required List<int> Unfinished { get; init; }
+
+    /// <summary>The children of those items, which a retry takes up again.</summary>
+    public Dictionary<int, Guid>? Children { get; set; }
 
     public int Next { get; set; }
 

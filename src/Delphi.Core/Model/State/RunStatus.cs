@@ -1,5 +1,5 @@
 using System.Text.Json.Serialization;
-using Delphi.Model.State;
+using Delphi.Model.Definitions;
 
 namespace Delphi;
 

@@ -1,10 +1,6 @@
 using System.Text.Json;
-using System.Text.Json.Serialization;
 
 namespace Delphi.Model.State;
-
-internal sealed class UpperSnakeCaseConverter<T>() : JsonStringEnumConverter<T>(JsonNamingPolicy.SnakeCaseUpper, allowIntegerValues: false)
-    where T : struct, Enum;
 
 internal static class Statuses
 {

@@ -32,6 +32,12 @@ internal enum WorkKind
     AwaitStart = 24,
     AwaitPermit = 25,
     RunDeadline = 26,
+
+    /// <summary>Waits for a place under one of the run's <see cref="RunState.Gates"/>, and then holds it.</summary>
+    Gate = 27,
+
+    /// <summary>Passes on the places, and the permit, that a transaction gave up without seeing who waits for them.</summary>
+    Settle = 28,
 }
 
 /// <summary>One thing that a run has queued, is running or is waiting for.</summary>
@@ -80,7 +86,25 @@ internal sealed class Work
     /// <summary>What that worker's heartbeats have reported in this attempt. It sends totals, so a repeated request counts once.</summary>
     public Usage Counted { get; set; }
 
+    /// <summary>The child that it waits for or tells something, or that it is to take up again.</summary>
     public Guid? Child { get; set; }
+
+    /// <summary>How often that child has been retried.</summary>
+    public int ChildRetries { get; set; }
+
+    public FailedRollback? FailedRollback { get; set; }
+
+    /// <summary>What it needs a place under, in the order of asking.</summary>
+    public FlowLimit[]? Limits { get; set; }
+
+    /// <summary>The limits whose places it is to pass on.</summary>
+    public FlowLimit[]? Freed { get; set; }
+
+    /// <summary>Its next attempt only computes the keys of its limits.</summary>
+    public bool FindsKeys { get; set; }
+
+    /// <summary>Null while it neither holds a place nor waits for one.</summary>
+    public Ticket? Ticket { get; set; }
 
     /// <summary>The run's error at the time, for work that reports it. A retry may since have cleared the run's own.</summary>
     public string? Error { get; set; }
@@ -109,8 +133,26 @@ internal sealed class Work
     [JsonIgnore]
     public bool IsMessage => Kind is WorkKind.TellParent or WorkKind.CancelChild;
 
+    /// <summary>Whether history shows its attempts.</summary>
+    [JsonIgnore]
+    public bool IsRecorded => !IsMessage && Kind != WorkKind.Turn && !FindsKeys;
+
     [JsonIgnore]
     public bool IsOfMethod => Kind == WorkKind.Turn || Call is not null;
+
+    /// <summary>The limit under which it waits for a place, if it does.</summary>
+    [JsonIgnore]
+    public FlowLimit? AwaitedLimit => Ticket is { } ticket ? Limits!.ElementAtOrDefault(ticket.Held) : null;
+
+    [JsonIgnore]
+    public bool LacksPlaces => Limits is not null && Ticket?.Held != Limits.Length;
+
+    /// <summary>Whether its queue row waits to be woken: for a place or, where it holds a singleton's, for a newer run that wants it.</summary>
+    [JsonIgnore]
+    public bool IsParked => Ticket is { Parks: > 0 } && (LacksPlaces || (Limits![0].IsSingleton && !Interrupted));
+
+    [JsonIgnore]
+    public int WatchedPosition => Math.Min(Ticket?.Held ?? 0, (Limits?.Length ?? 0) - 1);
 
     public Work Copy() => (Work)MemberwiseClone();
 
@@ -118,10 +160,15 @@ internal sealed class Work
 
     public string NameIn(Definition definition) => Call?.Key ?? definition.Nodes[Node].Name;
 
+    /// <summary>Whether it is a fan-out's item, or waits for the child that is one.</summary>
+    public bool IsItemIn(Definition definition) => Kind == WorkKind.Item || (Kind == WorkKind.AwaitChild && SpecIn(definition).StartsChildren);
+
     /// <summary>Whether an attempt runs the user's step, and so is subject to its timeouts and its transaction.</summary>
     public bool RunsStepOf(NodeSpec node) => Kind switch
     {
-        WorkKind.Item or WorkKind.Rollback => true,
+        _ when FindsKeys => false,
+        WorkKind.Item => !node.StartsChildren,
+        WorkKind.Rollback => true,
         WorkKind.Run => node.Kind != NodeKind.FanOut,
         WorkKind.Call => node.Kind == NodeKind.Step,
         _ => false,

@@ -6,7 +6,7 @@ using Delphi.Model.Transitions.Waiting;
 
 namespace Delphi.Model.Transitions;
 
-/// <summary>Takes a run through its delay and its concurrency limit to its first steps.</summary>
+/// <summary>Takes a run through its delay, debounce, singleton, concurrency limit and throttle to its first steps.</summary>
 internal static class Admission
 {
     public static Verdict Start(Transition run, RunEvent.Started started)
@@ -23,34 +23,126 @@ internal static class Admission
 
     public static void Begin(Transition run, TimeSpan delay)
     {
-        if (delay <= TimeSpan.Zero && run.State.Permit is null)
+        if (delay <= TimeSpan.Zero && TryWaitAtGate(run, IsBeforePermit))
         {
-            Activate(run);
             return;
         }
 
-        // A permit is asked for by a worker, so that starts never queue on the limit's lock.
-        run.State.Phase = delay > TimeSpan.Zero ? RunPhase.Delayed : RunPhase.AwaitingPermit;
-        run.Add(WorkKind.AwaitStart, Work.NoNode, run.Now.After(delay));
+        if (delay > TimeSpan.Zero || run.State.Permit is not null)
+        {
+            // A permit is asked for by a worker, so that starts never queue on the limit's lock.
+            run.State.Phase = delay > TimeSpan.Zero ? RunPhase.Delayed : RunPhase.AwaitingPermit;
+            run.Add(WorkKind.AwaitStart, Work.NoNode, run.Now.After(delay));
+        }
+        else if (!TryWaitAtGate(run, IsThrottle))
+        {
+            Activate(run);
+        }
     }
 
     public static void EndDelay(Transition run, Work wait)
     {
-        if (run.State.Permit is null)
+        run.Remove(wait);
+        GoOn(run);
+    }
+
+    public static void TakePermit(Transition run, Work wait)
+    {
+        run.Remove(wait);
+        AdmitUnlessThrottled(run);
+    }
+
+    /// <summary>A debounce is then done with, a singleton's place is kept to the run's end, and a throttle's for its period.</summary>
+    public static void Pass(Transition run, Work gate)
+    {
+        var limit = gate.Limits![0];
+        if (IsThrottle(limit) && limit.Key is null)
         {
-            Admit(run, wait);
+            Admit(run);
             return;
         }
 
-        run.Remove(wait);
+        if (limit.Kind == LimitKind.Debounce)
+        {
+            run.Remove(gate);
+        }
+
+        GoOn(run);
+    }
+
+    /// <summary>Cancels the run for the sake of another with its key.</summary>
+    public static void GiveWay(Transition run, Work gate, Guid other)
+    {
+        gate.Interrupted = true;
+        if (run.State.Ending is null)
+        {
+            var reason = gate is { Limits: [{ Kind: LimitKind.SkipNewer }], LacksPlaces: true }
+                ? $"It was skipped, since the run {other} had its key."
+                : $"It was replaced by the newer run {other}, which has its key.";
+
+            // A retried run may have steps to undo, but not beside the run that has the key.
+            Ending.Cancel(run, new(Rollback: !gate.LacksPlaces, reason, Actor: null));
+            run.State.ReplacedBy = other;
+        }
+    }
+
+    private static bool IsThrottle(FlowLimit gate) => gate.Kind == LimitKind.Throttle;
+
+    private static bool IsBeforePermit(FlowLimit gate) => !IsThrottle(gate);
+
+    private static void GoOn(Transition run)
+    {
+        // A throttle with a key goes before the permit, so that one key's backlog holds no permit that other keys need.
+        if (TryWaitAtGate(run, gate => IsBeforePermit(gate) || gate.Key is not null))
+        {
+            return;
+        }
+
+        if (run.State.Permit is null)
+        {
+            AdmitUnlessThrottled(run);
+            return;
+        }
+
         run.State.Phase = RunPhase.AwaitingPermit;
         run.Add(WorkKind.AwaitPermit, Work.NoNode, dueAt: null);
         run.PermitChange = PermitChange.Request;
     }
 
-    public static void Admit(Transition run, Work wait)
+    private static bool TryWaitAtGate(Transition run, Func<FlowLimit, bool> which)
     {
-        run.Remove(wait);
+        if (run.State.Gates?.Where(gate => which(gate) && HeldGate(run, gate.Kind) is null).MinBy(gate => gate.Kind) is not { } limit)
+        {
+            return false;
+        }
+
+        run.State.Gates = run.State.GatesOfRerun;
+        run.State.Phase = RunPhase.AwaitingPermit;
+        var gate = run.Add(WorkKind.Gate, Work.NoNode, dueAt: null);
+        (gate.Limits, gate.Ticket) = ([limit], Places.NewTicket(run));
+        return true;
+    }
+
+    // A throttle's place that has its due time is from before a retry.
+    private static Work? HeldGate(Transition run, LimitKind kind) =>
+        run.State.Work.Find(work => work is { Kind: WorkKind.Gate, DueAt: null, Limits: [var limit] } && limit.Kind == kind);
+
+    private static void AdmitUnlessThrottled(Transition run)
+    {
+        if (!TryWaitAtGate(run, IsThrottle))
+        {
+            Admit(run);
+        }
+    }
+
+    private static void Admit(Transition run)
+    {
+        // Its period begins only now, or runs that it had let through could bunch up behind the permit.
+        if (HeldGate(run, LimitKind.Throttle) is { } throttle)
+        {
+            throttle.DueAt = run.Now.After(throttle.Limits![0].Period!.Value);
+        }
+
         run.Record("run_admitted");
         Activate(run);
     }

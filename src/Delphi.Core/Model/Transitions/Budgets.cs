@@ -57,7 +57,7 @@ internal static class Budgets
 
     // Rollbacks, callbacks and a method's clean-up must run whatever has been spent.
     private static bool Counts(Transition run, Work work) =>
-        work is { Kind: WorkKind.Run or WorkKind.Item or WorkKind.Call, IsCleanup: false }
+        work is { Kind: WorkKind.Run or WorkKind.Item or WorkKind.Call, IsCleanup: false, FindsKeys: false }
         && run.NodeOf(work).Kind is NodeKind.Step or NodeKind.FanOut or NodeKind.SignalHandler;
 
     private static Usage ChargeFor(Transition run, Work work, int attempt) => new()

@@ -1,6 +1,5 @@
 using Delphi.Model.State;
 using Delphi.Model.Transitions.Events;
-using Delphi.Model.Transitions.Methods;
 using Delphi.Model.Transitions.Rerunning;
 
 namespace Delphi.Model.Transitions;
@@ -17,9 +16,9 @@ internal static class Children
     public static void Await(Transition run, Work attempt, Guid child)
     {
         run.Remove(attempt);
-        var wait = run.Add(WorkKind.AwaitChild, attempt.Node, dueAt: null, call: attempt.Call);
-        wait.Child = child;
-        if (attempt.Call is null)
+        var wait = run.Add(WorkKind.AwaitChild, attempt.Node, dueAt: null, attempt.Kind == WorkKind.Item ? attempt.Item : 0, attempt.Call);
+        (wait.Child, wait.ChildRetries) = (child, attempt.ChildRetries);
+        if (attempt.Kind == WorkKind.Run)
         {
             run.State.Steps[attempt.Node] = StepStatus.WaitingChild;
             KeptWork.ForgetChild(run.State, child);
@@ -45,19 +44,30 @@ internal static class Children
         }
         else
         {
-            var error = $"The child run {ended.Child} did not complete. {ended.Error}";
-            run.Remove(wait);
-            run.Record("step_failed", wait, error);
-            if (wait.Call is null)
+            var failure =
+                new Outcome.Failed($"The child run {ended.Child} did not complete. {ended.Error}") { Types = ["Delphi.RunFailedException"] };
+            if (ended.MayBeRetried && wait.ChildRetries < run.NodeOf(wait).ChildRetries)
             {
-                Flow.Fail(run, wait.Node, error);
+                Retry(run, wait, failure);
             }
             else
             {
-                Calls.Fail(run, wait, new(error) { Types = ["Delphi.RunFailedException"] });
+                Failures.FailForGood(run, wait, failure);
             }
         }
 
         return Verdict.Accepted;
+    }
+
+    /// <summary>Queues an attempt that retries the same child, so that what it has done is not done again.</summary>
+    private static void Retry(Transition run, Work wait, Outcome.Failed failure)
+    {
+        run.Remove(wait);
+        run.Record("child_retrying", wait, failure.Error);
+        var (kind, item) = wait.Call is not null ? (WorkKind.Call, ++run.State.Method!.Calls)
+            : (wait.IsItemIn(run.Definition) ? WorkKind.Item : WorkKind.Run, wait.Item);
+        var retry = run.Add(kind, wait.Node, run.Now, item, wait.Call);
+        (retry.Child, retry.ChildRetries) = (wait.Child, wait.ChildRetries + 1);
+        Leases.Requeue(run, retry, run.NodeOf(wait).ChildBackoff?.Before(retry.ChildRetries, run.Context.Random.NextDouble()) ?? TimeSpan.Zero);
     }
 }

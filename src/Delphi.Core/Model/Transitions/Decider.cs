@@ -18,6 +18,7 @@ internal static class Decider
             RunEvent.MethodForked forked => MethodReruns.Fork(run, forked),
             RunEvent.TimePassed => Timers.Fire(run),
             RunEvent.RowDue due => Timers.RowDue(run, due),
+            RunEvent.PlaceRead read => Places.Check(run, read),
             RunEvent.Claimed claimed => Leases.Claim(run, claimed),
             RunEvent.Heartbeat heartbeat => Leases.Heartbeat(run, heartbeat),
             RunEvent.Reported reported => Reports.Take(run, reported),
@@ -37,6 +38,7 @@ internal static class Decider
         if (verdict.IsAccepted)
         {
             Ending.Advance(run);
+            Places.Update(run);
             run.HasChanged = true;
         }
 

@@ -45,7 +45,7 @@ internal static class Deferrals
 
     private static void GiveBack(Transition run, Work work, string how, TimeSpan delay, string? reason)
     {
-        if (!work.IsMessage && work.Kind != WorkKind.Turn)
+        if (work.IsRecorded)
         {
             run.Record(work.Kind == WorkKind.Rollback ? $"rollback_{how}" : $"step_{how}", work, reason);
         }

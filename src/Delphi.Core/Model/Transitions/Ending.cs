@@ -101,7 +101,7 @@ internal static class Ending
     {
         run.Remove(work);
         Signals.PutBack(run, work);
-        if (work.Kind == WorkKind.Item)
+        if (work.IsItemIn(run.Definition))
         {
             FanOuts.SetAside(run, work);
         }
@@ -145,6 +145,20 @@ internal static class Ending
         }
     }
 
+    /// <summary>Queues a callback, if the workflow has one of that kind.</summary>
+    public static Work? CallBack(Transition run, NodeKind? kind, string? error)
+    {
+        if (Array.FindIndex(run.Definition.Nodes, node => node.Kind == kind) is not (>= 0 and var found))
+        {
+            return null;
+        }
+
+        // Numbered, so that each call has an idempotency key of its own, as when a run is retried and fails again.
+        var callback = run.Enqueue(WorkKind.Run, found, item: run.State.Sequence);
+        (run.State.Steps[found], callback.Error) = (StepStatus.Queued, error);
+        return callback;
+    }
+
     private static bool HasOpenWork(Transition run)
     {
         foreach (var work in run.State.Work)
@@ -158,7 +172,9 @@ internal static class Ending
         return false;
     }
 
-    private static bool OutlivesRun(Transition run, Work work) => work.IsMessage || (work.Kind == WorkKind.Run && run.NodeOf(work).IsCallback);
+    private static bool OutlivesRun(Transition run, Work work) =>
+        work.IsMessage || work.Kind == WorkKind.Settle || (work.Kind == WorkKind.Run && run.NodeOf(work).IsCallback)
+        || work is { Kind: WorkKind.Gate, LacksPlaces: false } and ({ DueAt: not null } or { Limits: [{ IsSingleton: true }] });
 
     private static List<Work> Uninterrupted(Transition run) =>
         run.State.Work.FindAll(work => work is { IsLeased: true, Interrupted: false } && !OutlivesRun(run, work));
@@ -205,14 +221,9 @@ internal static class Ending
         };
         run.Record(entry, state.Error);
 
-        if (Array.FindIndex(run.Definition.Nodes, node => node.Kind == callback) is >= 0 and var found)
-        {
-            state.Steps[found] = StepStatus.Queued;
-
-            // Numbered, so that a run which is retried and fails again calls back under a new idempotency key.
-            run.Enqueue(WorkKind.Run, found, item: state.Sequence).Error = state.Error;
-        }
-
+        CallBack(run, callback, state.Error);
+        state.Work.RemoveAll(work => work.Limits is [{ IsSingleton: true }]);
+        state.Gates = state.GatesOfRerun;
         if (state.Parent is not null)
         {
             run.Enqueue(WorkKind.TellParent, Work.NoNode).Error = state.Error;

@@ -25,6 +25,10 @@ internal static class Failures
         {
             RetryTurn(run, work, failure);
         }
+        else if (work.FindsKeys)
+        {
+            FailToFindKeys(run, work, failure);
+        }
         else if (failure.Retry && work.Attempt <= run.NodeOf(work).Retries && !Ending.HasGivenUpOn(run, work))
         {
             run.Record(work.Kind == WorkKind.Rollback ? "rollback_retrying" : "step_retrying", work, Describe(failure));
@@ -54,12 +58,30 @@ internal static class Failures
         Retry(run, turn, turn.Attempt > 1 ? MessageBackoff : null);
     }
 
-    private static void FailForGood(Transition run, Work work, Outcome.Failed failure)
+    // A key's code would throw again. A failure without an exception is a crash or an outage, and the step has not been attempted.
+    private static void FailToFindKeys(Transition run, Work work, Outcome.Failed failure)
+    {
+        if (Ending.HasGivenUpOn(run, work))
+        {
+            Ending.Drop(run, work);
+        }
+        else if (failure.Types is not null)
+        {
+            FailForGood(run, work, failure);
+        }
+        else
+        {
+            Retry(run, work, work.Lost > 1 ? MessageBackoff : null);
+            work.Attempt = 0;
+        }
+    }
+
+    public static void FailForGood(Transition run, Work work, Outcome.Failed failure)
     {
         run.Remove(work);
         if (work.Kind == WorkKind.Rollback)
         {
-            Sagas.EndRollback(run, work, Describe(failure));
+            Sagas.EndRollback(run, work, failure);
             return;
         }
 
@@ -70,9 +92,16 @@ internal static class Failures
             return;
         }
 
-        if (work.Kind == WorkKind.Item)
+        if (work.IsItemIn(run.Definition))
         {
             FanOuts.FailItem(run, work, failure.Error);
+            return;
+        }
+
+        // While the run is stopping a step gets no retries, so its error is not yet its result.
+        if (run.NodeOf(work).IsTried && failure.IsCatchable && run.State.Phase == RunPhase.Active)
+        {
+            Flow.Complete(run, work.Node, Tries.Failure(failure, work.Child));
             return;
         }
 

@@ -1,5 +1,4 @@
 using System.Text;
-using System.Text.Json;
 using Delphi.Model.State;
 
 namespace Delphi.Model.Transitions;
@@ -42,8 +41,10 @@ internal static class FanOuts
 
         var progress = run.State.FanOuts![node];
         run.State.Steps[node] = StepStatus.Running;
-        progress.Unfinished.ForEach(item => run.Enqueue(WorkKind.Item, node, item));
+        progress.Unfinished.ForEach(item =>
+            run.Enqueue(WorkKind.Item, node, item).Child = progress.Children?.TryGetValue(item, out var child) == true ? child : null);
         progress.Unfinished.Clear();
+        progress.Children = null;
         FillWindow(run, node);
         if (progress.Done == progress.Total)
         {
@@ -55,7 +56,7 @@ internal static class FanOuts
     {
         var progress = run.State.FanOuts![node];
         var room = Math.Min(progress.Total - progress.Next, run.Definition.Nodes[node].Concurrency - (progress.Next - progress.Done));
-        var unclaimed = room > 0 ? run.State.Work.Count(work => work.Node == node && !work.IsLeased && work.DueAt <= run.Now) : 0;
+        var unclaimed = room > 0 ? run.State.Work.Count(work => work.Node == node && IsUnclaimed(run, work)) : 0;
         for (var left = Math.Min(room, MaxUnclaimed - unclaimed); left > 0; left--)
         {
             run.Enqueue(WorkKind.Item, node, progress.Next++);
@@ -63,7 +64,7 @@ internal static class FanOuts
     }
 
     public static void CompleteItem(Transition run, Work item, string output) =>
-        Store(run, item, run.NodeOf(item).CollectsErrors ? $$"""{"output":{{output}}}""" : output);
+        Store(run, item, run.NodeOf(item).CollectsErrors ? Tries.Success(output) : output);
 
     public static void FailItem(Transition run, Work item, string error)
     {
@@ -74,7 +75,7 @@ internal static class FanOuts
         }
         else if (run.State.Phase == RunPhase.Active)
         {
-            Store(run, item, $$"""{"error":"{{JsonEncodedText.Encode(error)}}"}""");
+            Store(run, item, Tries.FailureOfItem(error));
         }
         else
         {
@@ -83,7 +84,18 @@ internal static class FanOuts
         }
     }
 
-    public static void SetAside(Transition run, Work item) => run.State.FanOuts![item.Node].Unfinished.Add(item.Item);
+    public static void SetAside(Transition run, Work item)
+    {
+        var progress = run.State.FanOuts![item.Node];
+        progress.Unfinished.Add(item.Item);
+        if (item.Child is { } child)
+        {
+            (progress.Children ??= [])[item.Item] = child;
+        }
+    }
+
+    // Items that wait under their own keys must not keep those of other keys out.
+    private static bool IsUnclaimed(Transition run, Work item) => !item.IsLeased && item.DueAt <= run.Now && item.AwaitedLimit?.Key is null;
 
     private static void Store(Transition run, Work item, string result)
     {

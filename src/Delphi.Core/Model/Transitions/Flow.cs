@@ -49,9 +49,13 @@ internal static class Flow
     {
         run.Remove(wait);
         run.Record("step_completed", wait);
-        if (wait.Call is null)
+        if (wait.IsItemIn(run.Definition))
         {
-            Complete(run, wait.Node, output);
+            FanOuts.CompleteItem(run, wait, output);
+        }
+        else if (wait.Call is null)
+        {
+            Complete(run, wait.Node, run.NodeOf(wait).IsTried ? Tries.Success(output) : output);
         }
         else
         {
@@ -155,9 +159,9 @@ internal static class Flow
 
     private static void Start(Transition run, int node)
     {
-        if (run.Definition.Nodes[node].Kind is NodeKind.Signal or NodeKind.FirstSignal)
+        if (run.Definition.Nodes[node] is { Kind: NodeKind.Signal or NodeKind.FirstSignal, ComputesTimeout: false } wait)
         {
-            Signals.Await(run, node);
+            Signals.Await(run, node, wait.WaitTimeout);
         }
         else if (run.State.Method is not null)
         {

@@ -15,7 +15,7 @@ internal static class Leases
     /// <summary>Leases the work, unless its budget has no room for it, which fails the run instead.</summary>
     public static Verdict Claim(Transition run, RunEvent.Claimed claimed)
     {
-        if (run.Find(claimed.Work) is not { IsAttempted: true, IsLeased: false } work
+        if (run.Find(claimed.Work) is not { IsAttempted: true, IsLeased: false, LacksPlaces: false } work
             || !(work.DueAt <= run.Now)
             || (run.State.Paused && !work.IsMessage))
         {
@@ -29,7 +29,7 @@ internal static class Leases
 
         work.Attempt++;
         (work.Lease, work.Worker, work.Woken) = (claimed.Lease, claimed.Worker?.Id, false);
-        if (!work.IsMessage && work.Kind != WorkKind.Turn)
+        if (work.IsRecorded)
         {
             Begin(run, work, claimed.Worker?.Name);
         }

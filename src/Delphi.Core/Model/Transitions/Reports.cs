@@ -45,7 +45,14 @@ internal static class Reports
                 Timers.Sleep(run, work, sleep.Instant - run.Now);
                 break;
             case Outcome.Ask ask:
-                Questions.Ask(run, work, ask.Prompt);
+                Questions.Ask(run, work, ask);
+                break;
+            case Outcome.AwaitSignal wait:
+                run.Remove(work);
+                Signals.Await(run, work.Node, wait.Timeout);
+                break;
+            case Outcome.Keyed keyed:
+                Places.TakeKeys(run, work, keyed.Limits);
                 break;
             case Outcome.Spread spread:
                 FanOuts.Spread(run, work, spread.Items);
@@ -115,7 +122,7 @@ internal static class Reports
 
         run.State.FanOuts?.Remove(work.Node);
         Signals.Consume(run, work);
-        Flow.Complete(run, work.Node, completed.Output);
+        Flow.Complete(run, work.Node, run.NodeOf(work).IsTried ? Tries.Success(completed.Output) : completed.Output);
         Signals.Deliver(run);
     }
 }

@@ -1,4 +1,6 @@
+using Delphi.Model.Definitions;
 using Delphi.Model.State;
+using Delphi.Model.Transitions.Events;
 using Delphi.Model.Transitions.Methods;
 
 namespace Delphi.Model.Transitions;
@@ -50,14 +52,20 @@ internal static class Sagas
         return true;
     }
 
-    public static void EndRollback(Transition run, Work work, string? failure)
+    public static void EndRollback(Transition run, Work work, Outcome.Failed? failure)
     {
         var saga = run.State.Saga!;
         saga.AnyFailed |= failure is not null;
-        run.Record(failure is null ? "rollback_completed" : "rollback_failed", work, failure);
+        run.Record(failure is null ? "rollback_completed" : "rollback_failed", work, failure is null ? null : Failures.Describe(failure));
+        if (failure is not null)
+        {
+            var undo = work.Call is { } call ? PayloadKey.Journal(call.Undoes) : PayloadKey.Of(work, PayloadKind.Undo);
+            Ending.CallBack(run, NodeKind.OnRollbackFailed, failure.Error)?.FailedRollback = new(work.NameIn(run.Definition), undo);
+        }
+
         if (work.Call is not null)
         {
-            Calls.Note(run, JournalEntry.Of(work, failure is null ? EntryKind.Undone : EntryKind.UndoFailed, run.Now, failure?.Split('\n')[0]));
+            Calls.Note(run, JournalEntry.Of(work, failure is null ? EntryKind.Undone : EntryKind.UndoFailed, run.Now, failure?.Error));
             return;
         }
 

@@ -2,6 +2,7 @@ using System.Collections.ObjectModel;
 using Delphi.Model.Definitions;
 using Delphi.Model.State;
 using Delphi.Model.Transitions.Events;
+using Delphi.Model.Transitions.Waiting;
 
 namespace Delphi.Model.Transitions;
 
@@ -17,7 +18,7 @@ internal sealed class Transition
     public Transition(Definition definition, RunState state, TransitionContext context)
     {
         (Definition, State, Context) = (definition, state, context);
-        RowsBefore = Rows();
+        (RowsBefore, PlacesBefore) = (Rows(), Place.AllOf(state));
     }
 
     public Definition Definition { get; }
@@ -36,12 +37,18 @@ internal sealed class Transition
 
     public PermitChange? PermitChange { get; set; }
 
+    /// <summary>Limits whose lines are to be settled, though no place of this run in them has changed.</summary>
+    public List<FlowLimit>? Freed { get; set; }
+
     public List<JournalTrim>? Trims { get; set; }
 
     public bool HasChanged { get; set; }
 
     /// <summary>The queue's rows for this run before any event, by work id.</summary>
     public Dictionary<int, QueueRow> RowsBefore { get; }
+
+    /// <summary>The same for its places under limits.</summary>
+    public Dictionary<Place, Ticket?>? PlacesBefore { get; }
 
     /// <summary>The rows that the queue must hold now, by work id.</summary>
     public Dictionary<int, QueueRow> Rows()
@@ -81,6 +88,7 @@ internal sealed class Transition
         var work = new Work { Id = LowestFreeId(), Kind = kind, Node = node, Item = item, DueAt = dueAt, Call = call };
         work.IsCleanup = work.IsOfMethod && State.Method!.Stage == MethodStage.CleaningUp;
         State.Work.Add(work);
+        Places.Require(this, work);
         return work;
     }
 
@@ -107,7 +115,7 @@ internal sealed class Transition
 
     public void Record(string type, Work attempt, string? detail = null, string? actor = null) =>
         Append(new(
-            type, attempt.NameIn(Definition), attempt.Kind == WorkKind.Item ? attempt.Item : null,
+            type, attempt.NameIn(Definition), attempt.IsItemIn(Definition) ? attempt.Item : null,
             attempt.IsAttempted ? attempt.Attempt : null, detail, actor));
 
     public void RecordOfCall(string type, string key, string? detail, string? actor) => Append(new(type, key, Detail: detail, Actor: actor));

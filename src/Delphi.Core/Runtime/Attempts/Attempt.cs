@@ -25,6 +25,7 @@ internal sealed class Attempt(Claim claim, TimeSpan cancellationGrace, TimeProvi
     private Outcome? _cancelledAs;
     private TaskCompletionSource? _abandonment;
     private int _ended;
+    private bool _hasLeftQuarantine;
 
     public Claim Claim => claim;
 
@@ -74,6 +75,9 @@ internal sealed class Attempt(Claim claim, TimeSpan cancellationGrace, TimeProvi
         LazyInitializer.EnsureInitialized(ref _abandonment, () => new(TaskCreationOptions.RunContinuationsAsynchronously));
 
     public RunEvent.Reported Report(Outcome outcome) => new(Work.Id, Work.Lease, outcome, Context?.UnrecordedUsage ?? default);
+
+    /// <summary>True only the first time.</summary>
+    public bool TryLeaveQuarantine() => !Interlocked.Exchange(ref _hasLeftQuarantine, true);
 
     public void Cancel(Outcome reportAs)
     {

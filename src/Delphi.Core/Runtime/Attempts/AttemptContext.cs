@@ -98,6 +98,7 @@ internal sealed class AttemptContext : StepContext, IAsyncDisposable
     public void Begin()
     {
         Volatile.Write(ref _hasBegun, true);
+        StepWaits.Enter(this);
         CancellationToken.ThrowIfCancellationRequested();
     }
 

@@ -37,8 +37,8 @@ internal sealed class AttemptRunner(
         var (run, workflow, step) = (attempt.Claim.Run, attempt.Claim.Run.Definition.Workflow, attempt.StepName);
         Traces.Enter(new(run.TraceId, run.State.Span));
         using var scope = logger.BeginScope(new StepLogScope(store.Tenant, workflow, run.Id, step, attempt.Work.Attempt));
-        var isTurn = attempt.Work.Kind == WorkKind.Turn;
-        using var span = isTurn ? null : Traces.BeginStep(store.Tenant, run, step, attempt.Work.Attempt);
+        var isUnseen = attempt.Work.Kind == WorkKind.Turn || attempt.Work.FindsKeys;
+        using var span = isUnseen ? null : Traces.BeginStep(store.Tenant, run, step, attempt.Work.Attempt);
         Outcome? outcome;
         Exception? failure = null;
         try
@@ -49,11 +49,11 @@ internal sealed class AttemptRunner(
         {
             failure = RedactedException.InPlaceOf(error, context.Redact);
             outcome = attempt.CancelledAs ?? (Outcome?)StepDeferredException.AskedOf(context) ?? NodeRunner.RefusalOf(context, error)
-                ?? Outcome.Failed.Of(failure, error.MayRetry()) with { Types = attempt.Work.Call is null ? null : error.TypeNames() };
+                ?? Outcome.Failed.Of(failure, error.MayRetry()) with { Types = error.TypeNames(), IsCatchable = !context.IsConvertingValue };
         }
 
         await CleanUpAsync(context, logger, attempt.RunId);
-        if (!isTurn)
+        if (!isUnseen)
         {
             metrics.NoteAttempt(run, step, attempt.Age, outcome switch
             {

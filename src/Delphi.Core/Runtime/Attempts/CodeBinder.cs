@@ -45,7 +45,8 @@ internal sealed class CodeBinder(WorkflowCatalog catalog, KnownStrands strands)
             return Lacks($"version {frozen.Version} of the workflow '{frozen.Workflow}'");
         }
 
-        if (workflow.Find(spec.Name) is not { } live || live.Spec.Kind != spec.Kind || (isRollback && live.Code.Rollback is null))
+        if (workflow.Find(spec.Name) is not { } live || (live.Spec.Kind, live.Spec.StartsChildren) != (spec.Kind, spec.StartsChildren)
+            || (isRollback && live.Code.Rollback is null))
         {
             return Lacks($"the {(isRollback ? "rollback of the " : "")}step '{spec.Name}' of '{frozen.Workflow}'");
         }
@@ -59,6 +60,14 @@ internal sealed class CodeBinder(WorkflowCatalog catalog, KnownStrands strands)
         if (isRollback || frozen.Id == workflow.Definition.Id)
         {
             return new(workflow, live);
+        }
+
+        // A step that was tried has stored its output in another form than one that was not.
+        var tried = Array.Find(
+            live.Reads, read => frozen.IndexOf(read) is { } old && frozen.Nodes[old].CollectsErrors != workflow.Find(read)!.Spec.CollectsErrors);
+        if (tried is not null)
+        {
+            return Lacks($"a mapping for the step '{spec.Name}' of '{frozen.Workflow}' that reads '{tried}' as it was when the run began");
         }
 
         // The callback is for the run's own result, whichever step gives the result now.

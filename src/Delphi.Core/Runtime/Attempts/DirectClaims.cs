@@ -51,7 +51,7 @@ internal sealed class DirectClaims : IDisposable
 
     // A run's deadline reaches the worker with its claim.
     private static bool IsAllClaimed(LockedRun run, long stamp) =>
-        run.Transition is { PermitChange: null, Children.Count: 0 }
+        run.Transition is { PermitChange: null, PlacesBefore: null, Children.Count: 0 }
         && run.State.Work.Exists(work => work.Lease == stamp)
         && run.State.Work.TrueForAll(work => work.IsLeased || work.Kind == WorkKind.RunDeadline);
 

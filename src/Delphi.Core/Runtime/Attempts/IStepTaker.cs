@@ -24,4 +24,12 @@ internal interface IStepTaker
 
     /// <summary>Runs a claim that has committed, in the slot that was kept for it.</summary>
     void Start(Claim claim);
+
+    /// <summary>Lets other steps use an attempt's slot while it waits.</summary>
+    void LendSlot(Attempt attempt);
+
+    bool HasLentManySlots { get; }
+
+    /// <summary>The attempt goes on at once, even if the worker then runs more than it has slots.</summary>
+    void TakeBackSlot(Attempt attempt);
 }

@@ -8,14 +8,12 @@ using Delphi.Model.Definitions;
 using Delphi.Model.Payloads;
 using Delphi.Model.State;
 using Delphi.Model.Transitions.Events;
-using Delphi.Model.Transitions.Rerunning;
 using Delphi.Runtime.Attempts.Methods;
-using Delphi.Store.Runs;
 
 namespace Delphi.Runtime.Attempts;
 
 /// <summary>Does what an attempt stands for, by the kind of its work and its node.</summary>
-internal sealed class NodeRunner(WorkflowCatalog catalog, PayloadSerializer serializer)
+internal sealed class NodeRunner(WorkflowCatalog catalog, PayloadSerializer serializer, ChildStarts children, Interceptors interceptors)
 {
     /// <summary>The outcome of a request's handler that has refused it; null for any other exception or step.</summary>
     public static Outcome? RefusalOf(AttemptContext context, Exception error) => error is RequestRefusedException && IsRequestHandler(context)
@@ -27,8 +25,7 @@ internal sealed class NodeRunner(WorkflowCatalog catalog, PayloadSerializer seri
     {
         var (code, input) = (live.Call.Code!, live.Call.Input);
         return live.Undo is { } undo ? () => RollBackAsync(context, code, PayloadSerializer.Parse(undo))
-            : code.ChildWorkflow is { } child
-                ? () => Task.FromResult(StartChild(context.Current.Claim.Run, child, input!, live.Child, isOutdated: true))
+            : code.ChildWorkflow is { } child ? () => Task.FromResult(children.Start(context.Current.Claim, child, input!, live.Child))
             : async () => await RunStepAsync(
                 context, code, input is null ? null : serializer.ReadOwn(input, code.Input, $"The input of '{live.Call.Key}'"));
     }
@@ -47,23 +44,31 @@ internal sealed class NodeRunner(WorkflowCatalog catalog, PayloadSerializer seri
                 return () => RollBackAsync(context, live.Code, PayloadSerializer.Parse(undo));
             case WorkKind.Item:
                 var item = await context.LoadAsync(new PayloadKey(work.Node, PayloadKind.ItemInput, work.Item));
-                return () => RunStepAsync(context, live.Code, serializer.ReadOwn(item, live.Code.Input, $"An item of '{node.Name}'"));
+                return () => live.Code.ChildWorkflow is { } child
+                    ? Task.FromResult(children.Start(context.Current.Claim, child, item))
+                    : RunStepAsync(context, live.Code, serializer.ReadOwn(item, live.Code.Input, $"An item of '{node.Name}'"));
             case WorkKind.Resume when node.Kind == NodeKind.FanOut:
                 var items = Enumerable.Range(0, context.Current.Claim.Run.State.FanOuts![work.Node].Total);
                 var results = await context.LoadAsync([.. items.Select(index => new PayloadKey(work.Node, PayloadKind.ItemOutput, index))]);
                 return () => Task.FromResult<Outcome>(Gather(node, results));
-            case var _ when node.Signals is not null:
-                var data = await context.LoadAsync(PayloadKey.Signal(work.Item));
-                return () => TakeSignalAsync(context, live.Code, data);
+            case var _ when node.Kind == NodeKind.SignalHandler || work.Kind == WorkKind.Resume:
+                var (taker, data) = (await CodeForRunAsync(context, live), await context.LoadAsync(PayloadKey.Signal(work.Item)));
+                return () => TakeSignalAsync(context, taker, data);
+            case var _ when work.FailedRollback is { } failed:
+                var (callback, failure) = (await CodeForRunAsync(context, live), await DescribeAsync(context, failed));
+                return () => RunStepAsync(context, callback, failure);
             default:
                 var upstream = await Upstream.LoadAsync(context, catalog, live.Reads);
                 return () => node.Kind switch
                 {
                     NodeKind.FanOut => Task.FromResult<Outcome>(Spread(node, live.Code, (IEnumerable?)live.Map(upstream))),
-                    NodeKind.Child => Task.FromResult(StartChild(context.Current.Claim, live.Code, live.Map(upstream))),
+                    NodeKind.Child =>
+                        Task.FromResult(children.Start(context.Current.Claim, live.Code.ChildWorkflow!, MapInput(context, live, upstream))),
+                    NodeKind.Signal or NodeKind.FirstSignal =>
+                        Task.FromResult<Outcome>(new Outcome.AwaitSignal(TimeoutOf(live, context.MappedInput = live.Map(upstream)))),
                     NodeKind.Sleep or NodeKind.Human or NodeKind.LoopEnd or NodeKind.Branch =>
                         SteerAsync(context, live.Code, context.MappedInput = live.Map(upstream)),
-                    _ => RunStepAsync(context, live.Code, live.Map(upstream)),
+                    _ => RunStepAsync(context, live.Code, MapInput(context, live, upstream)),
                 };
         }
     }
@@ -80,15 +85,66 @@ internal sealed class NodeRunner(WorkflowCatalog catalog, PayloadSerializer seri
         },
     };
 
+    private static object? MapInput(AttemptContext context, LiveNode live, IUpstream upstream)
+    {
+        context.IsConvertingValue = true;
+        var input = live.Map(upstream);
+        context.IsConvertingValue = false;
+        return input;
+    }
+
+    private static TimeSpan? TimeoutOf(LiveNode wait, object? value) =>
+        (wait.Code.WaitTimeout?.Invoke(value) ?? wait.Spec.WaitTimeout) is { } time && time != Timeout.InfiniteTimeSpan ? time : null;
+
+    // The sizes are the run's own. A limit whose key today's code no longer computes is left out.
+    private static Outcome.Keyed FindKeys(AttemptContext context, object? input)
+    {
+        context.MappedInput = input;
+        var live = context.Current.Claim.Binding.Node!.Spec.Limits ?? [];
+        var limits = context.Current.Node.Limits!.Select(limit =>
+            !limit.ComputesKey ? limit : Array.Find(live, limit.IsLike) is { } keyed ? limit.WithKey(keyed.For(input).Key) : null);
+        return new([.. limits.OfType<FlowLimit>()]);
+    }
+
+    private static async Task<RollbackFailure> DescribeAsync(AttemptContext context, FailedRollback failed)
+    {
+        var error = context.Current.Work.Error!;
+        if (failed.Undo is { Kind: PayloadKind.Undo } ofGraph)
+        {
+            var undo = PayloadSerializer.Parse(await context.LoadAsync(ofGraph));
+            return new(failed.Step, ItemOf(undo), error, undo.GetProperty("output"));
+        }
+
+        // A journal's entry is not JSON, so only its value is searched for what is sensitive.
+        var output = failed.Undo is { } key && await context.ReadAsync([key]) is [{ } entry] ? JournalEntry.Parse(0, entry).Value : null;
+        return new(failed.Step, itemIndex: null, error, output is null ? null : PayloadSerializer.Parse(context.NoteHeld(output)));
+    }
+
+    private static int? ItemOf(JsonElement undo) => undo.GetProperty("item") is { ValueKind: JsonValueKind.Number } item ? item.GetInt32() : null;
+
+    private async ValueTask<NodeCode> CodeForRunAsync(AttemptContext context, LiveNode live) =>
+        live.Code.ForRunInput is { } bind ? bind(live.Map(await Upstream.LoadAsync(context, catalog, live.Reads))) : live.Code;
+
     private async Task<Outcome> RunStepAsync(AttemptContext context, NodeCode code, object? input)
     {
+        context.IsConvertingValue = true;
+        if (context.Current.Work.FindsKeys)
+        {
+            return FindKeys(context, input);
+        }
+
         // Written first: the step may change its input, and one that cannot be stored must not be acted on.
         var forRollback = context.Current is { Node.HasRollback: true, Work.Call: null }
             ? serializer.Write(input, code.Input, $"The input of '{context.StepName}'")
             : null;
-        var output = await code.Run(context.MappedInput = input, context);
+        (context.MappedInput, context.IsConvertingValue) = (input, false);
+        var output = context.Current.Node.Kind is NodeKind.Result or NodeKind.LoopStart
+            ? await code.Run(input, context)
+            : await interceptors.RunAsync(context.Current.Claim.Run.Definition.Workflow, code, input, context);
         StepDeferredException.ThrowIfAsked(context);
+        context.IsConvertingValue = true;
         var completed = new Outcome.Completed(WriteOutput(context, code, output), forRollback) { Stores = context.Stores };
+        context.IsConvertingValue = false;
         return IsRequestHandler(context) ? Reply(context, completed, new(completed.Output, IsRefusal: false)) : completed;
     }
 
@@ -99,7 +155,7 @@ internal sealed class NodeRunner(WorkflowCatalog catalog, PayloadSerializer seri
         DateTimeOffset instant => new Outcome.SleepUntil(instant.UtcDateTime),
         LoopPass { IsLast: true } pass => new Outcome.Completed(WriteOutput(context, code, pass.Value)),
         LoopPass pass => new Outcome.LoopAgain(WriteOutput(context, code, pass.Value)),
-        var prompt => Ask(context, context.Redact((string?)prompt ?? "")),
+        var prompt => Ask(context, context.Redact((string?)prompt ?? "")) with { Timeout = TimeoutOf(context.Current.Claim.Binding.Node!, input) },
     };
 
     private Outcome.Ask Ask(AttemptContext context, string prompt)
@@ -110,10 +166,15 @@ internal sealed class NodeRunner(WorkflowCatalog catalog, PayloadSerializer seri
 
     private async Task<Outcome> RollBackAsync(AttemptContext context, NodeCode code, JsonElement undo)
     {
-        context.Item = undo.GetProperty("item") is { ValueKind: JsonValueKind.Number } item ? item.GetInt32() : null;
+        context.Item = ItemOf(undo);
         var input = serializer.ReadOwn(undo.GetProperty("input").GetRawText(), code.Input, $"The input of '{context.StepName}'");
+        if (context.Current.Work.FindsKeys)
+        {
+            return FindKeys(context, input);
+        }
+
         var output = serializer.ReadOwn(undo.GetProperty("output").GetRawText(), code.Output, $"The output of '{context.StepName}'");
-        await code.Rollback!(input, output, context);
+        await interceptors.RollBackAsync(context.Current.Claim.Run.Definition.Workflow, code, input, output, context);
         StepDeferredException.ThrowIfAsked(context);
         return new Outcome.Completed("null") { Stores = context.Stores };
     }
@@ -151,32 +212,6 @@ internal sealed class NodeRunner(WorkflowCatalog catalog, PayloadSerializer seri
         var list = $"[{string.Join(',', results)}]";
         serializer.Limits.CheckBytes($"The output of '{node.Name}'", Encoding.UTF8.GetByteCount(list));
         return new Outcome.Completed(list);
-    }
-
-    private Outcome StartChild(Claim claim, NodeCode code, object? input)
-    {
-        var (workflow, kept) = (catalog.Get(code.ChildWorkflow!), KeptWork.ChildOf(claim.Run.State, claim.Work.Node));
-        var json = serializer.Write(input, workflow.InputType, workflow.InputSubject);
-        return StartChild(claim.Run, code.ChildWorkflow!, json, kept?.Child, kept?.IsOutdated == true);
-    }
-
-    private Outcome StartChild(LockedRun parent, Type workflow, string input, Guid? kept, bool isOutdated)
-    {
-        var child = RunFactory.Create(catalog.Get(workflow), input);
-        if (kept is { } earlier)
-        {
-            return new Outcome.ResumeChild(earlier, isOutdated ? input : null);
-        }
-
-        return new Outcome.StartChild(child with
-        {
-            Parent = parent.Id,
-            IsBelowMethod = parent.Definition.IsMethod || parent.State.IsBelowMethod,
-            Trace = parent.TraceId,
-            Span = parent.State.Span,
-            Inherited = parent.State.Budgets,
-            Priority = child.Priority == Priority.Normal ? parent.State.Priority : child.Priority,
-        });
     }
 
     private string WriteOutput(AttemptContext context, NodeCode code, object? output) =>

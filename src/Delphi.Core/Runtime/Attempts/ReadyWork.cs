@@ -13,7 +13,7 @@ internal static class ReadyWork
         {
             foreach (var work in run.State.Work)
             {
-                if (work is { IsAttempted: true, IsLeased: false } && work.DueAt <= transaction.Now
+                if (work is { IsAttempted: true, IsLeased: false, LacksPlaces: false } && work.DueAt <= transaction.Now
                     && QueueRow.Of(work, run.Definition, run.State) is { IsLabelled: false } row)
                 {
                     ready.Add((run, work, row));

@@ -19,6 +19,7 @@ internal static class RunFactory
             Permit = settings.ConcurrencyLimit is { } limit
                 ? new(StorableText.ShortHash($"{workflow.Name}/{settings.ConcurrencyKey?.Invoke(value)}"), limit)
                 : null,
+            Gates = settings.Gates is [] ? null : Array.ConvertAll(settings.Gates, gate => gate.For(value) with { Name = workflow.Name }),
         };
     }
 }

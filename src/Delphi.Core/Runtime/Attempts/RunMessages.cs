@@ -40,9 +40,8 @@ internal static class RunMessages
     private static async Task<Verdict?> TellParentAsync(RunTransaction transaction, Guid parentId, RunEvent.ChildEnded ended)
     {
         var parent = await transaction.TryLockAsync(parentId);
-        var isOvertaken = ended.Output is null
-            && parent?.State.Phase == RunPhase.Active
-            && await transaction.TryLockAsync(ended.Child) is { State.Status: not (RunStatus.Failed or RunStatus.Cancelled) };
-        return isOvertaken ? null : parent?.Apply(ended);
+        var child = ended.Output is null && parent?.State.Phase == RunPhase.Active ? (await transaction.TryLockAsync(ended.Child))?.State : null;
+        var isOvertaken = child?.Status is not (null or RunStatus.Failed or RunStatus.Cancelled);
+        return isOvertaken ? null : parent?.Apply(ended with { MayBeRetried = child is { Status: RunStatus.Failed, Saga: not { AnyFailed: true } } });
     }
 }

@@ -74,7 +74,7 @@ internal static class RunRetries
 
         var output = await ReadAsync(transaction, parent, PayloadKey.OutputOf(attempt.Work.Node));
         parent.Apply(attempt.Report(resume));
-        parent.Apply(new RunEvent.ChildEnded(resume.Child, output, Error: null));
+        parent.Apply(new RunEvent.ChildEnded(resume.Child, attempt.Node.IsTried ? Tries.OutputIn(output!) : output, Error: null));
         return null;
     }
 

@@ -16,12 +16,15 @@ internal sealed class AttemptSlots(
     int count, StepStorage storage, AttemptRunner runner, LeaseRenewer leases, Quarantine quarantine, TimeSpan cancellationGrace, ILogger logger)
 {
     private const int MaxBytesInRound = 32 * 1024 * 1024;
+    private const int ManyLent = 5_000;
 
     private readonly Lock _lock = new();
     private readonly Dictionary<(Guid Run, int Work, long Lease), Attempt> _held = [];
+    private readonly Dictionary<Attempt, int> _waits = [];
     private readonly ConcurrentQueue<Attempt> _ended = new();
     private List<Attempt> _deferred = [];
     private volatile int _taken;
+    private volatile int _lent;
     private int _unstored;
     private bool _isClosed;
 
@@ -31,12 +34,14 @@ internal sealed class AttemptSlots(
     /// <summary>How many attempts have been begun.</summary>
     public int Started { get; private set; }
 
-    public int Free => count - _taken;
+    public int Free => count - _taken + _lent;
 
     /// <summary>How many slots are held by attempts that have ended, and wait for their outcomes to be stored.</summary>
     public int Unstored => Volatile.Read(ref _unstored);
 
     public bool HasRoom => Free > 0;
+
+    public bool HasLentMany => _lent >= ManyLent;
 
     public bool IsEmpty => _taken == 0;
 
@@ -113,6 +118,38 @@ internal sealed class AttemptSlots(
             static with => _ = with.runner.RunAsync(with.attempt, with.storage), (runner, attempt, storage), preferLocal: false);
     }
 
+    /// <inheritdoc cref="IStepTaker.LendSlot"/>
+    public void Lend(Attempt attempt)
+    {
+        lock (_lock)
+        {
+            if (attempt.HasEnded)
+            {
+                return;
+            }
+
+            _waits[attempt] = _waits.GetValueOrDefault(attempt) + 1;
+            _lent = _waits.Count;
+        }
+
+        // What it waits for may have died with it.
+        LeaveQuarantine(attempt);
+        Changed?.Invoke();
+    }
+
+    public void TakeBack(Attempt attempt)
+    {
+        lock (_lock)
+        {
+            if (_waits.Remove(attempt, out var waits) && waits > 1 && !attempt.HasEnded)
+            {
+                _waits[attempt] = waits - 1;
+            }
+
+            _lent = _waits.Count;
+        }
+    }
+
     /// <summary>Takes no more attempts, unless it has some.</summary>
     public bool TryClose()
     {
@@ -161,20 +198,30 @@ internal sealed class AttemptSlots(
         Interlocked.Decrement(ref _unstored);
         attempt.Cancel(new Outcome.Released());
         leases.Remove(attempt.Claim);
-        quarantine.Leave(attempt.Claim.Lane);
+        LeaveQuarantine(attempt);
         lock (_lock)
         {
             _taken -= _held.Remove(attempt.Claim.Key) ? 1 : 0;
         }
     }
 
-    // Another attempt would change the row first. A budget, a permit, a long inbox or a message needs more than the row.
+    // Another attempt would change the row first. A budget, a limit, a long inbox or a message needs more than the row.
     private static bool MayAssumeRun(Claim claim) =>
-        claim.Run.State is { Budgets: null, Permit: null } state && !claim.Work.IsMessage && !LongInboxes.IsLong(state)
+        claim.Run.State is { Budgets: null, Permit: null, Gates: null } state && claim.Work is { IsMessage: false, Limits: null }
+        && !claim.Run.Definition.HasLimits && !LongInboxes.IsLong(state)
         && !state.Work.Exists(work => work.IsAttempted && work != claim.Work);
+
+    private void LeaveQuarantine(Attempt attempt)
+    {
+        if (attempt.TryLeaveQuarantine())
+        {
+            quarantine.Leave(attempt.Claim.Lane);
+        }
+    }
 
     private void OnEnded(Attempt attempt)
     {
+        TakeBack(attempt);
         if (attempt.WasAbandoned)
         {
             logger.AttemptAbandoned(attempt.RunId);

@@ -29,6 +29,7 @@ internal sealed class RoundRunner(RunLocker locker, StepClaimer claimer, Attempt
         await transaction.ReadAsync();
         var loaded = await LoadAsync(round, transaction);
         var extended = await grace.ExtendAsync(transaction, loaded.SelectMany(each => OthersLeases(each.Run, each.DueWork)));
+        var places = await ReadPlacesAsync(transaction, loaded);
         await transaction.LockBudgetsAsync();
         foreach (var (run, dueWork) in loaded)
         {
@@ -36,7 +37,7 @@ internal sealed class RoundRunner(RunLocker locker, StepClaimer claimer, Attempt
             {
                 // Outcomes go first, so that a step which ends as its lease does stays ended.
                 ApplyOutcomes(run, round.EndedByRun[run.Id]);
-                ApplyDueRows(run, dueWork, extended);
+                ApplyDueRows(run, dueWork, extended, places);
             }
             catch (Exception error) when (error.IsDataError())
             {
@@ -82,6 +83,30 @@ internal sealed class RoundRunner(RunLocker locker, StepClaimer claimer, Attempt
         QueueRow.Of(work, run.Definition, run.State) is { } row
         && run.Transition.RowsBefore.TryGetValue(work.Id, out var read)
         && (read.Lane, read.Lease) == (row.Lane, row.Lease);
+
+    /// <summary>Finds out why the rows of work that waits under a limit are due.</summary>
+    private static async ValueTask<Dictionary<Work, RunEvent.PlaceRead>?> ReadPlacesAsync(
+        RunTransaction transaction, List<(LockedRun Run, int[] DueWork)> loaded)
+    {
+        List<(Guid Run, Work Work)> woken =
+        [
+            .. from each in loaded
+               where each.Run.Transition.PlacesBefore is not null
+               from work in each.Run.State.Work
+               where (work.IsParked || work.AwaitedLimit is not null) && each.DueWork.Contains(work.Id)
+               select (each.Run.Id, work),
+        ];
+        if (woken.Count == 0)
+        {
+            return null;
+        }
+
+        Dictionary<Work, RunEvent.PlaceRead> places = [];
+        await transaction.ReadAsync(PlaceTable.Read(
+            woken.ConvertAll(each => (each.Run, each.Work.Id, each.Work.WatchedPosition)),
+            (index, isGranted, replacedBy) => places[woken[index].Work] = new(woken[index].Work.Id, isGranted, replacedBy)));
+        return places;
+    }
 
     private async Task<List<(LockedRun Run, int[] DueWork)>> LoadAsync(Round round, RunTransaction transaction)
     {
@@ -133,7 +158,7 @@ internal sealed class RoundRunner(RunLocker locker, StepClaimer claimer, Attempt
         }
     }
 
-    private void ApplyDueRows(LockedRun run, int[] dueWork, HashSet<Work> extended)
+    private void ApplyDueRows(LockedRun run, int[] dueWork, HashSet<Work> extended, Dictionary<Work, RunEvent.PlaceRead>? places)
     {
         foreach (var id in dueWork)
         {
@@ -141,7 +166,7 @@ internal sealed class RoundRunner(RunLocker locker, StepClaimer claimer, Attempt
             if (run.Transition.Find(id) is { } work && !extended.Contains(work) && IsRowAsRead(run, work)
                 && slots.Find(run.Id, work) is var holder and not { HasEnded: true })
             {
-                run.Apply(new RunEvent.RowDue(id, HolderIsAlive: holder is not null));
+                run.Apply((RunEvent?)places?.GetValueOrDefault(work) ?? new RunEvent.RowDue(id, HolderIsAlive: holder is not null));
             }
         }
     }

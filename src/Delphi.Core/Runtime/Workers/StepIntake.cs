@@ -40,6 +40,12 @@ internal sealed class StepIntake(WorkerLifetime lifetime, AttemptSlots slots, Le
 
     public void Hold(Claim claim) => leases.Add(claim, attempt: null);
 
+    public bool HasLentManySlots => slots.HasLentMany;
+
+    public void LendSlot(Attempt attempt) => slots.Lend(attempt);
+
+    public void TakeBackSlot(Attempt attempt) => slots.TakeBack(attempt);
+
     public void Unreserve(Claim claim)
     {
         leases.Remove(claim);

@@ -232,7 +232,7 @@ internal sealed class Worker(
             return true;
         }
 
-        return IsClaiming ? IsSaturated && OnSaturated is null && pacer.ShouldAnnounceBacklog() : pacer.IsAnyStepDue();
+        return IsClaiming ? IsSaturated && OnSaturated is null && pacer.ShouldAnnounceBacklog() : pacer.MayAnyStepBeDue();
     }
 
     private void CancelAttempts()

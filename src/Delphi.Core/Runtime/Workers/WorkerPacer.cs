@@ -80,6 +80,9 @@ internal sealed class WorkerPacer(
 
     public bool IsAnyStepDue() => Array.Exists(LaneTracker.Lanes, lane => lane.HoldsSteps() && lanes.IsDue(lane));
 
+    /// <summary>A step that has been given a place under a limit is among the timers.</summary>
+    public bool MayAnyStepBeDue() => IsAnyStepDue() || lanes.IsDue(Lane.Timers);
+
     /// <summary>The first lane with steps that wait for a slot.</summary>
     public Lane? MostUrgentDue() =>
         Array.FindIndex(LaneTracker.Lanes, lane => lane.HoldsSteps() && lanes.IsDue(lane) && quarantine.Admits(lane)) is >= 0 and var index

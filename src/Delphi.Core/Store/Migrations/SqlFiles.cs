@@ -18,6 +18,11 @@ internal static class SqlFiles
             sql.Replace($"{{{nameof(Lane)}.{lane}}}", $"{lane:D}");
         }
 
+        foreach (var kind in Enum.GetValues<LimitKind>())
+        {
+            sql.Replace($"{{{nameof(LimitKind)}.{kind}}}", $"{kind:D}");
+        }
+
         foreach (var advisoryLock in typeof(AdvisoryLocks).GetFields())
         {
             sql.Replace($"{{{nameof(AdvisoryLocks)}.{advisoryLock.Name}}}", (string?)advisoryLock.GetRawConstantValue());

@@ -49,6 +49,12 @@ internal sealed class DatabaseTransaction(NpgsqlConnection connection, Flush flu
     /// <summary>If <see cref="Now"/> is an estimate, for how long after it the transaction can take effect.</summary>
     public TimeSpan? ValidFor { get; private set; }
 
+    /// <summary>Whether a step has made its isolation stricter than READ COMMITTED.</summary>
+    public bool HasOldSnapshot { get; set; }
+
+    /// <summary>Whether somebody else will end it.</summary>
+    public bool IsJoined { get; private set; }
+
     /// <summary>From here on, a lost connection leaves the outcome unknown.</summary>
     public bool HasSentCommit { get; private set; }
 
@@ -102,6 +108,7 @@ internal sealed class DatabaseTransaction(NpgsqlConnection connection, Flush flu
     public async Task<string> JoinAsync()
     {
         var id = "";
+        IsJoined = true;
         await Statement.RunAsync(connection,
         [
             Statement.Query(
@@ -121,8 +128,8 @@ internal sealed class DatabaseTransaction(NpgsqlConnection connection, Flush flu
     {
         var (writes, isAccepted) = (await PrepareAsync(deadline), ValidFor is null);
 
-        // A timer that was set by an estimate would end early, and permits and definitions would be written without the check.
-        if (ValidFor is not null && (writes.SetsTimer || writes.ChangesPermit || _parts.Exists(part => part.NewDefinitions.Length > 0)))
+        // A timer that was set by an estimate would end early, and limits and definitions would be written without the check.
+        if (ValidFor is not null && (writes.SetsTimer || writes.ChangesLimits || _parts.Exists(part => part.NewDefinitions.Length > 0)))
         {
             return false;
         }

@@ -27,7 +27,12 @@ internal sealed class RunTransaction(TenantStore store, DatabaseTransaction oute
 
     public NpgsqlConnection Connection => outer.Connection;
 
-    public TransitionContext Context => _context ??= new(outer.Now, store.Settings.Lease, store.Settings.Limits, Random.Shared);
+    public TransitionContext Context => _context ??= new(outer.Now, store.Settings.Lease, store.Settings.Limits, Random.Shared)
+    {
+        // A caller may keep its transaction open, so that one locks no limit.
+        ParksLeft = outer.IsJoined || outer.HasOldSnapshot ? 0 : TransitionContext.MostParks,
+        HasOldSnapshot = outer.HasOldSnapshot,
+    };
 
     public DateTime Now => outer.Now;
 
@@ -133,7 +138,8 @@ internal sealed class RunTransaction(TenantStore store, DatabaseTransaction oute
 
         foreach (var run in _runs.Where(run => run.Transition.HasChanged))
         {
-            MakesWork |= (CopiesNewRuns && run.New is not null) || writes.Add(run);
+            var isCopied = CopiesNewRuns && run.New is not null;
+            MakesWork |= (isCopied ? writes.AddPlaces(run) : writes.Add(run)) || isCopied;
         }
 
         var used = _runs.Where(run => run.New is not null).Select(run => run.Definition).Distinct();

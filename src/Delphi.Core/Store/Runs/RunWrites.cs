@@ -18,11 +18,12 @@ internal sealed class RunWrites(DatabaseTransaction transaction)
     private readonly List<QueueChange> _inserted = [];
     private readonly List<QueueChange> _updated = [];
     private readonly List<QueueChange> _deleted = [];
+    private PlaceWrites? _places;
 
     /// <summary>Whether something is to wait until a later time.</summary>
     public bool SetsTimer => _inserted.Concat(_updated).Any(change => change.Row.Lease == 0 && change.Row.DueAt > transaction.Now);
 
-    public bool ChangesPermit => _changed.Exists(run => run.Transition.PermitChange is not null);
+    public bool ChangesLimits => _places is { IsEmpty: false } || _changed.Exists(run => run.Transition.PermitChange is not null);
 
     /// <summary>Says whether the run's changes make work.</summary>
     public bool Add(LockedRun run)
@@ -30,8 +31,13 @@ internal sealed class RunWrites(DatabaseTransaction transaction)
         var queued = _inserted.Count + _updated.Count;
         _changed.Add(run);
         CompareQueueRows(run);
-        return _inserted.Count + _updated.Count > queued || run.Transition.PermitChange is not null;
+        return AddPlaces(run) || _inserted.Count + _updated.Count > queued || run.Transition.PermitChange is not null;
     }
+
+    /// <summary>The part of <see cref="Add"/> that a run which is written by COPY needs too.</summary>
+    public bool AddPlaces(LockedRun run) =>
+        (run.Transition is not { PlacesBefore: null, Freed: null } || run.State.Work.Exists(work => work.Ticket is not null))
+        && (_places ??= new()).Add(run);
 
     /// <param name="call">The parameters so far.</param>
     /// <param name="time">SQL for the time to record. If that is null, nothing is written.</param>
@@ -42,11 +48,12 @@ internal sealed class RunWrites(DatabaseTransaction transaction)
         Statement?[] statements =
         [
             // Before any parked row is touched, since a grant touches other runs' parked rows.
-            permits.Count > 0 ? LockPermitKeys(permits) : null,
+            ChangesLimits ? LockLimits(permits) : null,
             _changed.Exists(run => LongInboxes.IsLong(run.State)) ? InboxTable.Declare : null,
             _changed.Count > 0 || transaction.ValidFor is not null ? Write(call, time, onWritten) : null,
             .. _changed.SelectMany(run => run.Transition.Trims ?? [], (run, trim) => JournalTable.Trim(run.Id, run.State, trim)),
             .. permits.GroupBy(run => run.Tenant, (tenant, runs) => SettlePermits(tenant, [.. runs])),
+            .. _places?.Statements() ?? [],
         ];
         return statements.OfType<Statement>();
     }
@@ -113,11 +120,6 @@ internal sealed class RunWrites(DatabaseTransaction transaction)
             or PayloadKind.Journal
         && run.State.GenerationOf(key.Node) == 0;
 
-    // In order, so that two transactions cannot deadlock over them.
-    private static Statement LockPermitKeys(List<LockedRun> runs) => Statement.Call(
-        "SELECT pg_advisory_xact_lock(key) FROM unnest($1) key",
-        runs.Select(run => run.State.Permit!.Key ^ StorableText.ShortHash(run.Tenant)).Distinct().Order().ToArray());
-
     private static Statement SettlePermits(string tenant, List<LockedRun> runs) => Statement.Call(
         "SELECT delphi.settle_permits($1, $2, $3, $4, $5, $6)",
         tenant,
@@ -126,6 +128,11 @@ internal sealed class RunWrites(DatabaseTransaction transaction)
         Column(runs, run => run.State.Permit!.Limit),
         Column(runs, run => (short)QueueRow.LaneOf(run.State.Priority)),
         Column(runs, run => run.Transition.PermitChange == PermitChange.Request ? run.CreatedAt : (DateTime?)null));
+
+    // In order, so that two transactions cannot deadlock over them.
+    private Statement LockLimits(List<LockedRun> permits) => Statement.Call(
+        "SELECT pg_advisory_xact_lock(key) FROM unnest($1) key",
+        permits.Select(run => run.State.Permit!.Key ^ StorableText.ShortHash(run.Tenant)).Concat(_places?.Locks ?? []).Distinct().Order().ToArray());
 
     private Statement Write(SqlCall call, string time, Action<DateTime, Guid[]> onWritten)
     {

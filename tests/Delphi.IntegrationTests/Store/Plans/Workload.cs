@@ -50,7 +50,8 @@ internal sealed class Workload(KestrelApi api, WorkloadFlows flows) : IAsyncDisp
     {
         var name = Guid.NewGuid().ToString("N");
         await Task.WhenAll(
-            StartAndReadAsync(name), WaitInLineAsync(), AskAndOperateAsync(name), ActAsync(), PublishAsync(name), ScheduleAsync(name),
+            StartAndReadAsync(name), WaitInLineAsync(), PassGatesAsync(), AskAndOperateAsync(name), ActAsync(), PublishAsync(name),
+            ScheduleAsync(name),
             WorkRemotelyAsync(), WorkByHandAsync(), StrandAsync(), AdministerAsync(name));
         await ListAsync(name);
         await Client.PurgeRunsAsync(TableSeeder.Old);
@@ -119,6 +120,19 @@ internal sealed class Workload(KestrelApi api, WorkloadFlows flows) : IAsyncDisp
             await _inLine.Peek().SignalAsync(WorkloadFlows.Go, 1);
             await _inLine.Dequeue().ResultAsync();
         }
+    }
+
+    private async Task PassGatesAsync()
+    {
+        for (var i = 0; i < 2; i++)
+        {
+            await (await Client.Workflow(flows.Gated).StartManyAsync([1, 2]))[1].UntilAsync("go", StepStatus.WaitingSignal);
+        }
+
+        var singles = await Client.Workflow(flows.Single).StartManyAsync([1, 2]);
+        await singles[0].SignalAsync(WorkloadFlows.Go, 1);
+        await Task.WhenAll(singles[0].ResultAsync(), singles[1].FailureAsync());
+        await Client.Workflow(flows.Throttled).StartManyAsync([1, 2]);
     }
 
     private async Task AskAndOperateAsync(string name)

@@ -23,6 +23,17 @@ internal sealed class WorkloadFlows
 
     public Flow<int, int> Limited { get; } = new(n => n.WaitFor(Go), workflow => workflow.Concurrency(1), "limited");
 
+    /// <summary>The newest holds the key for good, and each holds its throttle's place for long.</summary>
+    public Flow<int, int> Gated { get; } = new(
+        n => n.Then("call", v => v, step => step.Concurrency(1)).WaitFor(Go),
+        workflow => workflow.Debounce(TimeSpan.FromMilliseconds(50)).Singleton(WhileRunning.CancelOlder).Throttle(100, TimeSpan.FromDays(1)),
+        "gated");
+
+    public Flow<int, int> Single { get; } = new(n => n.WaitFor(Go), workflow => workflow.Singleton(WhileRunning.SkipNewer), "single");
+
+    /// <summary>All but the first are left waiting.</summary>
+    public Flow<int, int> Throttled { get; } = new(n => n.Then("same", v => v), workflow => workflow.Throttle(1, TimeSpan.FromDays(1)), "throttled");
+
     public Flow<int, int> Asking { get; } = new(
         n => n.Ask<int>("approve", v => $"Allow {v}?").WaitFor(Go), workflow => workflow.SignalOn(Paid, Go, RunTarget.WithKey, _ => 1), "asking");
 
@@ -38,7 +49,7 @@ internal sealed class WorkloadFlows
     /// <summary>Only a client has it, so its runs are stranded.</summary>
     public Flow<int, int> Missing { get; } = new(n => n.Then("same", v => v), name: "missing");
 
-    public Workflow[] Served => [Plain, Rich, Limited, Asking, Unsure, Remote, RemoteByHand, RemoteUnserved, new Child()];
+    public Workflow[] Served => [Plain, Rich, Limited, Gated, Single, Throttled, Asking, Unsure, Remote, RemoteByHand, RemoteUnserved, new Child()];
 
     private static Flow<int, int> Labelled(string label) => new(n => n.Then("work", WorkAsync, step => step.RequireLabels(label)), name: label);
 

@@ -10,6 +10,9 @@ public sealed class RunStateCopyTests
 {
     private const string Simple = """{"steps":"Cr","attempts":[1,1],"work":[{"node":1,"attempt":1,"lease":7}],"sequence":4}""";
 
+    private static readonly Type[] Immutable =
+        [typeof(Permit), typeof(Call), typeof(NodeSpec), typeof(FlowLimit), typeof(Ticket), typeof(FailedRollback)];
+
     public static TheoryData<string> Members => [.. typeof(RunState).GetProperties().Where(CanChange).Select(member => member.Name)];
 
     [Theory]
@@ -38,10 +41,11 @@ public sealed class RunStateCopyTests
     public void Work_has_nothing_that_a_shallow_copy_would_share() => Assert.DoesNotContain(typeof(Work).GetProperties(), CanChange);
 
     [Fact]
-    public void A_call_cannot_change() => Assert.All(
-        typeof(Call).GetProperties().Concat(typeof(NodeSpec).GetProperties()).Select(member => member.SetMethod).OfType<MethodInfo>(),
+    public void What_a_copy_shares_cannot_change() => Assert.All(
+        Immutable.SelectMany(type => type.GetProperties()).Select(member => member.SetMethod).OfType<MethodInfo>(),
         setter => Assert.Contains(typeof(IsExternalInit), setter.ReturnParameter.GetRequiredCustomModifiers()));
 
-    private static bool CanChange(PropertyInfo member) =>
-        !member.PropertyType.IsValueType && !((Type[])[typeof(string), typeof(Permit), typeof(Call)]).Contains(member.PropertyType);
+    // A list of limits is only ever replaced.
+    private static bool CanChange(PropertyInfo member) => !member.PropertyType.IsValueType && !Immutable.Contains(member.PropertyType)
+        && member.PropertyType != typeof(string) && member.PropertyType != typeof(FlowLimit[]);
 }

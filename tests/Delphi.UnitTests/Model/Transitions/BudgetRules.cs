@@ -54,7 +54,7 @@ internal sealed class BudgetRules
     {
         (WorkKind.Run, NodeKind.Step or NodeKind.SignalHandler) => new() { Steps = attempt == 1 ? 1 : 0, TaskExecutions = 1 },
         (WorkKind.Run, NodeKind.FanOut) => new() { Steps = attempt == 1 ? 1 : 0 },
-        (WorkKind.Item, _) => new() { TaskExecutions = 1 },
+        (WorkKind.Item, _) when !run.NodeOf(work).StartsChildren => new() { TaskExecutions = 1 },
         _ => default,
     };
 

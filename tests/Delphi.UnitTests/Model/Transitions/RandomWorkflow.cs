@@ -24,7 +24,13 @@ public enum Features
 
     /// <summary>Attempts that wait for a rate limit or an operator.</summary>
     Deferrals = 256,
-    All = 511,
+
+    /// <summary>Steps' limits, debounces, singletons and throttles.</summary>
+    Limits = 512,
+
+    /// <summary>Tried steps, retried children, fan-outs of children, computed timeouts and the callback for a failed rollback.</summary>
+    Tries = 1024,
+    All = 2047,
 }
 
 /// <summary>Wires random workflows through the authoring API, so that only definitions which a user could write are tested.</summary>
@@ -34,6 +40,11 @@ internal sealed class RandomWorkflow(Random random, Features features)
     public static readonly Signal<int>[] Handled = [new("x"), new("y")];
 
     private static readonly PayloadSerializer Serializer = new(new(), new());
+
+    private static readonly FlowLimit[] Gates =
+    [
+        new(LimitKind.Throttle, "flow") { Period = TimeSpan.FromSeconds(20) }, new(LimitKind.CancelOlder, "flow"), new(LimitKind.Debounce, "flow"),
+    ];
 
     private int _names;
 
@@ -52,6 +63,7 @@ internal sealed class RandomWorkflow(Random random, Features features)
             Delay = Sometimes(Features.Policies) ? Span() : TimeSpan.Zero,
             Timeout = Sometimes(Features.Policies) ? Span() * 10 : null,
             Permit = Sometimes(Features.Policies) ? new(1, 1) : null,
+            Gates = Gates.Where(_ => Sometimes(Features.Limits)).ToArray() is [_, ..] gates ? gates : null,
             Parent = Sometimes(Features.Children) ? Guid.AllBitsSet : null,
             Budget = Sometimes(Features.Budgets) ? Budget() : null,
             Inherited = Sometimes(Features.Budgets) ? [new(Guid.AllBitsSet, Budget())] : null,
@@ -84,6 +96,10 @@ internal sealed class RandomWorkflow(Random random, Features features)
             5 when Has(Features.FanOuts) => Items().Try(name, Run, Options, Rollback()).Map(_ => 0),
             6 or 7 or 8 when Has(Features.Waits) => Wait(input, name),
             9 when Has(Features.Children) => input.ThenWorkflow<Joins, int>(name),
+            10 when Has(Features.Tries) => Try(input, name),
+            11 when Has(Features.Tries) => random.Next(2) == 0
+                ? Items().ThenWorkflow<Joins, int>(child => child.Name(name).Retry(random.Next(3))).Map(_ => 0)
+                : Items().TryWorkflow<Joins, int>(child => child.Name(name).Retry(random.Next(3))).Map(_ => 0),
             _ => input.Then(name, Run, Options, Rollback()),
         };
 
@@ -91,6 +107,16 @@ internal sealed class RandomWorkflow(Random random, Features features)
 
         FanOut<int> Items() => input.ForEach(count => Enumerable.Range(0, count), random.Next(1, 4));
     }
+
+    private Node<int> Try(Node<int> input, string name) => random.Next(6) switch
+    {
+        0 => input.ThenWorkflow<Joins, int>(child => child.Name(name).Retry(2, Backoff.Fixed(Span()))),
+        1 => input.TryWorkflow<Joins, int>(child => child.Name(name).Retry(random.Next(2))).Map(_ => 0),
+        2 => input.WaitFor(Awaited[random.Next(2)], _ => default, name).Map(_ => 0),
+        3 => input.Then($"{name}_undone", Run, rollback: (_, _, _) => Task.CompletedTask)
+            .ForEach(_ => Enumerable.Range(0, 1)).TryWorkflow<Joins, int>(child => child.Name(name)).Map(_ => 0),
+        _ => input.Try(name, Run, Options, Rollback()).Map(_ => 0),
+    };
 
     private Node<int> Wait(Node<int> input, string name) => random.Next(7) switch
     {
@@ -110,6 +136,11 @@ internal sealed class RandomWorkflow(Random random, Features features)
             workflow.OnCompleted((_, _, _) => Task.CompletedTask, Options).OnFailed((_, _, _) => Task.CompletedTask, Options);
         }
 
+        if (Has(Features.Tries))
+        {
+            workflow.OnRollbackFailed((_, _, _) => Task.CompletedTask, Options);
+        }
+
         foreach (var signal in Handled.Where(_ => Sometimes(Features.Waits)))
         {
             workflow.OnSignal(signal, (_, _) => Task.CompletedTask, Options);
@@ -127,6 +158,16 @@ internal sealed class RandomWorkflow(Random random, Features features)
         if (Sometimes(Features.Policies))
         {
             step.HeartbeatTimeout(Span());
+        }
+
+        if (Sometimes(Features.Limits))
+        {
+            step.Concurrency(new SharedLimit("shared", 1));
+        }
+
+        if (Sometimes(Features.Limits))
+        {
+            step.Concurrency(1, (object _) => "key");
         }
     }
 

@@ -43,6 +43,7 @@ internal sealed class RunRules(Definition definition, IReadOnlyDictionary<int, R
         CheckResults(run, happened, reported);
         CheckSteps(run);
         CheckTime(run, happened);
+        CheckPlaces(run);
         _saga.Accept(run, happened, reported, _payloads);
         _signals.Accept(run, happened, reported, before);
         Budgets.Accept(run, happened, before);
@@ -65,12 +66,14 @@ internal sealed class RunRules(Definition definition, IReadOnlyDictionary<int, R
     {
         switch (happened)
         {
-            case RunEvent.Reported { Outcome: Outcome.Spread } when run.History.Exists(entry => entry.Type == "step_fanned_out"):
-                _itemResults.RemoveWhere(result => result.Node == reported!.Node);
+            case RunEvent.Reported { Outcome: Outcome.Spread } when run.History.Exists(entry => entry.Type == "step_fanned_out")
+                && run.State.FanOuts![reported!.Node].Done == 0:
+                _itemResults.RemoveWhere(result => result.Node == reported.Node);
                 break;
             case RunEvent.Reported { Outcome: Outcome.Completed completed } when reported is { IsMessage: false }:
                 Rule.Holds(
-                    reported.Kind is WorkKind.Item or WorkKind.Rollback || run.Payloads[PayloadKey.OutputOf(reported.Node)] == completed.Output,
+                    reported.Kind is WorkKind.Item or WorkKind.Rollback || run.Payloads[PayloadKey.OutputOf(reported.Node)]
+                        == (run.NodeOf(reported).IsTried ? $"{{\"output\":{completed.Output}}}" : completed.Output),
                     "a result is stored as it was reported");
                 break;
         }
@@ -83,7 +86,7 @@ internal sealed class RunRules(Definition definition, IReadOnlyDictionary<int, R
 
         foreach (var (node, progress) in run.State.FanOuts ?? [])
         {
-            var items = run.State.Work.FindAll(work => work.Kind == WorkKind.Item && work.Node == node);
+            var items = run.State.Work.FindAll(work => work.Kind is WorkKind.Item or WorkKind.AwaitChild && work.Node == node);
             Rule.Holds(items.Count <= definition.Nodes[node].Concurrency, "a fan-out's window is never exceeded");
             Rule.Holds(items.TrueForAll(item => !_itemResults.Contains((node, item.Item))), "an item with a result does not run again");
             Rule.Holds(
@@ -121,6 +124,22 @@ internal sealed class RunRules(Definition definition, IReadOnlyDictionary<int, R
             !state.Paused || state.Work.TrueForAll(work => work is not { IsAttempted: true, IsLeased: false, IsMessage: false }
                 || QueueRow.Of(work, definition, state) is null),
             "a paused run offers no step to workers");
+    }
+
+    private static void CheckPlaces(Transition run)
+    {
+        var (state, places) = (run.State, Place.AllOf(run.State)?.Keys.ToLookup(place => place.Work));
+        foreach (var work in state.Work.Where(work => work is { IsAttempted: true, IsMessage: false }))
+        {
+            var (asked, needed) = (places?[work.Id].Count() ?? 0, work.RunsStepOf(run.NodeOf(work)) ? run.NodeOf(work).Limits?.Length ?? 0 : 0);
+            Rule.Holds(!work.IsLeased || (asked, work.Ticket?.Held ?? 0) == (needed, needed), "a step runs only with all its places");
+            Rule.Holds(work.IsLeased || asked == 0 || (work.DueAt <= run.Now && !state.Paused), "a step that is not ready wants no place");
+        }
+
+        var hasKey = state.Work.Exists(work => work is { Limits: [{ IsSingleton: true }], Ticket.Held: 1 });
+        Rule.Holds(
+            state.Phase != RunPhase.Active || hasKey == (state.Gates ?? []).Any(gate => gate.IsSingleton), "a singleton runs only with its key");
+        Rule.Holds(state.Phase != RunPhase.Ended || !hasKey, "a run that has ended gives its key up");
     }
 
     private void CheckTime(Transition run, RunEvent happened)

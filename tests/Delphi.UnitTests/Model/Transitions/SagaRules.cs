@@ -11,6 +11,7 @@ internal sealed class SagaRules
     // A fan-out's items are undone together, in the place of the one that completed last.
     private readonly List<(int Node, List<string> Outputs)> _owed = [];
     private readonly Dictionary<int, List<string>> _itemsOfPass = [];
+    private List<int> _waitingForPlaces = [];
     private bool _cancelAskedForRollback;
 
     public void Accept(Transition run, RunEvent happened, Work? reported, Dictionary<PayloadKey, string> payloads)
@@ -26,6 +27,10 @@ internal sealed class SagaRules
                 _owed.RemoveAll(entry => entry.Outputs == outputs);
                 _owed.Add((reported.Node, outputs));
                 break;
+            case RunEvent.PlaceRead read when run.History.Exists(entry => entry.Type == "cancel_requested"):
+                // A run that never had the key must not undo anything beside the one that has it.
+                _cancelAskedForRollback = !_waitingForPlaces.Contains(read.Work);
+                break;
             case RunEvent.Cancelled or RunEvent.Retried:
                 _cancelAskedForRollback = happened is RunEvent.Cancelled cancel && (cancel.Rollback || _cancelAskedForRollback);
                 break;
@@ -37,12 +42,14 @@ internal sealed class SagaRules
             _owed.RemoveAll(entry => entry.Outputs.Count == 0);
         }
 
+        _waitingForPlaces = [.. run.State.Work.Where(work => work.LacksPlaces).Select(work => work.Id)];
         var wanted = run.State.Ending == RunStatus.Failed || _cancelAskedForRollback;
         if (run.State.Work.Find(work => work.Kind == WorkKind.Rollback) is { } rollback)
         {
             Rule.Holds(wanted && _owed.Count > 0, "only what is owed is rolled back, and only when that is wanted");
             Rule.Holds(
-                run.State.Work.TrueForAll(work => work == rollback || work.IsMessage || (work.Node != Work.NoNode && run.NodeOf(work).IsCallback)),
+                run.State.Work.TrueForAll(work => work == rollback || work.IsMessage || work.Kind == WorkKind.Gate
+                    || (work.Node != Work.NoNode && run.NodeOf(work).IsCallback)),
                 "a rollback runs alone, after running attempts have ended");
             Rule.Holds(
                 rollback.Node == _owed[^1].Node

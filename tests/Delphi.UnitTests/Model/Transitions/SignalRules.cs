@@ -54,7 +54,7 @@ internal sealed class SignalRules
             run.State.Status != RunStatus.Completed || !_pending.Exists(pending => IsHandled(pending.Name)),
             "a run completes only after its handlers have had every signal");
 
-        bool Carries(Work work) => work.Kind is WorkKind.Run or WorkKind.Resume && nodes[work.Node].Signals is not null;
+        bool Carries(Work work) => work.Kind == WorkKind.Resume ? nodes[work.Node].Signals is not null : work.Kind == WorkKind.Run && IsHandler(work);
 
         bool IsHandler(Work work) => nodes[work.Node].Kind == NodeKind.SignalHandler;
 

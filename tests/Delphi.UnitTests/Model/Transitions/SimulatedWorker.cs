@@ -48,7 +48,7 @@ internal sealed class SimulatedWorker(SimulatedRun run, Random random, Features 
         }
 
         var (outcome, lease) = (Attempt(work), work.Lease);
-        Spend(work.Id, lease, new RunEvent.Reported(work.Id, lease, outcome, work.IsMessage ? default : Usage()));
+        Spend(work.Id, lease, new RunEvent.Reported(work.Id, lease, outcome, work.IsRecorded ? Usage() : default));
         if (outcome is Outcome.Deferred deferred && Open.State.Work.Contains(work))
         {
             Rule.Holds(
@@ -69,7 +69,7 @@ internal sealed class SimulatedWorker(SimulatedRun run, Random random, Features 
 
     public void Heartbeat()
     {
-        if (PickHeld() is { IsMessage: false } work)
+        if (PickHeld() is { IsRecorded: true } work)
         {
             Rule.Holds(run.Apply(new RunEvent.Heartbeat(work.Id, work.Lease, "1", Usage())).IsAccepted, "a lease's holder is heard");
         }
@@ -104,6 +104,10 @@ internal sealed class SimulatedWorker(SimulatedRun run, Random random, Features 
         Rule.Holds(!run.Apply(late).IsAccepted, "a stale token is refused");
     }
 
+    // A list that is made anew mostly has its old length.
+    private int ItemsOf(Work spread) =>
+        Open.State.FanOuts?.GetValueOrDefault(spread.Node) is { } kept && random.Next(8) > 0 ? kept.Total : random.Next(6);
+
     private Work? PickHeld()
     {
         Rule.Holds(
@@ -126,9 +130,14 @@ internal sealed class SimulatedWorker(SimulatedRun run, Random random, Features 
             return random.Next(5) switch { 0 => new Outcome.Released(), var kind => new Outcome.Failed("boom", Retry: kind > 1) };
         }
 
-        if (features.HasFlag(Features.Deferrals) && !work.IsMessage && random.Next(6) == 0)
+        if (features.HasFlag(Features.Deferrals) && work.IsRecorded && random.Next(6) == 0)
         {
             return new Outcome.Deferred(random.Next(2) == 0 ? TimeSpan.FromSeconds(random.Next(1, 20)) : null, "wait");
+        }
+
+        if (work.FindsKeys)
+        {
+            return new Outcome.Keyed([.. Open.NodeOf(work).Limits!.Select(limit => limit.WithKey("key"))]);
         }
 
         var output = $"{++_serial}";
@@ -142,12 +151,15 @@ internal sealed class SimulatedWorker(SimulatedRun run, Random random, Features 
         {
             NodeKind.Branch => new Outcome.Completed(random.Next(2) == 0 ? "true" : "false"),
             NodeKind.LoopEnd when random.Next(5) < 2 => new Outcome.LoopAgain(output),
-            NodeKind.FanOut when work.Kind == WorkKind.Run => new Outcome.Spread([.. Enumerable.Repeat("0", random.Next(6))]),
+            NodeKind.FanOut when work.Kind == WorkKind.Run => new Outcome.Spread([.. Enumerable.Repeat("0", ItemsOf(work))]),
             NodeKind.Sleep when random.Next(2) == 0 => new Outcome.SleepFor(TimeSpan.FromSeconds(random.Next(-5, 60))),
             NodeKind.Sleep => new Outcome.SleepUntil(Open.Now.AddSeconds(random.Next(-5, 60))),
             NodeKind.Human => new Outcome.Ask("?"),
-            NodeKind.Child when KeptWork.ChildOf(Open.State, work.Node) is { } kept => new Outcome.ResumeChild(kept.Child, NewInput: null),
-            NodeKind.Child => new Outcome.StartChild(new(new((int)_serial, 0, 0, new byte[8]), Open.Definition, "0")),
+            NodeKind.Signal => new Outcome.AwaitSignal(TimeSpan.FromSeconds(random.Next(-5, 60))),
+            _ when node is { Kind: NodeKind.Child } or { StartsChildren: true } =>
+                (work.Child ?? KeptWork.ChildOf(Open.State, work.Node)?.Child) is { } kept
+                ? new Outcome.ResumeChild(kept, NewInput: null)
+                : new Outcome.StartChild(new(new((int)_serial, 0, 0, new byte[8]), Open.Definition, "0")),
             _ => new Outcome.Completed(output, node.HasRollback ? "0" : null),
         };
     }

@@ -87,10 +87,12 @@ internal sealed class Simulation(Features features, int seed)
 
         run.Begin(_now);
         run.Apply(new RunEvent.TimePassed());
-        if (run.Permit == PermitPlace.Held && run.Queue.Where(row => row.Value.Lane == Lane.Parked).ToList() is [var granted])
+        if (run.Permit == PermitPlace.Held && run.Open.State.Work.Find(work => work.Kind == WorkKind.AwaitPermit) is { } granted)
         {
-            run.Apply(new RunEvent.RowDue(granted.Key));
+            run.Apply(new RunEvent.RowDue(granted.Id));
         }
+
+        WakeLimitedWork(run, mayReplace: operatorPercent > 0);
 
         if (run.Open.State.Paused && (operatorPercent == 0 || _random.Next(6) == 0))
         {
@@ -116,6 +118,23 @@ internal sealed class Simulation(Features features, int seed)
         run.Commit();
     }
 
+    /// <summary>Stands in for other runs, which give up places and want this one's key.</summary>
+    private void WakeLimitedWork(SimulatedRun run, bool mayReplace)
+    {
+        foreach (var work in run.Open.State.Work.FindAll(work => work.Limits is not null && !work.IsLeased))
+        {
+            if (work.IsParked && run.Open.State.Work.Contains(work) && _random.Next(2) == 0)
+            {
+                var isReplaced = mayReplace && work.Limits![0].Kind > LimitKind.Throttle && _random.Next(work.LacksPlaces ? 8 : 40) == 0;
+                run.Apply(new RunEvent.PlaceRead(work.Id, !work.LacksPlaces || _random.Next(4) > 0, isReplaced ? Guid.AllBitsSet : null));
+            }
+            else if (work.Ticket is null)
+            {
+                run.Apply(new RunEvent.RowDue(work.Id));
+            }
+        }
+    }
+
     /// <summary>Sends what a step may be waiting for, whether or not it is.</summary>
     private void Reply(SimulatedRun run)
     {
@@ -129,7 +148,7 @@ internal sealed class Simulation(Features features, int seed)
                 Rule.Holds(!run.Apply(new RunEvent.Answered(wait.Node, "2", null)).IsAccepted, "a second answer is refused");
                 break;
             case WorkKind.AwaitChild:
-                var ended = new RunEvent.ChildEnded(wait.Child!.Value, _random.Next(5) == 0 ? null : "1", "boom");
+                var ended = new RunEvent.ChildEnded(wait.Child!.Value, _random.Next(5) == 0 ? null : "1", "boom", _random.Next(4) > 0);
                 Rule.Holds(run.Apply(ended).IsAccepted && !run.Apply(ended).IsAccepted, "a child's ending is taken once");
                 break;
             case WorkKind.AwaitSignal:
@@ -169,12 +188,15 @@ internal sealed class Simulation(Features features, int seed)
             default:
                 var mayRetry = run.Open.State is { Status: RunStatus.Failed or RunStatus.Cancelled, Saga: null or { AnyFailed: false } };
                 var retried = new RunEvent.Retried(null, Reruns.NeedsHistory(run.Open, hasNewInput: false) ? [.. run.Rules.Entries] : []);
-                var mayBeRefused = run.Open.State.Saga is { Undone.Count: > 0 } && BeganInsideLoop(run);
+                var mayBeRefused = run.Open.State.Saga is { Undone.Count: > 0 } && (BeganInsideLoop(run) || HasChildrenInLoop(run));
                 var isRetried = run.Apply(retried).IsAccepted;
                 Rule.Holds(isRetried == mayRetry || (mayBeRefused && !isRetried), "only a failed or cancelled run is retried");
                 break;
         }
     }
+
+    private static bool HasChildrenInLoop(SimulatedRun run) => run.New.Definition.Nodes.Index().Any(end => end.Item.Kind == NodeKind.LoopEnd
+        && run.New.Definition.Nodes[end.Item.LoopStart..end.Index].Any(node => node.StartsChildren));
 
     // Only a fork can run a step of a loop before that loop's first node.
     private static bool BeganInsideLoop(SimulatedRun run)

@@ -12,6 +12,8 @@ public sealed class TransitionPropertyTests
     [InlineData(Features.Waits | Features.Children | Features.Policies, "step_answered step_sleeping signal_received child_started run_admitted")]
     [InlineData(Features.Budgets | Features.FanOuts | Features.Rollbacks, "usage_reported budget_exceeded rollback_completed run_completed")]
     [InlineData(Features.Deferrals | Features.FanOuts | Features.Rollbacks | Features.Policies, "step_deferred rollback_deferred run_completed")]
+    [InlineData(Features.Limits | Features.FanOuts | Features.Rollbacks | Features.Policies, "run_admitted rollback_completed run_completed")]
+    [InlineData(Features.Tries | Features.Loops | Features.Rollbacks, "child_retrying step_kept step_waiting rollback_failed run_completed")]
     [InlineData(Features.All, "run_completed run_retried run_forked loop_repeated rollback_completed step_deferred budget_exceeded")]
     public void Any_order_of_events_keeps_the_rules(Features features, string mustComeUp)
     {

@@ -123,7 +123,7 @@ internal sealed class LeasedTasks(TenantStore store, WorkerDetails worker, TaskI
             case TaskOutcome.Failed:
                 var trace = result.StackTrace is null ? null : StorableText.Clean(redact(result.StackTrace), Outcome.Failed.MaxTraceLength);
                 var types = result.ErrorTypes?.Select(type => StorableText.Clean(type ?? "", 500)).ToArray();
-                return new Outcome.Failed(error, result.Retry, trace) { Types = types };
+                return new Outcome.Failed(error, result.Retry, trace) { Types = types, IsCatchable = result.Catchable ?? true };
             case TaskOutcome.Released:
                 return new Outcome.Released();
             case TaskOutcome.Deferred:

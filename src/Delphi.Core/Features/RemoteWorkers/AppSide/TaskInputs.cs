@@ -91,7 +91,7 @@ internal sealed class TaskInputs(CodeBinder binder, WorkflowCatalog catalog, Pay
         {
             var redaction = binder.Bind(run.Definition, work).Workflow!.RedactionOfGiven;
             var shown = RedactedException.InPlaceOf(error, text => redaction.Text(text, values));
-            throw new MappingException(Outcome.Failed.Of(shown, error.MayRetry()));
+            throw new MappingException(Outcome.Failed.Of(shown, error.MayRetry()) with { IsCatchable = false });
         }
     }
 

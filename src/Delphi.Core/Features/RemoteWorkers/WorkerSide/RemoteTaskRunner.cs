@@ -19,6 +19,7 @@ internal sealed class RemoteTaskRunner(
     WorkerConnection server,
     PayloadSerializer serializer,
     IServiceScopeFactory scopes,
+    Interceptors interceptors,
     TimeProvider clock,
     ILogger<RemoteWorker> logger)
 {
@@ -50,6 +51,7 @@ internal sealed class RemoteTaskRunner(
                 // The server will not take this result, so the attempt fails with its reason.
                 var mayPass = refusal.Status == HttpStatusCode.InternalServerError;
                 var failure = new TaskResult(TaskOutcome.Failed, Error: refusal.Message, Retry: mayPass, Tokens: result.Tokens, Cost: result.Cost);
+                failure = result.Outcome == TaskOutcome.Completed ? Uncatchable(task, failure) : failure;
                 await server.CallAboutAsync<Accepted>(task, "result", failure, giveUp);
             }
         }
@@ -94,7 +96,8 @@ internal sealed class RemoteTaskRunner(
             if (result.Outcome == TaskOutcome.Failed)
             {
                 var types = context.TimedOut is null ? error.TypeNames() : StepErrors.NamesOf(typeof(TimeoutException));
-                result = result with { ErrorTypes = context.Workflow?.Definition.IsMethod == true ? [.. types.Take(100)] : null };
+                result = result with { ErrorTypes = context.Workflow?.Definition.IsPastRelease1 == true ? [.. types.Take(100)] : null };
+                result = context.IsConvertingValue ? Uncatchable(task, result) : result;
                 span?.SetStatus(ActivityStatusCode.Error, result.Error);
                 logger.AttemptFailed(shown, task.Attempt, task.Step, task.RunId, task.TenantId);
             }
@@ -104,6 +107,10 @@ internal sealed class RemoteTaskRunner(
         return result with { Tokens = total.Tokens, Cost = total.Cost };
     }
 
+    // An app of release 1 refuses a member that it does not know.
+    private TaskResult Uncatchable(RemoteTask task, TaskResult failure) =>
+        WorkflowOf(task)?.Definition.IsPastRelease1 == true ? failure with { Catchable = false } : failure;
+
     private LiveWorkflow? WorkflowOf(RemoteTask task) => _steps.GetValueOrDefault(new(task.Workflow, task.Version, task.Step)).Workflow;
 
     private async Task<JsonElement> RunStepAsync(RemoteTask task, StepContext context, AsyncServiceScope scope)
@@ -112,14 +119,20 @@ internal sealed class RemoteTaskRunner(
         {
             context.CancellationToken.ThrowIfCancellationRequested();
             var code = _steps[new(task.Workflow, task.Version, task.Step)].Code;
+            context.IsConvertingValue = true;
             var input = serializer.ReadOwn(task.Input.GetRawText(), code.Input, $"The input of '{task.Step}'");
+            context.IsConvertingValue = false;
             if (!task.IsRollback)
             {
-                return PayloadSerializer.Parse(serializer.Write(await code.Run(input, context), code.Output, $"The output of '{task.Step}'"));
+                var made = await interceptors.RunAsync(task.Workflow, code, input, context);
+                context.IsConvertingValue = true;
+                return PayloadSerializer.Parse(serializer.Write(made, code.Output, $"The output of '{task.Step}'"));
             }
 
-            var rollback = code.Rollback ?? throw new InvalidOperationException($"This worker lacks the rollback of '{task.Step}'.");
-            await rollback(input, serializer.ReadOwn(task.Output.GetRawText(), code.Output, $"The output of '{task.Step}'"), context);
+            var output = code.Rollback is null
+                ? throw new InvalidOperationException($"This worker lacks the rollback of '{task.Step}'.")
+                : serializer.ReadOwn(task.Output.GetRawText(), code.Output, $"The output of '{task.Step}'");
+            await interceptors.RollBackAsync(task.Workflow, code, input, output, context);
             return default;
         }
         finally

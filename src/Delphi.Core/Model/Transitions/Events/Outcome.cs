@@ -1,3 +1,4 @@
+using Delphi.Model.Definitions;
 using Delphi.Model.Errors;
 using Delphi.Model.Payloads;
 using Delphi.Model.State;
@@ -29,6 +30,9 @@ internal abstract record Outcome
         /// <inheritdoc cref="JournalEntry.ErrorTypes"/>
         public string[]? Types { get; init; }
 
+        /// <summary>False if it is the step's input or output that is at fault. To go on as if the step had failed could do it twice.</summary>
+        public bool IsCatchable { get; init; } = true;
+
         public static Failed Of(Exception error) => Of(error, error.MayRetry());
 
         public static Failed Of(Exception error, bool retry)
@@ -58,7 +62,14 @@ internal abstract record Outcome
 
     public sealed record SleepUntil(DateTime Instant) : Outcome;
 
-    public sealed record Ask(string Prompt) : Outcome;
+    /// <param name="Prompt">The question.</param>
+    /// <param name="Timeout">For a node that computes it. Null is no limit.</param>
+    public sealed record Ask(string Prompt, TimeSpan? Timeout = null) : Outcome;
+
+    public sealed record AwaitSignal(TimeSpan? Timeout) : Outcome;
+
+    /// <summary>The step's limits, with their keys.</summary>
+    public sealed record Keyed(FlowLimit[] Limits) : Outcome;
 
     public sealed record Spread(IReadOnlyList<string> Items) : Outcome;
 
@@ -97,7 +108,8 @@ internal abstract record Outcome
             + Notes.Sum(note => (long)(note.Value?.Length ?? 0)) + (Stores?.Values.Sum(value => (long)value.Length) ?? 0);
 
         /// <summary>Whether storing it takes no more than the run's row and an estimate of the time.</summary>
-        public bool IsSimple => (Trim, Failure) is (null, null) && Starts.All(start => (start.After, start.Until) is (null, null));
+        public bool IsSimple =>
+            (Trim, Failure) is (null, null) && Starts.All(start => (start.After, start.Until, start.Call.Spec.Limits) is (null, null, null));
     }
 
     /// <summary>The method has not reached the step's code, so the step waits for its next turn.</summary>

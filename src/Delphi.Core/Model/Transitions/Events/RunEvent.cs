@@ -20,6 +20,9 @@ internal abstract record RunEvent
     /// <summary>The queue says what the state cannot: a lease was not renewed, or a permit was granted.</summary>
     public sealed record RowDue(int Work, bool HolderIsAlive = false) : RunEvent;
 
+    /// <summary>What the table of places says of work whose row has come due. If that is nothing new, the row is parked again.</summary>
+    public sealed record PlaceRead(int Work, bool IsGranted, Guid? ReplacedBy) : RunEvent;
+
     public sealed record Claimed(int Work, long Lease, WorkerIdentity? Worker = null) : RunEvent;
 
     public sealed record Reported(int Work, long Lease, Outcome Outcome, Usage Usage = default) : RunEvent;
@@ -36,8 +39,8 @@ internal abstract record RunEvent
 
     public sealed record CallAnswered(string Key, string Answer, string? Actor) : RunEvent;
 
-    /// <summary>A child has ended, with an output or else an error.</summary>
-    public sealed record ChildEnded(Guid Child, string? Output, string? Error) : RunEvent;
+    /// <summary>A child has ended, with an output or else an error. One that was cancelled, or whose rollback failed, is not retried.</summary>
+    public sealed record ChildEnded(Guid Child, string? Output, string? Error, bool MayBeRetried = false) : RunEvent;
 
     /// <summary>With <paramref name="Force"/>, an async method gets no chance to clean up.</summary>
     public sealed record Cancelled(bool Rollback, string? Reason, string? Actor, bool Force = false) : RunEvent;

@@ -1,3 +1,4 @@
+using Delphi.Model.Definitions;
 using Delphi.Model.State;
 using Delphi.Model.Transitions.Events;
 
@@ -32,7 +33,9 @@ internal static class MethodCancellation
         if (stranded is not null)
         {
             run.Remove(stranded);
-            run.Record("rollback_failed", $"The rollbacks that were left were given up. {stranded.Stranded}");
+            var error = $"The rollbacks that were left were given up. {stranded.Stranded}";
+            run.Record("rollback_failed", error);
+            Ending.CallBack(run, NodeKind.OnRollbackFailed, error)?.FailedRollback = new(stranded.Call?.Key ?? "", Undo: null);
             (state.Method!.MayUndo, state.Saga.AnyFailed) = (false, true);
         }
 

@@ -9,7 +9,7 @@ internal static class KeptWork
     /// <summary>Why running <paramref name="outdated"/> again would do something twice, if it would.</summary>
     public static string? Obstacle(Transition run, PastWork past, HashSet<int> outdated) => Enumerable.Concat(
         from node in outdated.Order()
-        where HasStandingEffects(run, past, node) && !KeepsResult(past, node) && !KeepsItems(run, past, node)
+        where HasStandingEffects(run, past, node) && !KeepsResult(run, past, node) && !KeepsItems(run, past, node)
         select $"The loop around '{run.Definition.Nodes[node].Name}' would start over and repeat what that step did in its earlier " +
             "passes, which was not rolled back. Put that right, then fork the run from a step.",
         from end in outdated.Order()
@@ -21,7 +21,7 @@ internal static class KeptWork
     public static void StartOver(Transition run, PastWork past, HashSet<int> outdated)
     {
         var state = run.State;
-        var standing = outdated.Where(node => HasStandingEffects(run, past, node)).ToLookup(node => KeepsResult(past, node));
+        var standing = outdated.Where(node => HasStandingEffects(run, past, node)).ToLookup(node => KeepsResult(run, past, node));
         var halfDone = standing[false].ToDictionary(node => node, node => state.FanOuts![node]);
         foreach (var (end, numbers) in past.InnerPasses.Where(loop => outdated.Contains(loop.Key) && loop.Value.Known.Count > 0))
         {
@@ -86,12 +86,12 @@ internal static class KeptWork
         }
     }
 
-    // No key makes a transaction safe to repeat, and a second completion would be rolled back twice.
+    // No key makes a transaction safe to repeat, and a second completion would be rolled back twice. New children would have new keys.
     private static bool HasStandingEffects(Transition run, PastWork past, int node) =>
         run.Definition.Nodes[node] is { IsInGraph: true } spec
-        && (spec.Transactional || spec.HasRollback)
+        && (spec.Transactional || spec.HasRollback || spec.StartsChildren)
         && run.State.Saga?.Undone.Contains(node) != true
-        && past.Completed(node).Any(work => spec.Kind != NodeKind.FanOut || work.Item is not null);
+        && Effects(run, past, node).Any(work => spec.Kind != NodeKind.FanOut || work.Item is not null);
 
     // A fork counts passes from where it began, so starting over would give their keys to other passes.
     private static bool WasJoinedMidway(Transition run, PastWork past, int end) =>
@@ -99,11 +99,18 @@ internal static class KeptWork
         && Flow.BodyOfLoop(run.Definition, end).Any(node => past.Completed(node).Concat(past.Unfinished(node)).Any());
 
     // A pass overwrites the results of the one before, so only a first pass can be kept.
-    private static bool KeepsResult(PastWork past, int node) =>
-        !past.NeedsNewKeys(node) && past.Completed(node).All(work => work.Pass == 0) && past.Completed(node).Any(work => work.Item is null);
+    private static bool KeepsResult(Transition run, PastWork past, int node) =>
+        !past.NeedsNewKeys(node) && ActedOnlyInFirstPass(run, past, node) && !past.MayHoldError(node)
+        && past.Completed(node).Any(work => work.Item is null);
 
     private static bool KeepsItems(Transition run, PastWork past, int node) =>
-        past.PassOf(node) == 0 && past.Completed(node).All(work => work.Pass == 0) && run.State.FanOuts?.ContainsKey(node) == true;
+        past.PassOf(node) == 0 && ActedOnlyInFirstPass(run, past, node) && run.State.FanOuts?.ContainsKey(node) == true;
+
+    private static bool ActedOnlyInFirstPass(Transition run, PastWork past, int node) => Effects(run, past, node).All(work => work.Pass == 0);
+
+    // A child that did not complete may have done much.
+    private static IEnumerable<WorkPlace> Effects(Transition run, PastWork past, int node) =>
+        past.Completed(node).Concat(run.Definition.Nodes[node].StartsChildren ? past.Unfinished(node).Where(work => work.Item is not null) : []);
 
     private static void KeepChildren(Transition run, PastWork past, HashSet<int> outdated)
     {

@@ -16,6 +16,7 @@ internal sealed class PastWork
     private readonly Dictionary<WorkPlace, bool>[] _hasCompleted;
     private readonly Dictionary<int, (Guid Id, bool IsOutdated)>[] _children;
     private readonly HashSet<int> _undone = [];
+    private readonly HashSet<int> _failedTries = [];
     private readonly Dictionary<int, Guid> _outputsFrom = [];
 
     public PastWork(Definition definition, IEnumerable<HistoryRecord> history)
@@ -47,7 +48,10 @@ internal sealed class PastWork
     public IReadOnlyDictionary<int, (Guid Id, bool IsOutdated)> Children(int node) => _children[node];
 
     /// <summary>Whether the output that is stored for a node is that child's.</summary>
-    public bool HasOutputOf(int node, Guid child) => _outputsFrom.GetValueOrDefault(node) == child;
+    public bool HasOutputOf(int node, Guid child) => !MayHoldError(node) && _outputsFrom.GetValueOrDefault(node) == child;
+
+    /// <summary>Whether a step that is tried has failed since it last completed, so that its error may have replaced that output.</summary>
+    public bool MayHoldError(int node) => _failedTries.Contains(node);
 
     /// <summary>Whether running a node from its first pass again could hand out a key whose work has been rolled back.</summary>
     public bool NeedsNewKeys(int node) => _definition.Nodes[node].HasRollback && (_undone.Contains(node) || _passes[node] > 0);
@@ -76,8 +80,12 @@ internal sealed class PastWork
             case "step_completed":
                 _hasCompleted[node][new(_passes[node], entry.Item)] = true;
                 _outputsFrom[node] = _children[node].GetValueOrDefault(_passes[node]).Id;
+                _failedTries.Remove(node);
                 break;
-            case "child_started":
+            case "step_failed" when _definition.Nodes[node].IsTried:
+                _failedTries.Add(node);
+                break;
+            case "child_started" when entry.Item is null:
                 _children[node][_passes[node]] = (Guid.Parse(entry.Detail!), IsOutdated: false);
                 break;
             case "rollback_completed":

@@ -51,7 +51,7 @@ internal static class Reruns
 
         state.Saga?.Undone.Clear();
         state.Saga?.Wanted = false;
-        (state.Ending, state.Error) = (null, null);
+        (state.Ending, state.Error, state.ReplacedBy) = (null, null, null);
         run.Record("run_retried", retried.HasNewInput ? NewInput : state.KeptPasses is null ? null : KeptPasses, retried.Actor);
         Admission.Begin(run, TimeSpan.Zero);
         return Verdict.Accepted;

@@ -7,12 +7,13 @@ namespace Delphi.Model.Transitions.Waiting;
 /// <summary>Steps that wait for a person.</summary>
 internal static class Questions
 {
-    public static void Ask(Transition run, Work attempt, string prompt)
+    public static void Ask(Transition run, Work attempt, Outcome.Ask ask)
     {
         run.Remove(attempt);
-        run.Add(WorkKind.AwaitHuman, attempt.Node, run.NodeOf(attempt).WaitTimeout is { } timeout ? run.Now.After(timeout) : null);
+        var timeout = run.NodeOf(attempt).ComputesTimeout ? ask.Timeout : run.NodeOf(attempt).WaitTimeout;
+        run.Add(WorkKind.AwaitHuman, attempt.Node, timeout is { } time ? run.Now.After(time) : null);
         run.State.Steps[attempt.Node] = StepStatus.WaitingHuman;
-        run.Payloads[new(attempt.Node, PayloadKind.Prompt)] = prompt;
+        run.Payloads[new(attempt.Node, PayloadKind.Prompt)] = ask.Prompt;
         run.Record("step_waiting", attempt.Node);
     }
 

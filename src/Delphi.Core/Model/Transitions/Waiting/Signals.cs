@@ -53,9 +53,22 @@ internal static class Signals
         return Verdict.Accepted;
     }
 
-    public static void Await(Transition run, int node)
+    /// <summary>
+    /// Whether a graph has a handler for the signal that it has just received, or a wait that is left for it or may come round again.
+    /// </summary>
+    public static bool MayTake(Definition definition, RunState state, string signal)
     {
-        run.Add(WorkKind.AwaitSignal, node, run.Definition.Nodes[node].WaitTimeout is { } timeout ? run.Now.After(timeout) : null);
+        var takers = definition.Nodes.Index().Where(node => node.Item.Signals?.Contains(signal) == true).ToList();
+        return takers.Exists(node => !node.Item.IsInGraph || IsInOpenLoop(node.Index))
+            || takers.Count(node => !state.Steps[node.Index].IsPassed()) >= (state.Inbox?.Count(pending => pending.Name == signal) ?? 1);
+
+        bool IsInOpenLoop(int node) => definition.Nodes.Index().Skip(node).Any(end =>
+            end.Item.Kind == NodeKind.LoopEnd && end.Item.LoopStart < node && !state.Steps[end.Index].IsPassed());
+    }
+
+    public static void Await(Transition run, int node, TimeSpan? timeout)
+    {
+        run.Add(WorkKind.AwaitSignal, node, timeout is { } time ? run.Now.After(time) : null);
         (run.State.Steps[node], run.State.Attempts[node]) = (StepStatus.WaitingSignal, 1);
         run.Record("step_waiting", node);
         Deliver(run);
@@ -101,7 +114,7 @@ internal static class Signals
     public static void PutBack(Transition run, Work work) => CarriedBy(run, work)?.Taken = false;
 
     private static PendingSignal? CarriedBy(Transition run, Work work) =>
-        work.Kind is WorkKind.Run or WorkKind.Resume && run.NodeOf(work).Signals is not null
+        work is { Kind: WorkKind.Run or WorkKind.Resume, Item: > 0 } && run.NodeOf(work).Signals is not null
             ? run.State.Inbox?.Find(signal => signal.Number == work.Item)
             : null;
 

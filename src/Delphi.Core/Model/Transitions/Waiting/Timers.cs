@@ -43,7 +43,11 @@ internal static class Timers
                 Leases.Expire(run, work, due.HolderIsAlive);
                 return Verdict.Accepted;
             case { Kind: WorkKind.AwaitPermit } wait:
-                Admission.Admit(run, wait);
+                Admission.TakePermit(run, wait);
+                return Verdict.Accepted;
+
+            // Its backoff is over, so it now asks for its places.
+            case { Limits: not null, Ticket: null } work when work.DueAt <= run.Now:
                 return Verdict.Accepted;
             default:
                 return NothingDue;
@@ -74,6 +78,12 @@ internal static class Timers
             case WorkKind.RunDeadline:
                 Ending.TimeOut(run, wait);
                 break;
+            case WorkKind.Gate:
+                run.Remove(wait);
+                break;
+            case WorkKind.Settle:
+                Places.Settle(run, wait);
+                break;
             case WorkKind.Sleep:
                 Flow.EndWait(run, wait, "null");
                 break;
@@ -82,7 +92,7 @@ internal static class Timers
                 break;
             default:
                 run.Remove(wait);
-                Flow.Skip(run, [wait.Node], $"Nothing came within {run.NodeOf(wait).WaitTimeout}.");
+                Flow.Skip(run, [wait.Node], run.NodeOf(wait).WaitTimeout is { } time ? $"Nothing came within {time}." : "Nothing came in time.");
                 break;
         }
     }

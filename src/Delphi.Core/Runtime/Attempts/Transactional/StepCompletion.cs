@@ -18,6 +18,7 @@ internal sealed class StepCompletion(AttemptContext context, PooledConnection po
     private readonly DirectClaims _successors = new();
     private RunTransaction? _transaction;
     private bool _isTakenBack;
+    private bool _hasOldSnapshot;
 
     /// <summary>False if the attempt has lost its lease.</summary>
     public async Task<bool> TryCommitAsync(Outcome outcome)
@@ -130,7 +131,12 @@ internal sealed class StepCompletion(AttemptContext context, PooledConnection po
 
     private async Task<bool> TryWithLockAsync(Outcome outcome)
     {
-        _transaction = new DatabaseTransaction(pooled.Connection, Flush.Always) { Prelude = _isTakenBack ? [] : TakeBack() }.Add(context.Store);
+        var outer = new DatabaseTransaction(pooled.Connection, Flush.Always)
+        {
+            Prelude = _isTakenBack ? [] : TakeBack(),
+            HasOldSnapshot = _hasOldSnapshot,
+        };
+        _transaction = outer.Add(context.Store);
         var run = await _transaction.LockAsync(context.RunId);
         await _transaction.LockBudgetsAsync();
         return await TryRecordAsync(_transaction, run, outcome);
@@ -151,7 +157,10 @@ internal sealed class StepCompletion(AttemptContext context, PooledConnection po
     private Statement[] TakeBack() =>
     [
         // Without the mark this fails, and so nothing after it runs.
-        Statement.Query("SELECT CAST(current_setting('delphi.in_step') AS boolean)", [], _ => _isTakenBack = true),
+        Statement.Query(
+            "SELECT CAST(current_setting('delphi.in_step') AS boolean), current_setting('transaction_isolation') <> 'read committed'",
+            [],
+            row => (_isTakenBack, _hasOldSnapshot) = (true, _transaction!.Outer.HasOldSnapshot = row.GetBoolean(1))),
 
         // Deferred triggers are part of the step, so they fire while its settings stand.
         Statement.Command("SET CONSTRAINTS ALL IMMEDIATE"),

@@ -9,8 +9,6 @@ namespace Delphi.Runtime.Attempts.Transactional;
 /// <summary>Runs a step and records its completion in one transaction, which commits only if the lease is still held.</summary>
 internal static class TransactionalAttempt
 {
-    private static readonly TimeSpan MinIdleTimeout = TimeSpan.FromSeconds(30);
-
     /// <returns>Null once the completion is committed; otherwise what is left to report.</returns>
     public static async Task<Outcome?> RunAsync(AttemptContext context, Func<Task<Outcome>> step, LostConnections losses)
     {
@@ -99,11 +97,6 @@ internal static class TransactionalAttempt
         }
     }
 
-    // A frozen worker must not keep the user's rows locked.
-    private static Statement LimitIdling(AttemptContext context)
-    {
-        TimeSpan[] bounds = [context.Current.Node.Timeout ?? default, context.Store.Settings.Lease, MinIdleTimeout];
-        var limit = Math.Min(bounds.Max().TotalMilliseconds, int.MaxValue);
-        return Statement.Command(string.Create(CultureInfo.InvariantCulture, $"SET LOCAL idle_in_transaction_session_timeout = {limit:F0}"));
-    }
+    private static Statement LimitIdling(AttemptContext context) => Statement.Command(string.Create(
+        CultureInfo.InvariantCulture, $"SET LOCAL idle_in_transaction_session_timeout = {StepWaits.IdleLimitOf(context).TotalMilliseconds:F0}"));
 }
