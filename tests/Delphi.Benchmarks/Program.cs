@@ -23,6 +23,7 @@ Dictionary<string, Func<Bench, Task>> workloads = new()
     ["http"] = HttpStarts.RunAsync,
     ["dispatch"] = Draining.RunAsync,
     ["shapes"] = Shapes.RunAsync,
+    ["limits"] = Limits.RunAsync,
     ["method-chain"] = Methods.ChainAsync,
     ["method-long"] = Methods.LongRunAsync,
     ["method-sleeping"] = Methods.SleepingAsync,

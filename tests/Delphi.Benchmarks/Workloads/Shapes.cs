@@ -12,6 +12,7 @@ internal static class Shapes
             [new Chain(100), new Chain(1000)],
             [new Wide(100), new Wide(1000)],
             [new Spread(1000), new Spread(10_000), new Spread(100_000)],
+            [new Children(1000), new Children(10_000)],
         ];
         await using var app = await WebApp.StartAsync(
             await bench.NewDatabaseAsync(), delphi => Array.ForEach([.. families.SelectMany(family => family)], shape => delphi.AddWorkflow(shape)));
@@ -66,5 +67,11 @@ internal static class Shapes
     {
         protected override Node<int> Define(Node<int> input) =>
             input.ForEach(n => Enumerable.Repeat(n, Size)).Then("add", (n, _) => Task.FromResult(n + 1)).Map(all => all.Sum());
+    }
+
+    private sealed class Children(int size) : Shape("Child workflows, a fan-out", size)
+    {
+        protected override Node<int> Define(Node<int> input) => input
+            .ForEach(n => Enumerable.Repeat(new Counter(n), Size)).ThenWorkflow<Chain3, Counter>().Map(all => all.Count(counter => counter.N == 3));
     }
 }
