@@ -27,6 +27,7 @@ internal enum Guarantee
     PublishedStateIsRight,
     CleanUpsHappenOnce,
     Release1LeavesMethodsAlone,
+    LimitsHold,
 
     /// <summary>The run's own guarantee: all that it is meant to try happened at least once.</summary>
     EverythingWasTried,

@@ -1,4 +1,5 @@
 using Delphi.FaultRuns.App;
+using Delphi.FaultRuns.Faults;
 using Delphi.FaultRuns.Load;
 using Delphi.FaultRuns.Services;
 using Delphi.TestSupport.History;
@@ -28,12 +29,13 @@ internal sealed class Checker(Testbed testbed, Customers customers)
                 Report.Broken(Guarantee.WakeIndexIsNeverLate, $"{tenant.Id} has work in its queue, and no timer will wake it.");
             }
 
-            var data = await StoredData.ReadAsync(testbed.Server, tenant);
+            var data = await StoredData.ReadAsync(testbed.Server, tenant, hasPlaces: testbed.Plan.Defect != Defect.Release1);
             var byId = data.Runs.ToDictionary(run => run.Id);
             data.Runs.ForEach(run => CheckHistory(run, run.ForkedFrom is { } source ? byId[source] : null));
             all.AddRange(data.Runs.Select(run => (tenant.Database, run)));
             Placed[] orders = [.. customers.Orders.Where(placed => placed.Tenant == tenant), .. FiringsOf(tenant)];
             CheckBalances(tenant, data, CheckOrders(tenant, orders, data));
+            new LimitCheck(tenant, data, orders, Report).Run();
         }
 
         Report.Count(Coverage.Effects, _effects.Sum(order => order.Count()));
@@ -114,6 +116,14 @@ internal sealed class Checker(Testbed testbed, Customers customers)
         foreach (var placed in orders)
         {
             var order = new OrderRecords(placed, [.. runs[placed.Order.Id]], [.. ledger[placed.Order.Id]], [.. _effects[placed.Order.Id]], Report);
+            if (order.Runs.Count > 0 && LimitCheck.Covers(placed.Workflow))
+            {
+                LimitCheck.CheckOrder(order);
+                new OperationCheck(order).Run();
+                due.Add(placed);
+                continue;
+            }
+
             due.AddRange(Enumerable.Repeat(placed, new OrderCheck(order).Run()));
             if (order.Runs.Count > 0)
             {

@@ -40,13 +40,16 @@ internal static class Coverage
     public const string KeyedItems = "methods: keyed items";
     public const string RequestsRepeated = "methods: requests answered, and repeated";
     public const string CleanUps = "methods: clean-ups";
+    public const string LimitedAttempts = "limits: attempts under two limits";
+    public const string Skipped = "limits: runs skipped";
+    public const string Replaced = "limits: runs replaced";
 
     private static readonly string[] Always =
     [
         Effects, RemoteEffects, Rollbacks, LostRepliesRetried, CancelledRunsRetried, RefundsRetried, ChildrenRetried, ChildrenKept, ForksThatPaid,
         "events: PROCESSED", "events: STALE", DuplicateEvents, FanOutItems, StreamItems, StreamsFollowed, BudgetsReached, BudgetsExceeded,
         ConnectionSamples, "runs: escrow", "runs: interest", "runs: standing_order",
-        MethodOrders, FailuresCaught, RacesWon, RacesTimedOut, KeyedItems, RequestsRepeated, CleanUps,
+        MethodOrders, FailuresCaught, RacesWon, RacesTimedOut, KeyedItems, RequestsRepeated, CleanUps, LimitedAttempts, Skipped, Replaced,
         .. new[] { LostRepliesRetried, CancelledRunsRetried, RefundsRetried, ChildrenRetried, ChildrenKept, ForksThatPaid }.Select(OfMethods),
     ];
 

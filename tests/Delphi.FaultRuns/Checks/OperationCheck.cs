@@ -9,7 +9,9 @@ internal sealed class OperationCheck(OrderRecords records)
     {
         var (root, asked) = (records.Root, records.Placed.Intervention ?? new(cancelAfter: null, rollback: false, forkFrom: null));
         Match("retries", root.Entries("run_retried").Count(), asked.Retries);
-        Match("cancellations", root.Entries("cancel_requested").Count(), asked.Cancels);
+
+        // A run that gives way to another is cancelled once, by no operator.
+        Match("cancellations", root.Entries("cancel_requested").Count() - (root.ReplacedBy is null ? 0 : 1), asked.Cancels);
         Match("forks", records.Forks.Count(), asked.Forks);
         records.ExpectAll(Guarantee.OperationsTakeEffect, "its lost forks", asked.Forks.Accepted.Except(records.Forks.Select(fork => fork.Id)), []);
         Count(root);

@@ -20,8 +20,8 @@ internal sealed class OrderCheck(OrderRecords records)
 
     public static (string Kind, int Account, long Amount)[] EntriesDue(Placed placed) => placed switch
     {
-        { Workflow: "quote" or "statement" or "audit" or "estimate" } => [],
-        { Workflow: "tab" } => [.. placed.Order.Split().SelectMany(Move)],
+        { Workflow: "quote" or "statement" or "audit" or "estimate" or "refresh" or "sweep" } => [],
+        { Workflow: "tab" or "bulk" } => [.. placed.Order.Split().SelectMany(Move)],
         { Order: { Fails: true } order } => [("debit", order.From, -order.Amount), ("undo", order.From, order.Amount)],
         { Order: var order } when PaysProvider(placed.Workflow) => [("debit", order.From, -order.Amount)],
         _ => Move(placed.Order),

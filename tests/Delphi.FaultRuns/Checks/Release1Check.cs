@@ -27,7 +27,8 @@ internal sealed class Release1Check(Testbed testbed)
 
     public async Task CheckAsync(IEnumerable<StoredRun> runs)
     {
-        var methods = runs.Where(run => run.Definition.IsMethod).Select(run => run.Id).ToHashSet();
+        var methods =
+            runs.Where(run => run.Definition.IsPastRelease1 || LimitCheck.Covers(run.Definition.Workflow)).Select(run => run.Id).ToHashSet();
         foreach (var database in testbed.TenantDatabases)
         {
             const string Sql = "SELECT DISTINCT run_id, target FROM release1_writes";

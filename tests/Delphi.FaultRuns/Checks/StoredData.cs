@@ -23,6 +23,8 @@ internal sealed record StoredRun(Guid Id, long Order, Guid? Parent, Definition D
 {
     public Guid? ForkedFrom { get; init; }
 
+    public Guid? ReplacedBy { get; init; }
+
     /// <summary>A method's calls are found by their name, whatever their scope.</summary>
     public IEnumerable<StoredEntry> Entries(string type, string? step = null) =>
         History.Where(stored => stored.Entry.Type == type && (step is null || stored.Name == step));
@@ -56,7 +58,10 @@ internal sealed record StoredData(List<StoredRun> Runs, List<LedgerEntry> Ledger
     /// <summary>By run.</summary>
     public required ILookup<Guid, PublishedValue> Published { get; init; }
 
-    public static async Task<StoredData> ReadAsync(Server server, BankTenant tenant)
+    /// <summary>The runs that hold or wait for a place under a limit.</summary>
+    public required List<Guid> Places { get; init; }
+
+    public static async Task<StoredData> ReadAsync(Server server, BankTenant tenant, bool hasPlaces)
     {
         var definitions = (await QueryAsync("SELECT snapshot FROM delphi.definitions WHERE tenant = $1", row => Definition.Parse(row.GetString(0))))
             .ToDictionary(definition => definition.Id);
@@ -84,6 +89,7 @@ internal sealed record StoredData(List<StoredRun> Runs, List<LedgerEntry> Ledger
         {
             Events = events.ToLookup(stored => long.Parse(stored.Key.Split('/')[0], CultureInfo.InvariantCulture)),
             Streams = items.ToLookup(row => row.Run, row => row.Item),
+            Places = hasPlaces ? await QueryAsync("SELECT run_id FROM delphi.places WHERE tenant = $1", row => row.GetGuid(0)) : [],
             Spending = spending.ToDictionary(),
             Published = published.ToLookup(row => row.Run, row => row.Value),
         };
@@ -93,7 +99,8 @@ internal sealed record StoredData(List<StoredRun> Runs, List<LedgerEntry> Ledger
 
     private static StoredRun ReadRun(Npgsql.NpgsqlDataReader row, Definition definition)
     {
-        var order = RunState.Parse(row.GetString(5)).ScheduledFor is { } firing
+        var state = RunState.Parse(row.GetString(5));
+        var order = state.ScheduledFor is { } firing
             ? -new DateTimeOffset(firing).ToUnixTimeSeconds()
             : JsonElement.Parse(row.GetString(4)).GetProperty("id").GetInt64();
         List<StoredEntry> history = [];
@@ -107,6 +114,7 @@ internal sealed record StoredData(List<StoredRun> Runs, List<LedgerEntry> Ledger
         return new(row.GetGuid(0), order, row.GetFieldValue<Guid?>(1), definition, row.GetString(3), output, history)
         {
             ForkedFrom = row.GetFieldValue<Guid?>(11),
+            ReplacedBy = state.ReplacedBy,
         };
     }
 }

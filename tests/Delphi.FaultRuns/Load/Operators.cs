@@ -57,7 +57,7 @@ internal sealed class Operators(Testbed testbed)
         }
 
         // Release 1's retry is known to charge twice. A method's is never left to it.
-        await (placed.IsMethod ? Task.CompletedTask : testbed.Fleet.Upgraded);
+        await (placed.IsPastRelease1 ? Task.CompletedTask : testbed.Fleet.Upgraded);
 
         // An order that is meant to fail is retried too, and fails again.
         await Wait.UntilAsync(

@@ -25,7 +25,9 @@ internal sealed record Placed(BankTenant Tenant, string Workflow, Order Order, S
     /// <summary>Null if no operator touches it.</summary>
     public Intervention? Intervention { get; init; }
 
-    public bool IsMethod => Outlines.IsMethod(Workflow);
+    public bool IsMethod => Outlines.IsMethod(Workflow) || Workflow == "refresh";
+
+    public bool IsPastRelease1 => IsMethod || LimitCheck.Covers(Workflow);
 }
 
 /// <summary>Makes up orders from the seed, in batches of one tenant, workflow and kind of start.</summary>
@@ -38,6 +40,7 @@ internal sealed class OrderMaker(Testbed testbed, Random random)
     [
         "payment", "remittance", "escrow", "quote", "subscription", "purchase", "standing_order", "transfer", "estimate", "payroll", "move", "tab",
         "statement", "giro", "wire", "loan", "estimate", "audit", "quote", "estimate", "quote",
+        "bulk", "refresh", "sweep",
     ];
 
     // The workflows that operators touch, and the steps that they fork from.
@@ -53,10 +56,12 @@ internal sealed class OrderMaker(Testbed testbed, Random random)
         ["purchase"] = ["reserve", "payment", "deliver"],
         ["giro"] = ["debit"],
         ["tab"] = ["confirm"],
+        ["bulk"] = [],
     };
 
     private int _batches;
     private int _purchases;
+    private int _remittances;
     private long _lastOrder;
 
     public List<Placed[]> Make(int count)
@@ -88,6 +93,7 @@ internal sealed class OrderMaker(Testbed testbed, Random random)
         };
 
         // Each audit holds a slot until it is cancelled.
+        size = LimitCheck.Covers(workflow) ? Math.Max(size, LimitCheck.ContendedFrom) : size;
         return [.. Enumerable.Range(0, workflow == "audit" ? 1 : size).Select(_ => NextOrder(tenant, workflow, kind, isOperated))];
     }
 
@@ -96,7 +102,7 @@ internal sealed class OrderMaker(Testbed testbed, Random random)
     {
         "audit" => testbed.Plan is { BeginsOnRelease1: false, HasOperators: true },
         "tab" when !testbed.Plan.HasOperators => false,
-        _ => !Outlines.IsMethod(workflow) || testbed.Fleet.CurrentWorkers > 0,
+        _ => !(Outlines.IsMethod(workflow) || LimitCheck.Covers(workflow)) || testbed.Fleet.CurrentWorkers > 0,
     };
 
     private Placed NextOrder(BankTenant tenant, string workflow, StartKind kind, bool isOperated)
@@ -107,8 +113,9 @@ internal sealed class OrderMaker(Testbed testbed, Random random)
         {
             Fails = mayFail && random.Next(workflow == "loan" ? 2 : 5) == 0,
             Recovery = (Recovery)random.Next(3),
-            SleepMs = workflow == "standing_order" ? random.Next(1, 2000) : pays && isOperated ? random.Next(200) : 0,
-            Parts = workflow is "payroll" or "statement" ? random.Next(2, 6)
+            SleepMs = workflow == "standing_order" ? random.Next(1, 2000)
+                : (pays && isOperated) || workflow is "refresh" or "sweep" ? random.Next(200) : 0,
+            Parts = workflow is "payroll" or "statement" or "bulk" ? random.Next(2, 6)
                 : workflow is "remittance" or "purchase" or "tab" ? random.Next(2, 4) : 1,
             IsDeclined = random.Next(2) == 0,
             IsSlow = random.Next(4) == 0,
@@ -136,10 +143,14 @@ internal sealed class OrderMaker(Testbed testbed, Random random)
         };
         var latest = workflow is "remittance" or "tab" ? 18 : 8;
         var cancelAfter = workflow != "audit" && random.Next(failure == PlannedFailure.None ? 1 : 4) == 0 ? random.Next(1, latest) : (int?)null;
-        var forkFrom = ForkPoints.TryGetValue(workflow, out var steps) && random.Next(3) == 0 ? steps[random.Next(steps.Length)] : null;
+        var forkFrom =
+            ForkPoints.TryGetValue(workflow, out var steps) && steps is not [] && random.Next(3) == 0 ? steps[random.Next(steps.Length)] : null;
 
         // A method can be forked only from a call that it has made.
         forkFrom = (workflow, forkFrom, order.Fails) is ("purchase", "deliver", true) ? "payment" : forkFrom;
+
+        // Even a few remittances must include a fork that pays again.
+        (order, forkFrom) = workflow == "remittance" && _remittances++ % 4 == 0 ? (order with { Fails = false }, "debit") : (order, forkFrom);
         return new(tenant, workflow, order with { PlannedFailure = failure }, kind) { Intervention = new(cancelAfter, random.Next(3) > 0, forkFrom) };
     }
 }

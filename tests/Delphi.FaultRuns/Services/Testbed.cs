@@ -90,7 +90,7 @@ internal sealed class Testbed : IAsyncDisposable
         }
     }
 
-    public Api ApiFor(Placed placed) => placed.IsMethod ? MethodsApi : Api;
+    public Api ApiFor(Placed placed) => placed.IsPastRelease1 ? MethodsApi : Api;
 
     public async ValueTask DisposeAsync()
     {
