@@ -51,10 +51,13 @@ internal static class Ending
         else if (state is { Ending: RunStatus.Failed, Phase: RunPhase.Stopping })
         {
             // The failure came first, so it stands, with its rollbacks. Only the waiting for attempts ends.
-            if (Uninterrupted(run) is [_, ..] awaited)
+            var awaited = Uninterrupted(run);
+            awaited.ForEach(work => work.Interrupted = true);
+
+            // A parent's message may come twice, but whoever else asked is on record even if nothing was left to stop.
+            if (awaited is not [] || state.Parent is null || cancel.Actor is not null)
             {
                 run.Record("cancel_requested", cancel.Reason, cancel.Actor);
-                awaited.ForEach(work => work.Interrupted = true);
             }
         }
         else if (state.Ending != RunStatus.Cancelled)

@@ -21,6 +21,8 @@ public sealed class RareOrderTests
         run = Later(run, TimeSpan.FromMinutes(1));
 
         Assert.True(WorkOf(run, "hangs").Interrupted);
+        run.Apply(new RunEvent.Cancelled(Rollback: false, null, "ada")).ThrowIfRefused();
+        Assert.Contains(run.History, entry => entry is { Type: "cancel_requested", Actor: "ada" });
         run.Apply(new RunEvent.Reported(WorkOf(run, "hangs").Id, 1, new Outcome.Failed("cancelled"))).ThrowIfRefused();
         Assert.Equal((RunStatus.Failed, "Step 'fails' failed: boom"), (run.State.Status, run.State.Error));
     }
