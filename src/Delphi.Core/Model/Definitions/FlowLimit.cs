@@ -37,8 +37,8 @@ internal sealed record FlowLimit(LimitKind Kind, string? Name, int Places = 1)
     [JsonIgnore]
     public string Reason => Kind switch
     {
-        LimitKind.Throttle => $"The throttle of '{Name}' lets {Places} begin in {Period}.",
-        LimitKind.Debounce => $"'{Name}' is debounced, and waits until no newer start has come for {Period}.",
+        LimitKind.Throttle => $"The throttle of '{Name}' lets {Places} begin in {InWords(Period.GetValueOrDefault())}.",
+        LimitKind.Debounce => $"'{Name}' is debounced, and waits until no newer start has come for {InWords(Period.GetValueOrDefault())}.",
         LimitKind.SkipNewer or LimitKind.CancelOlder => $"'{Name}' has one run at a time.",
         _ => $"The limit of '{Name}' lets {Places} run at once.",
     } + (Key is null ? "" : " That holds for each key.");
@@ -60,4 +60,14 @@ internal sealed record FlowLimit(LimitKind Kind, string? Name, int Places = 1)
 
     /// <summary>Runs the code for its key, if it has any.</summary>
     public FlowLimit For(object? input) => KeyCode is { } code ? WithKey(code.Compute(input) ?? "") : this;
+
+    // In the largest unit that gives a whole number.
+    private static string InWords(TimeSpan time)
+    {
+        var (count, unit) = time.Ticks % TimeSpan.TicksPerDay == 0 ? (time.TotalDays, "day")
+            : time.Ticks % TimeSpan.TicksPerHour == 0 ? (time.TotalHours, "hour")
+            : time.Ticks % TimeSpan.TicksPerMinute == 0 ? (time.TotalMinutes, "minute")
+            : (time.TotalSeconds, "second");
+        return FormattableString.Invariant($"{count} {unit}{(count == 1 ? "" : "s")}");
+    }
 }

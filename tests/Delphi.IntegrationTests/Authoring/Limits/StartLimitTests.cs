@@ -23,7 +23,7 @@ public sealed class StartLimitTests
         Assert.Equal(["a1", "a2", "b1"], _callLog.Sorted);
         var waiting = await runs[2].GetAsync();
         Assert.Equal(RunStatus.Pending, waiting.Status);
-        Assert.Equal("The throttle of 'flow' lets 2 begin in 01:00:00. That holds for each key.", waiting.WaitingFor);
+        Assert.Equal("The throttle of 'flow' lets 2 begin in 1 hour. That holds for each key.", waiting.WaitingFor);
 
         await host.AdvanceAsync(Hour * 0.6);
         Assert.Equal(["a4"], _callLog.All[3..]);
