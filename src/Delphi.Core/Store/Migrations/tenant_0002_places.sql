@@ -21,7 +21,8 @@ CREATE TABLE delphi.places (
 
 CREATE INDEX places_in_line ON delphi.places (tenant, line, granted, lane, asked_at, run_id, work) WHERE granted IS NOT NULL;
 
--- A row that a round has locked is left alone. That round may be waiting for the line, and will see the news as it settles it.
+-- A row that a round has locked is left alone. That round may be waiting for the line, and will see the news as it settles it. No scan can
+-- lock a parked row, since work is parked by a delete and an insert.
 CREATE FUNCTION delphi.wake_work(p_run uuid, p_work integer, p_at timestamptz) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
   PERFORM FROM delphi.queue WHERE run_id = p_run AND work = p_work AND due_at + interval '0' > p_at FOR UPDATE SKIP LOCKED;

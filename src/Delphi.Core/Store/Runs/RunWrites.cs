@@ -203,6 +203,12 @@ internal sealed class RunWrites(DatabaseTransaction transaction)
             {
                 _inserted.Add(new(run, work, row));
             }
+            else if (old != row && row is { Lane: Lane.Parked, Needs: > 0 })
+            {
+                // A scan that saw the old row would follow an update, and keep the parked row locked. A grant would then pass it over.
+                _deleted.Add(new(run, work, old));
+                _inserted.Add(new(run, work, row));
+            }
             else if (old != row)
             {
                 _updated.Add(new(run, work, row));

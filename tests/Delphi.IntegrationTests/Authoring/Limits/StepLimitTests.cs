@@ -185,6 +185,41 @@ public sealed class StepLimitTests
     }
 
     [Fact]
+    public async Task A_step_is_woken_even_if_a_scan_that_began_before_it_was_parked_is_still_open()
+    {
+        var before = new Gate();
+        var flow = new Flow<int, int>(n => n
+            .Then("before", value => value == 0 ? Task.FromResult(value) : before.PassAsync(value))
+            .Gated("call", _gate, step => step.Concurrency(1)));
+        await using var engine = await Engine.StartAsync(flow);
+        var holder = await engine.StartRunAsync(flow, 0);
+        await _gate.UntilArrivalsAsync();
+        var next = await engine.StartRunAsync(flow, 1);
+        await before.UntilArrivalsAsync();
+        await using var connection = new Npgsql.NpgsqlConnection(engine.Database);
+        await connection.OpenAsync();
+        await using var scan = await connection.BeginTransactionAsync();
+
+        // A cursor sees rows as they were when it was declared, and locks them as they are when it is read.
+        await using var declare = new Npgsql.NpgsqlCommand(
+            "DECLARE scan CURSOR FOR SELECT FROM delphi.queue WHERE run_id = $1 AND due_at < now() + interval '1 day' FOR UPDATE SKIP LOCKED",
+            connection)
+        {
+            Parameters = { new() { Value = next.Id } },
+        };
+        await declare.ExecuteNonQueryAsync();
+        before.Open();
+        await Wait.UntilAsync(async () => await engine.Client.ListLimitsAsync() is [{ Waiting: 1 }], "the second to be in line");
+        await using var fetch = new Npgsql.NpgsqlCommand("FETCH ALL scan", connection);
+        await fetch.ExecuteNonQueryAsync();
+        _gate.Open();
+        await holder.ResultAsync();
+        await scan.CommitAsync();
+
+        Assert.Equal(1, await next.ResultAsync());
+    }
+
+    [Fact]
     public async Task A_place_comes_free_when_its_holders_process_has_gone()
     {
         var flow = new Flow<int, int>(n => n.Gated("call", _gate, step => step.Concurrency(1)));
