@@ -18,6 +18,9 @@ public sealed class RequestSlotTests
         var runs = await Task.WhenAll(Enumerable.Range(0, Slots).Select(_ => app.StartRunAsync("acme", "await_reply", "1")));
         var connected = 0;
 
+        // An invocation that waits for its hint holds one of the slots that the viewers must fill, and would then leave it to a poll.
+        await Wait.UntilAsync(() => app.Host.Invocations.All(call => call.EndedAt is not null), "every invocation to end", RunWaits.MaxWait);
+
         var viewers = Task.WhenAll(Enumerable.Range(0, 200).Select(n => WatchAsync(runs[n % Slots])));
         await Wait.UntilAsync(() => Volatile.Read(ref connected) == 200, "every viewer to have connected", RunWaits.MaxWait);
         var polls = await Task.WhenAll(runs.Select(run => app.GetAsync($"{run}?waitSeconds=1")));
