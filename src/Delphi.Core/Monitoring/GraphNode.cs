@@ -17,6 +17,7 @@ public sealed class GraphNode
         TakesRunInput = node.PassedFrom == NodeSpec.RunInput;
         InputFrom = node.PassedFrom is >= 0 and var from ? NameOf(from) : null;
         LoopsTo = node.Kind == NodeKind.LoopEnd ? NameOf(node.LoopStart) : null;
+        IsCallback = node.IsCallback;
         var fanOut = state.FanOuts?.GetValueOrDefault(index);
         (Items, ItemsDone) = (fanOut?.Total, fanOut?.Done);
 
@@ -67,4 +68,6 @@ public sealed class GraphNode
 
     /// <summary>How many of those have ended.</summary>
     public int? ItemsDone { get; }
+
+    internal bool IsCallback { get; }
 }

@@ -35,19 +35,15 @@ internal sealed record NodeCode(Type Input, Type Output, Func<object?, StepConte
         code(default!) with { ForRunInput = input => code((TRunInput)input!) };
 
     public static NodeCode OfAction<TInput>(Func<TInput, StepContext, Task> action, Func<TInput, StepContext, Task>? rollback = null) =>
-        Of<TInput, object?>(
-            async (input, context) =>
-            {
-                await (action(input, context) ?? throw NoTask(context));
-                return null;
-            },
-            rollback is null ? null : (input, _, context) => rollback(input, context));
+        Of(WithoutOutput<TInput, object?>(action), rollback is null ? null : (input, _, context) => rollback(input, context));
 
-    public static Func<TInput, StepContext, Task<Nothing>> WithoutOutput<TInput>(Func<TInput, StepContext, Task> action) => async (input, context) =>
-    {
-        await (action(input, context) ?? throw NoTask(context));
-        return default;
-    };
+    /// <summary>Makes an action a step whose output is the default value.</summary>
+    public static Func<TInput, StepContext, Task<TOutput>> WithoutOutput<TInput, TOutput>(Func<TInput, StepContext, Task> action) =>
+        async (input, context) =>
+        {
+            await (action(input, context) ?? throw NoTask(context));
+            return default!;
+        };
 
     // A lambda that returns null or default fits the asynchronous shape too, and is taken for one.
     private static InvalidOperationException NoTask(StepContext context) =>

@@ -6,26 +6,38 @@ namespace Delphi.Authoring.Steps;
 /// <summary>Gives a synchronous lambda the shape that the engine runs.</summary>
 internal static class Synchronous
 {
-    public static Func<TInput, StepContext, Task> AsTask<TInput>(Action<TInput> action) =>
-        AsTask<TInput>(action, (input, _) => action(input));
+    public static Func<TInput, StepContext, Task> AsTask<TInput>(Action<TInput> action)
+    {
+        RefuseAsyncVoid(action);
+        return AsTask<TInput>((input, _) => action(input));
+    }
 
     [return: NotNullIfNotNull(nameof(action))]
-    public static Func<TInput, StepContext, Task>? AsTask<TInput>(Action<TInput, StepContext>? action) =>
-        action is null ? null : AsTask(action, action);
+    public static Func<TInput, StepContext, Task>? AsTask<TInput>(Action<TInput, StepContext>? action)
+    {
+        RefuseAsyncVoid(action);
+        return action is null ? null : (input, context) =>
+        {
+            action(input, context);
+            return Task.CompletedTask;
+        };
+    }
 
     public static Func<TInput, TOutput, StepContext, Task>? AsTask<TInput, TOutput>(Action<TInput, TOutput, StepContext>? action)
     {
-        var call =
-            action is null ? null : AsTask<(TInput Input, TOutput Output)>(action, (step, context) => action(step.Input, step.Output, context));
-        return call is null ? null : (input, output, context) => call((input, output), context);
+        RefuseAsyncVoid(action);
+        return action is null ? null : (input, output, context) =>
+        {
+            action(input, output, context);
+            return Task.CompletedTask;
+        };
     }
 
-    private static Func<TInput, StepContext, Task> AsTask<TInput>(Delegate written, Action<TInput, StepContext> call) =>
-        written.Method.IsDefined(typeof(AsyncStateMachineAttribute), inherit: false)
-            ? throw new ArgumentException($"'{written.Method.Name}' is async void, so its step could not wait for it. Have it return a Task.")
-            : (input, context) =>
-            {
-                call(input, context);
-                return Task.CompletedTask;
-            };
+    private static void RefuseAsyncVoid(Delegate? action)
+    {
+        if (action?.Method.IsDefined(typeof(AsyncStateMachineAttribute), inherit: false) == true)
+        {
+            throw new ArgumentException($"'{action.Method.Name}' is async void, so its step could not wait for it. Have it return a Task.");
+        }
+    }
 }

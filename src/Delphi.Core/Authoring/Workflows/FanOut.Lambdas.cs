@@ -103,7 +103,8 @@ public sealed partial class FanOut<TItem>
     [OverloadResolutionPriority(-2)]
     public Node<IReadOnlyList<ItemResult<Nothing>>> Try(
         string name, Func<TItem, StepContext, Task> run, Action<StepOptions>? configure = null, Func<TItem, StepContext, Task>? rollback = null) =>
-        Try<Nothing>(name, NodeCode.WithoutOutput(run), configure, rollback is null ? null : (input, _, context) => rollback(input, context));
+        Try<Nothing>(
+            name, NodeCode.WithoutOutput<TItem, Nothing>(run), configure, rollback is null ? null : (input, _, context) => rollback(input, context));
 
     /// <summary>Tries, for each item, a synchronous lambda.</summary>
     [OverloadResolutionPriority(-3)]

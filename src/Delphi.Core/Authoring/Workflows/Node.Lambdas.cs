@@ -102,7 +102,8 @@ public sealed partial class Node<T>
     [OverloadResolutionPriority(-2)]
     public Node<StepResult<Nothing>> Try(
         string name, Func<T, StepContext, Task> run, Action<StepOptions>? configure = null, Func<T, StepContext, Task>? rollback = null) =>
-        Try<Nothing>(name, NodeCode.WithoutOutput(run), configure, rollback is null ? null : (input, _, context) => rollback(input, context));
+        Try<Nothing>(
+            name, NodeCode.WithoutOutput<T, Nothing>(run), configure, rollback is null ? null : (input, _, context) => rollback(input, context));
 
     /// <summary>Tries a synchronous lambda.</summary>
     [OverloadResolutionPriority(-3)]

@@ -27,9 +27,7 @@ internal static class CallViews
                 : null,
             Prompt = isAsking ? payloads.GetValueOrDefault(PayloadKey.Of(work, PayloadKind.Prompt)) : null,
             AnswerSchema = isAsking ? PayloadSerializer.Parse(work.Call.Spec.AnswerSchema!) : null,
-            DueAt = work is { IsAttempted: false } or { Attempt: > 0, IsLeased: false } or { ChildRetries: > 0, IsLeased: false }
-                ? work.DueAt
-                : null,
+            DueAt = work.WaitsUntil,
             WaitingFor = work.AwaitedLimit?.Reason,
             ChildRunId = work.Child,
         };

@@ -79,7 +79,7 @@ internal sealed record RunSnapshot(
                     : null,
                 Prompt = isAsking ? Payloads.GetValueOrDefault(new(node, PayloadKind.Prompt)) : null,
                 AnswerSchema = isAsking ? Json(Definition.Nodes[node].AnswerSchema) : null,
-                DueAt = wait is { IsAttempted: false } or { Attempt: > 0 } or { ChildRetries: > 0 } ? wait.DueAt : null,
+                DueAt = wait?.WaitsUntil,
                 WaitingFor = state.Work.Find(work => work.Node == node && work.AwaitedLimit is not null)?.AwaitedLimit!.Reason,
                 ChildRunId = wait?.Child,
             };

@@ -10,7 +10,7 @@ public sealed class SignalReceipt
     /// <summary>The run.</summary>
     public Guid RunId { get; }
 
-    /// <summary>Null unless the workflow neither waits for the signal nor handles it. JSON then leaves it out.</summary>
+    /// <summary>Why the run may never take the signal; otherwise null, which JSON leaves out.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Warning { get; }
 }

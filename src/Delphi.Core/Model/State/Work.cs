@@ -140,6 +140,10 @@ internal sealed class Work
     [JsonIgnore]
     public bool IsOfMethod => Kind == WorkKind.Turn || Call is not null;
 
+    /// <summary>When its wait, or its backoff before a retry, ends.</summary>
+    [JsonIgnore]
+    public DateTime? WaitsUntil => !IsAttempted || (!IsLeased && (Attempt > 0 || ChildRetries > 0)) ? DueAt : null;
+
     /// <summary>The limit under which it waits for a place, if it does.</summary>
     [JsonIgnore]
     public FlowLimit? AwaitedLimit => Ticket is { } ticket ? Limits!.ElementAtOrDefault(ticket.Held) : null;
