@@ -4,6 +4,7 @@ using Delphi.AspNetCore.Bulk;
 using Delphi.AspNetCore.Dashboard;
 using Delphi.AspNetCore.Dispatch;
 using Delphi.AspNetCore.Events;
+using Delphi.AspNetCore.Fleet;
 using Delphi.AspNetCore.Graphs;
 using Delphi.AspNetCore.Health;
 using Delphi.AspNetCore.Inbox;
@@ -36,6 +37,7 @@ public static class DelphiEndpoints
         HealthRoutes.Map(api);
         DispatchRoutes.Map(api);
         TenantRoutes.Map(api);
+        FleetRoutes.Map(api);
         KeyRoutes.Map(api);
         OpenApiRoutes.Map(api);
         StartRoutes.Map(api);

@@ -27,6 +27,7 @@ internal static class DashboardRoutes
         pages.Get("/runs/{id}/json", async request => await request.Call.ReplyAsync(await request.Call.Run.GetAsync(request.Aborted)));
         pages.Get("/runs/{id}/events", request => RunEventStream.WriteAsync(request.Call));
         pages.Get("/runs/{id}/streams/{name}/events", request => StreamEventStream.WriteAsync(request.Call));
+        pages.Get("/errors", request => request.ShowAsync<ErrorsPage>());
         pages.Get("/inbox", request => request.ShowAsync<InboxPage>());
         pages.Get("/limits", request => request.ShowAsync<LimitsPage>());
         pages.Get("/workflows", request => request.ShowAsync<WorkflowsPage>());
@@ -40,5 +41,6 @@ internal static class DashboardRoutes
 
         RunCommands.Map(pages, requests);
         ListCommands.Map(pages);
+        BulkCommands.Map(pages);
     }
 }

@@ -8,7 +8,8 @@ namespace Delphi.AspNetCore.Listing;
 
 internal static class ListingRoutes
 {
-    private static readonly string[] Filters = ["workflow", "status", "createdFrom", "createdBefore", "tag", "stranded", "search"];
+    private static readonly string[] Filters =
+        ["workflow", "status", "createdFrom", "createdBefore", "endedFrom", "endedBefore", "tag", "attribute", "errorGroup", "stranded", "search"];
 
     public static void Map(ApiRoutes api)
     {
@@ -21,6 +22,17 @@ internal static class ListingRoutes
         api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/runs/count", AccessLevel.Read, async call =>
             await call.ReplyAsync(new Counted(await call.Client.CountRunsAsync(ReadFilter(call.Query()), call.Aborted))))
             .Does("Count runs").Query(Filters).Gives<Counted>();
+
+        api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/runs/errors", AccessLevel.Read, async call =>
+        {
+            var query = call.Query();
+            var page = await call.Client.ListErrorsAsync(ReadFilter(query), query.Text("cursor"), query.Integer("limit") ?? 50, call.Aborted);
+            await call.ReplyAsync(page);
+        }).Does("Group runs by error").Query([.. Filters, "cursor", "limit"]).Gives<Page<ErrorGroup>>();
+
+        api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/runs/steps", AccessLevel.Read, async call =>
+            await call.ReplyAsync(await call.Client.GetStepStatisticsAsync(ReadFilter(call.Query()), call.Aborted)))
+            .Does("Read the times and failure rates of a workflow's steps").Query(Filters).Gives<WorkflowStatistics>();
     }
 
     private static RunFilter ReadFilter(QueryReader query) => new()
@@ -29,6 +41,10 @@ internal static class ListingRoutes
         Statuses = query.All("status")?.SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries)).Select(ReadStatus).ToArray(),
         CreatedFrom = ReadTime(query, "createdFrom"),
         CreatedBefore = ReadTime(query, "createdBefore"),
+        EndedFrom = ReadTime(query, "endedFrom"),
+        EndedBefore = ReadTime(query, "endedBefore"),
+        Attributes = AttributeFilter.Parse(query.All("attribute")),
+        ErrorGroup = query.Text("errorGroup"),
         Tags = query.All("tag"),
         Search = query.Text("search"),
         OnlyStranded = query.Read<bool>("stranded", "true, or left out", text => bool.TryParse(text, out var value) && value ? true : null) ?? false,

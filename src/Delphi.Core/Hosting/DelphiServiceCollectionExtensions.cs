@@ -9,6 +9,7 @@ using Delphi.Features.Events;
 using Delphi.Features.RemoteWorkers.AppSide;
 using Delphi.Features.Retention;
 using Delphi.Features.Schedules;
+using Delphi.Features.Search;
 using Delphi.Hosting;
 using Delphi.Hosting.Modes;
 using Delphi.Hosting.Services;
@@ -137,6 +138,7 @@ public static class DelphiServiceCollectionExtensions
         services.AddSingleton<IMaintenanceTask, VacuumWatch>();
         services.AddSingleton<IMaintenanceTask>(EngineClock.CreateWithClock<QueueMetrics>);
         services.AddSingleton<IMaintenanceTask, SensitiveFieldSaver>();
+        services.AddSingleton<IMaintenanceTask, SearchIndex>();
         services.AddSingleton(provider => new Purger(provider.Settings().Retention));
         services.AddSingleton<IMaintenanceTask>(provider => provider.GetRequiredService<Purger>());
     }

@@ -82,6 +82,7 @@ public static class TenantsBuilderExtensions
         services.AddSingleton(provider =>
             new CodeVersion(provider.GetRequiredService<WorkflowCatalog>(), provider.GetRequiredService<TriggerTable>().Types));
         services.AddSingleton<DrainReports>();
+        services.AddSingleton<StandingReporter>();
         services.AddSingleton<Epochs>();
         services.AddSingleton<DrainReporter>();
         services.AddSingleton<TenantChangeWatcher>();

@@ -18,7 +18,7 @@ internal sealed record StartEntry(string Tenant, string[] Definitions, RelayedRu
             [.. definitions.Select(definition => definition.Json)],
             [.. runs.Select(run => new RelayedRun(
                 run.Id, definitions.IndexOf(run.Definition), run.Input, run.Priority, run.Delay, run.Timeout, run.Permit, run.Trace, run.Tags,
-                run.Span, run.Budget))]);
+                run.Span, run.Budget, run.Attributes))]);
     }
 
     public static StartEntry Parse(byte[] json) => JsonSerializer.Deserialize(json, EntryJson.Default.StartEntry)!;
@@ -38,13 +38,14 @@ internal sealed record StartEntry(string Tenant, string[] Definitions, RelayedRu
             Tags = run.Tags,
             Span = run.Span,
             Budget = run.Budget,
+            Attributes = run.Attributes,
         });
     }
 }
 
 internal sealed record RelayedRun(
     Guid Id, int Definition, string Input, Priority Priority, TimeSpan Delay, TimeSpan? Timeout, Permit? Permit, Guid? Trace,
-    IReadOnlyList<string>? Tags, string? Span, Budget? Budget);
+    IReadOnlyList<string>? Tags, string? Span, Budget? Budget, Dictionary<string, string?>? Attributes);
 
 // Unknown members are refused, so that an older process leaves a newer entry for one that can read it.
 [JsonSourceGenerationOptions(

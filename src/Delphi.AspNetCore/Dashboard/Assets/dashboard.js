@@ -63,7 +63,9 @@
     if ([401, 403, 404].includes(response.status)) return location.reload();
     if (!response.ok) throw new Error(response.statusText);
     const fresh = new DOMParser().parseFromString(await response.text(), "text/html");
-    for (const part of ["#main", "#sections"]) morph(one(part), one(part, fresh));
+    // A row that goes would take its open dialog with it.
+    if (one("#errors dialog[open], #bulk dialog[open]")) return;
+    for (const part of all("#main, #sections")) morph(part, one(`#${part.id}`, fresh));
     one("#offline").hidden = true;
     countSelection();
     follow();
@@ -101,6 +103,15 @@
     for (const count of all("[data-selected]")) count.textContent = selection().length;
   }
 
+  const unfinished = new WeakMap();
+  function showProgress(form, { done, total, fields }) {
+    unfinished.set(form, fields);
+    const meter = one("[data-progress]", form);
+    meter.hidden = false;
+    one("[role=status]", meter).textContent = `${done.toLocaleString("en")} of ${total.toLocaleString("en")} runs`;
+    Object.assign(one("progress", meter), { max: total, value: done });
+  }
+
   async function send(form, submitter) {
     if (form.ariaBusy === "true") return;
     const body = new URLSearchParams(new FormData(form, submitter));
@@ -108,9 +119,16 @@
     form.ariaBusy = "true";
     let problem;
     try {
-      const response = await fetch(form.getAttribute("action"), { method: "POST", headers, body });
-      problem = await response.json();
-      if (response.ok) return location.assign(problem.location);
+      while (!problem) {
+        // A bulk operation goes batch by batch. After a failure, sending it again takes it up where it was.
+        Object.entries(unfinished.get(form) ?? {}).forEach(([name, value]) => body.set(name, value));
+        const response = await fetch(form.getAttribute("action"), { method: "POST", headers, body });
+        const reply = await response.json();
+        if (!response.ok) problem = reply;
+        else if (!reply.progress) return location.assign(reply.location);
+        else showProgress(form, reply.progress);
+        if (!form.closest("dialog")?.open) body.set("stop", "on");
+      }
     } catch {
       problem = { detail: "No answer came from the server, so this may or may not have taken effect. Reload the page to see." };
     }

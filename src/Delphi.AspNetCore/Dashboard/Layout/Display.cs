@@ -14,6 +14,10 @@ internal static class Display
 
     public static string Count(long count, string thing) => $"{Number(count)} {thing}{(count == 1 ? "" : "s")}";
 
+    /// <summary>For reading. One in a thousand still shows.</summary>
+    public static string Share(double share) => Invariant($"{share * 100:0.#}%");
+
+    /// <summary>For drawing.</summary>
     public static string Percent(double share) => Invariant($"{share * 100:0.###}%");
 
     /// <summary>The end of an id, since ids made at about the same time begin alike.</summary>

@@ -10,19 +10,6 @@ internal static class ListCommands
 {
     public static void Map(PageRoutes pages)
     {
-        pages.Post("/runs/retry", async (request, form) =>
-        {
-            var runs = await ChooseAsync(request, form, [RunStatus.Failed, RunStatus.Cancelled]);
-            return Report(request, "Retried", await request.Client.RetryRunsAsync(runs, request.Aborted));
-        });
-        pages.Post("/runs/cancel", async (request, form) =>
-        {
-            var runs = await ChooseAsync(request, form, RunCriteria.NotEnded);
-            var result = await (form.Has("force")
-                ? request.Client.TerminateRunsAsync(runs, form.Has("rollback"), form.Text("reason"), request.Aborted)
-                : request.Client.CancelRunsAsync(runs, form.Has("rollback"), form.Text("reason"), request.Aborted));
-            return Report(request, "Cancelled", result);
-        });
         pages.Post("/workflows", StartAsync);
         pages.Post("/schedules", ChangeScheduleAsync);
         pages.Post("/events/{id}/replay", async (request, _) =>
@@ -64,28 +51,6 @@ internal static class ListCommands
         request.Client.RefuseMasks(sent);
         return sent;
     }
-
-    private static async Task<Guid[]> ChooseAsync(PageRequest request, PostedForm form, RunStatus[] eligible)
-    {
-        if (form.Text("scope") != "matching")
-        {
-            return form.Ids("run") is [_, ..] chosen ? chosen : throw new DelphiValidationException("No run is selected.");
-        }
-
-        // An empty list of statuses would match every run.
-        var filter = RunCriteria.Read(request);
-        RunStatus[] statuses = [.. eligible.Intersect(filter.Statuses ?? eligible)];
-        var runs = statuses.Length == 0
-            ? []
-            : (await request.Client.ListRunsAsync(filter with { Statuses = statuses }, cursor: null, BulkOperations.MaxRuns, request.Aborted)).Items;
-        return runs.Count > 0 ? [.. runs.Select(run => run.RunId)] : throw new DelphiConflictException("None of the matching runs allows this.");
-    }
-
-    private static FormResult Report(PageRequest request, string did, BulkResult result) => new(
-        RunCriteria.Link(request, "/runs"),
-        $"{did} {Display.Count(result.Done.Count, "run")}." + (result.Refused.Count == 0
-            ? ""
-            : $" {Display.Count(result.Refused.Count, "run")} refused: {result.Refused.Values.First()}"));
 
     private static async Task<FormResult> StartAsync(PageRequest request, PostedForm form)
     {

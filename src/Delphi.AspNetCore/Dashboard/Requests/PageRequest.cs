@@ -91,14 +91,14 @@ internal sealed class PageRequest(HttpContext context, ApiRoutes api, string hom
     public Task FinishAsync(FormResult done)
     {
         // In a cookie, since words in the address could be put there by anyone.
-        if (done.Notice is { } notice)
+        if ((done.Notice ?? (IsScripted || done.Progress is null ? null : "Only a part was done: the rest needs the page's script.")) is { } notice)
         {
             Session.Set(NoticeCookie, StorableText.Clean(notice, 300));
         }
 
         if (IsScripted)
         {
-            return context.Response.WriteAsJsonAsync(new { done.Location }, ApiJson.Options, Aborted);
+            return context.Response.WriteAsJsonAsync(new { done.Location, done.Progress }, ApiJson.Options, Aborted);
         }
 
         (context.Response.StatusCode, context.Response.Headers.Location) = (StatusCodes.Status303SeeOther, done.Location);

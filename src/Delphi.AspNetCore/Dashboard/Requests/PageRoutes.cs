@@ -6,7 +6,14 @@ using Delphi.Dashboard.SignIn;
 namespace Delphi.AspNetCore.Dashboard.Requests;
 
 /// <summary>What a form did, and where to go next.</summary>
-internal sealed record FormResult(string Location, string? Notice = null);
+internal sealed record FormResult(string Location, string? Notice = null)
+{
+    /// <summary>Set if it has done only a part, and is to be sent again.</summary>
+    public FormProgress? Progress { get; init; }
+}
+
+/// <summary>How far a form has come, and the fields to add when it is sent again.</summary>
+internal sealed record FormProgress(long Done, long Total, object Fields);
 
 /// <summary>The only way to map a part of the dashboard, so that none can be without its sign-in, CSRF check or headers.</summary>
 internal sealed class PageRoutes(ApiRoutes api)

@@ -11,6 +11,7 @@ internal static class SignInRoutes
     public static void Map(PageRoutes pages)
     {
         pages.Open(HttpMethods.Get, "", EnterAsync);
+        pages.Open(HttpMethods.Get, "/fleet", EnterAsync);
         pages.Open(HttpMethods.Get, "/sign-in", request => request.ShowAsync<SignInPage>());
         pages.Open(HttpMethods.Post, "/sign-in", SignInAsync);
         pages.Open(HttpMethods.Post, "/sign-out", async request =>

@@ -32,7 +32,8 @@ internal sealed class MethodOutbox
     public bool HasPatched(string patch) => _notes.ContainsKey((EntryKind.Patched, patch));
 
     /// <summary>Called as a loop skips passes, which may have published later values than the replay has so far.</summary>
-    public void ForgetPublished(int upTo) => _stores.Where(each => each.Key.Kind == PayloadKind.Published && each.Value.Position <= upTo)
+    public void ForgetPublished(int upTo) => _stores
+        .Where(each => each.Key.Kind is PayloadKind.Published or PayloadKind.Attribute && each.Value.Position <= upTo)
         .ToList().ForEach(each => _stores.Remove(each.Key));
 
     public void ForgetUpTo(int position)

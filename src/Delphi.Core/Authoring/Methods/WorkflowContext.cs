@@ -89,6 +89,19 @@ public sealed partial class WorkflowContext
         }
     }
 
+    /// <summary>Sets an attribute, which the run can be found by. It is stored when the method next waits or ends.</summary>
+    /// <param name="name">The attribute's name, such as <c>invoiceId</c>.</param>
+    /// <param name="value">Its value. Null or blank removes it.</param>
+    public void SetAttribute(string name, string? value)
+    {
+        _ = Scope;
+        var attribute = RunAttribute.Checked(name, value, Serializer.Limits);
+        if (_method.IsOnNewGround)
+        {
+            _method.Outbox.Store(attribute.Key, attribute.Hiding(_method.SensitiveValues()).ToPayload(), _method.Position);
+        }
+    }
+
     /// <summary>Marks a change of code: false where a run had already passed this place without it, and otherwise true.</summary>
     /// <param name="name">Names the change.</param>
     public bool Patched(string name)

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Delphi.Model.State;
 
 namespace Delphi;
 
@@ -6,6 +7,10 @@ namespace Delphi;
 public abstract partial class StepContext
 {
     private ConcurrentDictionary<string, string>? _published;
+    private ConcurrentDictionary<string, string?>? _attributes;
+
+    /// <summary>The attributes that it has set, or with null removed.</summary>
+    internal IReadOnlyDictionary<string, string?>? Attributes => _attributes;
 
     /// <summary>The JSON of each value that it has set, by name.</summary>
     internal IReadOnlyDictionary<string, string>? Published => _published;
@@ -16,6 +21,15 @@ public abstract partial class StepContext
     /// <param name="value">What it is to be.</param>
     public void Set<T>(State<T> state, T value) =>
         LazyInitializer.EnsureInitialized(ref _published, () => new())[state.Name] = NoteHeld(state.Write(value, Serializer));
+
+    /// <summary>Sets an attribute, which the run can be found by, when the step completes. A failed attempt sets nothing.</summary>
+    /// <param name="name">The attribute's name, such as <c>invoiceId</c>.</param>
+    /// <param name="value">Its value. Null or blank removes it.</param>
+    public void SetAttribute(string name, string? value)
+    {
+        var attribute = RunAttribute.Checked(name, value, Serializer.Limits).Hiding(SensitiveValues());
+        LazyInitializer.EnsureInitialized(ref _attributes, () => new())[name] = attribute.Value;
+    }
 
     /// <summary>Reads what the run has published, or what this attempt has set.</summary>
     /// <typeparam name="T">The value's type.</typeparam>

@@ -3,6 +3,7 @@ using Delphi.Authoring.Steps;
 using Delphi.Model.Definitions;
 using Delphi.Model.Payloads;
 using Delphi.Model.Payloads.Sensitive;
+using Delphi.Model.State;
 
 namespace Delphi.Authoring.Workflows;
 
@@ -27,6 +28,8 @@ internal sealed record WorkflowSettings(string Name)
     public FlowLimit[] Gates { get; init; } = [];
 
     public Func<object, IEnumerable<string>>[] Validators { get; init; } = [];
+
+    public (string Name, Func<object, string?> Value)[] Attributes { get; init; } = [];
 
     /// <summary>What features add to a workflow, such as its schedules.</summary>
     public object[] Declarations { get; init; } = [];
@@ -104,6 +107,19 @@ internal sealed class LiveWorkflow
         var input = _serializer.ReadSent(json, InputType, InputSubject);
         List<(string, string)> problems = [.. Settings.Validators.SelectMany(validator => validator(input)).Select(problem => ("$", problem))];
         return problems.Count == 0 ? input : throw new DelphiValidationException(InputSubject, problems);
+    }
+
+    /// <summary>The attributes that it declares, with null for those that the input lacks. Null if it declares none.</summary>
+    public Dictionary<string, string?>? AttributesOf(object input, string json)
+    {
+        if (Settings.Attributes is [])
+        {
+            return null;
+        }
+
+        var sensitive = RedactionOfGiven.ValuesIn([json]);
+        return Settings.Attributes.Select(each => RunAttribute.Checked(each.Name, each.Value(input), _serializer.Limits).Hiding(sensitive))
+            .ToDictionary(attribute => attribute.Name, attribute => attribute.Value);
     }
 
     // The code of a child's step only makes the child's input, and that of a wait takes its signals as objects.

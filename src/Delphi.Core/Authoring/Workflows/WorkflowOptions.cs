@@ -1,6 +1,7 @@
 using Delphi.Authoring.Steps;
 using Delphi.Authoring.Workflows;
 using Delphi.Model.Definitions;
+using Delphi.Model.State;
 
 namespace Delphi;
 
@@ -44,6 +45,17 @@ public sealed partial class WorkflowOptions<TInput, TOutput>
     /// <summary>Sets what a start over HTTP waits for; buffered by default. Committed also becomes the default for starts in code.</summary>
     /// <param name="durability">The durability.</param>
     public WorkflowOptions<TInput, TOutput> Durability(Durability durability) => Set(Settings with { Durability = durability });
+
+    /// <summary>Gives each run an attribute, which it can be found by. A step or the method can change it, or set others.</summary>
+    /// <param name="name">The attribute's name, such as <c>orderId</c>.</param>
+    /// <param name="value">Takes its value from the input. Null or blank leaves it out.</param>
+    public WorkflowOptions<TInput, TOutput> Attribute(string name, Func<TInput, string?> value)
+    {
+        RunAttribute.Checked(name, value: null, _input.Graph.Serializer.Limits);
+        return Array.Exists(Settings.Attributes, declared => declared.Name == name)
+            ? throw new WorkflowDefinitionException($"The attribute '{name}' is declared twice.")
+            : Set(Settings with { Attributes = [.. Settings.Attributes, (name, input => value((TInput)input))] });
+    }
 
     /// <summary>Adds a check that an input must pass before its run exists. DataAnnotations are applied first.</summary>
     /// <param name="isValid">The check.</param>

@@ -12,7 +12,7 @@ public class RunSummary
     {
         (RunId, Workflow, Status, Error, TraceId) = (row.Id, row.Workflow, row.State.Status, row.State.Error, row.Trace.ToString("N"));
         (CreatedAt, EndedAt, Tags, Stranded) = (row.CreatedAt, row.EndedAt, row.Tags, row.Stranded ?? StrandedIn(row));
-        (ParentRunId, ForkedFromRunId) = (row.State.Parent, row.ForkedFrom);
+        (ParentRunId, ForkedFromRunId, IdempotencyKey, Attributes) = (row.State.Parent, row.ForkedFrom, row.IdempotencyKey, row.Attributes);
         (ScheduledFor, ReplacedByRunId, WaitingFor) = (row.State.ScheduledFor, row.State.ReplacedBy, LimitAwaitedIn(row));
     }
 
@@ -39,6 +39,12 @@ public class RunSummary
 
     /// <summary>The tags that it was started with.</summary>
     public IReadOnlyList<string> Tags { get; }
+
+    /// <summary>The idempotency key that it was started with, if any.</summary>
+    public string? IdempotencyKey { get; }
+
+    /// <summary>The attributes that it can be found by, by name.</summary>
+    public IReadOnlyDictionary<string, string> Attributes { get; }
 
     /// <summary>The run that started it as a child, if one did.</summary>
     public Guid? ParentRunId { get; }

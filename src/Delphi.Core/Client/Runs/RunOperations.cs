@@ -117,10 +117,12 @@ internal sealed class RunOperations(TenantStore store, WorkflowCatalog catalog, 
             }
 
             NewRun? copy = null;
-            await transaction.ReadAsync(Statement.Query("SELECT input, tags::text FROM delphi.runs WHERE id = $1", [id], row =>
+            const string Sql = $"SELECT input, tags::text, {AttributeTable.OfRun} FROM delphi.runs r WHERE id = $1";
+            await transaction.ReadAsync(Statement.Query(Sql, [id], row =>
                 copy = new(RunIds.Next(), source.Definition, row.GetString(0))
                 {
                     Tags = row.GetOrNull<string>(1) is { } tags ? JsonSerializer.Deserialize<string[]>(tags) : null,
+                    Attributes = AttributeTable.Parse(row.GetOrNull<string>(2))?.ToDictionary(each => each.Key, string? (each) => each.Value),
                     Priority = source.State.Priority,
                     Timeout = source.State.Timeout,
                     Permit = source.State.Permit,

@@ -1,20 +1,23 @@
 using System.Text.Json;
 using Delphi.Model.State;
 using Delphi.Store.Sql;
+using Delphi.Store.Tables;
 
 namespace Delphi.Client.Runs;
 
 /// <summary>The columns that every read of a run shares.</summary>
 internal sealed record SummaryRow(
-    Guid Id, string Workflow, RunState State, DateTime CreatedAt, DateTime? EndedAt, Guid Trace, string[] Tags, Guid? ForkedFrom, string? Stranded)
+    Guid Id, string Workflow, RunState State, DateTime CreatedAt, DateTime? EndedAt, Guid Trace, string[] Tags, Guid? ForkedFrom, string? Stranded,
+    string? IdempotencyKey, Dictionary<string, string> Attributes)
 {
     /// <summary>Of the run <c>r</c>.</summary>
     public const string Columns = $"""
         r.id, r.workflow, r.state, r.created_at, r.ended_at, coalesce(r.trace, r.id), r.tags::text, r.forked_from,
-        (SELECT m.reason FROM delphi.queue q, LATERAL ({PassedOver}) m WHERE q.run_id = r.id LIMIT 1)
+        (SELECT m.reason FROM delphi.queue q, LATERAL ({PassedOver}) m WHERE q.run_id = r.id LIMIT 1),
+        r.idempotency_key, {AttributeTable.OfRun}
         """;
 
-    public const int ColumnCount = 9;
+    public const int ColumnCount = 11;
 
     // A worker renews its note of missing code every half minute, so work that came due well after the last renewal has not been passed over.
     private const string NoteHoldsUntil = "least(delphi.now(), m.noticed_at + interval '1 minute')";
@@ -40,5 +43,7 @@ internal sealed record SummaryRow(
         row.GetGuid(5),
         row.GetOrNull<string>(6) is { } tags ? JsonSerializer.Deserialize<string[]>(tags)! : [],
         row.GetFieldValue<Guid?>(7),
-        row.GetOrNull<string>(8));
+        row.GetOrNull<string>(8),
+        row.GetOrNull<string>(9),
+        AttributeTable.Parse(row.GetOrNull<string>(10)) ?? []);
 }

@@ -61,7 +61,7 @@ internal enum TaskOutcome
 }
 
 /// <summary>How an attempt ended. Here and in its progress, tokens and cost are the attempt's totals so far.</summary>
-/// <remarks>Release 1 refuses the last two, so they are sent only for a method's step, and for a step that has published something.</remarks>
+/// <remarks>Release 1 refuses the last four, so each is sent only for a step that uses what that release lacks.</remarks>
 internal sealed record TaskResult(
     TaskOutcome Outcome,
     JsonElement Output = default,
@@ -73,7 +73,8 @@ internal sealed record TaskResult(
     decimal Cost = 0,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)][MaxLength(100)] string[]? ErrorTypes = null,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Dictionary<string, JsonElement>? State = null,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] bool? Catchable = null);
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] bool? Catchable = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Dictionary<string, string?>? Attributes = null);
 
 internal sealed record TaskProgress(JsonElement Value, string? Checkpoint = null, long Tokens = 0, decimal Cost = 0);
 

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Delphi.Features.Actions;
 using Delphi.Features.Events;
+using Delphi.Features.Search;
 using Delphi.Features.Streams;
 using Delphi.Runtime.Maintenance;
 using Delphi.Store.Runs;
@@ -17,7 +18,7 @@ internal sealed class Purger(RetentionOptions options) : IMaintenanceTask
     private const int BatchesPerPass = 5;
 
     private static readonly TimeSpan LongestPause = TimeSpan.FromMinutes(1);
-    private static readonly string PurgeRuns = RunTable.Purge(StreamPurge.Items);
+    private static readonly string PurgeRuns = RunTable.Purge(StreamPurge.Items, SearchIndex.Remove);
 
     private readonly ConditionalWeakTable<TenantStore, Throttle> _passes = [];
 

@@ -41,6 +41,8 @@ internal sealed record NewRun(Guid Id, Definition Definition, string Input)
 
     public IReadOnlyList<string>? Tags { get; init; }
 
+    public Dictionary<string, string?>? Attributes { get; init; }
+
     public RunState BlankState() => new()
     {
         Steps = new StepStatus[Definition.Nodes.Length],

@@ -34,6 +34,9 @@ internal enum PayloadKind : short
 
     /// <summary>Marks a request that has an idempotency key, so that its reply is kept.</summary>
     KeyedRequest = 14,
+
+    /// <summary>A <see cref="RunAttribute"/> on its way to a table of its own.</summary>
+    Attribute = 15,
 }
 
 /// <summary>Names one of a run's stored values.</summary>

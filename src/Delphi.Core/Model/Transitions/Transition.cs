@@ -18,7 +18,7 @@ internal sealed class Transition
     public Transition(Definition definition, RunState state, TransitionContext context)
     {
         (Definition, State, Context) = (definition, state, context);
-        (RowsBefore, PlacesBefore) = (Rows(), Place.AllOf(state));
+        (RowsBefore, PlacesBefore, StatusBefore) = (Rows(), Place.AllOf(state), state.Status);
     }
 
     public Definition Definition { get; }
@@ -32,6 +32,9 @@ internal sealed class Transition
     public List<HistoryRecord> History { get; } = [];
 
     public Dictionary<PayloadKey, string> Payloads { get; } = [];
+
+    /// <summary>The attributes that are set, or with null removed, by name.</summary>
+    public Dictionary<string, string?>? Attributes { get; set; }
 
     public List<NewRun> Children { get; } = [];
 
@@ -49,6 +52,8 @@ internal sealed class Transition
 
     /// <summary>The same for its places under limits.</summary>
     public Dictionary<Place, Ticket?>? PlacesBefore { get; }
+
+    public RunStatus StatusBefore { get; }
 
     /// <summary>The rows that the queue must hold now, by work id.</summary>
     public Dictionary<int, QueueRow> Rows()
@@ -94,11 +99,18 @@ internal sealed class Transition
 
     public void Remove(Work work) => State.Work.Remove(work);
 
-    /// <summary>Stores published state and replies. Whoever waits for a reply follows the history, so it says so.</summary>
+    /// <summary>Stores published state, attributes and replies. Whoever waits for a reply follows the history, so it says so.</summary>
     public void Store(IReadOnlyDictionary<PayloadKey, string>? values)
     {
         foreach (var (key, value) in values ?? ReadOnlyDictionary<PayloadKey, string>.Empty)
         {
+            if (key.Kind == PayloadKind.Attribute)
+            {
+                var attribute = RunAttribute.Parse(value);
+                (Attributes ??= [])[attribute.Name] = attribute.Value;
+                continue;
+            }
+
             Payloads[key] = value;
             if (key.Kind == PayloadKind.Reply)
             {

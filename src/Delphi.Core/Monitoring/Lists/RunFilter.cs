@@ -15,6 +15,18 @@ public sealed record RunFilter
     /// <summary>Started before this time.</summary>
     public DateTimeOffset? CreatedBefore { get; init; }
 
+    /// <summary>Ended at or after this time.</summary>
+    public DateTimeOffset? EndedFrom { get; init; }
+
+    /// <summary>Ended before this time.</summary>
+    public DateTimeOffset? EndedBefore { get; init; }
+
+    /// <summary>All of these attributes, each with exactly this value.</summary>
+    public IReadOnlyDictionary<string, string>? Attributes { get; init; }
+
+    /// <summary>The runs of one <see cref="Delphi.ErrorGroup"/>, by its id.</summary>
+    public string? ErrorGroup { get; init; }
+
     /// <summary>All of these tags.</summary>
     public IReadOnlyCollection<string>? Tags { get; init; }
 
@@ -22,8 +34,8 @@ public sealed record RunFilter
     public bool OnlyStranded { get; init; }
 
     /// <summary>
-    /// A whole run id, trace id, idempotency key or tag. Among the newest 1,000 runs of each workflow and status, also part of an
-    /// id, key, tag, workflow's name or error, in either case. Payloads are not searched.
+    /// Any part of a run's id, idempotency key, tags, workflow's name or error, or a whole trace id or attribute's value. Case does not
+    /// matter, and runs of every age are searched. Payloads are not.
     /// </summary>
     public string? Search { get; init; }
 }

@@ -7,7 +7,7 @@ namespace Delphi;
 /// <summary>Lists and counts runs.</summary>
 public static class RunListing
 {
-    /// <summary>Reads one page of the tenant's runs, newest first, with one query.</summary>
+    /// <summary>Reads one page of the tenant's runs, newest first.</summary>
     /// <param name="client">The tenant's client.</param>
     /// <param name="filter">Which runs; all if null.</param>
     /// <param name="cursor">The previous page's <see cref="Page{T}.Next"/>.</param>
@@ -17,10 +17,14 @@ public static class RunListing
         this DelphiClient client, RunFilter? filter = null, string? cursor = null, int limit = 50, CancellationToken cancellationToken = default)
     {
         var paging = new Paging(cursor, limit);
-        var store = (await client.TenantAsync(cancellationToken)).Store;
-        var query = new RunQuery(store.Tenant, filter ?? new(), client.Serializer.Limits);
-        var sql = query.Page(paging.Before, paging.RowsToRead);
-        var rows = await store.Database.QueryAsync(sql, query.Values, row => new RunSummary(SummaryRow.Read(row)), cancellationToken);
+        var query = new RunQuery(client, filter);
+        if (paging.Before is { } last)
+        {
+            query.After(last);
+        }
+
+        var sql = $"SELECT {SummaryRow.Columns} FROM delphi.runs r WHERE r.id = ANY (ARRAY({query.NewestIds(paging.RowsToRead)})) {RunScope.NewestFirst}";
+        var rows = await query.RunAsync(sql, row => new RunSummary(SummaryRow.Read(row)), cancellationToken);
         return paging.PageOf(rows, run => (run.CreatedAt, run.RunId));
     }
 
@@ -30,8 +34,7 @@ public static class RunListing
     /// <param name="cancellationToken">Stops the waiting.</param>
     public static async Task<long> CountRunsAsync(this DelphiClient client, RunFilter? filter = null, CancellationToken cancellationToken = default)
     {
-        var store = (await client.TenantAsync(cancellationToken)).Store;
-        var query = new RunQuery(store.Tenant, filter ?? new(), client.Serializer.Limits);
-        return (await store.Database.QueryAsync(query.Count(), query.Values, row => row.GetInt64(0), cancellationToken))[0];
+        var query = new RunQuery(client, filter);
+        return (await query.RunAsync($"SELECT count(*) FROM ({query.AllRows()}) r", row => row.GetInt64(0), cancellationToken))[0];
     }
 }

@@ -1,86 +1,78 @@
 using System.Text.Json;
 using Delphi.Client.Runs;
+using Delphi.Features.Search;
 using Delphi.Model.State;
+using Delphi.Store.Sql;
 using Delphi.Store.Tables;
 
 namespace Delphi.Monitoring.Lists;
 
-/// <summary>Writes the SQL for a filter. Only parameters carry what the caller gave.</summary>
+/// <summary>Writes the SQL for a filter, by way of whichever index narrows it most. Only parameters carry what the caller gave.</summary>
 internal sealed class RunQuery
 {
-    private const string NewestFirst = "ORDER BY r.created_at DESC, r.id DESC";
-
     // The index of tags has no order, and gives every run with the tag. So a common tag is first looked for in this many pages of recent runs.
     private const int RecentPages = 10;
 
-    private readonly List<object?> _values = [];
+    // Of several attributes, the one with the fewest runs leads. They are counted this far.
+    private const int CommonValue = 2000;
+
+    private readonly SqlCall _call = new();
+    private readonly DelphiClient _client;
+    private readonly RunFilter _filter;
+    private readonly List<string> _order = ["true"];
+    private readonly List<string> _blocks = ["true"];
     private readonly List<string> _conditions = [];
-    private readonly string _workflows;
-    private readonly string _statuses;
 
-    /// <summary>SQL for the tags that a run must have, if any.</summary>
-    private readonly string? _tags;
-
-    /// <summary>SQL for the ids of the only runs that can match, if the filter picks them out.</summary>
-    private readonly string? _candidates;
-
-    public RunQuery(string tenant, RunFilter filter, LimitOptions limits)
+    public RunQuery(DelphiClient client, RunFilter? filter)
     {
-        Check(filter, limits);
-        _conditions.Add($"r.tenant = {Parameter(tenant)}");
-        _workflows = filter.Workflow is null ? DefinitionStore.WorkflowNames : $"ARRAY[{Parameter(filter.Workflow)}]";
-        var statuses = filter.Statuses is { Count: > 0 } given ? given.Distinct() : Enum.GetValues<RunStatus>();
-        _statuses = Parameter(statuses.Select(status => status.Spelling()).ToArray());
-        if (filter.CreatedFrom is { } from)
+        (_client, _filter) = (client, filter ?? new());
+        Check(_filter, client.Serializer.Limits);
+        Parameter(client.TenantId);
+        StartedFrom(_filter.CreatedFrom);
+        StartedBefore(_filter.CreatedBefore);
+        StartedBefore(_filter.EndedBefore);
+        if (_filter.EndedFrom is { } from)
         {
-            _conditions.Add($"r.created_at >= {Parameter(from.UtcDateTime)}");
+            _conditions.Add($"r.ended_at >= {Parameter(from.UtcDateTime)}");
         }
 
-        if (filter.CreatedBefore is { } before)
+        if (_filter.EndedBefore is { } before)
         {
-            _conditions.Add($"r.created_at < {Parameter(before.UtcDateTime)}");
+            _conditions.Add($"r.ended_at < {Parameter(before.UtcDateTime)}");
         }
 
-        _tags = filter.Tags is { Count: > 0 } tags ? $"{Parameter(JsonSerializer.Serialize(tags))}::jsonb" : null;
-        _candidates = filter.OnlyStranded ? SummaryRow.StrandedIds : null;
-        if (filter.Search is { } text)
+        foreach (var (name, value) in _filter.Attributes ?? new Dictionary<string, string>())
         {
-            limits.CheckKey("The text to search for", text);
-            var found = RunSearch.Ids(text, _workflows, _statuses, Parameter);
-            _candidates = _candidates is null ? found : $"({_candidates}) INTERSECT ({found})";
+            _conditions.Add($"(SELECT a.value FROM delphi.attributes a WHERE a.run_id = r.id AND a.name = {Parameter(name)}) = {Parameter(value)}");
+        }
+
+        if (_filter.ErrorGroup is { } group)
+        {
+            _conditions.Add(RunErrors.IsInGroup(Parameter(group)));
         }
     }
 
-    public object?[] Values => [.. _values];
+    public string Parameter(object value) => _call.Parameter(value);
 
-    private string Conditions => string.Join(" AND ", _conditions);
-
-    /// <summary>All the runs <c>r</c> that match. OFFSET 0 keeps the other conditions from leading to another index.</summary>
-    private string Matching => (_candidates, _tags) switch
+    public void After((DateTime CreatedAt, Guid Id) last)
     {
-        (null, null) => $"{ForEachWorkflowAndStatus("OFFSET 0")} r",
-        (null, _) => Filtered($"delphi.runs_with_tags($1, {_tags})"),
-        (_, null) => Filtered($"(SELECT * FROM delphi.runs WHERE id = ANY (ARRAY({_candidates})) OFFSET 0)"),
-        _ => $"{Filtered($"(SELECT * FROM delphi.runs WHERE id = ANY (ARRAY({_candidates})) OFFSET 0)")} AND r.tags @> {_tags}",
-    };
+        var place = $"({Parameter(last.CreatedAt)}, {Parameter(last.Id)})";
+        _order.Add($"(r.created_at, r.id) < {place}");
+        _blocks.Add($"(first_at, first_id) < {place}");
+    }
 
-    public string Count() => $"SELECT count(*) FROM {Matching}";
+    /// <summary>SQL for the ids of the newest runs that match, in that order.</summary>
+    public string NewestIds(int limit) => $"SELECT r.id FROM ({Rows(limit)}) r {RunScope.NewestFirst} LIMIT {Parameter(limit)}";
 
-    public string Page((DateTime CreatedAt, Guid Id)? before, int limit)
+    /// <summary>SQL for the ids and start times of all the runs that match.</summary>
+    public string AllRows() => Rows(limit: null);
+
+    /// <summary>Runs a statement that was put together from this query's SQL.</summary>
+    public async Task<List<T>> RunAsync<T>(string sql, Func<Row, T> map, CancellationToken cancellation)
     {
-        if (before is var (createdAt, id))
-        {
-            _conditions.Add($"(r.created_at, r.id) < ({Parameter(createdAt)}, {Parameter(id)})");
-        }
-
-        var size = Parameter(limit);
-        var ids = (_candidates, _tags) switch
-        {
-            (null, null) => Newest(size),
-            (null, _) => NewestTagged(size, recent: Parameter(limit * RecentPages)),
-            _ => NewestMatching(size),
-        };
-        return $"SELECT {SummaryRow.Columns} FROM delphi.runs r WHERE r.id = ANY (ARRAY({ids})) {NewestFirst}";
+        var store = (await _client.TenantAsync(cancellation)).Store;
+        await (_filter.Search is null ? Task.CompletedTask : SearchIndex.CatchUpAsync(store, cancellation));
+        return await store.Database.QueryAsync(sql, _call.Values, map, cancellation);
     }
 
     private static void Check(RunFilter filter, LimitOptions limits)
@@ -95,36 +87,103 @@ internal sealed class RunQuery
             limits.CheckKey("A tag", tag);
         }
 
-        if (filter.Statuses?.Any(status => !Enum.IsDefined(status)) == true)
+        foreach (var (name, value) in filter.Attributes ?? new Dictionary<string, string>())
         {
-            throw new DelphiValidationException("The filter holds a status that does not exist.");
+            _ = RunAttribute.Checked(name, value, limits).Value ?? throw new DelphiValidationException($"The attribute '{name}' has no value.");
+        }
+
+        if (filter.Search is not null)
+        {
+            limits.CheckKey("The text to search for", filter.Search);
+        }
+
+        var problem = filter switch
+        {
+            { Attributes.Count: > 16 } => $"The filter has {filter.Attributes.Count} attributes; it may have 16.",
+            { ErrorGroup: { } group } when !RunErrors.IsGroupId(group) => "The error group's id is not one that a list of errors gave.",
+            _ when filter.Statuses?.Any(status => !Enum.IsDefined(status)) == true => "The filter holds a status that does not exist.",
+            _ => null,
+        };
+        if (problem is not null)
+        {
+            throw new DelphiValidationException(problem);
         }
     }
 
-    // The index is in time order only within a workflow and status, so the newest of each pair are merged.
-    private string Newest(string size) => $"SELECT r.id FROM {ForEachWorkflowAndStatus($"{NewestFirst} LIMIT {size}")} r {NewestFirst} LIMIT {size}";
-
-    private string NewestMatching(string size) => $"SELECT r.id FROM {Matching} {NewestFirst} LIMIT {size}";
-
-    private string NewestTagged(string size, string recent) => $"""
-        SELECT unnest(CASE WHEN cardinality(tagged) = {size} OR cardinality(ids) < {recent} THEN tagged ELSE ARRAY({NewestMatching(size)}) END)
-        FROM (SELECT ARRAY({Newest(recent)}) OFFSET 0) recent (ids), LATERAL (
-          SELECT ARRAY(
-            SELECT k.id FROM unnest(ids) WITH ORDINALITY k (id, place)
-            WHERE (SELECT tags @> {_tags} FROM delphi.runs WHERE id = k.id) ORDER BY place LIMIT {size}) OFFSET 0) found (tagged)
-        """;
-
-    private string ForEachWorkflowAndStatus(string ending) => $"""
-        unnest({_workflows}) w, unnest({_statuses}) s, LATERAL (
-          SELECT r.id, r.created_at FROM delphi.runs r WHERE {Conditions} AND r.workflow = w COLLATE "C" AND r.status = s {ending})
-        """;
-
-    private string Filtered(string runs) =>
-        $"""{runs} r WHERE {Conditions} AND r.workflow COLLATE "C" = ANY ({_workflows}) AND r.status = ANY ({_statuses})""";
-
-    private string Parameter(object value)
+    private void StartedFrom(DateTimeOffset? time)
     {
-        _values.Add(value);
-        return $"${_values.Count}";
+        if (time is not null && Parameter(time.Value.UtcDateTime) is var from)
+        {
+            _order.Add($"r.created_at >= {from}");
+            _blocks.Add($"last_at >= {from}");
+        }
+    }
+
+    private void StartedBefore(DateTimeOffset? time)
+    {
+        if (time is not null && Parameter(time.Value.UtcDateTime) is var before)
+        {
+            _order.Add($"r.created_at < {before}");
+            _blocks.Add($"first_at < {before}");
+        }
+    }
+
+    private RunScope Scope(int? limit, params string?[] conditions)
+    {
+        var statuses = _filter.Statuses is { Count: > 0 } given ? given.Distinct()
+            : _filter.ErrorGroup is null ? Enum.GetValues<RunStatus>() : RunErrors.UsualStatuses;
+        statuses = statuses.Where(status => status.HasEnded() || (_filter.EndedFrom ?? _filter.EndedBefore) is null);
+        return new(
+            _filter.Workflow is null ? DefinitionStore.WorkflowNames : $"ARRAY[{Parameter(_filter.Workflow)}]",
+            Parameter(statuses.Select(status => status.Spelling()).ToArray()),
+            string.Join(" AND ", _order),
+            string.Join(" AND ", conditions.OfType<string>().Concat(_conditions).DefaultIfEmpty("true")),
+            limit is null ? null : Parameter(limit))
+        {
+            MayHoldRuns = string.Join(" AND ", _blocks),
+        };
+    }
+
+    private string Rows(int? limit)
+    {
+        var tags = _filter.Tags is { Count: > 0 } given ? $"{Parameter(JsonSerializer.Serialize(given))}::jsonb" : null;
+        var hasTags = tags is null ? null : $"r.tags @> {tags}";
+        var search = _filter.Search is { } text ? new RunSearch(text, _call) : null;
+        return _filter switch
+        {
+            { OnlyStranded: true } => Scope(limit, hasTags, search?.Matches).ByIds(SummaryRow.StrandedIds),
+            _ when search is not null => search.Rows(Scope(limit, hasTags)),
+            { Attributes.Count: > 0 } => Scope(limit, hasTags).ByAttribute(RarestOf(_filter.Attributes)),
+            _ when tags is not null => Tagged(Scope(limit), tags),
+            _ => Scope(limit).ByStatus(),
+        };
+    }
+
+    private string RarestOf(IReadOnlyDictionary<string, string> attributes) => $"""
+        (SELECT h FROM unnest({Parameter(attributes.Values.Select(RunAttribute.HashOf).ToArray())}) h
+          ORDER BY (SELECT count(*) FROM (SELECT FROM delphi.attributes WHERE tenant = $1 AND hash = h LIMIT {CommonValue}) a) LIMIT 1)
+        """;
+
+    private string Tagged(RunScope scope, string tags)
+    {
+        // The function gives only the columns that the usual conditions need.
+        var tagged = $"delphi.runs_with_tags($1, {tags})";
+        var all = _conditions.Count == 0 ? scope.Among(tagged) : scope.ByIds($"SELECT id FROM {tagged}");
+        if (scope.Size is not { } size || _conditions.Count > 0)
+        {
+            return all;
+        }
+
+        var recent = scope with { Size = $"{size} * {RecentPages}" };
+        return $"""
+            SELECT r.id, r.created_at FROM (SELECT ARRAY(SELECT r.id FROM ({recent.ByStatus()}) r {recent.Newest}) OFFSET 0) recent (ids), LATERAL (
+              SELECT ARRAY(
+                SELECT k.id FROM unnest(ids) WITH ORDINALITY k (id, place)
+                WHERE (SELECT tags @> {tags} FROM delphi.runs WHERE id = k.id) ORDER BY place LIMIT {size}) OFFSET 0) found (tagged), LATERAL (
+              SELECT id, created_at FROM delphi.runs
+              WHERE id = ANY (
+                CASE WHEN cardinality(tagged) = {size} OR cardinality(ids) < {recent.Size} THEN tagged ELSE ARRAY(SELECT id FROM ({all}) r) END)
+              OFFSET 0) r
+            """;
     }
 }

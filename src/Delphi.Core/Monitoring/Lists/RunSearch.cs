@@ -1,32 +1,53 @@
-using Delphi.Model.Payloads;
+using Delphi.Model.State;
+using Delphi.Store.Sql;
 
 namespace Delphi.Monitoring.Lists;
 
-/// <summary>Finds runs by a piece of text, with no index of its own. It never looks at payloads, which may hold sensitive fields.</summary>
-internal static class RunSearch
+/// <summary>SQL that finds the runs <c>r</c> of the tenant <c>$1</c> by a piece of text. It never looks at payloads, which may be sensitive.</summary>
+internal sealed class RunSearch(string text, SqlCall call)
 {
-    private const int NewestSearched = 1000;
+    /// <summary>The runs in these statuses have an error, which can change, and so is not in the search index.</summary>
+    private const string WithErrors = "ARRAY['STOPPING', 'ROLLING_BACK', 'FAILED', 'CANCELLED']";
 
-    /// <summary>SQL for the ids of the matching runs of the tenant <c>$1</c>.</summary>
-    /// <param name="text">What to look for.</param>
-    /// <param name="workflows">SQL for the workflows to look in.</param>
-    /// <param name="statuses">SQL for the statuses to look in.</param>
-    /// <param name="parameter">Gives the SQL that stands for a value.</param>
-    public static string Ids(string text, string workflows, string statuses, Func<object, string> parameter)
+    private const string NoId = "'00000000-0000-0000-0000-000000000000'::uuid";
+
+    private readonly string _part = $"lower({call.Parameter(text)}::text)";
+    private readonly string _trace = call.Parameter(Guid.TryParse(text, out var id) ? id : Guid.Empty);
+    private readonly string _attribute = call.Parameter(RunAttribute.HashOf(text));
+
+    /// <summary>Whether the run matches in any way.</summary>
+    public string Matches =>
+        $"({HasPart} OR {_trace} IN (r.id, r.trace) OR {_attribute} IN (SELECT a.hash FROM delphi.attributes a WHERE a.run_id = r.id))";
+
+    private string HasPart => $"""
+        ({NameHasPart("r.workflow")} OR strpos(delphi.search_line(r.id, r.idempotency_key, r.tags), {_part}) > 0
+          OR CASE WHEN r.status = ANY ({WithErrors}) THEN strpos(lower(r.state::json ->> 'error' COLLATE "default"), {_part}) > 0 ELSE false END)
+        """;
+
+    /// <summary>The ids and start times of the runs that match, each once.</summary>
+    /// <param name="scope">The rest of the filter, and how many of the newest are wanted.</param>
+    public string Rows(RunScope scope)
     {
-        var (words, id) = ($"{parameter(text)}::text", parameter(Guid.TryParse(text, out var parsed) ? parsed : Guid.Empty));
-
-        // An id may come twice. To remove repeats, a later Postgres may read a whole table in the order of its key.
+        var isIndexed = $"s <> ALL ({WithErrors}) AND NOT {NameHasPart("w")}";
+        var inStretch = $"(r.created_at, r.id) >= (b.first_at, b.first_id) AND (r.created_at, r.id) <= (b.last_at, b.last_id) AND {HasPart}";
+        var afterIndex = $"(r.created_at, r.id) > (coalesce(b.last_at, '-infinity'), coalesce(b.last_id, {NoId})) AND {HasPart}";
         return $"""
-            SELECT {id} UNION ALL SELECT id FROM delphi.runs WHERE trace = {id}
-            UNION ALL SELECT run_id FROM delphi.start_keys WHERE tenant = $1 AND key_hash = {parameter(StorableText.Hash(text))}
-            UNION ALL SELECT id FROM delphi.runs_with_tags($1, jsonb_build_array({words}))
-            UNION ALL SELECT id FROM unnest({workflows}) w, unnest({statuses}) s, LATERAL (
-              SELECT id, tags, idempotency_key, state FROM delphi.runs WHERE tenant = $1 AND workflow = w COLLATE "C" AND status = s
-              ORDER BY created_at DESC, id DESC LIMIT {NewestSearched}) newest
-            WHERE strpos(
-              lower(concat_ws(E'\n', id, w, tags, idempotency_key, CASE WHEN s <> 'COMPLETED' THEN state::json ->> 'error' END) COLLATE "default"),
-              lower({words})) > 0
+            {scope.ByStatus(HasPart, pairs: $"NOT ({isIndexed})")}
+            UNION ALL
+            SELECT r.* FROM (SELECT) one LEFT JOIN (SELECT last_at, last_id FROM {Blocks()} LIMIT 1) b ON true,
+              LATERAL ({scope.ByStatus(afterIndex, isIndexed)}) r
+            UNION ALL
+            (SELECT r.* FROM (SELECT first_at, first_id, last_at, last_id FROM {Blocks($"{scope.MayHoldRuns} AND strpos(lines, {_part}) > 0")} OFFSET 0) b,
+              LATERAL ({scope.ByStatus(inStretch, isIndexed)} {scope.Newest}) r {scope.Limit})
+            UNION ALL
+            ({scope.ByIds($"SELECT {_trace} UNION ALL SELECT id FROM delphi.runs WHERE trace = {_trace}", $"NOT {HasPart}")})
+            UNION ALL
+            ({scope.ByAttribute(_attribute, $"NOT {HasPart} AND {_trace} NOT IN (r.id, coalesce(r.trace, r.id))")})
             """;
     }
+
+    private static string Blocks(string condition = "true") =>
+        $"delphi.search_blocks WHERE tenant = $1 AND {condition} ORDER BY last_at DESC, last_id DESC";
+
+    private string NameHasPart(string workflow) => $"""strpos(lower({workflow} COLLATE "default"), {_part}) > 0""";
 }

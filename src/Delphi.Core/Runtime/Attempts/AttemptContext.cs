@@ -54,8 +54,8 @@ internal sealed class AttemptContext : StepContext, IAsyncDisposable
     public MethodInstance? Method { get; set; }
 
     /// <summary>What the step has published, as it is stored.</summary>
-    public Dictionary<PayloadKey, string>? Stores =>
-        Published?.ToDictionary(each => PayloadKey.Published(each.Key), each => new PublishedValue(each.Key, each.Value).ToPayload());
+    public Dictionary<PayloadKey, string>? Stores => StepStores.Of(
+        Published?.Select(each => new PublishedValue(each.Key, each.Value)), Attributes?.Select(each => new RunAttribute(each.Key, each.Value)));
 
     public override string TenantId => Store.Tenant;
 

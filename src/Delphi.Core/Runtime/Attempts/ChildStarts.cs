@@ -25,7 +25,7 @@ internal sealed class ChildStarts(WorkflowCatalog catalog, PayloadSerializer ser
         var (parent, child) = (claim.Run, RunFactory.Create(catalog.Get(workflow), input));
         if ((claim.Work.Child ?? kept) is { } earlier)
         {
-            return new Outcome.ResumeChild(earlier, isOutdated ? input : null);
+            return new Outcome.ResumeChild(earlier, isOutdated ? input : null, child.Attributes);
         }
 
         return new Outcome.StartChild(child with

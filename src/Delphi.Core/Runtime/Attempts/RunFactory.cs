@@ -16,6 +16,7 @@ internal static class RunFactory
             Priority = settings.Priority,
             Timeout = settings.Timeout,
             Budget = settings.Budget,
+            Attributes = workflow.AttributesOf(value, input),
             Permit = settings.ConcurrencyLimit is { } limit
                 ? new(StorableText.ShortHash($"{workflow.Name}/{settings.ConcurrencyKey?.Invoke(value)}"), limit)
                 : null,

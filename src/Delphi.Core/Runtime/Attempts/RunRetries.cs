@@ -15,7 +15,9 @@ internal static class RunRetries
     /// <param name="run">The run, which it holds.</param>
     /// <param name="actor">Who asked.</param>
     /// <param name="newInput">An input to take the place of the run's own, if it differs.</param>
-    public static async Task<Verdict> ApplyAsync(RunTransaction transaction, LockedRun run, string? actor, string? newInput = null)
+    /// <param name="newAttributes">The attributes that its workflow takes from that input.</param>
+    public static async Task<Verdict> ApplyAsync(
+        RunTransaction transaction, LockedRun run, string? actor, string? newInput = null, Dictionary<string, string?>? newAttributes = null)
     {
         var hasNewInput = newInput is not null && newInput != await ReadAsync(transaction, run, PayloadKey.RunInput);
         var history = Reruns.NeedsHistory(run.Transition, hasNewInput) ? await ReadHistoryAsync(transaction, run) : [];
@@ -23,6 +25,7 @@ internal static class RunRetries
         if (verdict.IsAccepted && hasNewInput)
         {
             transaction.Write(RunTable.SetInput(run.Id, newInput));
+            run.Transition.Attributes = newAttributes;
         }
 
         return verdict;
@@ -45,7 +48,7 @@ internal static class RunRetries
             }
 
             if (child.State.Status is RunStatus.Failed or RunStatus.Cancelled
-                && await ApplyAsync(transaction, child, actor: null, resume.NewInput) is { Refusal: { } refusal })
+                && await ApplyAsync(transaction, child, actor: null, resume.NewInput, resume.NewAttributes) is { Refusal: { } refusal })
             {
                 return new Outcome.Failed($"Its child run {child.Id} cannot be retried. {refusal}", Retry: false);
             }

@@ -113,7 +113,7 @@ internal sealed class DatabaseTransaction(NpgsqlConnection connection, Flush flu
         [
             Statement.Query(
                 $"""
-                SELECT pg_current_xact_id()::text, delphi.now(),
+                SELECT pg_current_xact_id()::text, delphi.now(), pg_advisory_xact_lock_shared({AdvisoryLocks.JoinedStart}, 0),
                   CASE WHEN $1 AND current_setting('synchronous_commit') = 'off' THEN set_config('synchronous_commit', 'on', true) END,
                   CASE WHEN $2 THEN pg_advisory_xact_lock_shared({AdvisoryLocks.Epoch}, hashtext($3))::text END
                 """,

@@ -139,7 +139,7 @@ internal sealed class RunTransaction(TenantStore store, DatabaseTransaction oute
         foreach (var run in _runs.Where(run => run.Transition.HasChanged))
         {
             var isCopied = CopiesNewRuns && run.New is not null;
-            MakesWork |= (isCopied ? writes.AddPlaces(run) : writes.Add(run)) || isCopied;
+            MakesWork |= (isCopied ? writes.AddCopied(run) : writes.Add(run)) || isCopied || NeedsReporting(run);
         }
 
         var used = _runs.Where(run => run.New is not null).Select(run => run.Definition).Distinct();
@@ -162,6 +162,11 @@ internal sealed class RunTransaction(TenantStore store, DatabaseTransaction oute
         Refused.ForEach(Abandon);
         Array.ForEach(NewDefinitions, store.Definitions.NoteSaved);
     }
+
+    // Only a drain tells operators how many of a tenant's runs have failed or wait for a person.
+    private bool NeedsReporting(LockedRun run) =>
+        !IsByWorker && store.Settings.Marker is not null && run.Transition.StatusBefore != run.State.Status
+        && (run.Transition.StatusBefore, run.State.Status) is (RunStatus.WaitingHuman, _) or (_, RunStatus.WaitingHuman or RunStatus.Failed);
 
     private LockedRun Add(LockedRun run)
     {

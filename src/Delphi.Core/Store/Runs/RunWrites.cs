@@ -19,6 +19,7 @@ internal sealed class RunWrites(DatabaseTransaction transaction)
     private readonly List<QueueChange> _updated = [];
     private readonly List<QueueChange> _deleted = [];
     private PlaceWrites? _places;
+    private List<(Guid Run, string Name, string? Value)>? _attributes;
 
     /// <summary>Whether something is to wait until a later time.</summary>
     public bool SetsTimer => _inserted.Concat(_updated).Any(change => change.Row.Lease == 0 && change.Row.DueAt > transaction.Now);
@@ -31,13 +32,20 @@ internal sealed class RunWrites(DatabaseTransaction transaction)
         var queued = _inserted.Count + _updated.Count;
         _changed.Add(run);
         CompareQueueRows(run);
-        return AddPlaces(run) || _inserted.Count + _updated.Count > queued || run.Transition.PermitChange is not null;
+        return AddCopied(run) || _inserted.Count + _updated.Count > queued || run.Transition.PermitChange is not null;
     }
 
     /// <summary>The part of <see cref="Add"/> that a run which is written by COPY needs too.</summary>
-    public bool AddPlaces(LockedRun run) =>
-        (run.Transition is not { PlacesBefore: null, Freed: null } || run.State.Work.Exists(work => work.Ticket is not null))
-        && (_places ??= new()).Add(run);
+    public bool AddCopied(LockedRun run)
+    {
+        if ((run.Transition.Attributes ?? run.New?.Attributes) is { } attributes)
+        {
+            (_attributes ??= []).AddRange(attributes.Select(each => (run.Id, each.Key, each.Value)));
+        }
+
+        return (run.Transition is not { PlacesBefore: null, Freed: null } || run.State.Work.Exists(work => work.Ticket is not null))
+            && (_places ??= new()).Add(run);
+    }
 
     /// <param name="call">The parameters so far.</param>
     /// <param name="time">SQL for the time to record. If that is null, nothing is written.</param>
@@ -50,7 +58,7 @@ internal sealed class RunWrites(DatabaseTransaction transaction)
             // Before any parked row is touched, since a grant touches other runs' parked rows.
             ChangesLimits ? LockLimits(permits) : null,
             _changed.Exists(run => LongInboxes.IsLong(run.State)) ? InboxTable.Declare : null,
-            _changed.Count > 0 || transaction.ValidFor is not null ? Write(call, time, onWritten) : null,
+            _changed.Count > 0 || _attributes is not null || transaction.ValidFor is not null ? Write(call, time, onWritten) : null,
             .. _changed.SelectMany(run => run.Transition.Trims ?? [], (run, trim) => JournalTable.Trim(run.Id, run.State, trim)),
             .. permits.GroupBy(run => run.Tenant, (tenant, runs) => SettlePermits(tenant, [.. runs])),
             .. _places?.Statements() ?? [],
@@ -149,7 +157,7 @@ internal sealed class RunWrites(DatabaseTransaction transaction)
     private string? AdvanceOneRun(SqlCall call)
     {
         if (_changed is not [{ New: null, HasNewState: true, Transition: { History.Count: > 0, Payloads.Count: 1 } } run]
-            || (_inserted.Count, _updated.Count + _deleted.Count) != (0, 1))
+            || (_inserted.Count, _updated.Count + _deleted.Count) != (0, 1) || _attributes is not null)
         {
             return null;
         }
@@ -181,6 +189,7 @@ internal sealed class RunWrites(DatabaseTransaction transaction)
             IfAny(
                 [.. _changed.SelectMany(run => run.Transition.Payloads, (run, payload) => (run, payload.Key, payload.Value))],
                 payloads => call.Function("set_payloads", PayloadColumns(payloads), Refused)),
+            _attributes is null ? null : call.Function("set_attributes", AttributeTable.Columns(_attributes), Refused),
         ];
         return (refused, calls);
     }

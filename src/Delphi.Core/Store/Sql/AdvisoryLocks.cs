@@ -18,4 +18,10 @@ internal static class AdvisoryLocks
 
     /// <summary>By a transaction's stamp, until it ends. It also marks the sessions that may be ended if they are stuck.</summary>
     public const string Transition = "1684368510";
+
+    /// <summary>Shared by callers' transactions from when they read the time for a start, so that the search index waits for their runs.</summary>
+    public const string JoinedStart = "1684368511";
+
+    /// <summary>By tenant. Held while its search index is changed.</summary>
+    public const string SearchIndex = "1684368512";
 }

@@ -10,6 +10,7 @@ namespace Delphi.Tenancy.Drains;
 internal sealed class DrainReporter(
     WakeIndex index,
     DrainReports reports,
+    StandingReporter standing,
     Epochs epochs,
     TenantDirectory tenants,
     DrainSyncPolicy sync,
@@ -38,11 +39,12 @@ internal sealed class DrainReporter(
     }
 
     /// <summary>Keeps timers from asking again and again for a tenant that cannot be drained. It never fails.</summary>
-    public async Task PostponeAsync(string tenant, bool isGone)
+    public async Task PostponeAsync(string tenant, Exception cause, bool isGone = false)
     {
         try
         {
             await index.PostponeAsync(tenant);
+            await standing.ReportProblemAsync(tenant, cause);
             await (isGone ? index.DropIfLongGoneAsync(tenant) : Task.CompletedTask);
         }
         catch (Exception)

@@ -21,6 +21,7 @@ internal sealed class Drainer(
     TenantDirectory tenants,
     WorkerFactory workers,
     DrainReporter reporter,
+    StandingReporter standing,
     TenantChangeWatcher changes,
     DispatchOptions options,
     ILogger<Drainer> logger) : ILocalDrains
@@ -74,7 +75,7 @@ internal sealed class Drainer(
         }
         catch (Exception error) when (error is not DelphiConflictException)
         {
-            await reporter.PostponeAsync(id, isGone: error is DelphiNotFoundException);
+            await reporter.PostponeAsync(id, error, isGone: error is DelphiNotFoundException);
             throw;
         }
     }
@@ -162,6 +163,7 @@ internal sealed class Drainer(
             };
             var working = tenant.Workers.WorkAsync(workers, lifetime);
             var watching = changes.WatchAsync(tenant, working, stopClaiming);
+            _ = standing.KeepReportingAsync(tenant, working);
             if (await Task.WhenAny(working, giveBackRequested) == giveBackRequested)
             {
                 await giveBack.CancelAsync();
@@ -188,7 +190,7 @@ internal sealed class Drainer(
             result = "failed";
 
             // A start that fails must not put off the tenant's timers. If it has work, they send a drain of their own.
-            await (host.FirstStart is null ? reporter.PostponeAsync(tenant.Id, isGone: false) : Task.CompletedTask);
+            await (host.FirstStart is null ? reporter.PostponeAsync(tenant.Id, error) : Task.CompletedTask);
         }
 
         return new(tenant.Id, result, attempts, (long)clock.GetElapsedTime(began).TotalMilliseconds);

@@ -86,5 +86,11 @@ internal sealed class WakeIndex(PlatformDatabase platform, AlarmSetter alarms, A
 
     /// <summary>Drops a tenant that the resolver does not know, once it has been postponed for about an hour. Listing it brings it back.</summary>
     public Task DropIfLongGoneAsync(string tenant) => platform.Database.QueryAsync(
-        "DELETE FROM delphi.wake_index WHERE tenant = $1 AND failures > 12", [tenant], _ => 0, platform.Database.NoRetries());
+        """
+        WITH dropped AS (DELETE FROM delphi.wake_index WHERE tenant = $1 AND failures > 12 RETURNING tenant)
+        DELETE FROM delphi.tenant_reports WHERE tenant = (SELECT tenant FROM dropped)
+        """,
+        [tenant],
+        _ => 0,
+        platform.Database.NoRetries());
 }

@@ -76,7 +76,8 @@ internal sealed class TenantTable(PlatformDatabase platform, TenantLocator locat
     public Task<TenantRow?> RemoveAsync(string id, CancellationToken cancellation) => OneAsync(
         $"""
         WITH removed AS (DELETE FROM delphi.tenants WHERE id = $1 RETURNING {TenantRow.Columns}),
-        unmarked AS (DELETE FROM delphi.wake_index WHERE tenant = (SELECT id FROM removed))
+        unmarked AS (DELETE FROM delphi.wake_index WHERE tenant = (SELECT id FROM removed)),
+        unreported AS (DELETE FROM delphi.tenant_reports WHERE tenant = (SELECT id FROM removed))
         SELECT * FROM removed
         """,
         [id],

@@ -141,9 +141,9 @@ internal sealed class LeasedTasks(TenantStore store, WorkerDetails worker, TaskI
         return new Outcome.Completed(output, input) { Stores = StoresOf(result) };
     }
 
-    private Dictionary<PayloadKey, string>? StoresOf(TaskResult result) => result.State?.ToDictionary(
-        each => PayloadKey.Published(each.Key),
-        each => new PublishedValue(each.Key, new State<JsonElement>(each.Key).Write(each.Value, serializer)).ToPayload());
+    private Dictionary<PayloadKey, string>? StoresOf(TaskResult result) => StepStores.Of(
+        result.State?.Select(each => new PublishedValue(each.Key, new State<JsonElement>(each.Key).Write(each.Value, serializer))),
+        result.Attributes?.Select(each => RunAttribute.Checked(each.Key, each.Value, serializer.Limits)));
 
     private string Checked(JsonElement value, string subject) => serializer.Write(value, typeof(JsonElement), subject);
 

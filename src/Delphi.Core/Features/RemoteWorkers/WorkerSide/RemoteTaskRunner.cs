@@ -86,7 +86,11 @@ internal sealed class RemoteTaskRunner(
             var running = Task.Run(() => RunStepAsync(task, context, scope));
             await ((Task)running.WaitAsync(context.CancellationToken)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             result = new(TaskOutcome.Completed, await running.WaitAsync(CancellationGrace, clock));
-            result = result with { State = context.Published?.ToDictionary(each => each.Key, each => PayloadSerializer.Parse(each.Value)) };
+            result = result with
+            {
+                State = context.Published?.ToDictionary(each => each.Key, each => PayloadSerializer.Parse(each.Value)),
+                Attributes = context.Attributes?.ToDictionary(),
+            };
             StepDeferredException.ThrowIfAsked(context);
         }
         catch (Exception error)

@@ -76,7 +76,7 @@ internal abstract record Outcome
     public sealed record StartChild(NewRun Child) : Outcome;
 
     /// <summary>Waits for a child that an earlier try of the run started. Its input is given where it may have changed.</summary>
-    public sealed record ResumeChild(Guid Child, string? NewInput) : Outcome;
+    public sealed record ResumeChild(Guid Child, string? NewInput, Dictionary<string, string?>? NewAttributes = null) : Outcome;
 
     public sealed record LoopAgain(string Value) : Outcome;
 

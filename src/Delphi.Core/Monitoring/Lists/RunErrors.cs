@@ -1,0 +1,62 @@
+using Delphi.Model.State;
+
+namespace Delphi.Monitoring.Lists;
+
+/// <summary>SQL for what is wrong with a run, and for the group that this puts it in.</summary>
+internal static class RunErrors
+{
+    private const int IdLength = 16;
+    private const int LongestError = 300;
+
+    /// <summary>The statuses that groups cover unless others are asked for. A cancelled run's error is only somebody's reason.</summary>
+    public static readonly RunStatus[] UsualStatuses = [.. Enum.GetValues<RunStatus>().Except([RunStatus.Completed, RunStatus.Cancelled])];
+
+    /// <summary>The step, the first line of the error, and the time, for the run <c>r</c>. There is no row if nothing is wrong.</summary>
+    public static string OfRun { get; } = $"""
+        SELECT {StepNames.Of("e.step", StepNames.IsMethod)} AS step, left(split_part(e.error, E'\n', 1), {LongestError}) AS error, e.at
+        FROM (({OwnError}) UNION ALL ({StepBeingRetried}) LIMIT 1) e
+        """;
+
+    // The engine words a step's failure as "Step 'name' failed: error", and an item's error as "Item 3: error".
+    private static string OwnError => """
+        SELECT CASE WHEN cut > 0 THEN substr(error, 7, cut - 7) END AS step,
+          CASE WHEN cut > 0 THEN regexp_replace(substr(error, cut + 10), '^Item [0-9]+: ', '') ELSE error END AS error,
+          coalesce(r.ended_at, (SELECT h.at FROM delphi.history h WHERE h.run_id = r.id ORDER BY h.sequence DESC LIMIT 1)) AS at
+        FROM (SELECT r.state::json ->> 'error' WHERE r.status IN ('STOPPING', 'ROLLING_BACK', 'FAILED', 'CANCELLED') OFFSET 0) own (error),
+          LATERAL (SELECT CASE WHEN starts_with(error, E'Step \'') THEN strpos(substr(error, 7), E'\' failed: ') END AS found) search,
+          LATERAL (SELECT nullif(found, 0) + 6 AS cut) parts
+        WHERE error IS NOT NULL
+        """;
+
+    // A piece of work counts its attempts as they begin.
+    private static string StepBeingRetried => $"""
+        SELECT retried.step, latest.* FROM (
+          SELECT coalesce((w ->> 'item')::integer, 0) AS item, coalesce(w -> 'call' ->> 'key', (
+              SELECT d.snapshot::json -> 'nodes' -> coalesce((w ->> 'node')::integer, 0) ->> 'name'
+              FROM delphi.definitions d WHERE d.tenant = r.tenant AND d.id = r.definition)) AS step
+          FROM (SELECT r.state::json -> 'work' WHERE r.ended_at IS NULL AND strpos(r.state, '"attempt":') > 0 OFFSET 0) state (work),
+            json_array_elements(work) w
+          WHERE coalesce((w ->> 'kind')::integer, 0) < {(int)WorkKind.Sleep} AND (w ->> 'attempt')::integer > (w -> 'lease' IS NOT NULL)::integer
+          OFFSET 0) retried,
+        LATERAL (
+          SELECT e ->> 'detail', h.at FROM (
+            SELECT * FROM delphi.history WHERE run_id = r.id AND strpos(entries, '"step_retrying"') > 0 ORDER BY sequence DESC OFFSET 0) h,
+            json_array_elements(h.entries::json) e
+          WHERE e ->> 'type' = 'step_retrying' AND e ->> 'step' = retried.step AND coalesce((e ->> 'item')::integer, retried.item) = retried.item
+          LIMIT 1) latest
+        """;
+
+    /// <summary>An error with <c>#</c> for each UUID, e-mail address and word with a digit, and one for a date or a decimal.</summary>
+    public static string Pattern(string error) => $$"""
+        regexp_replace(
+          regexp_replace({{error}}, '[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}|[\w.+-]+@[\w-]+(?:\.[\w-]+)+|\w*[0-9]\w*', '#', 'g'),
+          '#(?:[-.,:/+]#)+', '#', 'g')
+        """;
+
+    public static string GroupId(string workflow, string step, string pattern) =>
+        $"left(encode(sha256(convert_to(json_build_array({workflow}, {step}, {pattern})::text, 'UTF8')), 'hex'), {IdLength})";
+
+    public static string IsInGroup(string id) => $"(SELECT {GroupId("r.workflow", "e.step", Pattern("e.error"))} FROM ({OfRun} OFFSET 0) e) = {id}";
+
+    public static bool IsGroupId(string text) => text.Length == IdLength && text.All(char.IsAsciiHexDigitLower);
+}
