@@ -30,6 +30,7 @@ Dictionary<string, Func<Bench, Task>> workloads = new()
     ["method-loop"] = Methods.LoopAsync,
     ["redis"] = RedisStarts.RunAsync,
     ["scale"] = Scale.RunAsync,
+    ["operating"] = Operating.RunAsync,
     ["tenants"] = ManyTenants.RunAsync,
     ["idle-tenants"] = IdleTenants.RunAsync,
     ["idle-hour"] = IdleHour.RunAsync,

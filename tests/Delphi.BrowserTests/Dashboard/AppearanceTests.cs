@@ -29,8 +29,12 @@ public sealed class AppearanceTests(DashboardApp app, Chromium chromium)
         await tenant.PublishAsync(new EventType<string>("invoice.paid"), word, new() { EntityKey = word });
         await tenant.InviteWorkerAsync(word, [word]);
         await tenant.RunUntilAsync("newsletter", $"\"{word}\"", RunStatus.Completed);
-        string[] lists = ["", "/runs", "/inbox", "/limits", "/workflows?name=transfer", "/schedules", "/events", "/actions?status=all", "/workers"];
-        foreach (var page in lists.Select(list => home + list).Concat([failed, $"{failed}?view=history", $"{failed}?view=trace", asking]))
+        string[] lists =
+        [
+            "", "/runs?tag=" + word, "/errors", "/inbox", "/limits", "/workflows?name=transfer", "/workflows?name=order", "/schedules", "/events",
+            "/actions?status=all", "/workers",
+        ];
+        foreach (var page in lists.Select(list => home + list).Concat([failed, $"{failed}?view=history", $"{failed}?view=trace", asking, "fleet"]))
         {
             await tab.GoAsync(page);
             Assert.True(await tab.Page.EvaluateAsync<bool>("document.documentElement.scrollWidth <= innerWidth"), $"{page} is too wide.");

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Deque.AxeCore.Playwright;
 using Microsoft.Playwright;
 
 namespace Delphi.BrowserTests.Dashboard;
@@ -52,6 +53,13 @@ internal sealed class Tab : IAsyncDisposable
     }
 
     public Task CountAsync(string selector, int count) => Assertions.Expect(this[selector]).ToHaveCountAsync(count);
+
+    /// <summary>Fails with whatever axe-core finds against WCAG or its best practices.</summary>
+    public async Task CheckAccessibilityAsync()
+    {
+        var violations = (await Page.RunAxe()).Violations.SelectMany(rule => rule.Nodes, (rule, node) => $"{rule.Id}: {node.Html}").ToList();
+        Assert.True(violations.Count == 0, $"{Page.Url}\n{string.Join('\n', violations.Take(10))}");
+    }
 
     /// <summary>Has the page refresh itself as it does when its tab comes back into view.</summary>
     public Task ComeBackAsync() => Page.EvaluateAsync("document.dispatchEvent(new Event('visibilitychange'))");

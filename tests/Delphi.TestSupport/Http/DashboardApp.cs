@@ -49,6 +49,13 @@ public sealed class DashboardApp : ApiFixture
         .AddWorkflow(new Flow<Transfer, Transfer>(transfer => transfer.Then("send", t => t), name: "transfer"))
         .AddWorkflow(new Flow<string, string>(
             text => text.Then("send", t => t), workflow => workflow.Throttle(1, TimeSpan.FromDays(1), key: text => text), "newsletter"))
+        .AddWorkflow(new Flow<int, int>(
+            account => account.Then<int>(
+                "pay",
+                number => throw (number < 0 ? new IOException("The bank is away.") : new NonRetryableException($"Account {number} is closed.")),
+                step => step.Retry(1, Backoff.Fixed(TimeSpan.FromDays(1)))),
+            workflow => workflow.Attribute("account", number => $"{number}"),
+            "refund"))
         .AddWorkflow(new Flow<int, int>(Import, name: "import"))
         .AddWorkflow(new Flow<string, string>(
             text => text.Then(

@@ -18,6 +18,7 @@ public static class ErrorListing
     {
         var paging = new OffsetPaging(cursor, limit);
         var query = new RunQuery(client, filter is { Statuses.Count: > 0 } ? filter : (filter ?? new()) with { Statuses = RunErrors.UsualStatuses });
+        var counts = filter?.Statuses?.Contains(RunStatus.Cancelled) == true ? "true" : $"NOT {RunErrors.IsCancelled}";
 
         // Equal errors are gathered first, since finding a pattern is the dear part.
         var sql = $"""
@@ -28,7 +29,7 @@ public static class ErrorListing
                 count(*) - count(r.ended_at) AS active, min(e.at) AS first_at, max(e.at) AS last_at, max(r.id::text COLLATE "C") AS newest
               FROM ({query.AllRows()}) matching, LATERAL (SELECT * FROM delphi.runs WHERE id = matching.id OFFSET 0) r,
                 LATERAL ({RunErrors.OfRun} OFFSET 0) e
-              GROUP BY r.workflow, e.step, e.error) alike
+              WHERE {counts} GROUP BY r.workflow, e.step, e.error) alike
             GROUP BY workflow, step, pattern ORDER BY runs DESC, id
             OFFSET {query.Parameter(paging.Offset)} LIMIT {query.Parameter(paging.RowsToRead)}
             """;

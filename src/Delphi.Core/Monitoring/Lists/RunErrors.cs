@@ -5,6 +5,9 @@ namespace Delphi.Monitoring.Lists;
 /// <summary>SQL for what is wrong with a run, and for the group that this puts it in.</summary>
 internal static class RunErrors
 {
+    /// <summary>Whether the run <c>r</c> has been cancelled, though it may still be stopping or rolling back.</summary>
+    public const string IsCancelled = """strpos(r.state, '"ending":"CANCELLED"') > 0""";
+
     private const int IdLength = 16;
     private const int LongestError = 300;
 
@@ -31,18 +34,18 @@ internal static class RunErrors
     // A piece of work counts its attempts as they begin.
     private static string StepBeingRetried => $"""
         SELECT retried.step, latest.* FROM (
-          SELECT coalesce((w ->> 'item')::integer, 0) AS item, coalesce(w -> 'call' ->> 'key', (
-              SELECT d.snapshot::json -> 'nodes' -> coalesce((w ->> 'node')::integer, 0) ->> 'name'
+          SELECT coalesce((work.value ->> 'item')::integer, 0) AS item, coalesce(work.value -> 'call' ->> 'key', (
+              SELECT d.snapshot::json -> 'nodes' -> coalesce((work.value ->> 'node')::integer, 0) ->> 'name'
               FROM delphi.definitions d WHERE d.tenant = r.tenant AND d.id = r.definition)) AS step
-          FROM (SELECT r.state::json -> 'work' WHERE r.ended_at IS NULL AND strpos(r.state, '"attempt":') > 0 OFFSET 0) state (work),
-            json_array_elements(work) w
-          WHERE coalesce((w ->> 'kind')::integer, 0) < {(int)WorkKind.Sleep} AND (w ->> 'attempt')::integer > (w -> 'lease' IS NOT NULL)::integer
+          FROM (SELECT r.state::json -> 'work' WHERE r.ended_at IS NULL AND strpos(r.state, '"attempt":') > 0 OFFSET 0) state (list),
+            json_array_elements(list) work
+          WHERE coalesce((work.value ->> 'kind')::integer, 0) < {(int)WorkKind.Sleep} AND (work.value ->> 'attempt')::integer > (work.value -> 'lease' IS NOT NULL)::integer
           OFFSET 0) retried,
         LATERAL (
-          SELECT e ->> 'detail', h.at FROM (
+          SELECT entry.value ->> 'detail', h.at FROM (
             SELECT * FROM delphi.history WHERE run_id = r.id AND strpos(entries, '"step_retrying"') > 0 ORDER BY sequence DESC OFFSET 0) h,
-            json_array_elements(h.entries::json) e
-          WHERE e ->> 'type' = 'step_retrying' AND e ->> 'step' = retried.step AND coalesce((e ->> 'item')::integer, retried.item) = retried.item
+            json_array_elements(h.entries::json) entry
+          WHERE entry.value ->> 'type' = 'step_retrying' AND entry.value ->> 'step' = retried.step AND coalesce((entry.value ->> 'item')::integer, retried.item) = retried.item
           LIMIT 1) latest
         """;
 

@@ -9,5 +9,5 @@ internal static class StepNames
     /// <param name="key">SQL for a step's name or a call's key.</param>
     /// <param name="isMethod">SQL for whether it is a call's key.</param>
     public static string Of(string key, string isMethod) =>
-        $@"CASE WHEN {isMethod} THEN regexp_replace({key}, '(\[)[^]]*|~[0-9]+(?=[[:]|$)', '\1', 'g') ELSE {key} END";
+        $@"CASE WHEN {isMethod} THEN regexp_replace({key}, '(\[)[^]]*|~[0-9]+(?=:|\[|$)', '\1', 'g') ELSE {key} END";
 }
