@@ -75,6 +75,24 @@ public sealed class AttributeTests
     }
 
     [Fact]
+    public async Task A_child_that_is_retried_with_another_input_takes_its_attributes_from_that()
+    {
+        var bookings = 0;
+        var parent = new Flow<int, int>(n => n
+            .Undoable("book", new CallLog()).Then("number", _ => ++bookings)
+            .ThenWorkflow<Confirmation, int>());
+        await using var engine = await Engine.StartAsync(parent, new Confirmation());
+        var run = await engine.StartRunAsync(parent, 0);
+        await run.FailureAsync();
+        var child = Assert.Single(await FindAsync(engine.Client, ("booking", "1")));
+
+        await run.RetryAsync();
+        await run.ResultAsync();
+
+        Assert.Equal([child], await FindAsync(engine.Client, ("booking", "2")));
+    }
+
+    [Fact]
     public async Task A_sensitive_value_is_masked_wherever_it_is_set()
     {
         var method = new Method<Order, int>(
@@ -134,6 +152,13 @@ public sealed class AttributeTests
 
     private static async Task<string> AttributesAsync(RunHandle run) =>
         string.Join(' ', (await run.GetAsync()).Attributes.Select(each => $"{each.Key}={each.Value}"));
+
+    private sealed class Confirmation : Workflow<int, int>
+    {
+        protected override void Configure(WorkflowOptions<int, int> workflow) => workflow.Attribute("booking", n => $"{n}");
+
+        protected override Node<int> Define(Node<int> input) => input.Then("confirm", n => n > 1 ? n : throw new NonRetryableException("Full."));
+    }
 
     public sealed record Order(string Id, string? Region = null, [Sensitive] string? Card = null);
 }

@@ -39,4 +39,36 @@ public sealed class ListingRouteTests
         async Task<int> CountAsync(string query) =>
             (await api.GetAsync($"tenants/acme/runs/count?{query}")).Is(HttpStatusCode.OK)["count"].GetInt32();
     }
+
+    [Fact]
+    public async Task An_operator_finds_the_tenant_the_error_and_the_run()
+    {
+        await using var api = await KestrelApi.StartAsync(delphi => delphi.AddWorkflow(new Flow<int, int>(
+            n => n.Then<int>("charge", id => throw new NonRetryableException($"Card {id} was declined.")),
+            workflow => workflow.Attribute("order", id => $"A={id}"),
+            "pay")));
+        await Task.WhenAll(api.AddTenantAsync("acme"), api.AddTenantAsync("zenith"));
+        foreach (var order in Enumerable.Range(1, 12))
+        {
+            await api.UntilAsync((await api.PostAsync("tenants/zenith/workflows/pay/runs", $"{order}", ("Idempotency-Key", $"k-{order}"))).Location, "FAILED");
+        }
+
+        await Wait.UntilAsync(async () => (await api.GetAsync("fleet"))["items"][0].GetProperty("failedRuns").GetInt32() == 12, "a report");
+        Assert.Equal("acme", Assert.Single((await api.GetAsync("fleet?search=CM"))["items"].EnumerateArray()).GetProperty("tenantId").GetString());
+
+        var group = (await api.GetAsync("tenants/zenith/runs/errors?workflow=pay&endedFrom=2020-01-01T00:00:00Z"))["items"][0];
+        Assert.Equal("pay charge Card # was declined. 12", $"{Of("workflow")} {Of("step")} {Of("error")} {Of("count")}");
+        var run = Assert.Single((await api.GetAsync($"tenants/zenith/runs?errorGroup={Of("id")}&attribute=order=A=7"))["items"].EnumerateArray());
+        Assert.Equal(("k-7", """{"order":"A=7"}"""), (run.GetProperty("idempotencyKey").GetString(), run.GetProperty("attributes").GetRawText()));
+        Assert.Equal(1, (await api.GetAsync("tenants/zenith/runs/steps?workflow=pay"))["steps"][0].GetProperty("failureRate").GetDouble());
+        Assert.Empty((await api.GetAsync($"tenants/zenith/runs/{run.GetProperty("runId")}/fan-outs"))["items"].EnumerateArray());
+        Assert.Empty((await api.GetAsync("tenants/acme/runs/errors"))["items"].EnumerateArray());
+
+        (await api.GetAsync($"tenants/acme/runs/{run.GetProperty("runId")}/fan-outs")).Is(HttpStatusCode.NotFound);
+        (await api.GetAsync("tenants/acme/runs?attribute=order")).IsProblem(HttpStatusCode.BadRequest, "name=value");
+        (await api.GetAsync("tenants/acme/runs/steps")).IsProblem(HttpStatusCode.BadRequest, "workflow");
+        (await api.GetAsync("fleet?cursor=x")).IsProblem(HttpStatusCode.BadRequest, "cursor");
+
+        string Of(string field) => group.GetProperty(field).ToString();
+    }
 }

@@ -10,7 +10,7 @@ public sealed class RedisStartTests : IAsyncLifetime
 
     private static readonly StartOptions Buffered = new() { Durability = Durability.Buffered };
 
-    private readonly Flow<int, int> _flow = new(n => n.Then("add", x => x + 1));
+    private readonly Flow<int, int> _flow = new(n => n.Then("add", x => x + 1), workflow => workflow.Attribute("number", n => $"#{n}"));
     private TestRedis _redis = null!;
     private string _database = "";
 
@@ -43,6 +43,7 @@ public sealed class RedisStartTests : IAsyncLifetime
 
         Assert.Equal(Enumerable.Range(1, 20), await Task.WhenAll(ids.Select(id => successor.Client.Workflow(_flow).GetRun(id).ResultAsync())));
         Assert.Equal(20, await successor.Client.CountRunsAsync(new() { Tags = ["relayed"] }));
+        Assert.Equal(1, await successor.Client.CountRunsAsync(new() { Search = "#7" }));
         await Wait.UntilAsync(async () => await outside.GetDatabase().StreamLengthAsync(Stream) == 0, "the entries to be acknowledged");
     }
 

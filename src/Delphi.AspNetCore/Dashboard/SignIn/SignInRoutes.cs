@@ -11,7 +11,11 @@ internal static class SignInRoutes
     public static void Map(PageRoutes pages)
     {
         pages.Open(HttpMethods.Get, "", EnterAsync);
-        pages.Open(HttpMethods.Get, "/fleet", EnterAsync);
+        pages.Open(HttpMethods.Get, "/fleet", async request =>
+        {
+            (await request.IdentifyAsync(request.Session.Secret)).Demand(AccessLevel.Administer, tenant: null);
+            await EnterAsync(request);
+        });
         pages.Open(HttpMethods.Get, "/sign-in", request => request.ShowAsync<SignInPage>());
         pages.Open(HttpMethods.Post, "/sign-in", SignInAsync);
         pages.Open(HttpMethods.Post, "/sign-out", async request =>

@@ -14,9 +14,10 @@ internal sealed class SearchIndex : IMaintenanceTask
     /// <summary>SQL that takes the rows <c>purged</c> of the tenant <c>$1</c> out of the index.</summary>
     public const string Remove = "delphi.remove_from_search_index($1, array_agg(purged.id), array_agg(purged.created_at))";
 
+    public const int MostRuns = 20_000;
+
     // Reading this many runs one by one takes a search a few milliseconds.
     private const int FewestRuns = 1000;
-    private const int MostRuns = 20_000;
 
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan LongestCatchUp = TimeSpan.FromSeconds(10);

@@ -153,14 +153,14 @@ internal sealed class RunQuery
         {
             { OnlyStranded: true } => Scope(limit, hasTags, search?.Matches).ByIds(SummaryRow.StrandedIds),
             _ when search is not null => search.Rows(Scope(limit, hasTags)),
-            { Attributes.Count: > 0 } => Scope(limit, hasTags).ByAttribute(RarestOf(_filter.Attributes)),
+            { Attributes.Count: > 0 } => Scope(limit, hasTags).ByAttribute(RarestOf([.. _filter.Attributes.Values.Select(RunAttribute.HashOf)])),
             _ when tags is not null => Tagged(Scope(limit), tags),
             _ => Scope(limit).ByStatus(),
         };
     }
 
-    private string RarestOf(IReadOnlyDictionary<string, string> attributes) => $"""
-        (SELECT h FROM unnest({Parameter(attributes.Values.Select(RunAttribute.HashOf).ToArray())}) h
+    private string RarestOf(long[] hashes) => hashes is [var only] ? Parameter(only) : $"""
+        (SELECT h FROM unnest({Parameter(hashes)}) h
           ORDER BY (SELECT count(*) FROM (SELECT FROM delphi.attributes WHERE tenant = $1 AND hash = h LIMIT {CommonValue}) a) LIMIT 1)
         """;
 

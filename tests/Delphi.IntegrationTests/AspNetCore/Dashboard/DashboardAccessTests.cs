@@ -30,8 +30,8 @@ public sealed class DashboardAccessTests(DashboardApp app) : IClassFixture<Dashb
             await ExpectAsync("no cookie", SendAsync(nobody), 401);
             await ExpectAsync("the dispatch key", nobody.SendAsync(ApiHost.Request(new(route.Split(' ')[0]), path, key: ApiHost.DispatchKey)), 403);
             await ExpectAsync("another tenant's key", SendAsync(stranger), 403);
-            await ExpectAsync("a reader's key", SendAsync(reader), isPost ? 403 : null);
-            await ExpectAsync("an operator's key", SendAsync(@operator), null);
+            await ExpectAsync("a reader's key", SendAsync(reader), isPost || path == "fleet" ? 403 : null);
+            await ExpectAsync("an operator's key", SendAsync(@operator), path == "fleet" ? 403 : null);
             if (isPost)
             {
                 await ExpectAsync("no token", @operator.PostAsync(path), 403);

@@ -72,11 +72,12 @@ public sealed class RemoteMethodTests
     }
 
     [Fact]
-    public async Task A_graphs_remote_steps_read_and_publish_state_and_a_failed_attempt_publishes_nothing()
+    public async Task A_graphs_remote_steps_read_and_publish_state_and_attributes_and_a_failed_attempt_publishes_nothing()
     {
         static async Task<int> AddAsync(int amount, StepContext step)
         {
             step.Set(Total, (await step.GetAsync(Total)).Or(0) + amount);
+            step.SetAttribute($"{step.StepName}-{step.Attempt}", "set");
             return step.Attempt == 1 ? throw new IOException("Once more.") : (await step.GetAsync(Total)).Value;
         }
 
@@ -88,6 +89,7 @@ public sealed class RemoteMethodTests
         var run = await app.StartRunAsync(flow, 5);
 
         Assert.Equal((10, 10), (await run.ResultAsync(), (await run.GetStateAsync(Total)).Value));
+        Assert.Equal(["first-2", "second-2"], (await run.GetAsync()).Attributes.Keys);
     }
 
     private static void Declare(WorkflowOptions<int, int> workflow) => workflow.RemoteStep<Hold>(step => step.RequireLabels("gpu"));

@@ -22,7 +22,10 @@ internal sealed record Scan(string Sql, double Returned, string? Table, string K
     {
         var tests = Array.ConvertAll(
             indexColumns, column => (Condition ?? "").Split(" AND ").FirstOrDefault(test => Regex.IsMatch(test, $@"^[^<>=]*\b{column}\b")));
-        return tests.Take(Array.FindLastIndex(tests, test => test is not null)).Any(test => test is null || !Regex.IsMatch(test, "^[^<>=]*= "));
+
+        // A comparison of rows is one test, though it names several columns.
+        var last = tests.LastOrDefault(test => test is not null);
+        return tests.Take(Array.IndexOf(tests, last)).Any(test => test is null || !Regex.IsMatch(test, "^[^<>=]*= "));
     }
 }
 

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
+using Delphi.Features.Search;
 
 namespace Delphi.IntegrationTests.Store.Plans;
 
@@ -13,7 +14,8 @@ public sealed class PlanTests(TableSeeder seeder) : IClassFixture<TableSeeder>
     /// <summary>The statements that set out to read more, by a piece of their text, and how many rows in each loop of a scan.</summary>
     private static readonly (string Sql, int Rows)[] LargerBatches =
     [
-        ("concat_ws", 1000), // A search looks at the newest runs of each workflow and status.
+        ("search_line", SearchIndex.MostRuns), // A search reads every run that has an error, and those that are not indexed yet.
+        ("(v_at, v_id)", SearchIndex.MostRuns), // Indexing them.
         ("cardinality(tagged)", 10 * (Workload.Page + 1)), // A tag is first looked for among the newest.
         ("'WAITING_HUMAN'", Overviews.MaxNeedingAttention),
         ("(waited, under)", Overviews.MaxInBand),

@@ -246,6 +246,7 @@ internal sealed class Workload(KestrelApi api, WorkloadFlows flows) : IAsyncDisp
             new(), new() { Workflow = "plain" }, new() { Statuses = [RunStatus.Completed] }, new() { Statuses = [RunStatus.Failed] },
             new() { CreatedFrom = yesterday }, new() { CreatedBefore = yesterday }, new() { Tags = [name] }, new() { Tags = ["common"] },
             new() { Tags = ["common", name], Workflow = "rich" }, new() { OnlyStranded = true }, new() { Search = name },
+            new() { Attributes = new Dictionary<string, string> { ["kind"] = "rich" } },
         ];
         foreach (var filter in filters)
         {

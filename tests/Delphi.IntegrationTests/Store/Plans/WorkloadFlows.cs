@@ -18,7 +18,7 @@ internal sealed class WorkloadFlows
             .Sleep("nap", TimeSpan.FromMilliseconds(10))
             .ForEach(v => new[] { v, v }).Then("item", (v, _) => Task.FromResult(v)).Map(items => items[0])
             .ThenWorkflow<Child, int>(),
-        workflow => workflow.Budget(new() { Steps = 100 }),
+        workflow => workflow.Budget(new() { Steps = 100 }).Attribute("kind", _ => "rich").Attribute("gone", _ => "soon"),
         "rich");
 
     public Flow<int, int> Limited { get; } = new(n => n.WaitFor(Go), workflow => workflow.Concurrency(1), "limited");
@@ -56,6 +56,7 @@ internal sealed class WorkloadFlows
     private static async Task<int> WorkAsync(int value, StepContext step)
     {
         await step.HeartbeatAsync(await step.CheckpointAsync("half", () => Task.FromResult(value)));
+        step.SetAttribute("gone", null);
         await step.Stream<int>("log").WriteAsync(value);
         return await step.CallAsync("bank", "charge", _ => Task.FromResult(value));
     }
