@@ -9,6 +9,7 @@ using Delphi.AspNetCore.Health;
 using Delphi.AspNetCore.Inbox;
 using Delphi.AspNetCore.Limits;
 using Delphi.AspNetCore.Lineage;
+using Delphi.AspNetCore.Links;
 using Delphi.AspNetCore.Listing;
 using Delphi.AspNetCore.OpenApi;
 using Delphi.AspNetCore.Overview;
@@ -44,6 +45,7 @@ public static class DelphiEndpoints
         RetentionRoutes.Map(api);
         ScheduleRoutes.Map(api);
         StreamRoutes.Map(api);
+        LinkRoutes.Map(api);
         EventRoutes.Map(api);
         WebhookRoutes.Map(api);
         ActionRoutes.Map(api);

@@ -9,7 +9,7 @@ internal sealed class Authenticator(DelphiClient root, DelphiOptions options)
 {
     private const string Scheme = "Bearer ";
 
-    private static readonly Caller Administrator = new("administrator key", new Grant(AccessLevel.Administer));
+    private static readonly Caller Administrator = new("administrator key", new Grant(AccessLevel.Administer)) { HasAdminKey = true };
     private static readonly Caller Dispatcher = new("dispatch key", new Grant(AccessLevel.Dispatch));
 
     private readonly byte[]? _admin = HashOf(options.AdminKey);

@@ -41,6 +41,11 @@ internal sealed class Caller(string name, params Grant[] grants)
     /// <summary>The tenant's key that they gave, if they gave one.</summary>
     public Guid? KeyId { get; init; }
 
+    public bool HasAdminKey { get; init; }
+
+    /// <summary>They came with a link, and <see cref="KeyId"/> is the key that asked for it.</summary>
+    public bool HasLink { get; init; }
+
     /// <summary>When their token or sign-in ends, if it says.</summary>
     public DateTimeOffset? ExpiresAt { get; init; }
 

@@ -13,6 +13,7 @@ internal sealed class ApiRoutes(IEndpointRouteBuilder endpoints, IServiceProvide
     public const string Tenant = "/tenants/{tenant}";
 
     private readonly DelphiClient _client = services.GetRequiredService<DelphiClient>();
+    private readonly AllowedOrigins _origins = new(services.Settings().Http);
     private readonly List<ApiRoute> _mapped = [];
 
     public IServiceProvider Services => services;
@@ -39,7 +40,7 @@ internal sealed class ApiRoutes(IEndpointRouteBuilder endpoints, IServiceProvide
     public void MapPage(string method, string pattern, AccessLevel access, RequestDelegate handle) =>
         endpoints.MapMethods(pattern, [method], handle).WithMetadata(access);
 
-    /// <summary>Answers a wrong method or path with problem details too. Any route of the app's own goes first.</summary>
+    /// <summary>Answers preflights, and a wrong method or path with problem details too. Any route of the app's own goes first.</summary>
     public void MapRefusals()
     {
         foreach (var route in _mapped.GroupBy(route => route.Pattern, route => route.Method))
@@ -47,13 +48,19 @@ internal sealed class ApiRoutes(IEndpointRouteBuilder endpoints, IServiceProvide
             var allowed = string.Join(", ", route);
             endpoints.Map(route.Key, context =>
             {
+                if (_origins.TryAnswerPreflight(context))
+                {
+                    return Task.CompletedTask;
+                }
+
                 context.Response.Headers.Allow = allowed;
                 var detail = $"This route takes {allowed}, not {context.Request.Method}.";
                 return Problems.WriteAsync(context, StatusCodes.Status405MethodNotAllowed, detail);
-            }).WithOrder(int.MaxValue - 2);
+            }).WithOrder(int.MaxValue - 2).AllowAnonymous();
         }
 
-        endpoints.Map(Tenant + "/{**rest}", Problems.WriteNoRouteAsync).WithOrder(int.MaxValue - 1);
+        endpoints.Map(Tenant + "/{**rest}", context =>
+            _origins.TryAnswerPreflight(context) ? Task.CompletedTask : Problems.WriteNoRouteAsync(context)).WithOrder(int.MaxValue - 1);
     }
 
     private async Task HandleAsync(HttpContext context, ApiRoute route, Func<ApiCall, Task> handle)
@@ -61,6 +68,7 @@ internal sealed class ApiRoutes(IEndpointRouteBuilder endpoints, IServiceProvide
         ApiCall? call = null;
         try
         {
+            _origins.AddHeaders(context);
             if (Traces.Parse(context.Request.Headers.TraceParent) is { } trace)
             {
                 Traces.Enter(trace);

@@ -13,6 +13,9 @@ internal sealed class EventWriter
     public const string MediaType = "text/event-stream";
     public const string LastEventId = "Last-Event-ID";
 
+    /// <summary>The id of a link's last event. A browser that reconnects with it has had everything, and can be told to stop.</summary>
+    public const string EndId = "end";
+
     // Proxies drop a response that stays silent.
     private static readonly TimeSpan KeepAlive = TimeSpan.FromSeconds(15);
 
@@ -51,18 +54,28 @@ internal sealed class EventWriter
         using var slot = call.TryWait();
         using var access = await call.WatchAccessAsync();
         using var over = new LinkedTimeout(services.Settings().LongestResponse, call.Client.Clock, call.Aborted, stopping, access.Lost);
-        (response.ContentType, response.Headers.CacheControl, response.Headers["X-Accel-Buffering"]) = (MediaType, "no-cache", "no");
+
+        // A link's request has no Authorization header to keep shared caches from storing the answer.
+        response.Headers.CacheControl = call.Caller.HasLink ? "no-store" : "no-cache";
+        (response.ContentType, response.Headers["X-Accel-Buffering"]) = (MediaType, "no");
         response.HttpContext.Features.Get<Microsoft.AspNetCore.Http.Features.IHttpResponseBodyFeature>()?.DisableBuffering();
         try
         {
             // Headers leave only with the first byte.
-            await response.WriteAsync(slot is null ? $"retry: {WaitRefusal.Pause().TotalMilliseconds:F0}\n\n" : ": open\n\n", over.Token);
+            await response.WriteAsync(slot is null ? RetryLater() : ": open\n\n", over.Token);
             await write(new(call, over, services.Settings().Policies.AskAgainAfter) { MayWait = slot is not null });
         }
         catch (Exception error) when (over.IsCancellationRequested || error is DelphiException)
         {
             // The caller learns of a purged run or an outage when it reconnects.
         }
+    }
+
+    /// <summary>Answers with no event, and has the caller reconnect in a while.</summary>
+    public static Task PutOffAsync(HttpResponse response)
+    {
+        (response.ContentType, response.Headers.CacheControl) = (MediaType, "no-store");
+        return response.WriteAsync(RetryLater());
     }
 
     /// <summary>Keeps the response alive until the next thing comes.</summary>
@@ -83,7 +96,9 @@ internal sealed class EventWriter
 
     public Task SendAsync<T>(long id, T data) => WriteAsync(string.Create(CultureInfo.InvariantCulture, $"id: {id}"), data);
 
-    public Task EndAsync<T>(T data) => WriteAsync("event: end", data);
+    public Task EndAsync<T>(T data) => WriteAsync(_caller.HasLink ? $"event: end\nid: {EndId}" : "event: end", data);
+
+    private static string RetryLater() => $"retry: {WaitRefusal.Pause().TotalMilliseconds:F0}\n\n";
 
     // Here and not in the shared check, since a policy is given the request, which only one thread may use at a time.
     private async Task AskPolicyAgainAsync()

@@ -41,7 +41,7 @@ public sealed class DelphiOptions
     /// <summary>When alarms ring, in a host that sets them.</summary>
     public AlarmOptions Alarms { get; } = new();
 
-    /// <summary>How the HTTP API treats requests that wait.</summary>
+    /// <summary>Which sites' pages may call the HTTP API, and how it treats requests that wait.</summary>
     public HttpApiOptions Http { get; } = new();
 
     /// <summary>The bounds on buffered starts.</summary>

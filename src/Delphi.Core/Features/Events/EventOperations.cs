@@ -18,16 +18,9 @@ public static class EventOperations
     /// <param name="options">Its idempotency key and order.</param>
     /// <param name="cancellationToken">Stops the waiting. The event may be stored all the same.</param>
     /// <exception cref="DelphiValidationException">A trigger could not read the payload, and nothing was stored.</exception>
-    public static async Task<EventReceipt> PublishAsync<T>(
-        this DelphiClient client, EventType<T> type, T payload, PublishOptions? options = null, CancellationToken cancellationToken = default)
-    {
-        Check(type.Name, options ??= new(), client.Serializer.Limits);
-        var (id, json) = (RunIds.Next(), client.Serializer.Write(payload, typeof(T), $"The payload of '{type.Name}'"));
-        var tenant = await client.TenantAsync(cancellationToken);
-        client.Services.GetRequiredService<TriggerTable>().Check(type.Name, json);
-        var incoming = new IncomingEvent(id, type.Name, json, options, Traces.Current ?? new(id, Span: null), client.Actor);
-        return await client.Services.GetRequiredService<EventProcessor>().PublishAsync(tenant, incoming, cancellationToken);
-    }
+    public static Task<EventReceipt> PublishAsync<T>(
+        this DelphiClient client, EventType<T> type, T payload, PublishOptions? options = null, CancellationToken cancellationToken = default) =>
+        StoreAsync(client, type, payload, options ?? new(), keepsUnreadable: false, cancellationToken);
 
     /// <summary>Publishes an event by the name of its type.</summary>
     /// <param name="client">The tenant's client.</param>
@@ -93,6 +86,22 @@ public static class EventOperations
             var status = (await client.GetEventAsync(eventId, cancellationToken)).Status.ToString().ToUpperInvariant();
             throw new DelphiConflictException($"The event is {status}; only a FAILING or DEAD one can be discarded.");
         }
+    }
+
+    /// <summary>With <paramref name="keepsUnreadable"/>, a payload that a trigger cannot read fails the event and is not refused.</summary>
+    internal static async Task<EventReceipt> StoreAsync<T>(
+        DelphiClient client, EventType<T> type, T payload, PublishOptions options, bool keepsUnreadable, CancellationToken cancellation)
+    {
+        Check(type.Name, options, client.Serializer.Limits);
+        var (id, json) = (RunIds.Next(), client.Serializer.Write(payload, typeof(T), $"The payload of '{type.Name}'"));
+        var tenant = await client.TenantAsync(cancellation);
+        if (!keepsUnreadable)
+        {
+            client.Services.GetRequiredService<TriggerTable>().Check(type.Name, json);
+        }
+
+        var incoming = new IncomingEvent(id, type.Name, json, options, Traces.Current ?? new(id, Span: null), client.Actor);
+        return await client.Services.GetRequiredService<EventProcessor>().PublishAsync(tenant, incoming, cancellation);
     }
 
     private static void Check(string type, PublishOptions options, LimitOptions limits)

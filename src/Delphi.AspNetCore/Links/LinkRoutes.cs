@@ -1,0 +1,48 @@
+using Delphi.AspNetCore.Access;
+using Delphi.AspNetCore.Requests;
+using Delphi.AspNetCore.Runs;
+
+namespace Delphi.AspNetCore.Links;
+
+internal static class LinkRoutes
+{
+    public static void Map(ApiRoutes api)
+    {
+        var adminKey = api.Services.Settings().AdminKey;
+        api.Map(HttpMethods.Post, RunRoutes.Run + "/links", AccessLevel.Read, call => CreateAsync(call, adminKey))
+            .Does("Make a link, at which a browser follows the run's events or one stream without a key").Takes<NewLink>().Gives<CreatedLink>();
+        api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/follow", AccessLevel.Signature, new LinkFollower(api).ServeAsync)
+            .Does("Follow a link, whose token is its only credential").Query(AccessToken.Name, "after", "from").GivesEvents();
+    }
+
+    private static async Task CreateAsync(ApiCall call, string? adminKey)
+    {
+        var (asked, caller) = (await call.ReadAsync<NewLink>(), call.Caller);
+        var link = await ViewerLinks.CreateAsync(
+            call.Run,
+            asked.Stream,
+            asked.ExpiresInSeconds is { } seconds ? TimeSpan.FromSeconds(seconds) : null,
+            new(caller.KeyId, caller.HasAdminKey ? adminKey : null, caller.ExpiresAt - call.Client.Clock.GetUtcNow()),
+            call.Aborted);
+        var request = call.Context.Request;
+        var path = PrefixOf(request) + link.Path;
+        call.Context.Response.Headers.CacheControl = "no-store";
+        await call.ReplyAsync(new CreatedLink(OriginOf(request) + path, path, link.ExpiresAt));
+    }
+
+    // Whatever precedes /api/tenants/T/runs/ID/links, such as a group's prefix.
+    private static string PrefixOf(HttpRequest request) =>
+        string.Join('/', (request.PathBase + request.Path).ToUriComponent().TrimEnd('/').Split('/')[..^6]);
+
+    // The Functions host is a proxy too. A caller who forges these headers misleads only itself.
+    private static string OriginOf(HttpRequest request)
+    {
+        return $"{Forwarded("X-Forwarded-Proto") ?? request.Scheme}://{Forwarded("X-Forwarded-Host") ?? request.Host.ToUriComponent()}";
+
+        string? Forwarded(string header) => request.Headers.GetCommaSeparatedValues(header).FirstOrDefault();
+    }
+
+    private sealed record NewLink(string? Stream = null, int? ExpiresInSeconds = null);
+
+    private sealed record CreatedLink(string Url, string Path, DateTimeOffset ExpiresAt);
+}
