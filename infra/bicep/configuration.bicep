@@ -40,6 +40,7 @@ type Deployment = {
   httpConcurrency: int
   listener: bool
   entraAudience: string
+  allowedOrigins: string[]
   extraSettings: { *: string }
 }
 
@@ -97,6 +98,7 @@ func appSettings(it Deployment) object =>
       ? {}
       : { ConnectionStrings__Redis: '${it.redisHost}:10000,ssl=true,user=${it.identity.principalId}' }
     empty(it.entraAudience) ? {} : { Delphi__Entra__TenantId: it.tenantId, Delphi__Entra__Audience: it.entraAudience }
+    toObject(range(0, length(it.allowedOrigins)), n => 'Delphi__Http__AllowedOrigins__${n}', n => it.allowedOrigins[n])
     it.extraSettings
   ])
 

@@ -65,6 +65,9 @@ param listener bool = false
 @description('The audience of Entra bearer tokens that the API accepts. Empty for keys only.')
 param entraAudience string = ''
 
+@description('The origins, such as https://app.example.com, whose pages may follow links and call the API.')
+param allowedOrigins string[] = []
+
 @description('More app settings. Give a secret as a Key Vault reference.')
 param extraSettings { *: string } = {}
 
@@ -165,6 +168,7 @@ var settings = appSettings({
   httpConcurrency: httpConcurrency
   listener: listener
   entraAudience: entraAudience
+  allowedOrigins: allowedOrigins
   extraSettings: extraSettings
 })
 
@@ -193,6 +197,8 @@ resource app 'Microsoft.Web/sites@2025-03-01' = {
     })
     siteConfig: {
       minTlsVersion: '1.2'
+      // The Functions host answers preflights from this list. Credentials would open the dashboard's cookie to those sites.
+      cors: { allowedOrigins: allowedOrigins, supportCredentials: false }
       appSettings: map(items(settings), setting => { name: setting.key, value: setting.value })
     }
   }

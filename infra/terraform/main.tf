@@ -44,6 +44,7 @@ module "configuration" {
   rolling_updates       = var.rolling_updates
   listener              = var.listener
   entra_audience        = var.entra_audience
+  allowed_origins       = var.allowed_origins
   extra_settings        = var.extra_settings
 }
 
@@ -83,6 +84,9 @@ resource "azapi_resource" "app" {
       siteConfig = {
         minTlsVersion = "1.2"
         appSettings   = [for name, value in module.configuration.app_settings : { name = name, value = value }]
+
+        # The Functions host answers preflights from this list. Credentials would open the dashboard's cookie to those sites.
+        cors = { allowedOrigins = var.allowed_origins, supportCredentials = false }
       }
     }
   }

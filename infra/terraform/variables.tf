@@ -155,6 +155,12 @@ variable "entra_audience" {
   default     = ""
 }
 
+variable "allowed_origins" {
+  description = "The origins, such as https://app.example.com, whose pages may follow links and call the API."
+  type        = list(string)
+  default     = []
+}
+
 variable "extra_settings" {
   description = "More app settings. Give a secret as a Key Vault reference."
   type        = map(string)

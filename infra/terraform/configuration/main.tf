@@ -65,6 +65,7 @@ output "app_settings" {
     { for setting, secret in local.secret_names : setting => "@Microsoft.KeyVault(SecretUri=${var.vault_uri}secrets/${secret})" },
     var.redis_host == "" ? {} : { ConnectionStrings__Redis = "${var.redis_host}:10000,ssl=true,user=${var.identity.principal_id}" },
     var.entra_audience == "" ? {} : { Delphi__Entra__TenantId = var.tenant_id, Delphi__Entra__Audience = var.entra_audience },
+    { for n, origin in var.allowed_origins : "Delphi__Http__AllowedOrigins__${n}" => origin },
     var.extra_settings,
   )
 

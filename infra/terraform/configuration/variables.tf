@@ -24,4 +24,5 @@ variable "http_concurrency" { type = number }
 variable "rolling_updates" { type = bool }
 variable "listener" { type = bool }
 variable "entra_audience" { type = string }
+variable "allowed_origins" { type = list(string) }
 variable "extra_settings" { type = map(string) }

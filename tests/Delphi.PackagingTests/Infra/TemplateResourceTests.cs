@@ -65,6 +65,13 @@ public sealed partial class TemplateResourceTests : IDisposable
     }
 
     [Fact]
+    public void Both_give_the_site_the_allowed_origins_without_credentials()
+    {
+        Assert.Contains("cors: { allowedOrigins: allowedOrigins, supportCredentials: false }", Read("bicep/main.bicep"), StringComparison.Ordinal);
+        Assert.Matches(@"cors += \{ allowedOrigins = var.allowed_origins, supportCredentials = false \}", Read("terraform/main.tf"));
+    }
+
+    [Fact]
     public void Neither_writes_over_a_key_that_the_vault_holds_or_has_held()
     {
         var (bicep, terraform) = (Read("bicep/modules/vault.bicep"), Read("terraform/vault.tf"));

@@ -131,6 +131,12 @@ public sealed partial class TemplateSettingsTests
     [Theory]
     [InlineData("bicep")]
     [InlineData("terraform")]
+    public async Task The_app_is_told_the_allowed_origins(string tool) => Assert.All(await EvaluateAsync(tool), each =>
+        Assert.Equal(each.Deployment.Extras ? Deployment.Origins : [], Bind(each.Settings, resolve: true).Http.AllowedOrigins));
+
+    [Theory]
+    [InlineData("bicep")]
+    [InlineData("terraform")]
     public async Task An_instance_stays_up_only_for_the_listener_and_only_where_hints_need_one(string tool) =>
         Assert.All(await EvaluateAsync(tool), each =>
         {

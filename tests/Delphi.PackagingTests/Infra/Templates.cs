@@ -11,6 +11,8 @@ internal sealed record Deployment(
 {
     public const string VaultUri = "https://vault.invalid/";
 
+    public static readonly string[] Origins = ["https://app.example.com", "http://localhost:5173"];
+
     public JsonObject ToJson() => JsonSerializer.SerializeToNode(new
     {
         identity = new { id = "/identity", name = "delphi-app", client_id = "client", principal_id = "principal" },
@@ -28,6 +30,7 @@ internal sealed record Deployment(
         rolling_updates = Extras,
         listener = Listener,
         entra_audience = Extras ? "api://delphi" : "",
+        allowed_origins = Extras ? Origins : [],
         extra_settings = Extras ? new Dictionary<string, string> { ["DelphiWakeSchedule"] = "*/5 * * * * *" } : [],
     })!.AsObject();
 }
@@ -52,6 +55,7 @@ internal static class Templates
                 tenantId: it.tenant_id, storageAccount: it.storage_account, postgresHost: it.postgres_host, postgresSize: it.postgres_size
                 vaultUri: it.vault_uri, redisHost: it.redis_host, telemetry: it.telemetry, maxInstances: it.max_instances
                 httpConcurrency: it.http_concurrency, listener: it.listener, entraAudience: it.entra_audience, extraSettings: it.extra_settings
+                allowedOrigins: it.allowed_origins
               })
               config: functionAppConfig({
                 identityId: it.identity.id, packageContainerUrl: it.package_container_url, maxInstances: it.max_instances
