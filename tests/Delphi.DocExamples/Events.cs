@@ -44,6 +44,10 @@ public static class EventExamples
         #region events-webhook
         delphi.Configure(options => options.Webhooks["shop"] = new() { Secrets = { ["acme"] = secret }, TypeHeader = "X-Event" });
         #endregion
+
+        #region events-stripe
+        delphi.Configure(options => options.Webhooks["stripe"] = new() { Sender = WebhookSender.Stripe, Secrets = { ["acme"] = secret } });
+        #endregion
     }
 
     public static async Task<TraceDetails> TraceAsync(DelphiClient client, RunHandle run)

@@ -1,3 +1,6 @@
+using System.Security.Claims;
+using Microsoft.AspNetCore.Http;
+
 namespace Delphi.DocExamples;
 
 #region streams-write
@@ -26,6 +29,19 @@ public static class Streams
         {
             Console.WriteLine($"{item.Offset} (attempt {item.Attempt}): {item.Value}");
         }
+        #endregion
+    }
+
+    public static void GiveLinks(WebApplication app)
+    {
+        #region streams-link
+        app.MapPost("/mailings/{runId}/progress", async (Guid runId, ClaimsPrincipal user, DelphiClient client) =>
+        {
+            var run = client.GetRun(runId);
+            return (await run.GetAsync()).Tags.Contains($"owner:{user.Identity!.Name}")
+                ? Results.Ok(await run.CreateLinkAsync(stream: "progress"))
+                : Results.NotFound();
+        }).RequireAuthorization();
         #endregion
     }
 }

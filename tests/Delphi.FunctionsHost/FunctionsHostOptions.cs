@@ -14,6 +14,9 @@ public sealed record FunctionsHostOptions
     /// <summary>The key that opens functions that are not anonymous. Without one they answer 401.</summary>
     public string? FunctionKey { get; init; }
 
+    /// <summary>The site's own CORS list, which on Azure is no app setting.</summary>
+    public IReadOnlyList<string> AllowedOrigins { get; init; } = [];
+
     /// <summary>When an invocation is cancelled for running too long. Defaults to the value in host.json.</summary>
     public TimeSpan? FunctionTimeout { get; init; }
 

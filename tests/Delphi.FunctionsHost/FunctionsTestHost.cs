@@ -23,6 +23,7 @@ public sealed class FunctionsTestHost : IAsyncDisposable
     private readonly FunctionsHostOptions _options;
     private readonly Placement? _placement;
     private readonly Invoker _invoker;
+    private readonly SiteCors _cors;
     private readonly WebApplication _front;
     private volatile Worker? _worker;
     private volatile HttpRouter? _router;
@@ -38,6 +39,7 @@ public sealed class FunctionsTestHost : IAsyncDisposable
         _placement = placement;
         _log = placement?.Log ?? new();
         _invoker = new(options, _log);
+        _cors = new(options.AllowedOrigins);
         _front = LoopbackServer.CreateBuilder(options.Port, HttpProtocols.Http1, MaxRequestBodySize).Build();
         _front.Run(async context =>
         {
@@ -177,11 +179,17 @@ public sealed class FunctionsTestHost : IAsyncDisposable
         {
             context.Response.StatusCode = StatusCodes.Status503ServiceUnavailable;
         }
-        else if (await _router!.AdmitAsync(context) is { } function)
+        else
         {
-            using var call = new ProxiedCall(context, _options, _log);
-            await call.RunAsync(worker, function, _invoker, cutoff);
-            slot.KeepUntil(call.Ended);
+            await _cors.ServeAsync(context, async _ =>
+            {
+                if (await _router!.AdmitAsync(context) is { } function)
+                {
+                    using var call = new ProxiedCall(context, _options, _log);
+                    await call.RunAsync(worker, function, _invoker, cutoff);
+                    slot.KeepUntil(call.Ended);
+                }
+            });
         }
     }
 

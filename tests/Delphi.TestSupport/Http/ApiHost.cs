@@ -57,6 +57,10 @@ public abstract class ApiHost : IAsyncDisposable
     public async Task<string> AddKeyAsync(string tenant, string role) =>
         (await PostAsync($"tenants/{tenant}/keys", $$"""{"role":"{{role}}"}""")).Is(HttpStatusCode.OK).Text("key")!;
 
+    /// <summary>Makes a link to the run at a path, and gives its address.</summary>
+    public async Task<string> AddLinkAsync(string run, string? body = null, string key = AdminKey) =>
+        (await SendAsync(Request(HttpMethod.Post, $"{run}/links", body, key))).Is(HttpStatusCode.OK).Text("url")!;
+
     /// <summary>Starts a run, and gives its path.</summary>
     public async Task<string> StartRunAsync(string tenant, string workflow, string input) =>
         (await PostAsync($"tenants/{tenant}/workflows/{workflow}/runs", input)).Is(HttpStatusCode.Accepted).Location;

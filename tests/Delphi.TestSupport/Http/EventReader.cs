@@ -8,7 +8,7 @@ namespace Delphi.TestSupport.Http;
 /// <summary>Reads server-sent events with the platform's own parser.</summary>
 internal sealed class EventReader(HttpResponseMessage response, IAsyncEnumerator<SseItem<string>> events) : IDisposable
 {
-    public static async Task<EventReader> OpenAsync(ApiHost api, string path, string? lastEventId = null, string key = ApiHost.AdminKey)
+    public static async Task<EventReader> OpenAsync(ApiHost api, string path, string? lastEventId = null, string? key = ApiHost.AdminKey)
     {
         using var request = ApiHost.Request(HttpMethod.Get, path, key: key);
         if (lastEventId is not null)

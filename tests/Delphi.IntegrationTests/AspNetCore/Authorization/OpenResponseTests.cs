@@ -105,6 +105,15 @@ public sealed class OpenResponseTests
     }
 
     [Fact]
+    public async Task A_link_does_not_outlast_the_sign_in_of_the_user_who_asked_for_it()
+    {
+        await using var api = await StartWithPolicyAsync(() => true);
+        var run = await api.StartRunAsync("acme", "await_reply", "{}");
+
+        await AssertCutShortAsync([await EventReader.OpenAsync(api, await api.AddLinkAsync(run, key: "4"), key: null)]);
+    }
+
+    [Fact]
     public async Task A_stream_ends_once_the_apps_policy_no_longer_admits_its_user()
     {
         var isMember = true;

@@ -18,8 +18,11 @@ public abstract partial class KeyContract(ApiFixture fixture)
     [GeneratedRegex(@"^(\w+ /tenants(/acme(/(suspend|resume|health|keys.*|runs/purge))?)?|POST /tenants/acme/workers|POST /dispatch/worker)$")]
     private static partial Regex ForAdministrators { get; }
 
-    [GeneratedRegex("/tenants/acme/(worker|webhooks)/")]
+    [GeneratedRegex("/tenants/acme/(worker/|webhooks/|follow$)")]
     private static partial Regex WithOwnCredential { get; }
+
+    [GeneratedRegex("^GET |/links$")]
+    private static partial Regex ForReaders { get; }
 
     [Fact]
     public async Task Every_route_refuses_no_key_too_weak_a_key_and_another_tenants_key()
@@ -43,7 +46,7 @@ public abstract partial class KeyContract(ApiFixture fixture)
             await ExpectAsync(route, "a wrong", reader[..^12] + "x" + reader[^11..], 401);
             await ExpectAsync(route, "the dispatch", ApiHost.DispatchKey, route == "POST /dispatch/worker" ? null : refusal);
             await ExpectAsync(route, "another tenant's", stranger, route == "GET /openapi.json" ? null : refusal);
-            await ExpectAsync(route, "a reader's", reader, forOperators && route.StartsWith("GET ", StringComparison.Ordinal) ? null : refusal);
+            await ExpectAsync(route, "a reader's", reader, forOperators && ForReaders.IsMatch(route) ? null : refusal);
             await ExpectAsync(route, "an operator's", @operator, forOperators ? null : refusal);
         }
 

@@ -230,6 +230,12 @@ internal sealed class Workload(KestrelApi api, WorkloadFlows flows) : IAsyncDisp
     {
         var key = await Client.CreateKeyAsync(KeyRole.Reader);
         (await api.SendAsync(ApiHost.Request(HttpMethod.Get, $"tenants/{Tenant}/runs?limit={Page}", key: key.Key))).Is(HttpStatusCode.OK);
+        var run = await api.StartRunAsync(Tenant, "echo", "1");
+        using (var events = await EventReader.OpenAsync(api, await api.AddLinkAsync(run, key: key.Key), key: null))
+        {
+            await events.RestAsync();
+        }
+
         await Client.RevokeKeyAsync(key.KeyId);
 
         await Registry.AddAsync(name, Location);
