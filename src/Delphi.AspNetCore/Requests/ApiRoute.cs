@@ -7,6 +7,9 @@ internal sealed class ApiRoute(string method, string pattern, AccessLevel access
 {
     public string Method => method;
 
+    /// <summary>Its method, and HEAD if it answers that too.</summary>
+    public required string[] Methods { get; init; }
+
     public string Pattern => pattern;
 
     public AccessLevel Access => access;

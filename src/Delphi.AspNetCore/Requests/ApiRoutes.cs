@@ -25,12 +25,12 @@ internal sealed class ApiRoutes(IEndpointRouteBuilder endpoints, IServiceProvide
 
     public IReadOnlyList<ApiRoute> Mapped => _mapped;
 
-    public ApiRoute Map(string method, string pattern, AccessLevel access, Func<ApiCall, Task> handle)
+    public ApiRoute Map(string method, string pattern, AccessLevel access, Func<ApiCall, Task> handle, bool alsoHead = false)
     {
-        var route = new ApiRoute(method, pattern, access);
+        var route = new ApiRoute(method, pattern, access) { Methods = alsoHead ? [method, HttpMethods.Head] : [method] };
 
         // Delphi checks its callers itself, so an app's fallback policy would only shut out keys, hints and webhooks.
-        endpoints.MapMethods(pattern, [method], context => HandleAsync(context, route, handle)).WithMetadata(access, route).AllowAnonymous();
+        endpoints.MapMethods(pattern, route.Methods, context => HandleAsync(context, route, handle)).WithMetadata(access, route).AllowAnonymous();
         _mapped.Add(route);
         return route;
     }
@@ -42,9 +42,9 @@ internal sealed class ApiRoutes(IEndpointRouteBuilder endpoints, IServiceProvide
     /// <summary>Answers a wrong method or path with problem details too. Any route of the app's own goes first.</summary>
     public void MapRefusals()
     {
-        foreach (var route in _mapped.GroupBy(route => route.Pattern, route => route.Method))
+        foreach (var route in _mapped.GroupBy(route => route.Pattern))
         {
-            var allowed = string.Join(", ", route);
+            var allowed = string.Join(", ", route.SelectMany(each => each.Methods));
             endpoints.Map(route.Key, context =>
             {
                 context.Response.Headers.Allow = allowed;

@@ -14,6 +14,16 @@ public abstract class AccessContract(ApiHost api)
         Assert.Equal("healthy", (await api.SendAsync(ApiHost.Request(HttpMethod.Get, "health", key: null))).Is(HttpStatusCode.OK).Text("status"));
 
     [Theory]
+    [InlineData("health", null, HttpStatusCode.OK)]
+    [InlineData("tenants/acme/health", ApiHost.AdminKey, HttpStatusCode.OK)]
+    [InlineData("tenants/acme/health", null, HttpStatusCode.Unauthorized)]
+    public async Task Health_answers_HEAD_as_it_does_GET_but_with_no_body(string path, string? key, HttpStatusCode status)
+    {
+        Assert.Empty((await api.SendAsync(ApiHost.Request(HttpMethod.Head, path, key: key))).Is(status).Body);
+        Assert.Equal(["GET", "HEAD"], (await api.PostAsync(path)).IsProblem(HttpStatusCode.MethodNotAllowed).ContentHeaders.Allow);
+    }
+
+    [Theory]
     [InlineData("PUT", "tenants/keyless")]
     [InlineData("GET", "tenants")]
     [InlineData("POST", "tenants/acme/workflows/echo/runs")]
