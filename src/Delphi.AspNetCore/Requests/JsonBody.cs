@@ -34,7 +34,7 @@ internal static class JsonBody
             PayloadSerializer.CheckDepth(text, "The body", limits);
             throw new DelphiValidationException(
                 $"The body is not JSON at line {error.LineNumber + 1}, byte {error.BytePositionInLine + 1}. " +
-                error.Message.Split(" LineNumber: ")[0]);
+                ReadProblem.WithoutAdvice(error.Message));
         }
     }
 

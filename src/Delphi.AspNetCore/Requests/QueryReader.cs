@@ -1,12 +1,15 @@
 using System.Globalization;
 using Delphi.Model.Definitions;
 using Delphi.Model.Payloads;
+using Delphi.Model.Payloads.Converters;
 
 namespace Delphi.AspNetCore.Requests;
 
 /// <summary>Reads a query string strictly: a parameter that is unknown or cannot be read is refused, never ignored.</summary>
 internal readonly struct QueryReader
 {
+    private const NumberStyles Unsigned = NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent;
+
     private readonly IQueryCollection _query;
 
     public QueryReader(IQueryCollection query, ReadOnlySpan<string> known)
@@ -33,19 +36,17 @@ internal readonly struct QueryReader
     };
 
     public int? Integer(string name) =>
-        Read<int>(name, "a whole number, 0 or more", text =>
-            int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var value) ? value : null);
+        Read<int>(name, "a whole number, 0 or more", text => WholeNumbers.TryParse<int>(text, out var value) && value >= 0 ? value : null);
 
     public long? Whole(string name) =>
-        Read<long>(name, "a whole number, 0 or more", text =>
-            long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var value) ? value : null);
+        Read<long>(name, "a whole number, 0 or more", text => WholeNumbers.TryParse<long>(text, out var value) && value >= 0 ? value : null);
 
     public decimal? Amount(string name) =>
         Read<decimal>(name, "a number, 0 or more, such as 1.25", text =>
-            decimal.TryParse(text, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var value) ? value : null);
+            decimal.TryParse(text, Unsigned, CultureInfo.InvariantCulture, out var value) ? value : null);
 
     public TimeSpan? Seconds(string name) => Read<TimeSpan>(name, "a number of seconds, 0 or more", text =>
-        double.TryParse(text, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var value)
+        double.TryParse(text, Unsigned, CultureInfo.InvariantCulture, out var value)
         && value >= 0 && value <= Instants.LongestWait.TotalSeconds
             ? TimeSpan.FromSeconds(value)
             : null);

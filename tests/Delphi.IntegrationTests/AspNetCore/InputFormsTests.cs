@@ -42,8 +42,8 @@ public sealed class InputFormsTests(InputFormsTests.Fixture fixture) : IClassFix
     [InlineData("lines", "line", "$.line", "Did you mean 'lines'?")]
     [InlineData("dueAt", "due-at", "$.lines[0].due-at", "Did you mean 'dueAt'?")]
     [InlineData("+01:00", "", "$.lines[0].dueAt", "no offset")]
-    [InlineData("2027-01-31T09:00:00+01:00", "01/02/2027", "$.lines[0].dueAt", "DateTimeOffset")]
-    [InlineData("10.50", "\"10,50\"", "$.amount", "Decimal")]
+    [InlineData("2027-01-31T09:00:00+01:00", "01/02/2027", "$.lines[0].dueAt", "a time such as")]
+    [InlineData("10.50", "\"10,50\"", "$.amount", "a number")]
     [InlineData("true", "true,\"DryRun\":false", "$", "Duplicate")]
     public async Task What_would_be_guessed_is_refused_by_field_and_cause(string clean, string sent, string field, string cause) =>
         (await _api.PostAsync(Runs, Clean.Replace(clean, sent, StringComparison.Ordinal))).IsProblem(HttpStatusCode.BadRequest, field, cause);

@@ -55,11 +55,17 @@ internal sealed class WorkflowCatalog
 
     public LiveWorkflow Get(Type workflow) =>
         _byClass.GetValueOrDefault(workflow)
-        ?? throw new DelphiNotFoundException($"{workflow.Name} is not registered. Call AddWorkflow<{workflow.Name}>() after AddDelphi.");
+        ?? throw new DelphiNotFoundException($"{workflow.Name} is not registered. Call AddWorkflow<{workflow.Name}>() after AddDelphi.")
+        {
+            IsAboutCode = true,
+        };
 
     public LiveWorkflow Get(Workflow instance) =>
         _byInstance.GetValueOrDefault(instance)
-        ?? throw new DelphiNotFoundException($"This instance of {instance.GetType().Name} is not registered. Pass it to AddWorkflow.");
+        ?? throw new DelphiNotFoundException($"This instance of {instance.GetType().Name} is not registered. Pass it to AddWorkflow.")
+        {
+            IsAboutCode = true,
+        };
 
     public LiveWorkflow Get(string name) =>
         _latest.GetValueOrDefault(name) ?? throw new DelphiNotFoundException($"There is no workflow named '{StorableText.Clean(name, 200)}'.");

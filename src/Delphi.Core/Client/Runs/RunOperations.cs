@@ -69,10 +69,12 @@ internal sealed class RunOperations(TenantStore store, WorkflowCatalog catalog, 
         {
             // Its sender would otherwise wait for a reply that cannot come.
             var isHandled = run.Definition.IsMethod || run.Definition.Handlers.Any(node => run.Definition.Nodes[node].Signals![0] == name);
-            if (!isHandled || catalog.Serving(run.Definition)?.Replies.ContainsKey(name) == false)
+            var replies = catalog.Serving(run.Definition)?.Replies;
+            if (!isHandled || replies?.ContainsKey(name) == false)
             {
-                var how = run.Definition.IsMethod ? "a static member of its class, or is named in Accepts" : "one that OnRequest handles";
-                throw new DelphiNotFoundException($"The run {id} takes no request '{name}'. A workflow's request is {how}.");
+                var others = string.Join(", ", replies?.Keys.Where(other => other != name).Order(StringComparer.Ordinal).ToArray() ?? []);
+                var offer = others is "" ? "Its workflow declares none." : $"It takes {others}.";
+                throw new DelphiNotFoundException($"The run {id} takes no request '{name}'. {(replies is null ? "" : offer)}".TrimEnd());
             }
 
             return await SignalAsync(transaction, run, name, data, idempotencyKey, actor) is > 0 and var number

@@ -23,7 +23,10 @@ internal sealed class CallerTransactions(TenantStore store, Action onCommitted)
         if (connection.Database != store.Database.Name && store.Database.Name is not null)
         {
             throw new DelphiValidationException(
-                $"The transaction is on the database '{connection.Database}', but the tenant's runs are in '{store.Database.Name}'.");
+                $"The transaction is on the database '{connection.Database}', but the tenant's runs are in '{store.Database.Name}'.")
+            {
+                IsAboutCode = true,
+            };
         }
 
         // Saved apart, or everybody else who starts this workflow would wait for the caller's commit. This also migrates.
@@ -68,7 +71,7 @@ internal sealed class CallerTransactions(TenantStore store, Action onCommitted)
         }
         catch (InvalidOperationException)
         {
-            throw new DelphiValidationException("The transaction has already ended.");
+            throw new DelphiValidationException("The transaction has already ended.") { IsAboutCode = true };
         }
     }
 

@@ -114,7 +114,10 @@ public static class Scheduling
     {
         if ((options ??= new()) is DeclaredScheduleOptions)
         {
-            throw new DelphiValidationException("DeclaredScheduleOptions are for a workflow's Configure method. Pass ScheduleOptions here.");
+            throw new DelphiValidationException("DeclaredScheduleOptions are for a workflow's Configure method. Pass ScheduleOptions here.")
+            {
+                IsAboutCode = true,
+            };
         }
 
         var spec = ScheduleSpec.Create(id, workflow, cron, input, typeof(TInput), options, client.Serializer);

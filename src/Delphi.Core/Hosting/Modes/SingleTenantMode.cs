@@ -38,7 +38,7 @@ internal sealed class SingleTenantMode : IHostingMode, ITenantDirectory
 
     public ValueTask<Tenant> GetAsync(string id, CancellationToken cancellation) => id == _tenant.Id
         ? new(_tenant)
-        : throw new DelphiNotFoundException($"There is no tenant '{id}': this host has only '{_tenant.Id}'. Call AddTenants() for more.");
+        : throw new DelphiNotFoundException($"There is no tenant '{id}': this host has only '{_tenant.Id}', and was not set up for more.");
 
     public Database Database => _tenant.Store.Database;
 

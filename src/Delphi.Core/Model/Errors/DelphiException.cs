@@ -7,6 +7,9 @@ public abstract class DelphiException : Exception
         : base(message, cause)
     {
     }
+
+    /// <summary>Whether the app's code is at fault rather than what it was sent. Such a message may name types, and is not for its callers.</summary>
+    internal bool IsAboutCode { get; init; }
 }
 
 /// <summary>The tenant, workflow, run or step does not exist.</summary>
@@ -67,7 +70,5 @@ public sealed class DelphiValidationException : DelphiException
 public sealed class WorkflowDefinitionException : DelphiException
 {
     internal WorkflowDefinitionException(string message, Exception? cause = null)
-        : base(message, cause)
-    {
-    }
+        : base(message, cause) => IsAboutCode = true;
 }

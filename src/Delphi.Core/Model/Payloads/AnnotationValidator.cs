@@ -47,9 +47,9 @@ internal sealed class AnnotationValidator(JsonSerializerOptions options)
 
         var shape = _shapes.GetOrAdd(value.GetType(), Describe);
         var declaredItem = declared?.ElementType ?? declared?.GenericTypeArguments.LastOrDefault(argument => argument.Type == shape.Item);
-        if (value is Enum && shape.Choices is not null && !Enum.IsDefined(value.GetType(), value))
+        if (value is Enum && shape.IsChoice && !Enum.IsDefined(value.GetType(), value))
         {
-            problems.Add((path, $"The value {value} is not one of {shape.Choices}."));
+            problems.Add((path, $"The value {value} is not one of {JsonTerms.ChoicesOf(options.GetTypeInfo(value.GetType()))}."));
         }
         else if (shape.Kind == JsonTypeInfoKind.Object)
         {
@@ -74,7 +74,7 @@ internal sealed class AnnotationValidator(JsonSerializerOptions options)
         {
             if (item is null && declaredItem?.ReadState == NullabilityState.NotNull && problems.Count < MaxProblems)
             {
-                problems.Add((at, "A value is required, not null."));
+                problems.Add((at, ReadProblem.Null));
             }
 
             Visit(item, declaredItem, at, problems, depth + 1);
@@ -89,7 +89,13 @@ internal sealed class AnnotationValidator(JsonSerializerOptions options)
             var memberValue = member.Get(value);
             foreach (var rule in member.Rules)
             {
-                Add(Apply(rule, memberValue, new(value) { DisplayName = member.Name }), $"{path}.{member.Name}");
+                var result = Apply(rule, memberValue, new(value) { DisplayName = member.Name });
+                if (rule is CompareAttribute { OtherProperty: var other } && result?.ErrorMessage is { } message)
+                {
+                    result = new(message.Replace($"'{other}'", $"'{FieldOf(other)}'", StringComparison.Ordinal));
+                }
+
+                Add(result, $"{path}.{member.Name}");
             }
 
             Visit(memberValue, member.Declared, $"{path}.{member.Name}", problems, depth + 1);
@@ -98,13 +104,17 @@ internal sealed class AnnotationValidator(JsonSerializerOptions options)
         // As in Validator, rules about the whole object may assume that its members are valid.
         if (problems.Count == before)
         {
-            var results = shape.Rules.Select(rule => rule.GetValidationResult(value, new(value)));
-            foreach (var result in results.Concat((value as IValidatableObject)?.Validate(new(value)) ?? []))
+            // Without a name, a rule's message would have the type's.
+            var results = shape.Rules.Select(rule => rule.GetValidationResult(value, new(value) { DisplayName = path }));
+            foreach (var result in results.Concat((value as IValidatableObject)?.Validate(new(value) { DisplayName = path }) ?? []))
             {
                 var member = result?.MemberNames.FirstOrDefault();
-                Add(result, member is null ? path : $"{path}.{options.PropertyNamingPolicy?.ConvertName(member) ?? member}");
+                Add(result, member is null ? path : $"{path}.{FieldOf(member)}");
             }
         }
+
+        string FieldOf(string member) =>
+            JsonTerms.FieldOf(options.GetTypeInfo(value.GetType()), member)?.Name ?? options.PropertyNamingPolicy?.ConvertName(member) ?? member;
 
         void Add(ValidationResult? result, string at)
         {
@@ -124,8 +134,8 @@ internal sealed class AnnotationValidator(JsonSerializerOptions options)
             let rules = MemberAttributes.Of<ValidationAttribute>(property)
             where rules.Length > 0 || property.PropertyType.IsEnum || Type.GetTypeCode(property.PropertyType) == TypeCode.Object
             select new Member(property.Name, property.Get!, rules, NullabilityOf(property));
-        var choices = type.IsEnum && !type.IsDefined(typeof(FlagsAttribute)) ? string.Join(", ", Enum.GetNames(type)) : null;
-        return new(info.Kind, info.ElementType, [.. members], MemberAttributes.On<ValidationAttribute>(type), choices);
+        var isChoice = type.IsEnum && !type.IsDefined(typeof(FlagsAttribute));
+        return new(info.Kind, info.ElementType, [.. members], MemberAttributes.On<ValidationAttribute>(type), isChoice);
     }
 
     private NullabilityInfo? NullabilityOf(JsonPropertyInfo property) => property.AttributeProvider switch
@@ -136,7 +146,7 @@ internal sealed class AnnotationValidator(JsonSerializerOptions options)
         _ => null,
     };
 
-    private sealed record Shape(JsonTypeInfoKind Kind, Type? Item, Member[] Members, ValidationAttribute[] Rules, string? Choices);
+    private sealed record Shape(JsonTypeInfoKind Kind, Type? Item, Member[] Members, ValidationAttribute[] Rules, bool IsChoice);
 
     private sealed record Member(string Name, Func<object, object?> Get, ValidationAttribute[] Rules, NullabilityInfo? Declared);
 }

@@ -18,7 +18,7 @@ internal static class NestedJson
         }
         catch (Exception error)
         {
-            failure = ExceptionDispatchInfo.Capture(WithoutPath(error));
+            failure = ExceptionDispatchInfo.Capture(error is JsonException or NotSupportedException ? new NestedException(Split(error)) : error);
         }
 
         failure.Throw();
@@ -40,6 +40,19 @@ internal static class NestedJson
         failure?.Throw();
     }
 
+    /// <summary>An error's message without its place, and the whole path to that.</summary>
+    public static (string Message, string Path) Split(Exception error)
+    {
+        var parts = error.Message.Split(" Path: ", 2);
+        var path = (error as JsonException)?.Path ?? (parts is [_, ['$', ..] place] ? place.Split(" | LineNumber: ")[0] : "$");
+        return (parts[0], error is NestedException inner ? path + inner.PathWithin[1..] : path);
+    }
+
     // Its path begins at the nested value. The outer call gives the one that leads there.
     private static Exception WithoutPath(Exception error) => error is JsonException ? new JsonException(error.Message.Split(" Path: ")[0]) : error;
+
+    private sealed class NestedException((string Message, string Path) error) : JsonException(error.Message)
+    {
+        public string PathWithin => error.Path;
+    }
 }

@@ -22,6 +22,7 @@ internal sealed class PayloadSerializer
     private const int LongestPath = 500;
 
     private readonly PayloadFormats _formats;
+    private readonly Lazy<PayloadFormats> _wholeNumbers;
     private readonly JsonSerializerOptions _options;
     private readonly AnnotationValidator _annotations;
     private readonly Ambiguities _ambiguities;
@@ -36,6 +37,7 @@ internal sealed class PayloadSerializer
     {
         _formats = new(new(options) { MaxDepth = DeepestStored });
         _options = _formats.Layouts.Options;
+        _wholeNumbers = new(() => new(WholeNumbers.AddTo(_options)));
         (_annotations, _ambiguities, SensitiveNames) = (new(_options), new(_options), new(_options.PropertyNamingPolicy));
         Losses = new(_formats.Layouts, _formats.FromApp, strictSetting, logger ?? NullLogger<PayloadSerializer>.Instance);
         Limits = limits;
@@ -95,7 +97,7 @@ internal sealed class PayloadSerializer
 
     /// <summary>Reads stored JSON that may have come from outside. Only with the <see cref="AppMark"/> does it set what is not public.</summary>
     public object? Read(string json, Type type, string subject) =>
-        AppMark.IsOn(json) ? ReadOwn(json, type, subject) : Read(json, type, subject, _formats.FromOutside);
+        AppMark.IsOn(json) ? ReadOwn(json, type, subject) : Read(json, type, subject, isOwn: false);
 
     public T Read<T>(string json, string subject) => (T)Read(json, typeof(T), subject)!;
 
@@ -104,14 +106,14 @@ internal sealed class PayloadSerializer
     {
         try
         {
-            return JsonSerializer.Deserialize(json, type, _formats.FromApp);
+            return Deserialize(json, type, isOwn: true);
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {
             // A member that cannot be put back does not stop a run that can do without it.
             if (!TryReadUnrestored(json, type, out var value))
             {
-                return Read(json, type, subject, _formats.FromApp);
+                return Read(json, type, subject, isOwn: true);
             }
 
             Losses.NoteUnrestored(type, error, subject);
@@ -122,7 +124,7 @@ internal sealed class PayloadSerializer
     public T ReadOwn<T>(string json, string subject) => (T)ReadOwn(json, typeof(T), subject)!;
 
     /// <summary>Reads JSON from outside as <paramref name="type"/>, whatever follows it, and applies the type's annotations.</summary>
-    public object ReadValid(string json, Type type, string subject) => Validate(Read(json, type, subject, _formats.FromOutside), subject);
+    public object ReadValid(string json, Type type, string subject) => Validate(Read(json, type, subject, isOwn: false), subject);
 
     /// <summary>As <see cref="ReadValid"/>, for what <see cref="Write(object?, Type, string)"/> gave, which may have the app's mark.</summary>
     public object ReadStoredValid(string json, Type type, string subject) => Validate(Read(json, type, subject), subject);
@@ -184,8 +186,8 @@ internal sealed class PayloadSerializer
         json.Contains("\"NaN\"", StringComparison.Ordinal) || json.Contains("Infinity\"", StringComparison.Ordinal);
 
     // The path of a cycle goes round until the depth runs out, and would crowd the reason out of a stored error.
-    private static DelphiValidationException Invalid(string subject, Exception error) =>
-        new(subject, [(StorableText.Clean((error as JsonException)?.Path ?? "$", LongestPath), error.Message.Split(" Path: ")[0])]);
+    private static DelphiValidationException Invalid(string subject, List<(string Path, string Problem)> problems, bool isAboutCode = false) =>
+        new(subject, problems.ConvertAll(each => (StorableText.Clean(each.Path, LongestPath), each.Problem))) { IsAboutCode = isAboutCode };
 
     // Text that is not JSON is measured as far as it is.
     private static int DepthOf(string json)
@@ -214,9 +216,14 @@ internal sealed class PayloadSerializer
             // A converter that writes raw JSON may pass on what would be taken for the mark.
             json = AppMark.Remove(watch.Write(value, type, _formats.Writing));
         }
+        catch (JsonException error) when (error.Message.Contains("doesn't allow getting null values", StringComparison.Ordinal))
+        {
+            throw Invalid(subject, [(JsonTerms.PathOf(error.Path ?? "$", _options.GetTypeInfo(type)), ReadProblem.Null)]);
+        }
         catch (Exception error) when (error is JsonException or NotSupportedException or ArgumentException)
         {
-            throw Invalid(subject, error);
+            var (message, path) = NestedJson.Split(error);
+            throw Invalid(subject, [(path, message)], isAboutCode: true);
         }
 
         Limits.CheckBytes(subject, Encoding.UTF8.GetByteCount(json));
@@ -224,19 +231,33 @@ internal sealed class PayloadSerializer
         return json;
     }
 
-    private object? Read(string json, Type type, string subject, JsonSerializerOptions options)
+    private object? Read(string json, Type type, string subject, bool isOwn)
     {
         try
         {
-            return JsonSerializer.Deserialize(json, type, options);
+            return Deserialize(json, type, isOwn);
         }
-        catch (JsonException error) when (ReadProblem.Describe(error, type, _options) is { } problem)
+        catch (NotSupportedException error) when (isOwn)
         {
-            throw new DelphiValidationException(subject, [(error.Path!, problem)]);
+            // The type is to blame, so its author needs its name.
+            var (message, path) = NestedJson.Split(error);
+            throw Invalid(subject, [(path, message)], isAboutCode: true);
         }
         catch (Exception error) when (error is JsonException or NotSupportedException or ArgumentException)
         {
-            throw Invalid(subject, error);
+            throw Invalid(subject, ReadProblem.Describe(error, json, type, _options));
+        }
+    }
+
+    private object? Deserialize(string json, Type type, bool isOwn)
+    {
+        try
+        {
+            return JsonSerializer.Deserialize(json, type, isOwn ? _formats.FromApp : _formats.FromOutside);
+        }
+        catch (JsonException) when (WholeNumbers.MayBeIn(json))
+        {
+            return JsonSerializer.Deserialize(json, type, isOwn ? _wholeNumbers.Value.FromApp : _wholeNumbers.Value.FromOutside);
         }
     }
 
@@ -256,7 +277,7 @@ internal sealed class PayloadSerializer
 
     private object Validate(object? value, string subject)
     {
-        var problems = value is null ? [("$", "A value is required, not null.")] : _annotations.Validate(value);
+        var problems = value is null ? [("$", ReadProblem.Null)] : _annotations.Validate(value);
         return problems.Count == 0 ? value! : throw new DelphiValidationException(subject, problems);
     }
 }

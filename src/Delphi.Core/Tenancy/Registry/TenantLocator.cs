@@ -85,7 +85,7 @@ internal sealed class TenantLocator(PlatformDatabase platform, SecretCipher ciph
     private PostgresDatabase Beside(string name) => platform.Location.DataSource is null
         ? new(new NpgsqlConnectionStringBuilder(platform.Location.Settings.ConnectionString) { Database = name }.ConnectionString)
         : throw new DelphiValidationException(
-            "A data source cannot reach other databases on its server. Give AddDelphi a connection string, or the tenant one of its own.");
+            "A data source cannot reach other databases on its server. Give the host a connection string, or the tenant one of its own.");
 
     private TenantRow Split(string id, NpgsqlConnectionStringBuilder settings)
     {

@@ -8,6 +8,9 @@ internal sealed class MultidimensionalArrays : JsonConverterFactory
 {
     public static bool Covers(Type type) => type.IsArray && type.GetArrayRank() > 1;
 
+    public static Type JaggedOf(Type type) =>
+        Enumerable.Range(0, type.GetArrayRank()).Aggregate(type.GetElementType()!, (inner, _) => inner.MakeArrayType());
+
     public override bool CanConvert(Type typeToConvert) => Covers(typeToConvert);
 
     public override JsonConverter CreateConverter(Type typeToConvert, JsonSerializerOptions options) =>
@@ -16,7 +19,7 @@ internal sealed class MultidimensionalArrays : JsonConverterFactory
     private sealed class Converter<TArray, TItem> : JsonConverter<TArray>
     {
         private static readonly int Rank = typeof(TArray).GetArrayRank();
-        private static readonly Type Jagged = Enumerable.Range(0, Rank).Aggregate(typeof(TItem), (inner, _) => inner.MakeArrayType());
+        private static readonly Type Jagged = JaggedOf(typeof(TArray));
 
         public override TArray Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
         {

@@ -53,7 +53,8 @@ internal static class TextConverters
     {
         public override BigInteger Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) => reader.TokenType switch
         {
-            JsonTokenType.Number => Parse(JsonElement.ParseValue(ref reader).GetRawText()),
+            JsonTokenType.Number =>
+                WholeNumbers.TryParse<BigInteger>(JsonElement.ParseValue(ref reader).GetRawText(), out var value) ? value : throw new JsonException(),
             JsonTokenType.StartObject => FromProperties(JsonElement.ParseValue(ref reader)),
             _ => base.Read(ref reader, typeToConvert, options),
         };
@@ -63,7 +64,7 @@ internal static class TextConverters
         {
             return Says("Zero") ? BigInteger.Zero
                 : Says("One") ? BigInteger.One
-                : throw new JsonException("The BigInteger has no digits. Give it as a string or a number.");
+                : throw new JsonException("The number has no digits. Give it as a string or a number.");
 
             bool Says(string word) => stored.EnumerateObject()
                 .Any(each => each.Name.EndsWith(word, StringComparison.OrdinalIgnoreCase) && each.Value.ValueKind == JsonValueKind.True);

@@ -87,7 +87,10 @@ internal sealed partial class LossCheck(TypeLayouts layouts, JsonSerializerOptio
     {
         if (strictSetting is not null && losses is not [])
         {
-            throw new DelphiValidationException($"{subject} would not arrive whole, and {strictSetting} is on. {string.Join(' ', losses)}");
+            throw new DelphiValidationException($"{subject} would not arrive whole, and {strictSetting} is on. {string.Join(' ', losses)}")
+            {
+                IsAboutCode = true,
+            };
         }
 
         foreach (var loss in losses.Where(loss => _said.TryAdd(loss, true)))
