@@ -17,6 +17,14 @@ public static class Hosting
         #endregion
     }
 
+    public static void ProblemDetails(WebApplication app)
+    {
+        #region http-problem-details
+        app.UseDelphiProblemDetails();
+        app.MapPost("/orders", async (Order order, IWorkflowClient<Checkout> checkout) => (await checkout.StartAsync(order)).Id);
+        #endregion
+    }
+
     public static void OwnDataSource(IServiceCollection services)
     {
         #region hosting-data-source

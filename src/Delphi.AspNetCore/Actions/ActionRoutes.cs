@@ -15,13 +15,13 @@ internal static class ActionRoutes
             var query = call.Query();
             await call.ReplyAsync(await call.Client.ListActionsAsync(
                 query.Choice<ActionStatus>("status"), query.Text("cursor"), query.Integer("limit") ?? 50, call.Aborted));
-        }).Does("List external actions").Query("status", "cursor", "limit").Gives<Page<ActionDetails>>();
-        api.Map(HttpMethods.Get, Actions + "/{id}", AccessLevel.Read, ReplyAsync).Does("Read an action").Gives<ActionDetails>();
+        }).Does("ListActions", "List external actions").Query<ActionStatus>("status").Paged().Gives<Page<ActionDetails>>();
+        api.Map(HttpMethods.Get, Actions + "/{id}", AccessLevel.Read, ReplyAsync).Does("GetAction", "Read an action").Gives<ActionDetails>();
         api.Map(HttpMethods.Get, Actions + "/{id}/audit", AccessLevel.Read, async call =>
             await call.ReplyAsync(new Page<ActionAuditEntry>(await call.Client.GetActionAuditAsync(call.Id("action"), call.Aborted), next: null)))
-            .Does("Read an action's audit trail").Gives<Page<ActionAuditEntry>>();
+            .Does("GetActionAudit", "Read an action's audit trail").Gives<Page<ActionAuditEntry>>();
         api.Map(HttpMethods.Post, Actions + "/{id}/resolve", AccessLevel.Operate, ResolveAsync)
-            .Does("Say whether an action took effect").Takes<Resolution>().Gives<ActionDetails>();
+            .Does("ResolveAction", "Say whether an action took effect").Takes<Resolution>().Gives<ActionDetails>();
     }
 
     private static async Task ResolveAsync(ApiCall call)

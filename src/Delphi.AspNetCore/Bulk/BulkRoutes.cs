@@ -9,14 +9,14 @@ internal static class BulkRoutes
     {
         api.Map(HttpMethods.Post, ApiRoutes.Tenant + "/runs/retry", AccessLevel.Operate, async call =>
             await call.ReplyAsync(await call.Client.RetryRunsAsync((await call.ReadAsync<RetryMany>()).RunIds, call.Aborted)))
-            .Does("Retry many runs").Takes<RetryMany>().Gives<BulkResult>();
+            .Does("RetryRuns", "Retry many runs").Takes<RetryMany>().Gives<BulkResult>();
         api.Map(HttpMethods.Post, ApiRoutes.Tenant + "/runs/cancel", AccessLevel.Operate, async call =>
         {
             var cancel = await call.ReadAsync<CancelMany>();
             await call.ReplyAsync(await (cancel.Force
                 ? call.Client.TerminateRunsAsync(cancel.RunIds, cancel.Rollback, cancel.Reason, call.Aborted)
                 : call.Client.CancelRunsAsync(cancel.RunIds, cancel.Rollback, cancel.Reason, call.Aborted)));
-        }).Does("Cancel many runs").Takes<CancelMany>().Gives<BulkResult>();
+        }).Does("CancelRuns", "Cancel many runs").Takes<CancelMany>().Gives<BulkResult>();
     }
 
     private sealed record RetryMany(Guid[] RunIds);

@@ -1,5 +1,6 @@
 using System.ComponentModel.DataAnnotations;
 using System.Text.Json;
+using System.Text.Json.Serialization;
 using Delphi.AspNetCore.Access;
 using Delphi.AspNetCore.Requests;
 using Delphi.Hosting;
@@ -25,24 +26,25 @@ internal static class DispatchRoutes
         var slots = api.Services.GetRequiredService<HttpSlots>();
         api.Map(HttpMethods.Post, "/dispatch/worker", AccessLevel.Dispatch, async call =>
         {
-            var hint = await call.ReadAsync<Hint>();
+            var hint = await call.ReadAsync<DispatchHint>();
             if (hint.TenantIds is null)
             {
                 var tenant = await drainer.ResolveAsync(TenantOf(hint, call));
                 var drain = drainer.Begin(tenant, holdsRequest: true);
-                await HoldAsync(call, [tenant.Id], drain, async () => drain.IsCompleted ? await drain : new DrainSummary(tenant.Id, "running"));
+                await HoldAsync(call, [tenant.Id], drain, async () =>
+                    DispatchResult.Of(drain.IsCompleted ? await drain : new(tenant.Id, "running")));
             }
             else
             {
                 var tenants = TenantsOf(hint, call, api.Services.GetRequiredService<TenantDirectory>());
                 drainer.EnsureServing();
                 var drain = api.Services.GetRequiredService<BatchDrainer>().DrainAsync(tenants, CancellationToken.None);
-                await HoldAsync(
-                    call, tenants, drain, () => Task.FromResult(new BatchSummary(tenants.Length, drain.IsCompleted ? "ended" : "running")));
+                await HoldAsync(call, tenants, drain, () =>
+                    Task.FromResult(new DispatchResult(TenantId: null, tenants.Length, drain.IsCompleted ? "ended" : "running")));
             }
-        }).Does("Drain a tenant, or many").Takes<Hint>().Header("X-Tenant-ID").Gives<DrainSummary>(StatusCodes.Status202Accepted);
+        }).Does("Dispatch", "Drain a tenant, or many").Takes<DispatchHint>().Header("X-Tenant-ID").Gives<DispatchResult>(StatusCodes.Status202Accepted);
 
-        async Task HoldAsync<T>(ApiCall call, string[] tenants, Task drain, Func<Task<T>> summary)
+        async Task HoldAsync(ApiCall call, string[] tenants, Task drain, Func<Task<DispatchResult>> summary)
         {
             var held = slots.HoldAsync(drain);
             try
@@ -61,7 +63,7 @@ internal static class DispatchRoutes
         }
     }
 
-    private static string TenantOf(Hint hint, ApiCall call) => (hint.TenantId, call.Header("X-Tenant-ID")) switch
+    private static string TenantOf(DispatchHint hint, ApiCall call) => (hint.TenantId, call.Header("X-Tenant-ID")) switch
     {
         ({ } inBody, { } inHeader) when inBody != inHeader =>
             throw new DelphiValidationException("The body and the header X-Tenant-ID name different tenants."),
@@ -69,7 +71,7 @@ internal static class DispatchRoutes
             ?? throw new DelphiValidationException("Name the tenant in the body, as {\"tenantId\": \"...\"}, or in the header X-Tenant-ID."),
     };
 
-    private static string[] TenantsOf(Hint hint, ApiCall call, TenantDirectory directory)
+    private static string[] TenantsOf(DispatchHint hint, ApiCall call, TenantDirectory directory)
     {
         if ((hint.TenantId ?? call.Header("X-Tenant-ID")) is not null)
         {
@@ -93,7 +95,16 @@ internal static class DispatchRoutes
         while (!held.IsCompleted);
     }
 
-    private sealed record Hint(string? TenantId, [Length(1, 1000)] string[]? TenantIds = null);
+    private sealed record DispatchHint(string? TenantId, [Length(1, 1000)] string[]? TenantIds = null);
 
-    private sealed record BatchSummary(int Tenants, string Result);
+    // For one tenant or for many. An operation can have only one type of reply.
+    private sealed record DispatchResult(
+        [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string? TenantId,
+        [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] int? Tenants,
+        string Result,
+        [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] int? Attempts = null,
+        [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] long? ElapsedMs = null)
+    {
+        public static DispatchResult Of(DrainSummary drain) => new(drain.TenantId, Tenants: null, drain.Result, drain.Attempts, drain.ElapsedMs);
+    }
 }

@@ -11,21 +11,21 @@ internal static class EventRoutes
     public static void Map(ApiRoutes api)
     {
         api.Map(HttpMethods.Post, Events, AccessLevel.Operate, PublishAsync)
-            .Does("Publish an event").Takes<NewEvent>().Header("Idempotency-Key").Gives<EventReceipt>();
+            .Does("PublishEvent", "Publish an event").Takes<NewEvent>().Header("Idempotency-Key").Gives<EventReceipt>();
         api.Map(HttpMethods.Get, Events, AccessLevel.Read, async call =>
         {
             var query = call.Query();
             await call.ReplyAsync(await call.Client.ListEventsAsync(
                 query.Choice<EventStatus>("status"), query.Text("cursor"), query.Integer("limit") ?? 50, call.Aborted));
-        }).Does("List events").Query("status", "cursor", "limit").Gives<Page<EventDetails>>();
+        }).Does("ListEvents", "List events").Query<EventStatus>("status").Paged().Gives<Page<EventDetails>>();
         api.Map(HttpMethods.Get, Events + "/{id}", AccessLevel.Read, async call =>
             await call.ReplyAsync(await call.Client.GetEventAsync(call.Id("event"), call.Aborted)))
-            .Does("Read an event").Gives<EventDetails>();
+            .Does("GetEvent", "Read an event").Gives<EventDetails>();
         api.Map(HttpMethods.Post, Events + "/{id}/replay", AccessLevel.Operate, async call =>
             await call.ReplyAsync(await call.Client.ReplayEventAsync(call.Id("event"), call.Aborted)))
-            .Does("Replay an event").Gives<EventReceipt>();
+            .Does("ReplayEvent", "Replay an event").Gives<EventReceipt>();
         api.Map(HttpMethods.Delete, Events + "/{id}", AccessLevel.Operate, call => call.Client.DiscardEventAsync(call.Id("event"), call.Aborted))
-            .Does("Discard a failing or dead event").GivesNothing();
+            .Does("DiscardEvent", "Discard a failing or dead event").GivesNothing();
     }
 
     private static async Task PublishAsync(ApiCall call)

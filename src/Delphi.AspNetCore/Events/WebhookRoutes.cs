@@ -14,7 +14,7 @@ internal static class WebhookRoutes
     {
         var options = api.Services.Settings();
         api.Map(HttpMethods.Post, ApiRoutes.Tenant + "/webhooks/{name}", AccessLevel.Signature, call => TakeAsync(call, options))
-            .Does("Take a signed webhook as an event").Takes<JsonElement>().Gives<EventReceipt>();
+            .Does("SendWebhook", "Take a signed webhook as an event").Takes<JsonElement>().Gives<EventReceipt>();
     }
 
     private static async Task TakeAsync(ApiCall call, DelphiOptions options)

@@ -7,7 +7,7 @@ namespace Delphi.AspNetCore.Graphs;
 internal static class GraphRoutes
 {
     public static void Map(ApiRoutes api) => api.Map(HttpMethods.Get, RunRoutes.Run + "/graph", AccessLevel.Read, async call =>
-        await call.ReplyAsync(new Graph(await call.Run.GetGraphAsync(call.Aborted)))).Does("Read a run's graph").Gives<Graph>();
+        await call.ReplyAsync(new Graph(await call.Run.GetGraphAsync(call.Aborted)))).Does("GetRunGraph", "Read a run's graph").Gives<Graph>();
 
     private sealed record Graph(IReadOnlyList<GraphNode> Nodes);
 }

@@ -21,10 +21,10 @@ internal static class HealthRoutes
                 // Anyone may ask, so the cause goes only to the log.
                 throw new DelphiUnavailableException("Delphi's database cannot be used. The server's log has the cause.", error);
             }
-        }, alsoHead: true).Does("Check the app's health").Gives<Health>();
+        }, alsoHead: true).Does("GetHealth", "Check the app's health").Gives<Health>();
         api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/health", AccessLevel.Administer, async call =>
             await ReplyAsync(call, (await call.Client.TenantAsync(call.Aborted)).Store.Database, nameHolder: true), alsoHead: true)
-            .Does("Check a tenant's database").Gives<Health>();
+            .Does("GetTenantHealth", "Check a tenant's database").Gives<Health>();
 
         async Task ReplyAsync(ApiCall call, Database database, bool nameHolder)
         {

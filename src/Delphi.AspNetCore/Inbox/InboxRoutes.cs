@@ -10,5 +10,5 @@ internal static class InboxRoutes
         var query = call.Query();
         await call.ReplyAsync(
             await call.Client.ListQuestionsAsync(query.Text("workflow"), query.Text("cursor"), query.Integer("limit") ?? 50, call.Aborted));
-    }).Does("List the steps that wait for a person's answer").Query("workflow", "cursor", "limit").Gives<Page<Question>>();
+    }).Does("ListQuestions", "List the steps that wait for a person's answer").Query<string>("workflow").Paged().Gives<Page<Question>>();
 }

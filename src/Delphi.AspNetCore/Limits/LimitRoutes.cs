@@ -7,7 +7,7 @@ internal static class LimitRoutes
 {
     public static void Map(ApiRoutes api) => api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/limits", AccessLevel.Read, async call =>
             await call.ReplyAsync(new LimitList(await call.Client.ListLimitsAsync(call.Query().Integer("limit") ?? 100, call.Aborted))))
-        .Does("List who holds, and who waits for, a place under each limit").Query("limit").Gives<LimitList>();
+        .Does("ListLimits", "List who holds, and who waits for, a place under each limit").Query<int>("limit").Gives<LimitList>();
 
     private sealed record LimitList(IReadOnlyList<LimitDetails> Items);
 }

@@ -8,8 +8,6 @@ namespace Delphi.AspNetCore.Listing;
 
 internal static class ListingRoutes
 {
-    private static readonly string[] Filters = ["workflow", "status", "createdFrom", "createdBefore", "tag", "stranded", "search"];
-
     public static void Map(ApiRoutes api)
     {
         api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/runs", AccessLevel.Read, async call =>
@@ -17,11 +15,14 @@ internal static class ListingRoutes
             var query = call.Query();
             var page = await call.Client.ListRunsAsync(ReadFilter(query), query.Text("cursor"), query.Integer("limit") ?? 50, call.Aborted);
             await call.ReplyAsync(page);
-        }).Does("List runs").Query([.. Filters, "cursor", "limit"]).Gives<Page<RunSummary>>();
+        }).Does("ListRuns", "List runs").Filtered().Paged().Gives<Page<RunSummary>>();
         api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/runs/count", AccessLevel.Read, async call =>
             await call.ReplyAsync(new Counted(await call.Client.CountRunsAsync(ReadFilter(call.Query()), call.Aborted))))
-            .Does("Count runs").Query(Filters).Gives<Counted>();
+            .Does("CountRuns", "Count runs").Filtered().Gives<Counted>();
     }
+
+    private static ApiRoute Filtered(this ApiRoute route) => route.Query<string>("workflow").Query<RunStatus[]>("status")
+        .Query<DateTimeOffset>("createdFrom", "createdBefore").Query<string[]>("tag").Flag("stranded").Query<string>("search");
 
     private static RunFilter ReadFilter(QueryReader query) => new()
     {

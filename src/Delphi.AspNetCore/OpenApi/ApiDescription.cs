@@ -7,29 +7,37 @@ using Delphi.AspNetCore.Starts;
 
 namespace Delphi.AspNetCore.OpenApi;
 
-/// <summary>Describes the mapped routes in OpenAPI 3.1, with a start route of its own for each workflow.</summary>
+/// <summary>
+/// Describes the mapped routes in OpenAPI 3.1, with a start route of its own for each workflow. Microsoft.AspNetCore.OpenApi would leave out
+/// routes whose handlers are plain delegates, and describe the rest by the app's JSON options instead of those that they are served with.
+/// </summary>
 internal sealed class ApiDescription
 {
-    private const string Components = "#/components/schemas/";
+    private static readonly TypeUse Sent = new(ApiJson.Schemas, IsSent: true);
+    private static readonly TypeUse Received = new(ApiJson.Schemas, IsSent: false);
 
     private readonly JsonObject _paths = [];
-    private readonly JsonObject _schemas = [];
-    private readonly Dictionary<Type, string> _names = [];
-    private readonly HashSet<string> _operations = [];
+    private readonly Components _components = new();
+    private readonly Identifiers _operations = new();
 
-    public JsonObject Build(string root, IReadOnlyList<ApiRoute> routes, IReadOnlyList<WorkflowDetails> workflows)
+    public JsonObject Build(string root, IReadOnlyList<ApiRoute> routes, DelphiClient client)
     {
-        foreach (var route in routes)
+        // Bodies go first, so that a type which is also received requires only what a sender must give.
+        var bodies = routes.Select(route => route.Body is null ? null : _components.Refer(route.Body, Sent)).ToList();
+        foreach (var (route, body) in routes.Zip(bodies))
         {
-            Add(route, route.Pattern, route.Summary!, route.Body is null ? null : Refer(route.Body));
+            Add(route, route.Pattern, _operations.Take(route.Name!, route.Name!), route.Summary!, body);
         }
 
         var start = routes.Single(route => route.Pattern == StartRoutes.Runs);
-        foreach (var workflow in workflows)
+        foreach (var workflow in client.Catalog.Latest.OrderBy(workflow => workflow.Name, StringComparer.Ordinal))
         {
-            var input = Register($"{Identifier(workflow.Name)}Input", JsonNode.Parse(workflow.InputSchema.GetRawText())!);
+            var name = Identifiers.Of(workflow.Name);
+            var input = workflow.InputType == typeof(Nothing)
+                ? null
+                : _components.ReferAs($"{name}Input", workflow.InputType, new(client.Serializer.Schemas, IsSent: true, name));
             var path = start.Pattern.Replace("{name}", Uri.EscapeDataString(workflow.Name), StringComparison.Ordinal);
-            Add(start, path, $"Start {workflow.Name}", Reference(input));
+            Add(start, path, _operations.Take($"Start{name}", $"Start{name}Workflow"), $"Start {workflow.Name}", input);
         }
 
         return new()
@@ -42,52 +50,25 @@ internal sealed class ApiDescription
             ["components"] = new JsonObject
             {
                 ["securitySchemes"] = new JsonObject { ["key"] = new JsonObject { ["type"] = "http", ["scheme"] = "bearer" } },
-                ["schemas"] = _schemas,
+                ["schemas"] = _components.Schemas,
             },
         };
     }
 
-    private static JsonObject Reference(string name) => new() { ["$ref"] = Components + name };
-
     private static JsonObject Content(string mediaType, JsonNode schema) => new() { [mediaType] = new JsonObject { ["schema"] = schema } };
 
-    private static JsonObject Parameter(string name, string place) =>
-        new() { ["name"] = name, ["in"] = place, ["required"] = place == "path", ["schema"] = new JsonObject { ["type"] = "string" } };
+    private static JsonObject Header(string name, string description, JsonNode schema) =>
+        new() { [name] = new JsonObject { ["description"] = description, ["schema"] = schema } };
 
-    private static string Identifier(string text) => string.Concat(
-        new string([.. text.Where(c => c != '\'').Select(c => char.IsAsciiLetterOrDigit(c) ? c : ' ')])
-            .Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(word => char.ToUpperInvariant(word[0]) + word[1..]));
+    // An empty body counts as {}, except where it is a payload.
+    private static bool NeedsBody(ApiRoute route) =>
+        route.Body == typeof(JsonElement) || ApiJson.Options.GetTypeInfo(route.Body!).Properties.Any(field => field.IsRequired);
 
-    private static string NameOf(Type type) => string.Concat(type.GenericTypeArguments.Select(NameOf)) + type.Name.Split('`')[0];
-
-    private static string Unused(string name, Func<string, bool> isFree) =>
-        Enumerable.Range(1, int.MaxValue).Select(n => n == 1 ? name : string.Create(CultureInfo.InvariantCulture, $"{name}{n}")).First(isFree);
-
-    // The exporter's references start from the schema's own root, which has become part of the document.
-    private static void Rebase(JsonNode? node, string root)
+    private void Add(ApiRoute route, string path, string name, string summary, JsonNode? body)
     {
-        if (node is JsonObject described && described["$ref"] is JsonValue reference && reference.ToString() is ['#', .. var pointer])
-        {
-            described["$ref"] = root + pointer;
-        }
-
-        foreach (var child in node is JsonObject members ? members.Select(member => member.Value) : node as JsonArray ?? [])
-        {
-            Rebase(child, root);
-        }
-    }
-
-    private void Add(ApiRoute route, string path, string summary, JsonNode? body)
-    {
-        var success = new JsonObject { ["description"] = "Success" };
-        if (route.Reply is not null)
-        {
-            success["content"] = Content(route.MediaType, Refer(route.Reply));
-        }
-
         var operation = new JsonObject
         {
-            ["operationId"] = Unused(Identifier(summary.Split(',')[0]), _operations.Add),
+            ["operationId"] = name,
             ["summary"] = summary,
             ["description"] = route.Access switch
             {
@@ -102,19 +83,16 @@ internal sealed class ApiDescription
             ["tags"] = new JsonArray(path.Replace(ApiRoutes.Tenant + "/", "/", StringComparison.Ordinal).Split('/', '.')[1]),
             ["parameters"] = new JsonArray(
             [
-                .. path.Split('/').Where(part => part.StartsWith('{')).Select(part => Parameter(part[1..^1], "path")),
-                .. route.Parameters.Select(name => Parameter(name, "query")),
-                .. route.Headers.Select(name => Parameter(name, "header")),
+                .. path.Split('/').Where(part => part.StartsWith('{'))
+                    .Select(part => Parameter(new(part[1..^1], part == "{id}" ? route.IdType : typeof(string)), "path")),
+                .. route.Parameters.Select(parameter => Parameter(parameter, "query")),
+                .. route.Headers.Select(header => Parameter(header, "header")),
             ]),
-            ["responses"] = new JsonObject
-            {
-                [route.Status.ToString(CultureInfo.InvariantCulture)] = success,
-                ["default"] = new JsonObject { ["description"] = "An error", ["content"] = Content(Problems.MediaType, Refer(typeof(Problem))) },
-            },
+            ["responses"] = new JsonObject { [route.Status.ToString(CultureInfo.InvariantCulture)] = Success(route), ["default"] = Failure() },
         };
         if (body is not null)
         {
-            operation["requestBody"] = new JsonObject { ["required"] = true, ["content"] = Content("application/json", body) };
+            operation["requestBody"] = new JsonObject { ["required"] = NeedsBody(route), ["content"] = Content("application/json", body) };
         }
 
         if (route.Access is AccessLevel.Anyone or AccessLevel.Signature)
@@ -125,15 +103,47 @@ internal sealed class ApiDescription
         (_paths[path] ??= new JsonObject())[route.Method.ToLowerInvariant()] = operation;
     }
 
-    private JsonObject Refer(Type type) =>
-        type == typeof(JsonElement) ? []
-        : type == typeof(string) ? new() { ["type"] = "string" }
-        : Reference(_names.GetValueOrDefault(type) ?? (_names[type] = Register(NameOf(type), ApiJson.Schemas.Of(type))));
-
-    private string Register(string wanted, JsonNode schema)
+    private JsonObject Parameter(ApiParameter parameter, string place)
     {
-        var name = Unused(wanted, name => !_schemas.ContainsKey(name));
-        Rebase(_schemas[name] = schema, Components + name);
-        return name;
+        var schema = _components.Refer(parameter.Type == typeof(TimeSpan) ? typeof(double) : parameter.Type, Sent);
+        var described = new JsonObject { ["name"] = parameter.Name, ["in"] = place, ["required"] = place == "path", ["schema"] = schema };
+        if (parameter.IsFlag)
+        {
+            (schema["const"], described["description"]) = (true, "True, or left out.");
+        }
+
+        // That is the default, but NSwag does not know it.
+        if (parameter.Type.IsArray)
+        {
+            described["explode"] = true;
+        }
+
+        return described;
     }
+
+    private JsonObject Success(ApiRoute route)
+    {
+        var success = new JsonObject { ["description"] = "Success" };
+        if (route.Reply is not null)
+        {
+            // As binary, events reach a generated client as a stream. It would read a string to its end, and as JSON.
+            success["content"] = Content(route.MediaType, route.MediaType == EventWriter.MediaType
+                ? new JsonObject { ["type"] = "string", ["format"] = "binary" }
+                : _components.Refer(route.Reply, Received));
+        }
+
+        if (route.Reply == typeof(RunReference) && route.Status == StatusCodes.Status202Accepted)
+        {
+            success["headers"] = Header("Location", "The new run's path.", _components.Refer(typeof(string), Received));
+        }
+
+        return success;
+    }
+
+    private JsonObject Failure() => new()
+    {
+        ["description"] = "An error",
+        ["headers"] = Header("Retry-After", "With 429 and 503, the seconds to wait.", _components.Refer(typeof(int), Received)),
+        ["content"] = Content(Problems.MediaType, _components.Refer(typeof(Problem), Received)),
+    };
 }

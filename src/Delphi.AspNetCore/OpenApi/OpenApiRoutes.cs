@@ -14,12 +14,12 @@ internal static class OpenApiRoutes
         api.Map(HttpMethods.Get, Path, AccessLevel.Describe, call =>
         {
             var root = (call.Context.Request.PathBase + call.Context.Request.Path).ToUriComponent().TrimEnd('/')[..^Path.Length];
-            return call.ReplyAsync(new ApiDescription().Build(root, api.Mapped, client.ListWorkflows()));
-        }).Does("Read this document").Gives<JsonElement>();
+            return call.ReplyAsync(new ApiDescription().Build(root, api.Mapped, client));
+        }).Does("GetOpenApiDocument", "Read this document").Gives<JsonElement>();
         api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/workflows", AccessLevel.Read, async call =>
         {
             await call.Client.TenantAsync(call.Aborted);
             await call.ReplyAsync(new Page<WorkflowDetails>(client.ListWorkflows(), next: null));
-        }).Does("List the workflows, with their inputs' schemas").Gives<Page<WorkflowDetails>>();
+        }).Does("ListWorkflows", "List the workflows, with their inputs' schemas").Gives<Page<WorkflowDetails>>();
     }
 }

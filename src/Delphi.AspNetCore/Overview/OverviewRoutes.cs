@@ -9,5 +9,6 @@ internal static class OverviewRoutes
     {
         var query = call.Query();
         await call.ReplyAsync(await call.Client.GetOverviewAsync(query.Seconds("periodSeconds"), query.Integer("periods") ?? 24, call.Aborted));
-    }).Does("Read a tenant's throughput, failures, queue and timers").Query("periodSeconds", "periods").Gives<TenantOverview>();
+    }).Does("GetOverview", "Read a tenant's throughput, failures, queue and timers").Query<TimeSpan>("periodSeconds").Query<int>("periods")
+        .Gives<TenantOverview>();
 }

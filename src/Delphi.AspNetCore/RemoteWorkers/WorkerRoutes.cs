@@ -21,7 +21,7 @@ internal static class WorkerRoutes
         var logger = api.Services.GetRequiredService<ILogger<TaskPolling>>();
         var stopping = api.Services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping;
         api.Map(HttpMethods.Post, Worker + "/enrol", AccessLevel.Worker, EnrolAsync)
-            .Does("Enrol with a one-time token").Takes<Enrol>().Gives<Enrolment>();
+            .Does("EnrolWorker", "Enrol with a one-time token").Takes<Enrol>().Gives<Enrolment>();
         var pacing = new PollPacing(api.Services.Settings().Http);
         Map<Poll, Polled>("/poll", (call, store, worker, asked) => pacing.PollAsync(call, worker, asked, async poll =>
         {
@@ -34,21 +34,21 @@ internal static class WorkerRoutes
             }
 
             return polled;
-        })).Does("Wait for tasks").Header(Poll.IdleHeader);
+        })).Does("PollTasks", "Wait for tasks").Header<TimeSpan>(Poll.IdleHeader);
         Map<StopPolling, Accepted>("/poll/stop", (call, _, worker, stop) => WorkerRegistry.StopPollingAsync(call.Client, worker, stop, call.Aborted))
-            .Does("End a worker's wait for tasks");
+            .Does("StopPolling", "End a worker's wait for tasks");
         Map<Renewal, Renewed>("/renew", (call, store, worker, renewal) => TasksOf(call, store, worker).RenewAsync(renewal, call.Aborted))
-            .Does("Renew tasks' leases");
-        MapTask<TaskResult, Accepted>("result", tasks => tasks.ReportAsync).Does("Report a task's result");
-        MapTask<TaskProgress, Accepted>("progress", tasks => tasks.StoreProgressAsync).Does("Store a task's progress");
-        MapTask<ProgressQuery, StoredProgress>("progress/read", tasks => tasks.LoadProgressAsync).Does("Read a task's progress");
+            .Does("RenewTasks", "Renew tasks' leases");
+        MapTask<TaskResult, Accepted>("result", tasks => tasks.ReportAsync).Does("ReportTask", "Report a task's result");
+        MapTask<TaskProgress, Accepted>("progress", tasks => tasks.StoreProgressAsync).Does("StoreTaskProgress", "Store a task's progress");
+        MapTask<ProgressQuery, StoredProgress>("progress/read", tasks => tasks.LoadProgressAsync).Does("GetTaskProgress", "Read a task's progress");
         Map<StreamAppend, StreamAppended>("/tasks/{task}/stream", (call, store, worker, append) =>
         {
             append = call.Sent!.Value.TryGetProperty("values", out var sent) ? append with { Sent = sent } : append;
             return TasksOf(call, store, worker).AppendAsync(TaskId.Parse(call.Route("task")), append, call.Aborted);
-        }).Does("Append to a task's stream");
-        MapTask<ActionRequest, ActionPermit>("actions/begin", tasks => tasks.BeginActionAsync).Does("Begin a task's action");
-        MapTask<ActionReport, ActionEnded>("actions/end", tasks => tasks.EndActionAsync).Does("End a task's action");
+        }).Does("AppendToTaskStream", "Append to a task's stream");
+        MapTask<ActionRequest, ActionPermit>("actions/begin", tasks => tasks.BeginActionAsync).Does("BeginTaskAction", "Begin a task's action");
+        MapTask<ActionReport, ActionEnded>("actions/end", tasks => tasks.EndActionAsync).Does("EndTaskAction", "End a task's action");
 
         LeasedTasks TasksOf(ApiCall call, TenantStore store, WorkerDetails worker) => new(store, worker, inputs, call.Client.Serializer, limits);
 

@@ -49,9 +49,8 @@ internal sealed class ApiCall(HttpContext context, DelphiClient root, Caller cal
         ? id
         : throw new DelphiNotFoundException($"There is no {thing} '{StorableText.Clean(Route("id"), 100)}': its id would be a UUID.");
 
-    /// <summary>The query string, which may hold only the named parameters or, if none are, those that the route declares.</summary>
-    public QueryReader Query(params ReadOnlySpan<string> known) =>
-        new(context.Request.Query, known.IsEmpty ? context.GetEndpoint()?.Metadata.GetMetadata<ApiRoute>()?.Parameters : known);
+    /// <summary>The query string, which may hold only the parameters that the route declares.</summary>
+    public QueryReader Query() => new(context.Request.Query, context.GetEndpoint()?.Metadata.GetMetadata<ApiRoute>()?.Parameters ?? []);
 
     public string Route(string name) => (string)context.Request.RouteValues[name]!;
 
@@ -70,7 +69,9 @@ internal sealed class ApiCall(HttpContext context, DelphiClient root, Caller cal
     /// <summary>The body as one of the API's own types, none of whose fields may be unknown. An empty body counts as <c>{}</c>.</summary>
     public async Task<T> ReadAsync<T>()
     {
-        var json = (Sent = await JsonBody.ReadAsync(context.Request, root.Serializer.Limits, isEnvelope: true))?.GetRawText() ?? "{}";
+        // A generated client sends null for a body that is left out.
+        Sent = await JsonBody.ReadAsync(context.Request, root.Serializer.Limits, isEnvelope: true);
+        var json = Sent is { ValueKind: not JsonValueKind.Null } body ? body.GetRawText() : "{}";
         return (T)ApiJson.Requests.ReadSent(json, typeof(T), "The request");
     }
 

@@ -14,6 +14,9 @@ internal sealed class ApiRoute(string method, string pattern, AccessLevel access
 
     public AccessLevel Access => access;
 
+    /// <summary>The operation's id, which generated clients name a method after. Like the route, it must be kept.</summary>
+    public string? Name { get; private set; }
+
     public string? Summary { get; private set; }
 
     public Type? Body { get; private set; }
@@ -24,11 +27,13 @@ internal sealed class ApiRoute(string method, string pattern, AccessLevel access
 
     public string MediaType { get; private set; } = "application/json";
 
-    public string[] Parameters { get; private set; } = [];
+    public Type IdType { get; private set; } = typeof(Guid);
 
-    public string[] Headers { get; private set; } = [];
+    public ApiParameter[] Parameters { get; private set; } = [];
 
-    public ApiRoute Does(string summary) => With(Summary = summary);
+    public ApiParameter[] Headers { get; private set; } = [];
+
+    public ApiRoute Does(string name, string summary) => With((Name, Summary) = (name, summary));
 
     public ApiRoute Takes<T>() => With(Body = typeof(T));
 
@@ -36,11 +41,22 @@ internal sealed class ApiRoute(string method, string pattern, AccessLevel access
 
     public ApiRoute GivesNothing() => With(Status = StatusCodes.Status204NoContent);
 
-    public ApiRoute GivesEvents() => With((Reply, MediaType) = (typeof(string), EventWriter.MediaType)).Header(EventWriter.LastEventId);
+    public ApiRoute GivesEvents() => With((Reply, MediaType) = (typeof(string), EventWriter.MediaType)).Header<int>(EventWriter.LastEventId);
 
-    public ApiRoute Query(params string[] names) => With(Parameters = names);
+    /// <summary>Says that the path's <c>{id}</c> is not a UUID.</summary>
+    public ApiRoute HasTextId() => With(IdType = typeof(string));
 
-    public ApiRoute Header(string name) => With(Headers = [.. Headers, name]);
+    /// <summary>Adds parameters, which <see cref="QueryReader"/> then reads only as <typeparamref name="T"/>.</summary>
+    public ApiRoute Query<T>(params string[] names) => With(Parameters = [.. Parameters, .. names.Select(name => new ApiParameter(name, typeof(T)))]);
+
+    /// <summary>Adds a parameter that is true or left out.</summary>
+    public ApiRoute Flag(string name) => With(Parameters = [.. Parameters, new(name, typeof(bool), IsFlag: true)]);
+
+    public ApiRoute Paged() => Query<string>("cursor").Query<int>("limit");
+
+    public ApiRoute Header(string name) => Header<string>(name);
+
+    public ApiRoute Header<T>(string name) => With(Headers = [.. Headers, new(name, typeof(T))]);
 
     private ApiRoute With<T>(T _) => this;
 }

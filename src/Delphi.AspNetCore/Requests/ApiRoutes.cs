@@ -71,7 +71,7 @@ internal sealed class ApiRoutes(IEndpointRouteBuilder endpoints, IServiceProvide
             // Probes and senders of webhooks add parameters of their own.
             if (route.Access is not (AccessLevel.Anyone or AccessLevel.Signature))
             {
-                call.Query(route.Parameters);
+                call.Query();
             }
 
             await handle(call);

@@ -17,49 +17,51 @@ internal static class RunRoutes
     public static void Map(ApiRoutes api, RequestSender requests)
     {
         api.Map(HttpMethods.Get, Run, AccessLevel.Read, call => GetAsync(call, api.Authenticator))
-            .Does("Read a run, or wait for its end").Query("waitSeconds").Gives<RunDetails>();
+            .Does("GetRun", "Read a run, or wait for its end").Query<TimeSpan>("waitSeconds").Gives<RunDetails>();
         api.Map(HttpMethods.Get, Run + "/history", AccessLevel.Read, GetHistoryAsync)
-            .Does("Read a run's history").Query("after", "limit").Gives<HistoryPage>();
+            .Does("GetRunHistory", "Read a run's history").Query<int>("after", "limit").Gives<HistoryPage>();
         api.Map(HttpMethods.Get, Run + "/events", AccessLevel.Read, RunEventStream.WriteAsync)
-            .Does("Follow a run's history until it ends").Query("after").GivesEvents();
+            .Does("FollowRun", "Follow a run's history until it ends").Query<int>("after").GivesEvents();
         api.Map(HttpMethods.Get, Run + "/calls", AccessLevel.Read, async call =>
         {
             var query = call.Query();
             await call.ReplyAsync(await call.Run.GetCallsAsync(query.Text("cursor"), query.Integer("limit") ?? 50, call.Aborted));
-        }).Does("List an async method's calls").Query("cursor", "limit").Gives<Page<CallDetails>>();
+        }).Does("ListRunCalls", "List an async method's calls").Paged().Gives<Page<CallDetails>>();
         api.Map(HttpMethods.Get, Run + "/state", AccessLevel.Read, async call =>
             await call.ReplyAsync(new PublishedState(await call.Run.GetStateAsync(call.Aborted))))
-            .Does("Read a run's published state").Gives<PublishedState>();
+            .Does("GetRunState", "Read a run's published state").Gives<PublishedState>();
         api.Map(HttpMethods.Post, Run + "/requests/{name}", AccessLevel.Operate, async call =>
         {
             var wait = ReadWait(call) ?? RequestSender.DefaultWait;
             var request = (call.Route("name"), await call.ReadJsonAsync(), call.Header("Idempotency-Key"));
             var reply = await requests.SendAsync(call, request, wait, () => api.Authenticator.AdmitAsync(call.Context, AccessLevel.Operate).AsTask());
             await call.ReplyAsync(new RequestReply(reply));
-        }).Does("Send a run a request, and wait for its reply").Takes<JsonElement>().Query("waitSeconds").Header("Idempotency-Key")
+        }).Does("SendRequest", "Send a run a request, and wait for its reply").Takes<JsonElement>().Query<TimeSpan>("waitSeconds")
+            .Header("Idempotency-Key")
             .Gives<RequestReply>();
         api.Map(HttpMethods.Post, Run + "/fork", AccessLevel.Operate, async call =>
-            await call.ReplyStartedAsync(await call.Run.ForkAsync((await call.ReadAsync<Fork>()).Step, call.Aborted)))
-            .Does("Start a new run from one of a run's steps").Takes<Fork>().Gives<RunReference>(StatusCodes.Status202Accepted);
+            await call.ReplyStartedAsync(await call.Run.ForkAsync((await call.ReadAsync<ForkOptions>()).Step, call.Aborted)))
+            .Does("ForkRun", "Start a new run from one of a run's steps").Takes<ForkOptions>().Gives<RunReference>(StatusCodes.Status202Accepted);
 
         MapOperation("/cancel", async call =>
         {
-            var cancel = await call.ReadAsync<Cancel>();
+            var cancel = await call.ReadAsync<CancelOptions>();
             await (cancel.Force
                 ? call.Run.TerminateAsync(cancel.Rollback, cancel.Reason, call.Aborted)
                 : call.Run.CancelAsync(cancel.Rollback, cancel.Reason, call.Aborted));
-        }).Does("Cancel a run").Takes<Cancel>();
-        MapOperation("/pause", call => call.Run.PauseAsync(call.Aborted)).Does("Pause a run");
-        MapOperation("/resume", call => call.Run.ResumeAsync(call.Aborted)).Does("Resume a paused run");
-        MapOperation("/retry", call => call.Run.RetryAsync(call.Aborted)).Does("Take a failed or cancelled run up again");
+        }).Does("CancelRun", "Cancel a run").Takes<CancelOptions>();
+        MapOperation("/pause", call => call.Run.PauseAsync(call.Aborted)).Does("PauseRun", "Pause a run");
+        MapOperation("/resume", call => call.Run.ResumeAsync(call.Aborted)).Does("ResumeRun", "Resume a paused run");
+        MapOperation("/retry", call => call.Run.RetryAsync(call.Aborted)).Does("RetryRun", "Take a failed or cancelled run up again");
         MapOperation("/steps/{step}/input", async call => await call.Run.AnswerAsync(call.Route("step"), await call.ReadJsonAsync(), call.Aborted))
-            .Does("Answer a step that waits for a person").Takes<JsonElement>();
+            .Does("AnswerStep", "Answer a step that waits for a person").Takes<JsonElement>();
         api.Map(HttpMethods.Post, Run + "/signals/{name}", AccessLevel.Operate, async call =>
         {
             var (signal, data) = (new Signal<JsonElement>(call.Route("name")), await call.ReadJsonAsync());
             var receipt = await call.Run.SendSignalAsync(signal, data, call.Header("Idempotency-Key"), call.Aborted);
             await call.ReplyAsync(receipt, StatusCodes.Status202Accepted);
-        }).Does("Send a run a signal").Takes<JsonElement>().Header("Idempotency-Key").Gives<SignalReceipt>(StatusCodes.Status202Accepted);
+        }).Does("SendSignal", "Send a run a signal").Takes<JsonElement>().Header("Idempotency-Key")
+            .Gives<SignalReceipt>(StatusCodes.Status202Accepted);
 
         ApiRoute MapOperation(string path, Func<ApiCall, Task> operate) =>
             api.Map(HttpMethods.Post, Run + path, AccessLevel.Operate, async call =>
@@ -104,9 +106,9 @@ internal static class RunRoutes
         await call.ReplyAsync(new HistoryPage(items, items.Count == limit ? items[^1].Sequence : null));
     }
 
-    private sealed record Cancel(bool Rollback = false, string? Reason = null, bool Force = false);
+    private sealed record CancelOptions(bool Rollback = false, string? Reason = null, bool Force = false);
 
-    private sealed record Fork(string Step);
+    private sealed record ForkOptions(string Step);
 
     private sealed record HistoryPage(IReadOnlyList<HistoryEntry> Items, int? Next);
 

@@ -14,18 +14,20 @@ internal static class ScheduleRoutes
     {
         api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/schedules", AccessLevel.Read, async call =>
             await call.ReplyAsync(new ScheduleList(await call.Client.ListSchedulesAsync(call.Query().Text("workflow"), call.Aborted))))
-            .Does("List schedules").Query("workflow").Gives<ScheduleList>();
-        MapSchedule(HttpMethods.Put, "", AccessLevel.Operate, SetAsync).Does("Make or change a schedule").Takes<NewSchedule>();
-        MapSchedule(HttpMethods.Get, "", AccessLevel.Read, (call, id) => call.Client.GetScheduleAsync(id, call.Aborted)).Does("Read a schedule");
+            .Does("ListSchedules", "List schedules").Query<string>("workflow").Gives<ScheduleList>();
+        MapSchedule(HttpMethods.Put, "", AccessLevel.Operate, SetAsync).Does("SetSchedule", "Make or change a schedule").Takes<NewSchedule>();
+        MapSchedule(HttpMethods.Get, "", AccessLevel.Read, (call, id) => call.Client.GetScheduleAsync(id, call.Aborted))
+            .Does("GetSchedule", "Read a schedule");
         MapSchedule(HttpMethods.Post, "/pause", AccessLevel.Operate, (call, id) => call.Client.PauseScheduleAsync(id, call.Aborted))
-            .Does("Pause a schedule");
+            .Does("PauseSchedule", "Pause a schedule");
         MapSchedule(HttpMethods.Post, "/resume", AccessLevel.Operate, (call, id) => call.Client.ResumeScheduleAsync(id, call.Aborted))
-            .Does("Resume a schedule");
+            .Does("ResumeSchedule", "Resume a schedule");
         api.Map(HttpMethods.Delete, Schedule, AccessLevel.Operate, call => call.Client.RemoveScheduleAsync(call.Route("id"), call.Aborted))
-            .Does("Remove a schedule").GivesNothing();
+            .Does("RemoveSchedule", "Remove a schedule").HasTextId().GivesNothing();
 
         ApiRoute MapSchedule(string method, string path, AccessLevel access, Func<ApiCall, string, Task<ScheduleDetails>> act) =>
-            api.Map(method, Schedule + path, access, async call => await call.ReplyAsync(await act(call, call.Route("id")))).Gives<ScheduleDetails>();
+            api.Map(method, Schedule + path, access, async call => await call.ReplyAsync(await act(call, call.Route("id"))))
+                .HasTextId().Gives<ScheduleDetails>();
     }
 
     private static async Task<ScheduleDetails> SetAsync(ApiCall call, string id)

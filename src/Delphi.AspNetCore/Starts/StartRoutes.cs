@@ -8,9 +8,6 @@ internal static class StartRoutes
 {
     public const string Runs = ApiRoutes.Tenant + "/workflows/{name}/runs";
 
-    private static readonly string[] Options =
-        ["delaySeconds", "timeoutSeconds", "priority", "tag", "durability", "maxTokens", "maxCost", "maxSteps", "maxTaskExecutions"];
-
     public static void Map(ApiRoutes api)
     {
         api.Map(HttpMethods.Post, Runs, AccessLevel.Operate, async call =>
@@ -18,20 +15,25 @@ internal static class StartRoutes
             var options = await ReadOptionsAsync(call);
             var input = await call.ReadJsonAsync(isOptional: call.Client.Catalog.Get(call.Route("name")).InputType == typeof(Nothing));
             await call.ReplyStartedAsync(await call.Client.StartAsync(call.Route("name"), input, options, call.Aborted));
-        }).Does("Start a run").Takes<JsonElement>().Query(Options).Header("Idempotency-Key").Gives<RunReference>(StatusCodes.Status202Accepted);
+        }).Does("StartRun", "Start a run").Takes<JsonElement>().WithOptions().Header("Idempotency-Key")
+            .Gives<RunReference>(StatusCodes.Status202Accepted);
         api.Map(HttpMethods.Post, Runs + "/batch", AccessLevel.Operate, async call =>
         {
             var options = await ReadOptionsAsync(call);
-            var items = (await call.ReadAsync<Batch>()).Items;
+            var items = (await call.ReadAsync<NewRuns>()).Items;
             if (Array.IndexOf(items, null) is >= 0 and var missing)
             {
                 throw new DelphiValidationException("The request", [($"$.items[{missing}]", "An item must be an object with an input, not null.")]);
             }
 
             var runs = await call.Client.StartManyAsync(call.Route("name"), items!, options, call.Aborted);
-            await call.ReplyAsync(new Started([.. runs.Select(run => run.Id)]), StatusCodes.Status202Accepted);
-        }).Does("Start many runs, all or none").Takes<Batch>().Query(Options).Gives<Started>(StatusCodes.Status202Accepted);
+            await call.ReplyAsync(new StartedRuns([.. runs.Select(run => run.Id)]), StatusCodes.Status202Accepted);
+        }).Does("StartRuns", "Start many runs, all or none").Takes<NewRuns>().WithOptions().Gives<StartedRuns>(StatusCodes.Status202Accepted);
     }
+
+    private static ApiRoute WithOptions(this ApiRoute route) => route.Query<TimeSpan>("delaySeconds", "timeoutSeconds").Query<Priority>("priority")
+        .Query<string[]>("tag").Query<Durability>("durability")
+        .Query<long>("maxTokens").Query<decimal>("maxCost").Query<long>("maxSteps", "maxTaskExecutions");
 
     private static async ValueTask<StartOptions> ReadOptionsAsync(ApiCall call)
     {
@@ -68,7 +70,7 @@ internal static class StartRoutes
             },
         };
 
-    private sealed record Batch(StartItem<JsonElement>?[] Items);
+    private sealed record NewRuns(StartItem<JsonElement>?[] Items);
 
-    private sealed record Started(Guid[] RunIds);
+    private sealed record StartedRuns(Guid[] RunIds);
 }

@@ -16,14 +16,14 @@ internal static class TenantRoutes
         {
             var query = call.Query();
             await call.ReplyAsync(await registry.ListAsync(query.Text("cursor"), query.Integer("limit") ?? 100, call.Aborted));
-        }).Does("List tenants").Query("cursor", "limit").Gives<Page<TenantDetails>>();
+        }).Does("ListTenants", "List tenants").Paged().Gives<Page<TenantDetails>>();
         MapTenant(HttpMethods.Put, "", async (call, id) => await registry.AddAsync(id, await call.ReadAsync<TenantLocation>(), call.Aborted))
-            .Does("Add a tenant").Takes<TenantLocation>();
-        MapTenant(HttpMethods.Get, "", (call, id) => registry.GetAsync(id, call.Aborted)).Does("Read a tenant");
-        MapTenant(HttpMethods.Post, "/suspend", (call, id) => registry.SuspendAsync(id, call.Aborted)).Does("Suspend a tenant");
-        MapTenant(HttpMethods.Post, "/resume", (call, id) => registry.ResumeAsync(id, call.Aborted)).Does("Resume a tenant");
+            .Does("AddTenant", "Add a tenant").Takes<TenantLocation>();
+        MapTenant(HttpMethods.Get, "", (call, id) => registry.GetAsync(id, call.Aborted)).Does("GetTenant", "Read a tenant");
+        MapTenant(HttpMethods.Post, "/suspend", (call, id) => registry.SuspendAsync(id, call.Aborted)).Does("SuspendTenant", "Suspend a tenant");
+        MapTenant(HttpMethods.Post, "/resume", (call, id) => registry.ResumeAsync(id, call.Aborted)).Does("ResumeTenant", "Resume a tenant");
         api.Map(HttpMethods.Delete, ApiRoutes.Tenant, AccessLevel.Administer, call => registry.RemoveAsync(call.Route("tenant"), call.Aborted))
-            .Does("Remove a tenant").GivesNothing();
+            .Does("RemoveTenant", "Remove a tenant").GivesNothing();
 
         ApiRoute MapTenant(string method, string path, Func<ApiCall, string, Task<TenantDetails>> act) =>
             api.Map(method, ApiRoutes.Tenant + path, AccessLevel.Administer, async call =>

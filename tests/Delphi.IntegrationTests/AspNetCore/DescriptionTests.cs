@@ -38,7 +38,7 @@ public sealed partial class DescriptionTests(KestrelFixture fixture) : IClassFix
         var request = document.Paths["/tenants/{tenant}/runs/{id}/requests/{name}"].Operations![HttpMethod.Post];
         Assert.Equal(["tenant", "id", "name", "waitSeconds", "Idempotency-Key"], request.Parameters!.Select(parameter => parameter.Name));
         Assert.Equal(["reply"], request.Responses!["200"].Content!["application/json"].Schema!.Properties!.Keys);
-        Assert.Contains("force", document.Components!.Schemas!["Cancel"].Properties!.Keys);
+        Assert.Contains("force", document.Components!.Schemas!["CancelOptions"].Properties!.Keys);
         Assert.Contains("startedAt", document.Components.Schemas["CallDetailsPage"].Properties!["items"].Items!.Properties!.Keys);
         Assert.Equal(JsonSchemaType.Object, document.Components.Schemas["PublishedState"].Type);
 

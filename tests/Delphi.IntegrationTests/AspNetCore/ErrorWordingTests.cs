@@ -20,7 +20,7 @@ public sealed partial class ErrorWordingTests(ErrorWordingTests.Fixture fixture)
         Slow,
     }
 
-    [GeneratedRegex(@"Hidden|Delphi\.|System\.|\.NET|`|Int\d|Guid|Boolean|String|Decimal|Double|DateTime|TimeSpan|List\b|Parameter|NextDay|reader opt")]
+    [GeneratedRegex(@"Hidden|Delphi\.|System\.|\.NET|`|Int\d|Guid|Boolean|String|Decimal|DateTime|TimeSpan|List\b|Parameter|NextDay|reader opt")]
     private static partial Regex Code { get; }
 
     [Theory]

@@ -36,7 +36,8 @@ public sealed class OwnEndpointTests(OwnEndpointTests.Fixture fixture) : IClassF
     {
         var refusal = await _api.PostAsync("/own/typed", """{"deliverTo":{"streetName":null}}""");
 
-        Assert.Equal("""{"$.deliverTo.streetName":["A value is required, not null."]}""", refusal.IsProblem(HttpStatusCode.BadRequest)["errors"].ToString());
+        var errors = refusal.IsProblem(HttpStatusCode.BadRequest)["errors"];
+        Assert.Equal("""{"$.deliverTo.streetName":["A value is required, not null."]}""", errors.GetRawText());
     }
 
     [Theory]

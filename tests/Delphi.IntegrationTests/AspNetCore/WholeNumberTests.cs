@@ -1,4 +1,5 @@
 using System.Collections.Frozen;
+using System.Globalization;
 using System.Net;
 using System.Numerics;
 using System.Text.Json;
@@ -103,8 +104,10 @@ public sealed class WholeNumberTests(WholeNumberTests.Fixture fixture) : IClassF
     public sealed class Fixture : ApiFixture
     {
         protected override async Task<ApiHost> StartAsync() => await KestrelApi.StartAsync(delphi => delphi
-            .AddWorkflow(new Flow<Numbers, string>(numbers => numbers.Then("show", n => FormattableString.Invariant(
-                $"{n.A} {n.B} {n.C} {n.D} {n.E} {n.F} {n.G} {n.H} {n.I} {n.J} {n.K} {n.L} {n.ByKey?[7]} {n.Set?.Single()} {n.Quoted} {n.Price} {n.Raw}"))))
+            .AddWorkflow(new Flow<Numbers, string>(numbers => numbers.Then("show", n => string.Create(
+                CultureInfo.InvariantCulture,
+                $"{n.A} {n.B} {n.C} {n.D} {n.E} {n.F} {n.G} {n.H} {n.I} {n.J} {n.K} {n.L} " +
+                $"{n.ByKey?[7]} {n.Set?.Single()} {n.Quoted} {n.Price} {n.Raw}"))))
             .AddWorkflow(new Method<int, int>(
                 async (first, flow) =>
                 {

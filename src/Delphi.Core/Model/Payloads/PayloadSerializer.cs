@@ -26,7 +26,6 @@ internal sealed class PayloadSerializer
     private readonly JsonSerializerOptions _options;
     private readonly AnnotationValidator _annotations;
     private readonly Ambiguities _ambiguities;
-    private Schemas? _schemas;
 
     /// <param name="options">The user's options.</param>
     /// <param name="limits">The sizes beyond which a value is refused.</param>
@@ -48,6 +47,8 @@ internal sealed class PayloadSerializer
     public LimitOptions Limits { get; }
 
     public SensitiveNames SensitiveNames { get; }
+
+    public Schemas Schemas => field ??= new(_options);
 
     public static JsonSerializerOptions CreateDefaults() => new()
     {
@@ -159,7 +160,7 @@ internal sealed class PayloadSerializer
         }
     }
 
-    public string SchemaOf(Type type) => (_schemas ??= new(_options)).Of(type).ToJsonString();
+    public string SchemaOf(Type type) => Schemas.Of(type).ToJsonString();
 
     private static void MakeNullableParametersOptional(JsonTypeInfo type)
     {

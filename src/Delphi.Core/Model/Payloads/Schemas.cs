@@ -15,17 +15,32 @@ internal sealed class Schemas(JsonSerializerOptions options)
 {
     private readonly JsonSerializerOptions _options = new(options)
     {
-        TypeInfoResolver = options.TypeInfoResolver!.WithAddedModifier(ForgetStructDefaults),
+        TypeInfoResolver = options.TypeInfoResolver!.WithAddedModifier(ForgetDefaults),
     };
 
-    public JsonNode Of(Type type) =>
-        _options.GetJsonSchemaAsNode(type, new() { TreatNullObliviousAsNonNullable = true, TransformSchemaNode = Refine });
-
-    // The exporter throws on a parameter such as Guid id = default. A type with a factory has no parameters for it to look at.
-    private static void ForgetStructDefaults(JsonTypeInfo type)
+    /// <param name="type">The type.</param>
+    /// <param name="finish">Changes or replaces each part of the schema, from the inside out.</param>
+    public JsonNode Of(Type type, Func<JsonSchemaExporterContext, JsonObject, JsonObject>? finish = null) => _options.GetJsonSchemaAsNode(type, new()
     {
-        if (type.Properties.Any(property => property.AssociatedParameter is { HasDefaultValue: true, DefaultValue: null } parameter
-            && parameter.ParameterType.IsValueType && Nullable.GetUnderlyingType(parameter.ParameterType) is null))
+        TreatNullObliviousAsNonNullable = true,
+        TransformSchemaNode = finish is null ? Refine : (context, schema) => finish(context, Refine(context, schema)),
+    });
+
+    public JsonTypeInfo InfoOf(Type type) => options.GetTypeInfo(type.WithoutNullable());
+
+    /// <summary>Whether JSON can say what the parameter's default is, as it cannot for <c>Guid id = default</c> or an infinity.</summary>
+    public static bool CanShowDefault(JsonParameterInfo parameter) => parameter.DefaultValue switch
+    {
+        null => !parameter.ParameterType.IsValueType || Nullable.GetUnderlyingType(parameter.ParameterType) is not null,
+        double number => double.IsFinite(number),
+        float number => float.IsFinite(number),
+        _ => true,
+    };
+
+    // The exporter throws on such defaults. A type with a factory has no parameters for it to look at.
+    private static void ForgetDefaults(JsonTypeInfo type)
+    {
+        if (type.Properties.Any(property => property.AssociatedParameter is { HasDefaultValue: true } parameter && !CanShowDefault(parameter)))
         {
             type.CreateObject = () => RuntimeHelpers.GetUninitializedObject(type.Type);
         }
