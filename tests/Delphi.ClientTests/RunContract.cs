@@ -25,7 +25,7 @@ public abstract class RunContract(ApiHost host)
         Assert.Contains($"{Large + 3}", Json(run.Output));
         Assert.All(run.Steps, step => Assert.Equal(StepStatus.COMPLETED, step.Status));
         var (from, before) = (run.CreatedAt.ToOffset(TimeSpan.FromHours(5.5)), run.CreatedAt.AddSeconds(1));
-        var found = await _api.ListRunsAsync("acme", "chain3", [RunStatus.WAITING_HUMAN, RunStatus.COMPLETED], from, before, ["a b", "c,d"], limit: 5);
+        var found = await _api.ListRunsAsync("acme", "chain3", [RunStatus.WAITING_HUMAN, RunStatus.COMPLETED], from, before, ["a b", "c,d"]);
         Assert.Equal(run.RunId, found.Items.Single().RunId);
         Assert.Equal(1, (await _api.CountRunsAsync("acme", search: $"{run.RunId}")).Count);
         Assert.Equal(0, (await _api.CountRunsAsync("acme", stranded: true)).Count);

@@ -42,7 +42,8 @@ internal static class DispatchRoutes
                 await HoldAsync(call, tenants, drain, () =>
                     Task.FromResult(new DispatchResult(TenantId: null, tenants.Length, drain.IsCompleted ? "ended" : "running")));
             }
-        }).Does("Dispatch", "Drain a tenant, or many").Takes<DispatchHint>().Header("X-Tenant-ID").Gives<DispatchResult>(StatusCodes.Status202Accepted);
+        }).Does("Dispatch", "Drain a tenant, or many").Takes<DispatchHint>().Header("X-Tenant-ID")
+            .Gives<DispatchResult>(StatusCodes.Status202Accepted);
 
         async Task HoldAsync(ApiCall call, string[] tenants, Task drain, Func<Task<DispatchResult>> summary)
         {
