@@ -50,7 +50,9 @@ internal sealed class ApiCall(HttpContext context, DelphiClient root, Caller cal
         : throw new DelphiNotFoundException($"There is no {thing} '{StorableText.Clean(Route("id"), 100)}': its id would be a UUID.");
 
     /// <summary>The query string, which may hold only the parameters that the route declares.</summary>
-    public QueryReader Query() => new(context.Request.Query, context.GetEndpoint()?.Metadata.GetMetadata<ApiRoute>()?.Parameters ?? []);
+    /// <param name="ofPage">The parameters where the dashboard serves the same handler, since its routes declare none.</param>
+    public QueryReader Query(params ApiParameter[] ofPage) =>
+        new(context.Request.Query, context.GetEndpoint()?.Metadata.GetMetadata<ApiRoute>()?.Parameters ?? ofPage);
 
     public string Route(string name) => (string)context.Request.RouteValues[name]!;
 

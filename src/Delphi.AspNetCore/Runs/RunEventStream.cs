@@ -8,7 +8,7 @@ internal static class RunEventStream
 {
     public static async Task WriteAsync(ApiCall call)
     {
-        var (run, after) = (call.Run, (int?)EventWriter.LastIdOf(call) ?? call.Query().Integer("after") ?? 0);
+        var (run, after) = (call.Run, (int?)EventWriter.LastIdOf(call) ?? call.Query(new ApiParameter("after", typeof(int))).Integer("after") ?? 0);
 
         // Refuses an unknown run while a status can still be sent.
         await run.GetHistoryAsync(after, limit: 1, call.Aborted);

@@ -10,7 +10,7 @@ internal static class StreamEventStream
     public static async Task WriteAsync(ApiCall call)
     {
         var stream = await call.OpenStreamAsync(call.Route("name"));
-        var next = (EventWriter.LastIdOf(call) + 1) ?? call.Query().Whole("from") ?? 0;
+        var next = (EventWriter.LastIdOf(call) + 1) ?? call.Query(new ApiParameter("from", typeof(long))).Whole("from") ?? 0;
 
         // Refuses an unknown run while a status can still be sent.
         await stream.ReadAsync(next, limit: 1, call.Aborted);

@@ -3,6 +3,9 @@ using System.ComponentModel.DataAnnotations;
 using System.Net;
 using System.Text.Json.Serialization;
 using System.Text.RegularExpressions;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.Extensions.DependencyInjection;
 
 namespace Delphi.IntegrationTests.AspNetCore;
 
@@ -87,6 +90,22 @@ public sealed partial class ErrorWordingTests(ErrorWordingTests.Fixture fixture)
         var refusal = (await _api.PostAsync($"{run}/requests/subtract", "{}")).IsProblem(HttpStatusCode.NotFound, "'subtract'", "It takes add.");
 
         Assert.DoesNotContain("Accepts", refusal.Body);
+    }
+
+    [Fact]
+    public async Task An_unknown_tenant_is_not_answered_with_how_to_add_tenants()
+    {
+        var builder = WebApplication.CreateEmptyBuilder(new());
+        builder.WebHost.UseKestrelCore().UseUrls("http://127.0.0.1:0");
+        builder.Services.AddRouting().AddDelphi(await TestPostgres.CreateDatabaseAsync()).Configure(options => options.AdminKey = ApiHost.AdminKey);
+        await using var app = builder.Build();
+        app.MapDelphi();
+        await app.StartAsync();
+
+        var refusal = await _api.GetAsync($"{app.Urls.Single()}/api/tenants/acme/runs");
+
+        Assert.DoesNotContain("AddTenants", refusal.IsProblem(HttpStatusCode.NotFound, "only 'default'").Body);
+        await app.StopAsync();
     }
 
     private static void AssertBlames(Reply reply, string path, string says)
