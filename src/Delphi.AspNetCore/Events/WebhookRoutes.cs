@@ -14,9 +14,9 @@ internal static class WebhookRoutes
     {
         var gate = new WebhookGate(api.Services.Settings(), api.Clock);
         api.Map(HttpMethods.Post, Webhook, AccessLevel.Signature, call => TakeAsync(call, gate))
-            .Does("Take a signed webhook as an event").Takes<JsonElement>().Gives<EventReceipt>();
+            .Does("SendWebhook", "Take a signed webhook as an event").Takes<JsonElement>().Gives<EventReceipt>();
         api.Map(HttpMethods.Options, Webhook, AccessLevel.Signature, call => ConsentAsync(call, gate))
-            .Does("Agree to deliveries of CloudEvents").Header("WebHook-Request-Origin").Gives<Consent>();
+            .Does("ValidateWebhook", "Agree to deliveries of CloudEvents").Header("WebHook-Request-Origin").Gives<Consent>();
     }
 
     private static async Task TakeAsync(ApiCall call, WebhookGate gate)

@@ -19,6 +19,6 @@ internal static class FleetRoutes
             var query = call.Query();
             var page = await client.ListFleetAsync(query.Text("search"), query.Text("cursor"), query.Integer("limit") ?? 50, call.Aborted);
             await call.ReplyAsync(page);
-        }).Does("List tenants by trouble").Query("search", "cursor", "limit").Gives<Page<FleetTenant>>();
+        }).Does("ListFleet", "List tenants by trouble").Query<string>("search").Paged().Gives<Page<FleetTenant>>();
     }
 }

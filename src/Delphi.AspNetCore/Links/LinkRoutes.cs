@@ -10,9 +10,11 @@ internal static class LinkRoutes
     {
         var adminKey = api.Services.Settings().AdminKey;
         api.Map(HttpMethods.Post, RunRoutes.Run + "/links", AccessLevel.Read, call => CreateAsync(call, adminKey))
-            .Does("Make a link, at which a browser follows the run's events or one stream without a key").Takes<NewLink>().Gives<CreatedLink>();
+            .Does("CreateLink", "Make a link, at which a browser follows the run's events or one stream without a key")
+            .Takes<NewLink>().Gives<CreatedLink>();
         api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/follow", AccessLevel.Signature, new LinkFollower(api).ServeAsync)
-            .Does("Follow a link, whose token is its only credential").Query(AccessToken.Name, "after", "from").GivesEvents();
+            .Does("FollowLink", "Follow a link, whose token is its only credential")
+            .Query<string>(AccessToken.Name).Query<int>("after").Query<long>("from").GivesEvents();
     }
 
     private static async Task CreateAsync(ApiCall call, string? adminKey)

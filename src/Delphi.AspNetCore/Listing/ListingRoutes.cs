@@ -8,9 +8,6 @@ namespace Delphi.AspNetCore.Listing;
 
 internal static class ListingRoutes
 {
-    private static readonly string[] Filters =
-        ["workflow", "status", "createdFrom", "createdBefore", "endedFrom", "endedBefore", "tag", "attribute", "errorGroup", "stranded", "search"];
-
     public static void Map(ApiRoutes api)
     {
         api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/runs", AccessLevel.Read, async call =>
@@ -18,22 +15,26 @@ internal static class ListingRoutes
             var query = call.Query();
             var page = await call.Client.ListRunsAsync(ReadFilter(query), query.Text("cursor"), query.Integer("limit") ?? 50, call.Aborted);
             await call.ReplyAsync(page);
-        }).Does("List runs").Query([.. Filters, "cursor", "limit"]).Gives<Page<RunSummary>>();
+        }).Does("ListRuns", "List runs").Filtered().Paged().Gives<Page<RunSummary>>();
         api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/runs/count", AccessLevel.Read, async call =>
             await call.ReplyAsync(new Counted(await call.Client.CountRunsAsync(ReadFilter(call.Query()), call.Aborted))))
-            .Does("Count runs").Query(Filters).Gives<Counted>();
+            .Does("CountRuns", "Count runs").Filtered().Gives<Counted>();
 
         api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/runs/errors", AccessLevel.Read, async call =>
         {
             var query = call.Query();
             var page = await call.Client.ListErrorsAsync(ReadFilter(query), query.Text("cursor"), query.Integer("limit") ?? 50, call.Aborted);
             await call.ReplyAsync(page);
-        }).Does("Group runs by error").Query([.. Filters, "cursor", "limit"]).Gives<Page<ErrorGroup>>();
+        }).Does("ListErrors", "Group runs by error").Filtered().Paged().Gives<Page<ErrorGroup>>();
 
         api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/runs/steps", AccessLevel.Read, async call =>
             await call.ReplyAsync(await call.Client.GetStepStatisticsAsync(ReadFilter(call.Query()), call.Aborted)))
-            .Does("Read the times and failure rates of a workflow's steps").Query(Filters).Gives<WorkflowStatistics>();
+            .Does("GetStepStatistics", "Read the times and failure rates of a workflow's steps").Filtered().Gives<WorkflowStatistics>();
     }
+
+    private static ApiRoute Filtered(this ApiRoute route) => route.Query<string>("workflow").Query<RunStatus[]>("status")
+        .Query<DateTimeOffset>("createdFrom", "createdBefore").Query<string[]>("tag").Flag("stranded").Query<string>("search")
+        .Query<DateTimeOffset>("endedFrom", "endedBefore").Query<string[]>("attribute").Query<string>("errorGroup");
 
     private static RunFilter ReadFilter(QueryReader query) => new()
     {

@@ -56,6 +56,10 @@ public sealed class ListingRouteTests
         await Wait.UntilAsync(async () => (await api.GetAsync("fleet"))["items"][0].GetProperty("failedRuns").GetInt32() == 12, "a report");
         Assert.Equal("acme", Assert.Single((await api.GetAsync("fleet?search=CM"))["items"].EnumerateArray()).GetProperty("tenantId").GetString());
 
+        var health = await Task.WhenAll(api.GetAsync("tenants/acme/health"), api.GetAsync("tenants/zenith/health"));
+        Assert.Equal(["healthy", "degraded"], health.Select(reply => reply.Is(HttpStatusCode.OK).Text("status")));
+        Assert.StartsWith("Most runs fail: 12 have", health[1]["warnings"][0].GetString());
+
         var group = (await api.GetAsync("tenants/zenith/runs/errors?workflow=pay&endedFrom=2020-01-01T00:00:00Z"))["items"][0];
         Assert.Equal("pay charge Card # was declined. 12", $"{Of("workflow")} {Of("step")} {Of("error")} {Of("count")}");
         var run = Assert.Single((await api.GetAsync($"tenants/zenith/runs?errorGroup={Of("id")}&attribute=order=A=7"))["items"].EnumerateArray());

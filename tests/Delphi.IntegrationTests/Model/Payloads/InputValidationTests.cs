@@ -33,7 +33,7 @@ public sealed class InputValidationTests(InputValidationTests.Host host) : IClas
     [InlineData("""{"address":{"city":"Atlantis"}}""", "$.address.city", "We do not ship there.")]
     [InlineData("""{"discount":{"percent":101}}""", "$.discount.percent", "between 0 and 100")]
     [InlineData("""{"speed":"Warp"}""", "$.speed", "Slow, Fast")]
-    [InlineData("""{"lines":[{"sku":"A","quantity":"two"}]}""", "$.lines[0].quantity", "Int64")]
+    [InlineData("""{"lines":[{"sku":"A","quantity":"two"}]}""", "$.lines[0].quantity", "a whole number")]
     [InlineData("""{"speed":7}""", "$.speed", "Slow, Fast")]
     [InlineData("""{"lines":[{"sku":"A","quantity":9},{"sku":"B","quantity":9}]}""", "$", "at most ten things")]
     public async Task A_bad_input_is_refused_by_path_before_a_run_exists(string change, string path, string says)
