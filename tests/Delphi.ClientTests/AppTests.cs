@@ -57,6 +57,7 @@ public sealed class AppTests(AppTests.Fixture fixture) : IClassFixture<AppTests.
     {
         var run = (await _api.StartOrderAsync("acme", new() { Sku = "piano", Quantity = 1, Amount = 5000, Address = "Elm Street" })).RunId;
         await _api.UntilAsync(run, RunStatus.WAITING_HUMAN);
+        var token = (await _api.CreateLinkAsync("acme", run)).Path.Split("access_token=")[1];
         var reads = (await fixture.Api.GetAsync("openapi.json"))["paths"].EnumerateObject()
             .Where(path => !path.Name.Replace("{tenant}", "").Replace("/runs/{id}", "").Contains('{'))
             .Select(path => path.Value.TryGetProperty("get", out var read) ? read : default(JsonElement?)).OfType<JsonElement>()
@@ -73,7 +74,9 @@ public sealed class AppTests(AppTests.Fixture fixture) : IClassFixture<AppTests.
             Assert.Empty(undescribed?.Keys ?? []);
         });
 
-        object Argument(ParameterInfo parameter) => parameter.Name switch { "tenant" => "acme", "id" => run, _ => Type.Missing };
+        object Argument(ParameterInfo parameter) => parameter.IsOptional
+            ? Type.Missing
+            : parameter.Name switch { "tenant" => "acme", "id" => run, "workflow" => "order", "access_token" => token, _ => Type.Missing };
     }
 
     public sealed class Fixture : ApiFixture

@@ -31,6 +31,9 @@ internal sealed class LinkFollower(ApiRoutes api)
     private async Task FollowAsync(ApiCall anonymous, string? token)
     {
         var (context, tenant) = (anonymous.Context, anonymous.Route("tenant"));
+
+        // A malformed request costs no look-up.
+        _ = (anonymous.Query().Integer("after"), anonymous.Query().Whole("from"));
         var link = await LinkTable.FindAsync(_root, tenant, token, _adminKey, anonymous.Aborted) ?? throw new BadHttpRequestException(
             "The link is not valid: it is incomplete or has expired, its key is revoked, or its tenant is suspended or gone.",
             StatusCodes.Status401Unauthorized);

@@ -14,7 +14,7 @@ internal static class LinkRoutes
             .Takes<NewLink>().Gives<CreatedLink>();
         api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/follow", AccessLevel.Signature, new LinkFollower(api).ServeAsync)
             .Does("FollowLink", "Follow a link, whose token is its only credential")
-            .Query<string>(AccessToken.Name).Query<int>("after").Query<long>("from").GivesEvents();
+            .Query<string>(AccessToken.Name).Requires(AccessToken.Name).Query<int>("after").Query<long>("from").GivesEvents();
     }
 
     private static async Task CreateAsync(ApiCall call, string? adminKey)

@@ -29,12 +29,14 @@ internal static class ListingRoutes
 
         api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/runs/steps", AccessLevel.Read, async call =>
             await call.ReplyAsync(await call.Client.GetStepStatisticsAsync(ReadFilter(call.Query()), call.Aborted)))
-            .Does("GetStepStatistics", "Read the times and failure rates of a workflow's steps").Filtered().Gives<WorkflowStatistics>();
+            .Does("GetStepStatistics", "Read the times and failure rates of a workflow's steps")
+            .Filtered().Requires("workflow").Gives<WorkflowStatistics>();
     }
 
     private static ApiRoute Filtered(this ApiRoute route) => route.Query<string>("workflow").Query<RunStatus[]>("status")
         .Query<DateTimeOffset>("createdFrom", "createdBefore").Query<string[]>("tag").Flag("stranded").Query<string>("search")
-        .Query<DateTimeOffset>("endedFrom", "endedBefore").Query<string[]>("attribute").Query<string>("errorGroup");
+        .Query<DateTimeOffset>("endedFrom", "endedBefore").Query<string>("errorGroup")
+        .Query(new("attribute", typeof(string[])) { Pattern = "^[^=]+=.+$" });
 
     private static RunFilter ReadFilter(QueryReader query) => new()
     {

@@ -106,7 +106,13 @@ internal sealed class ApiDescription
     private JsonObject Parameter(ApiParameter parameter, string place)
     {
         var schema = _components.Refer(parameter.Type == typeof(TimeSpan) ? typeof(double) : parameter.Type, Sent);
-        var described = new JsonObject { ["name"] = parameter.Name, ["in"] = place, ["required"] = place == "path", ["schema"] = schema };
+        var isRequired = place == "path" || parameter.IsRequired;
+        var described = new JsonObject { ["name"] = parameter.Name, ["in"] = place, ["required"] = isRequired, ["schema"] = schema };
+        if (parameter.Pattern is { } pattern)
+        {
+            (schema["items"] ?? schema)["pattern"] = pattern;
+        }
+
         if (parameter.IsFlag)
         {
             (schema["const"], described["description"]) = (true, "True, or left out.");

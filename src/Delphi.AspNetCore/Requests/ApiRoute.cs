@@ -52,6 +52,11 @@ internal sealed class ApiRoute(string method, string pattern, AccessLevel access
     /// <summary>Adds a parameter that is true or left out.</summary>
     public ApiRoute Flag(string name) => With(Parameters = [.. Parameters, new(name, typeof(bool), IsFlag: true)]);
 
+    public ApiRoute Query(ApiParameter parameter) => With(Parameters = [.. Parameters, parameter]);
+
+    public ApiRoute Requires(string name) =>
+        With(Parameters = Array.ConvertAll(Parameters, each => each.Name == name ? each with { IsRequired = true } : each));
+
     public ApiRoute Paged() => Query<string>("cursor").Query<int>("limit");
 
     public ApiRoute Header(string name) => Header<string>(name);

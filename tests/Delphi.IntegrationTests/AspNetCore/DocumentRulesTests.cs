@@ -98,6 +98,7 @@ public sealed partial class DocumentRulesTests(DocumentRulesTests.Fixture fixtur
         await Assert.AllAsync(cases, async pair =>
         {
             var (name, schema) = ((string)pair.parameter["name"]!, Resolve(pair.parameter["schema"]!["items"] ?? pair.parameter["schema"]!));
+            string[] texts = ["word", "name=value"];
             string[] allowed = ($"{schema["type"]}", $"{schema["format"]}") switch
             {
                 _ when schema["enum"] is JsonArray choices => [.. choices.GetValues<string>()],
@@ -106,6 +107,7 @@ public sealed partial class DocumentRulesTests(DocumentRulesTests.Fixture fixtur
                 ("boolean", _) => schema["const"] is null ? ["true", "false"] : ["true"],
                 (_, "date-time") => ["2027-01-31T09:00:00.1234567%2B01:00"],
                 (_, "uuid") => [Id],
+                _ when schema["pattern"] is { } form => [.. texts.Where(text => Regex.IsMatch(text, $"{form}"))],
                 _ => ["word"],
             };
             foreach (var value in allowed.Append("word").Distinct())

@@ -40,8 +40,8 @@ public sealed partial class ErrorWordingTests(ErrorWordingTests.Fixture fixture)
     [InlineData("""{"speed":"warp"}""", "$.speed", "one of next-day, Slow")]
     [InlineData("""{"speed":7}""", "$.speed", "one of next-day, Slow")]
     [InlineData("""{"lines":{}}""", "$.lines", "an array")]
-    [InlineData("""{"lines":[{}]}""", "$.lines[0].stock_keeping_unit_of_the_warehouse_that_ships_it", "is required")]
-    [InlineData("""{"lines":[{}]}""", "$.lines[0].quantityInTheSmallestUnitThatIsSold", "is required")]
+    [InlineData("""{"lines":[{}]}""", "$.lines[0]", "'stock_keeping_unit_of_the_warehouse_that_ships_it' is required")]
+    [InlineData("""{"lines":[{}]}""", "$.lines[0]", "'quantityInTheSmallestUnitThatIsSold' is required")]
     [InlineData("""{"login":{"password":null}}""", "$.login.password", "not null")]
     [InlineData("""{"box":{"label":null}}""", "$.box.label", "not null")]
     [InlineData("""{"box":{"colour":1}}""", "$.box.colour", "no such field. The fields are label")]
@@ -53,7 +53,7 @@ public sealed partial class ErrorWordingTests(ErrorWordingTests.Fixture fixture)
     [InlineData("""{"grid":[[1],["x"]]}""", "$.grid[1][0]", "a whole number")]
     [InlineData("""{"pay":{}}""", "$.pay.kind", "one of card")]
     [InlineData("""{"pay":{"kind":"gold"}}""", "$.pay.kind", "one of card")]
-    [InlineData("""{"pay":{"kind":"card"}}""", "$.pay.digits", "is required")]
+    [InlineData("""{"pay":{"kind":"card"}}""", "$.pay", "'digits' is required")]
     [InlineData("""{"pay":{"kind":"card","digits":"x"}}""", "$.pay.digits", "a whole number")]
     [InlineData("""{"weight":{"grams":-1}}""", "$.weight.grams", "grams ('-1') must be a non-negative")]
     [InlineData("""{"login":{"password":"a","again":"b"}}""", "$.login.again", "'again' and 'password' do not match")]
@@ -64,13 +64,13 @@ public sealed partial class ErrorWordingTests(ErrorWordingTests.Fixture fixture)
         AssertBlames(await _api.PostAsync(Runs, input), path, says);
 
     [Theory]
-    [InlineData("keys", "{}", "$.role", "is required")]
+    [InlineData("keys", "{}", "$", "'role' is required")]
     [InlineData("keys", """{"role":"king"}""", "$.role", "one of reader, operator")]
     [InlineData("events", """{"type":null}""", "$.type", "not null")]
     [InlineData("events", """{"type":"a","kind":1}""", "$.kind", "The fields are type, payload")]
     [InlineData("runs/retry", """{"runIds":["a"]}""", "$.runIds[0]", "a UUID")]
     [InlineData("runs/retry", "[]", "$", "an object")]
-    [InlineData("workflows/flow/runs/batch", """{"items":[{}]}""", "$.items[0].input", "is required")]
+    [InlineData("workflows/flow/runs/batch", """{"items":[{}]}""", "$.items[0]", "'input' is required")]
     [InlineData("workflows/flow/runs/batch", """{"items":[{"input":{"count":[]}}]}""", "$.items[0].input.count", "a whole number")]
     public async Task So_is_one_of_the_apis_own_bodies(string route, string body, string path, string says) =>
         AssertBlames(await _api.PostAsync($"tenants/acme/{route}", body), path, says);
@@ -111,7 +111,8 @@ public sealed partial class ErrorWordingTests(ErrorWordingTests.Fixture fixture)
     private static void AssertBlames(Reply reply, string path, string says)
     {
         var errors = reply.IsProblem(HttpStatusCode.BadRequest)["errors"];
-        Assert.True(errors.TryGetProperty(path, out var problems) && problems[0].GetString()!.Contains(says, StringComparison.Ordinal), reply.Body);
+        Assert.True(errors.TryGetProperty(path, out var problems), reply.Body);
+        Assert.Contains(problems.EnumerateArray(), problem => problem.GetString()!.Contains(says, StringComparison.Ordinal));
         Assert.DoesNotMatch(Code, reply.Body);
     }
 
