@@ -42,9 +42,9 @@ internal static class HealthRoutes
         }
     }
 
-    private static string? WarningOf(TenantStanding standing) => standing.Failed >= FewestFailures && standing.Failed > standing.Completed
-        ? $"Most runs fail: {(standing.Failed == TenantStanding.MaxCount ? "at least " : "")}{standing.Failed} have in the last 24 hours, " +
-            $"and {standing.Completed} have completed. The route runs/errors says why."
+    private static string? WarningOf(TenantStanding standing) => standing is { Failed: >= FewestFailures, FailureRate: > 0.5 }
+        ? FormattableString.Invariant(
+            $"Most runs fail: {standing.FailureRate * 100:0}% of the newest that have ended. The route runs/errors says why.")
         : null;
 
     private sealed record Health(string Status, string[] Warnings);

@@ -32,11 +32,12 @@ internal static class Operating
         await SearchAsync(bench);
         await bench.DropDatabasesAsync();
         await FleetAsync(bench);
+        await StartsAsync(bench);
     }
 
     private static async Task SearchAsync(Bench bench)
     {
-        var (database, payment) = (await bench.NewDatabaseAsync(), new Payment());
+        var (database, payment) = (await bench.NewDatabaseAsync(), new Payment(hasAttributes: true));
         await using (var worker = await WebApp.StartAsync(
             database, delphi => delphi.AddWorkflow(payment).Services.AddLogging(logs => logs.AddFilter("Delphi.Worker", LogLevel.Error))))
         {
@@ -48,7 +49,8 @@ internal static class Operating
         await database.ExecuteAsync("VACUUM ANALYZE");
         await using var app = await WebApp.StartAsync(database, delphi => delphi.ClientOnly());
         var client = app.Client;
-        var old = (await client.ListRunsAsync(new() { CreatedBefore = DateTimeOffset.UtcNow.AddHours(-19), Statuses = [RunStatus.Completed] })).Items[0];
+        var old =
+            (await client.ListRunsAsync(new() { CreatedBefore = DateTimeOffset.UtcNow.AddHours(-19), Statuses = [RunStatus.Completed] })).Items[0];
         await database.ExecuteAsync(
             "UPDATE delphi.attributes SET hash = $1 WHERE run_id = $2 AND name = 'order'", RunAttribute.HashOf(old.Attributes["order"]), old.RunId);
 
@@ -70,7 +72,8 @@ internal static class Operating
         await TimeRunsAsync("A page, by an attribute that all have", new() { Attributes = both.Take(1).ToDictionary() }, 50);
         await TimeRunsAsync("A page, by a part that all keys have", new() { Search = "ment-" }, 50);
         await TimeRunsAsync("A page, by part of an error", new() { Search = "declined" }, 50);
-        await TimeAsync("Counting by a part that all keys have", async () => await client.CountRunsAsync(new() { Search = "ment-" }) == Runs - 1000, 3);
+        await TimeAsync(
+            "Counting by a part that all keys have", async () => await client.CountRunsAsync(new() { Search = "ment-" }) == Runs - 1000, 3);
         await TimeAsync("Grouping 10,000 errors", async () => (await client.ListErrorsAsync()).Items is [{ Count: Runs / 100 }]);
         await TimeAsync(
             "Steps' statistics", async () => (await client.GetStepStatisticsAsync(new() { Workflow = "pay" })).Runs == 1000);
@@ -82,15 +85,29 @@ internal static class Operating
     private static async Task FleetAsync(Bench bench)
     {
         var database = await bench.NewDatabaseAsync();
-        await using var app = await WebApp.StartAsync(database, delphi => delphi.AddTenants().ClientOnly().Configure(options => options.Dispatch.Hints = HintTransport.None));
+        await using var app = await WebApp.StartAsync(
+            database, delphi => delphi.AddTenants().ClientOnly().Configure(options => options.Dispatch.Hints = HintTransport.None));
         await app.Client.ListFleetAsync();
         await database.ExecuteAsync($"""
             INSERT INTO delphi.wake_index (tenant, recheck_at) SELECT 'tenant-' || n, now() + interval '1 day' FROM generate_series(1, {Tenants}) n;
-            INSERT INTO delphi.tenant_reports (tenant, reported_at, last_failed_at, failed, completed, waiting)
-              SELECT 'tenant-' || n, now(), now(), n % 61, n % 997, n % 5 FROM generate_series(1, {Tenants}) n
+            INSERT INTO delphi.tenant_reports (tenant, reported_at, last_failed_at, failed, failure_rate, waiting)
+              SELECT 'tenant-' || n, now(), now(), n % 61, n % 997 / 997.0, n % 5 FROM generate_series(1, {Tenants}) n
             """);
         await TimeAsync("A page of the fleet", async () => (await app.Client.ListFleetAsync()).Items is [{ FailedRuns: > 50 }, ..]);
         await TimeAsync("The fleet, by part of an id", async () => (await app.Client.ListFleetAsync("T-777")).Items.Count == 11);
+    }
+
+    private static async Task StartsAsync(Bench bench)
+    {
+        Payment[] workflows = [new(hasAttributes: false), new(hasAttributes: true)];
+        foreach (var payment in workflows.Concat(workflows))
+        {
+            await using var app = await WebApp.StartAsync(await bench.NewDatabaseAsync(), delphi => delphi.AddWorkflow(payment).ClientOnly());
+            await TimeAsync(
+                $"Starting 1,000 runs at once, with {(payment == workflows[0] ? "no" : "two")} attributes",
+                async () => (await Task.WhenAll(Enumerable.Range(0, 1000).Select(n => app.Client.Workflow(payment).StartAsync(n)))).Length == 1000,
+                times: 51);
+        }
     }
 
     private static async Task TimeAsync(string what, Func<Task<bool>> isRight, int times = 21)
@@ -106,10 +123,16 @@ internal static class Operating
         Bench.Report($"{what}, median", Bench.Median(took), "ms");
     }
 
-    private sealed class Payment : Workflow<int, int>
+    private sealed class Payment(bool hasAttributes) : Workflow<int, int>
     {
-        protected override void Configure(WorkflowOptions<int, int> workflow) =>
-            workflow.Name("pay").Attribute("order", n => $"A-{n}").Attribute("region", _ => "eu");
+        protected override void Configure(WorkflowOptions<int, int> workflow)
+        {
+            workflow.Name("pay");
+            if (hasAttributes)
+            {
+                workflow.Attribute("order", n => $"A-{n}").Attribute("region", _ => "eu");
+            }
+        }
 
         protected override Node<int> Define(Node<int> input) => input
             .Then("reserve", n => n)

@@ -20,7 +20,8 @@ public sealed class AccessibilityTests(DashboardApp app, Chromium chromium)
         await tenant.RunUntilAsync("newsletter", "\"x\"");
         await tenant.PublishAsync(new EventType<string>("invoice.paid"), "x");
         await tenant.InviteWorkerAsync("lathe", ["gpu"]);
-        await using var tab = await chromium.OpenAsync(app.Address, new() { ViewportSize = new() { Width = width, Height = 800 }, ColorScheme = scheme });
+        await using var tab =
+            await chromium.OpenAsync(app.Address, new() { ViewportSize = new() { Width = width, Height = 800 }, ColorScheme = scheme });
         await tab.GoAsync("");
         await tab.CheckAccessibilityAsync();
         await tab.SignInAsync("");

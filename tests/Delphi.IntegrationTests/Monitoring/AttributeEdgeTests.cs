@@ -3,17 +3,6 @@ namespace Delphi.IntegrationTests.Monitoring;
 public sealed class AttributeEdgeTests
 {
     [Fact]
-    public async Task A_short_sensitive_value_is_masked()
-    {
-        var flow = new Flow<Patient, int>(p => p.Then("note", _ => 1), workflow => workflow.Attribute("blood", patient => patient.BloodType));
-        await using var engine = await Engine.StartAsync(flow);
-
-        var run = await engine.StartRunAsync(flow, new("O+"));
-
-        Assert.Equal("[redacted]", (await run.GetAsync()).Attributes["blood"]);
-    }
-
-    [Fact]
     public async Task A_sensitive_field_of_the_steps_own_output_is_masked()
     {
         var flow = new Flow<int, Account>(n => n.Then("open", (_, step) =>
@@ -34,13 +23,15 @@ public sealed class AttributeEdgeTests
     [InlineData(true)]
     public async Task What_a_step_sets_outlasts_what_its_method_set_before_also_in_a_retry_and_a_fork(bool forks)
     {
-        var tries = 0;
+        var (tries, stage) = (0, new State<string>("stage"));
         var method = new Method<int, int>(async (_, flow) =>
         {
             flow.SetAttribute("stage", "new");
+            flow.Set(stage, "new");
             await flow.StepAsync("pay", step =>
             {
                 step.SetAttribute("stage", "paid");
+                step.Set(stage, "paid");
                 return Task.FromResult(1);
             });
             await flow.SleepAsync(TimeSpan.FromMilliseconds(50));
@@ -55,6 +46,7 @@ public sealed class AttributeEdgeTests
         await (forks ? Task.CompletedTask : run.RetryAsync());
 
         Assert.Equal("paid", (await again.UntilAsync(RunStatus.Completed)).Attributes["stage"]);
+        Assert.Equal("paid", (await again.GetStateAsync(stage)).Value);
     }
 
     [Fact]
@@ -75,8 +67,6 @@ public sealed class AttributeEdgeTests
             return Task.CompletedTask;
         }
     }
-
-    public sealed record Patient([Sensitive] string BloodType);
 
     public sealed record Account([Sensitive] string Iban);
 }

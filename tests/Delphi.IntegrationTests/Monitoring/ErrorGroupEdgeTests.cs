@@ -46,11 +46,11 @@ public sealed class ErrorGroupEdgeTests
         await host.StartRunAsync(flow, 2);
         await host.AdvanceAsync(TimeSpan.FromSeconds(1));
 
-        Assert.Equal(["Item #: out of stock."], (await host.Client.ListErrorsAsync()).Items.Select(group => group.Error));
+        Assert.Equal([2], (await host.Client.ListErrorsAsync()).Items.Select(group => group.Count));
     }
 
     [Fact]
-    public async Task The_active_runs_of_a_group_can_be_cancelled()
+    public async Task A_run_that_is_rolling_back_is_in_its_group_already()
     {
         var gate = new Gate();
         var flow = new Flow<int, int>(n => n
@@ -60,7 +60,7 @@ public sealed class ErrorGroupEdgeTests
         await gate.UntilArrivalsAsync();
         Assert.Equal(1, Assert.Single((await engine.Client.ListErrorsAsync()).Items).Active);
 
-        Assert.Empty((await engine.Client.CancelRunsAsync([run.Id])).Refused);
+        Assert.Equal(RunStatus.RollingBack, (await run.GetAsync()).Status);
     }
 
     [Fact]

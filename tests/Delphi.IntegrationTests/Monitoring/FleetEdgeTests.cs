@@ -18,7 +18,8 @@ public sealed class FleetEdgeTests
         await Sql.ExecuteAsync(host.Platform, """
             CREATE OR REPLACE FUNCTION delphi.tenant_standing(
               p_tenant text, p_most integer,
-              OUT failed integer, OUT completed integer, OUT stranded integer, OUT waiting integer, OUT since_failure interval, OUT queue_age interval)
+              OUT failed integer, OUT failure_rate float8, OUT stranded integer, OUT waiting integer, OUT since_failure interval,
+              OUT queue_age interval)
             LANGUAGE plpgsql AS $$ BEGIN RAISE query_canceled USING MESSAGE = 'canceling statement due to statement timeout'; END $$
             """);
         await host.StartRunAsync("acme", 1, InAnHour);
@@ -38,10 +39,7 @@ public sealed class FleetEdgeTests
         await using var holder = await Sql.ConnectAsync(host.Platform);
         await holder.ScalarAsync<object>("BEGIN; SELECT FROM delphi.tenant_reports FOR UPDATE");
 
-        var ticking = host.TickAsync();
-        await Task.WhenAny(ticking, Task.Delay(TimeSpan.FromSeconds(6), TestContext.Current.CancellationToken));
-        await holder.ScalarAsync<object>("COMMIT");
-        await ticking;
+        await host.TickAsync();
 
         Assert.InRange(await host.IndexAsync<double>("acme", "extract(epoch FROM wake_at - (SELECT min(due_at) FROM delphi.queue))::float8"), -1, 1);
     }
@@ -51,7 +49,7 @@ public sealed class FleetEdgeTests
     {
         await using var host = await StartHostAsync();
         await host.AddAsync("busy", "small");
-        await host.For("busy").Workflow(_checks).StartManyAsync([.. Enumerable.Range(-50, 5000)]);
+        await host.For("busy").Workflow(_checks).StartManyAsync([.. Enumerable.Range(0, 3000).Select(n => n % 100 == 0 ? -1 : n)]);
         await host.For("small").Workflow(_checks).StartManyAsync([.. Enumerable.Range(-10, 100)]);
         await host.SettleAsync();
 
@@ -129,7 +127,8 @@ public sealed class FleetEdgeTests
         await host.For("acme").Workflow(held).StartManyAsync([.. Enumerable.Range(0, 20)]);
         await gate.UntilArrivalsAsync();
 
-        await Task.Delay(TimeSpan.FromSeconds(16), TestContext.Current.CancellationToken);
+        var busy = await Sql.ScalarAsync<DateTime>(host.Platform, "SELECT now()");
+        await Wait.UntilAsync(async () => await OnlyAsync(host) is var acme && (acme.Unreachable || acme.ReportedAt > busy), "a report");
 
         Assert.False((await OnlyAsync(host)).Unreachable);
     }

@@ -50,7 +50,8 @@ public sealed class ListingRouteTests
         await Task.WhenAll(api.AddTenantAsync("acme"), api.AddTenantAsync("zenith"));
         foreach (var order in Enumerable.Range(1, 12))
         {
-            await api.UntilAsync((await api.PostAsync("tenants/zenith/workflows/pay/runs", $"{order}", ("Idempotency-Key", $"k-{order}"))).Location, "FAILED");
+            await api.UntilAsync(
+                (await api.PostAsync("tenants/zenith/workflows/pay/runs", $"{order}", ("Idempotency-Key", $"k-{order}"))).Location, "FAILED");
         }
 
         await Wait.UntilAsync(async () => (await api.GetAsync("fleet"))["items"][0].GetProperty("failedRuns").GetInt32() == 12, "a report");
@@ -58,7 +59,7 @@ public sealed class ListingRouteTests
 
         var health = await Task.WhenAll(api.GetAsync("tenants/acme/health"), api.GetAsync("tenants/zenith/health"));
         Assert.Equal(["healthy", "degraded"], health.Select(reply => reply.Is(HttpStatusCode.OK).Text("status")));
-        Assert.StartsWith("Most runs fail: 12 have", health[1]["warnings"][0].GetString());
+        Assert.StartsWith("Most runs fail: 100%", health[1]["warnings"][0].GetString());
 
         var group = (await api.GetAsync("tenants/zenith/runs/errors?workflow=pay&endedFrom=2020-01-01T00:00:00Z"))["items"][0];
         Assert.Equal("pay charge Card # was declined. 12", $"{Of("workflow")} {Of("step")} {Of("error")} {Of("count")}");

@@ -82,6 +82,6 @@ public sealed class SearchEdgeTests
         await engine.SetClockAheadAsync(TimeSpan.Zero);
         await engine.StartRunAsync(_flow, 1, new() { IdempotencyKey = "order-1042" });
 
-        Assert.Equal(1, await engine.Client.CountRunsAsync(new() { Search = "order-1042" }));
+        Assert.Equal(1, await engine.Client.CountRunsAsync(new() { Search = "der-104" }));
     }
 }

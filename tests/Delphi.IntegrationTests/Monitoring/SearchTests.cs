@@ -48,7 +48,8 @@ public sealed class SearchTests
             var (oldest, middle) = (all[^1].RunId.ToString(), all[all.Count / 2]);
             string[] texts =
             [
-                oldest, oldest[^12..], oldest[^9..^2].ToUpperInvariant(), oldest[..13], middle.TraceId, middle.IdempotencyKey![3..], "key-5", "7-NAPS",
+                oldest, oldest[^12..], oldest[^9..^2].ToUpperInvariant(), oldest[..13], middle.TraceId, middle.IdempotencyKey![3..], "key-5",
+                "7-NAPS",
                 "99", "grü", "late", "ORDER", "of stock", "c3", "nothing like it",
             ];
             RunFilter[] filters =

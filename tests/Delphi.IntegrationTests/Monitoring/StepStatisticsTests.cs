@@ -82,7 +82,8 @@ public sealed class StepStatisticsTests
             pass => pass.ForEach(count => Enumerable.Range(0, count)).Then("each", (x, _) => Task.FromResult(x)).Map(all => all.Count - 2),
             until: left => left <= 0));
         var method = new Method<int, int>(async (_, flow) =>
-            await flow.StepAsync("plain", () => 1) + (await flow.ForEachAsync("ship", [1, 2, 3], item => flow.StepAsync("label", () => item))).Length);
+            await flow.StepAsync("plain", () => 1) + (await flow.ForEachAsync("ship", [1, 2, 3], item => flow.StepAsync("label", () => item)))
+                .Length);
         await using var engine = await Engine.StartAsync(graph, method);
         var (looped, called) = (await engine.StartRunAsync(graph, 6), await engine.StartRunAsync(method, 0));
         await Task.WhenAll(looped.ResultAsync(), called.ResultAsync());

@@ -65,7 +65,8 @@ internal static class BulkCommands
         operation.Eligible.Intersect(filter.Statuses ?? (filter.ErrorGroup is null ? operation.Eligible : RunErrors.UsualStatuses)).ToArray()
             is [_, ..] statuses ? filter with { Statuses = statuses } : null;
 
-    private sealed record Operation(string Name, string Did, RunStatus[] Eligible, Func<PageRequest, PostedForm, Guid[], Task<BulkResult>> ApplyAsync);
+    private sealed record Operation(
+        string Name, string Did, RunStatus[] Eligible, Func<PageRequest, PostedForm, Guid[], Task<BulkResult>> ApplyAsync);
 
     /// <summary>What has been done so far. It goes back and forth with the form.</summary>
     private sealed record Tally(long Total, long Done = 0, long Refused = 0, string? Refusal = null)

@@ -120,6 +120,11 @@ internal sealed partial class MethodInstance
             (completion, Mismatch) = (null, Contradictions.OfValue(entry.Key!, Redact(error.Message)));
         }
 
+        foreach (var store in (IsRewound ? entry.Stores : null) ?? [])
+        {
+            Outbox.Store(new(Work.NoNode, store.Kind, store.Item), store.Value, Position);
+        }
+
         call.EndedAt = Position;
         Calls.End(call);
         return completion;

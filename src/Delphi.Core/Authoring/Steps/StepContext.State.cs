@@ -7,10 +7,7 @@ namespace Delphi;
 public abstract partial class StepContext
 {
     private ConcurrentDictionary<string, string>? _published;
-    private ConcurrentDictionary<string, string?>? _attributes;
-
-    /// <summary>The attributes that it has set, or with null removed.</summary>
-    internal IReadOnlyDictionary<string, string?>? Attributes => _attributes;
+    private ConcurrentDictionary<string, RunAttribute>? _attributes;
 
     /// <summary>The JSON of each value that it has set, by name.</summary>
     internal IReadOnlyDictionary<string, string>? Published => _published;
@@ -25,11 +22,8 @@ public abstract partial class StepContext
     /// <summary>Sets an attribute, which the run can be found by, when the step completes. A failed attempt sets nothing.</summary>
     /// <param name="name">The attribute's name, such as <c>invoiceId</c>.</param>
     /// <param name="value">Its value. Null or blank removes it.</param>
-    public void SetAttribute(string name, string? value)
-    {
-        var attribute = RunAttribute.Checked(name, value, Serializer.Limits).Hiding(SensitiveValues());
-        LazyInitializer.EnsureInitialized(ref _attributes, () => new())[name] = attribute.Value;
-    }
+    public void SetAttribute(string name, string? value) =>
+        LazyInitializer.EnsureInitialized(ref _attributes, () => new())[name] = RunAttribute.Checked(name, value, Serializer.Limits);
 
     /// <summary>Reads what the run has published, or what this attempt has set.</summary>
     /// <typeparam name="T">The value's type.</typeparam>
@@ -38,6 +32,12 @@ public abstract partial class StepContext
         (_published?.GetValueOrDefault(state.Name) ?? NoteHeld(await LoadPublishedAsync(state.Name))) is { } json
             ? new(Serializer.ReadOwn<T>(json, state.Subject))
             : default;
+
+    /// <summary>The attributes that it has set. They are masked only now, since its output may be what makes a value sensitive.</summary>
+    internal RunAttribute[]? AttributesWith(string output) =>
+        _attributes is not null && SensitiveValues().Union(RedactionAnywhere.ValuesIn([output])).ToArray() is var sensitive
+            ? [.. _attributes.Values.Select(attribute => attribute.Hiding(sensitive))]
+            : null;
 
     private protected abstract Task<string?> LoadPublishedAsync(string name);
 }

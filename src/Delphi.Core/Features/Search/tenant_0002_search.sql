@@ -11,9 +11,14 @@ CREATE TABLE delphi.search_blocks (
   PRIMARY KEY (tenant, last_at, last_id)
 ) WITH (toast_tuple_target = 8160);
 
+CREATE FUNCTION delphi.tags_as_text(p_tags jsonb) RETURNS text LANGUAGE plpgsql IMMUTABLE STRICT AS $$
+BEGIN
+  RETURN (SELECT string_agg(tag, E'\t') FROM jsonb_array_elements_text(p_tags) tag);
+END $$;
+
 -- None of these ever changes, or holds a control character.
 CREATE FUNCTION delphi.search_line(p_id uuid, p_key text, p_tags jsonb) RETURNS text LANGUAGE sql STABLE AS $$
-  SELECT lower(concat_ws(E'\t', p_id, p_key, p_tags) COLLATE "default")
+  SELECT lower(concat_ws(E'\t', p_id, p_key, delphi.tags_as_text(p_tags)) COLLATE "default")
 $$;
 
 -- Every run that started before this time has been committed, or never will be. Null if a writer's age cannot be seen, as another role's
@@ -46,6 +51,12 @@ BEGIN
   END IF;
 
   SELECT b.last_at, b.last_id INTO v_at, v_id FROM delphi.search_blocks b WHERE b.tenant = p_tenant ORDER BY b.last_at DESC, b.last_id DESC LIMIT 1;
+  IF v_at > delphi.now() THEN
+    -- The clock has been set back, so new runs are starting among those that have their blocks.
+    DELETE FROM delphi.search_blocks b WHERE b.tenant = p_tenant AND b.last_at > delphi.now() - interval '1 hour';
+    RETURN true;
+  END IF;
+
   v_at := coalesce(v_at, '-infinity');
   v_id := coalesce(v_id, '00000000-0000-0000-0000-000000000000');
   IF NOT EXISTS (

@@ -92,6 +92,9 @@ internal sealed record JournalEntry
     /// <summary>Whether a retry gave the run another input.</summary>
     public bool HasNewInput { get; init; }
 
+    /// <summary>The state and attributes that a step set. A retry or a fork sets them again, in their place among the method's own.</summary>
+    public StepStore[]? Stores { get; init; }
+
     [JsonIgnore]
     public int Number { get; init; }
 
@@ -148,9 +151,14 @@ internal sealed record JournalEntry
         return entry with { Number = number, Value = end < 0 ? signal : stored[(end + 1)..] };
     }
 
+    public JournalEntry Storing(IReadOnlyDictionary<PayloadKey, string>? stores) =>
+        stores is null ? this : this with { Stores = [.. stores.Select(each => new StepStore(each.Key.Kind, each.Key.Item, each.Value))] };
+
     public string ToPayload() =>
         JsonSerializer.Serialize(this, JournalJson.Default.JournalEntry) is var line && Value is null ? line : $"{line}\n{Value}";
 }
+
+internal sealed record StepStore(PayloadKind Kind, long Item, string Value);
 
 [JsonSourceGenerationOptions(
     PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,

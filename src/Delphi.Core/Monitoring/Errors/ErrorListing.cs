@@ -17,8 +17,9 @@ public static class ErrorListing
         this DelphiClient client, RunFilter? filter = null, string? cursor = null, int limit = 50, CancellationToken cancellationToken = default)
     {
         var paging = new OffsetPaging(cursor, limit);
-        var query = new RunQuery(client, filter is { Statuses.Count: > 0 } ? filter : (filter ?? new()) with { Statuses = RunErrors.UsualStatuses });
-        var counts = filter?.Statuses?.Contains(RunStatus.Cancelled) == true ? "true" : $"NOT {RunErrors.IsCancelled}";
+        filter = filter is { Statuses.Count: > 0 } ? filter : (filter ?? new()) with { Statuses = RunErrors.UsualStatuses };
+        var query = new RunQuery(client, filter) { ReadsErrors = true };
+        var counts = filter.Statuses!.Contains(RunStatus.Cancelled) ? "true" : $"NOT {RunErrors.IsCancelled}";
 
         // Equal errors are gathered first, since finding a pattern is the dear part.
         var sql = $"""

@@ -12,8 +12,11 @@ public static class FleetListing
     // A tenant stays due in the wake index for as long as it is busy. So that says how long work has waited only if no drain is reporting.
     private const string Sql = """
         SELECT * FROM (
-          SELECT w.tenant, w.suspended, (w.failures > 0 OR t.problem IS NOT NULL) AND NOT w.suspended AS unreachable, t.problem, failed_runs,
-            failed_runs::float8 / greatest(failed_runs + t.completed, 1) AS rate, CASE WHEN failed_runs > 0 THEN t.last_failed_at END,
+          SELECT w.tenant, w.suspended,
+            ((w.failures > 0 AND (t.problem IS NULL AND t.reported_at > now - $2) IS NOT TRUE) OR t.problem_at > now - $2) IS TRUE
+              AND NOT w.suspended AS unreachable,
+            t.problem, failed_runs, CASE WHEN failed_runs > 0 THEN t.failure_rate ELSE 0 END AS rate,
+            CASE WHEN failed_runs > 0 THEN t.last_failed_at END,
             CASE WHEN w.suspended THEN 0 ELSE extract(epoch FROM greatest(
               CASE WHEN t.reported_at > now - $2 THEN t.reported_at ELSE now END - t.oldest_due_at,
               CASE WHEN w.wake_at <= now AND (t.reported_at > greatest(now - $2, w.wake_at)) IS NOT TRUE
@@ -23,7 +26,7 @@ public static class FleetListing
           FROM delphi.platform_now() now, delphi.wake_index w LEFT JOIN delphi.tenant_reports t USING (tenant), LATERAL (
             SELECT CASE WHEN t.last_failed_at > now - interval '24 hours' THEN t.failed ELSE 0 END AS failed_runs) own
           WHERE $1 = '' OR strpos(lower(w.tenant COLLATE "default"), lower($1)) > 0) standing
-        ORDER BY unreachable DESC, suspended, failed_runs * rate + stranded + floor(queue_age / 60) DESC, waiting DESC, tenant
+        ORDER BY unreachable DESC, suspended, failed_runs * rate + stranded + floor(queue_age / 60) DESC, failed_runs DESC, waiting DESC, tenant
         OFFSET $3 LIMIT $4
         """;
 

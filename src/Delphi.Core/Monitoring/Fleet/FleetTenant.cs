@@ -22,7 +22,7 @@ public sealed class FleetTenant
     /// <summary>The runs that failed in the day before the report, and have not been retried.</summary>
     public int FailedRuns { get; internal init; }
 
-    /// <summary>Their share, from 0 to 1, of themselves and of the runs started in that day that have completed.</summary>
+    /// <summary>The share of failures, from 0 to 1, among the newest 1,000 runs that completed or failed in that day.</summary>
     public double FailureRate { get; internal init; }
 
     /// <summary>When the last of them failed.</summary>

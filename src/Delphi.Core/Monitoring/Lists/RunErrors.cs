@@ -16,14 +16,15 @@ internal static class RunErrors
 
     /// <summary>The step, the first line of the error, and the time, for the run <c>r</c>. There is no row if nothing is wrong.</summary>
     public static string OfRun { get; } = $"""
-        SELECT {StepNames.Of("e.step", StepNames.IsMethod)} AS step, left(split_part(e.error, E'\n', 1), {LongestError}) AS error, e.at
+        SELECT {StepNames.Of("e.step", StepNames.IsMethod)} AS step, e.at,
+          regexp_replace(split_part(e.error, E'\n', 1), '^(?:Item [0-9]+: )+', '') AS error
         FROM (({OwnError}) UNION ALL ({StepBeingRetried}) LIMIT 1) e
         """;
 
-    // The engine words a step's failure as "Step 'name' failed: error", and an item's error as "Item 3: error".
+    // The engine words a step's failure as "Step 'name' failed: error". An item's error gets "Item 3: " only once it fails the run.
     private static string OwnError => """
         SELECT CASE WHEN cut > 0 THEN substr(error, 7, cut - 7) END AS step,
-          CASE WHEN cut > 0 THEN regexp_replace(substr(error, cut + 10), '^Item [0-9]+: ', '') ELSE error END AS error,
+          CASE WHEN cut > 0 THEN substr(error, cut + 10) ELSE error END AS error,
           coalesce(r.ended_at, (SELECT h.at FROM delphi.history h WHERE h.run_id = r.id ORDER BY h.sequence DESC LIMIT 1)) AS at
         FROM (SELECT r.state::json ->> 'error' WHERE r.status IN ('STOPPING', 'ROLLING_BACK', 'FAILED', 'CANCELLED') OFFSET 0) own (error),
           LATERAL (SELECT CASE WHEN starts_with(error, E'Step \'') THEN strpos(substr(error, 7), E'\' failed: ') END AS found) search,
@@ -34,26 +35,31 @@ internal static class RunErrors
     // A piece of work counts its attempts as they begin.
     private static string StepBeingRetried => $"""
         SELECT retried.step, latest.* FROM (
-          SELECT coalesce((work.value ->> 'item')::integer, 0) AS item, coalesce(work.value -> 'call' ->> 'key', (
-              SELECT d.snapshot::json -> 'nodes' -> coalesce((work.value ->> 'node')::integer, 0) ->> 'name'
+          SELECT coalesce(work.item, 0) AS item, coalesce(work.call ->> 'key', (
+              SELECT d.snapshot::json -> 'nodes' -> coalesce(work.node, 0) ->> 'name'
               FROM delphi.definitions d WHERE d.tenant = r.tenant AND d.id = r.definition)) AS step
-          FROM (SELECT r.state::json -> 'work' WHERE r.ended_at IS NULL AND strpos(r.state, '"attempt":') > 0 OFFSET 0) state (list),
-            json_array_elements(list) work
-          WHERE coalesce((work.value ->> 'kind')::integer, 0) < {(int)WorkKind.Sleep} AND (work.value ->> 'attempt')::integer > (work.value -> 'lease' IS NOT NULL)::integer
+          FROM (
+              SELECT r.state::json -> 'work'
+              WHERE r.ended_at IS NULL AND strpos(r.state, '"attempt":') + strpos(r.state, '"childRetries":') > 0 OFFSET 0) state (list),
+            json_to_recordset(list) work (kind integer, node integer, item integer, attempt integer, lease bigint, "childRetries" integer, call json)
+          WHERE coalesce(work.kind, 0) < {(int)WorkKind.Sleep} AND (work.attempt > (work.lease IS NOT NULL)::integer OR work."childRetries" > 0)
           OFFSET 0) retried,
         LATERAL (
           SELECT entry.value ->> 'detail', h.at FROM (
-            SELECT * FROM delphi.history WHERE run_id = r.id AND strpos(entries, '"step_retrying"') > 0 ORDER BY sequence DESC OFFSET 0) h,
+            SELECT * FROM delphi.history WHERE run_id = r.id AND strpos(entries, '_retrying"') > 0 ORDER BY sequence DESC OFFSET 0) h,
             json_array_elements(h.entries::json) entry
-          WHERE entry.value ->> 'type' = 'step_retrying' AND entry.value ->> 'step' = retried.step AND coalesce((entry.value ->> 'item')::integer, retried.item) = retried.item
+          WHERE entry.value ->> 'type' IN ('step_retrying', 'child_retrying') AND entry.value ->> 'step' = retried.step
+            AND coalesce((entry.value ->> 'item')::integer, retried.item) = retried.item
           LIMIT 1) latest
         """;
 
     /// <summary>An error with <c>#</c> for each UUID, e-mail address and word with a digit, and one for a date or a decimal.</summary>
+    /// <remarks>Only ASCII makes up such a word, or a script without spaces would lose whole sentences.</remarks>
     public static string Pattern(string error) => $$"""
-        regexp_replace(
-          regexp_replace({{error}}, '[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}|[\w.+-]+@[\w-]+(?:\.[\w-]+)+|\w*[0-9]\w*', '#', 'g'),
-          '#(?:[-.,:/+]#)+', '#', 'g')
+        left(regexp_replace(
+          regexp_replace(
+            {{error}} COLLATE "C", '[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}|[\w.+-]+@[\w-]+(?:\.[\w-]+)+|\w*[0-9]\w*', '#', 'g'),
+          '#(?:[-.,:/+]#)+', '#', 'g'), {{LongestError}})
         """;
 
     public static string GroupId(string workflow, string step, string pattern) =>

@@ -23,7 +23,8 @@ public static class RunListing
             query.After(last);
         }
 
-        var sql = $"SELECT {SummaryRow.Columns} FROM delphi.runs r WHERE r.id = ANY (ARRAY({query.NewestIds(paging.RowsToRead)})) {RunScope.NewestFirst}";
+        var sql =
+            $"SELECT {SummaryRow.Columns} FROM delphi.runs r WHERE r.id = ANY (ARRAY({query.NewestIds(paging.RowsToRead)})) {RunScope.NewestFirst}";
         var rows = await query.RunAsync(sql, row => new RunSummary(SummaryRow.Read(row)), cancellationToken);
         return paging.PageOf(rows, run => (run.CreatedAt, run.RunId));
     }

@@ -52,6 +52,9 @@ internal sealed class RunQuery
         }
     }
 
+    /// <summary>Whether the runs' errors are to be read anyway, so that a search can look at those of steps that are being retried.</summary>
+    public bool ReadsErrors { get => field || _filter.ErrorGroup is not null; init; }
+
     public string Parameter(object value) => _call.Parameter(value);
 
     public void After((DateTime CreatedAt, Guid Id) last)
@@ -71,7 +74,7 @@ internal sealed class RunQuery
     public async Task<List<T>> RunAsync<T>(string sql, Func<Row, T> map, CancellationToken cancellation)
     {
         var store = (await _client.TenantAsync(cancellation)).Store;
-        await (_filter.Search is null ? Task.CompletedTask : SearchIndex.CatchUpAsync(store, cancellation));
+        await (_filter.Search is null || ReadsErrors ? Task.CompletedTask : SearchIndex.CatchUpAsync(store, cancellation));
         return await store.Database.QueryAsync(sql, _call.Values, map, cancellation);
     }
 
@@ -152,6 +155,7 @@ internal sealed class RunQuery
         return _filter switch
         {
             { OnlyStranded: true } => Scope(limit, hasTags, search?.Matches).ByIds(SummaryRow.StrandedIds),
+            _ when search is not null && ReadsErrors => Scope(limit, hasTags, search.MatchesWithRetries).ByStatus(),
             _ when search is not null => search.Rows(Scope(limit, hasTags)),
             { Attributes.Count: > 0 } => Scope(limit, hasTags).ByAttribute(RarestOf([.. _filter.Attributes.Values.Select(RunAttribute.HashOf)])),
             _ when tags is not null => Tagged(Scope(limit), tags),

@@ -30,17 +30,16 @@ internal sealed record RunScope(string Workflows, string Statuses, string Order,
         """;
 
     /// <summary>The ids may repeat.</summary>
-    public string ByIds(string ids, string condition = "true") =>
-        Among($"(SELECT * FROM delphi.runs WHERE id = ANY (ARRAY({ids})) OFFSET 0)", condition);
+    public string ByIds(string ids) => Among($"(SELECT * FROM delphi.runs WHERE id = ANY (ARRAY({ids})) OFFSET 0)");
 
-    public string Among(string runs, string condition = "true") => $"SELECT r.id, r.created_at FROM {runs} r WHERE {All} AND {condition} {Newest}";
+    public string Among(string runs) => $"SELECT r.id, r.created_at FROM {runs} r WHERE {All} {Newest}";
 
     /// <summary>A run may have the value under several names.</summary>
-    public string ByAttribute(string hash, string condition = "true") => $"""
+    public string ByAttribute(string hash) => $"""
         SELECT r.* FROM (
           SELECT DISTINCT r.created_at, r.id FROM (SELECT run_id AS id, created_at FROM delphi.attributes WHERE tenant = $1 AND hash = {hash}) r
           WHERE {Order} {NewestFirst} OFFSET 0) valued,
-        LATERAL (SELECT r.id, r.created_at FROM (SELECT * FROM delphi.runs WHERE id = valued.id OFFSET 0) r WHERE {All} AND {condition} OFFSET 0) r
+        LATERAL (SELECT r.id, r.created_at FROM (SELECT * FROM delphi.runs WHERE id = valued.id OFFSET 0) r WHERE {All} OFFSET 0) r
         {Limit}
         """;
 }

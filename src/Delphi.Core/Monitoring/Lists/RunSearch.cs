@@ -1,9 +1,12 @@
+using Delphi.Model.Payloads;
 using Delphi.Model.State;
 using Delphi.Store.Sql;
 
 namespace Delphi.Monitoring.Lists;
 
-/// <summary>SQL that finds the runs <c>r</c> of the tenant <c>$1</c> by a piece of text. It never looks at payloads, which may be sensitive.</summary>
+/// <summary>
+/// SQL that finds the runs <c>r</c> of the tenant <c>$1</c> by a piece of text. It never looks at payloads, which may be sensitive.
+/// </summary>
 internal sealed class RunSearch(string text, SqlCall call)
 {
     /// <summary>The runs in these statuses have an error, which can change, and so is not in the search index.</summary>
@@ -13,11 +16,16 @@ internal sealed class RunSearch(string text, SqlCall call)
 
     private readonly string _part = $"lower({call.Parameter(text)}::text)";
     private readonly string _trace = call.Parameter(Guid.TryParse(text, out var id) ? id : Guid.Empty);
+    private readonly string _key = call.Parameter(StorableText.Hash(text));
     private readonly string _attribute = call.Parameter(RunAttribute.HashOf(text));
 
     /// <summary>Whether the run matches in any way.</summary>
     public string Matches =>
         $"({HasPart} OR {_trace} IN (r.id, r.trace) OR {_attribute} IN (SELECT a.hash FROM delphi.attributes a WHERE a.run_id = r.id))";
+
+    /// <summary>The same, or by the error of a step that it is retrying. Only its history has that, so this is dear.</summary>
+    public string MatchesWithRetries =>
+        $"""({Matches} OR EXISTS (SELECT FROM ({RunErrors.OfRun}) e WHERE strpos(lower(e.error COLLATE "default"), {_part}) > 0))""";
 
     private string HasPart => $"""
         ({NameHasPart("r.workflow")} OR strpos(delphi.search_line(r.id, r.idempotency_key, r.tags), {_part}) > 0
@@ -31,18 +39,21 @@ internal sealed class RunSearch(string text, SqlCall call)
         var isIndexed = $"s <> ALL ({WithErrors}) AND NOT {NameHasPart("w")}";
         var inStretch = $"(r.created_at, r.id) >= (b.first_at, b.first_id) AND (r.created_at, r.id) <= (b.last_at, b.last_id) AND {HasPart}";
         var afterIndex = $"(r.created_at, r.id) > (coalesce(b.last_at, '-infinity'), coalesce(b.last_id, {NoId})) AND {HasPart}";
+        var blocks = Blocks($"{scope.MayHoldRuns} AND strpos(lines, {_part}) > 0");
+
+        // A whole id or key is found without the search index, and so even in runs that were copied in behind it.
+        var exact = $"""
+            SELECT {_trace} UNION ALL SELECT id FROM delphi.runs WHERE trace = {_trace}
+            UNION ALL SELECT run_id FROM delphi.start_keys WHERE tenant = $1 AND key_hash = {_key}
+            """;
         return $"""
-            {scope.ByStatus(HasPart, pairs: $"NOT ({isIndexed})")}
-            UNION ALL
-            SELECT r.* FROM (SELECT) one LEFT JOIN (SELECT last_at, last_id FROM {Blocks()} LIMIT 1) b ON true,
-              LATERAL ({scope.ByStatus(afterIndex, isIndexed)}) r
-            UNION ALL
-            (SELECT r.* FROM (SELECT first_at, first_id, last_at, last_id FROM {Blocks($"{scope.MayHoldRuns} AND strpos(lines, {_part}) > 0")} OFFSET 0) b,
+            ({scope.ByStatus(HasPart, pairs: $"NOT ({isIndexed})")})
+            UNION (SELECT r.* FROM (SELECT) one LEFT JOIN (SELECT last_at, last_id FROM {Blocks()} LIMIT 1) b ON true,
+              LATERAL ({scope.ByStatus(afterIndex, isIndexed)}) r)
+            UNION (SELECT r.* FROM (SELECT first_at, first_id, last_at, last_id FROM {blocks} OFFSET 0) b,
               LATERAL ({scope.ByStatus(inStretch, isIndexed)} {scope.Newest}) r {scope.Limit})
-            UNION ALL
-            ({scope.ByIds($"SELECT {_trace} UNION ALL SELECT id FROM delphi.runs WHERE trace = {_trace}", $"NOT {HasPart}")})
-            UNION ALL
-            ({scope.ByAttribute(_attribute, $"NOT {HasPart} AND {_trace} NOT IN (r.id, coalesce(r.trace, r.id))")})
+            UNION ({scope.ByIds(exact)})
+            UNION ({scope.ByAttribute(_attribute)})
             """;
     }
 

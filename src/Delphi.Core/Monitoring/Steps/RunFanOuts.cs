@@ -13,10 +13,10 @@ public static class RunFanOuts
 
     // A long method may have no fan-out, and is then spared the parsing of its history.
     private static readonly string Sql = $"""
-        SELECT {StepNames.IsMethod}, s.step, s.item, s.last_sequence, s.fanned_out, s.ending,
-          extract(epoch FROM coalesce(s.ended_at, r.ended_at, delphi.now()) - s.began_at)::float8, s.retries, s.error, s.child
+        SELECT {StepNames.IsMethod}, s.step, s.item, s.sequence, s.fanned_out, s.ending,
+          extract(epoch FROM coalesce(s.ended_at, delphi.now()) - s.began_at)::float8, s.retries, s.error, s.child
         FROM delphi.runs r LEFT JOIN LATERAL ({StepSpans.In($"""
-            SELECT * FROM delphi.history WHERE run_id = r.id AND (NOT {StepNames.IsMethod} OR strpos(entries, ']:') > 0)
+            SELECT * FROM delphi.history WHERE run_id = r.id AND (NOT {StepNames.IsMethod} OR strpos(entries, ']:') + strpos(entries, '"run_') > 0)
             """)}) s ON true
         WHERE r.tenant = $1 AND r.id = $2 ORDER BY s.sequence, s.item
         """;
@@ -35,12 +35,12 @@ public static class RunFanOuts
 
     private static FanOutDetails? Summarise(IGrouping<string, Span> spans)
     {
-        // A graph's loop, or a retry, may reach a fan-out again. Only what came after it last completed counts.
+        // A loop or a retry may make the list anew. Items begin in order, so an older one stands only if the new have passed it by.
         var spread = spans.LastOrDefault(span => span.Total is not null);
-        var since = spans.TakeWhile(span => span != spread)
-            .LastOrDefault(span => span is { IsItem: false, Item.Status: StepStatus.Completed })?.LastSequence ?? 0;
-        var items = spans.Where(span => span.IsItem && span.LastSequence > since).Select(span => span.Item)
-            .Reverse().DistinctBy(item => item.Name).Reverse().ToList();
+        var isDone = spans.LastOrDefault(span => !span.IsItem)?.Item.Status == StepStatus.Completed;
+        var reached = isDone ? spread?.Total : spans.Where(span => span.Sequence > spread?.Sequence).Max(span => span.Index);
+        var items = spans.Where(span => span.IsItem && (spread is null || span.Sequence > spread.Sequence || span.Index < reached))
+            .Select(span => span.Item).Reverse().DistinctBy(item => item.Name).Reverse().ToList();
         return spread is null && items.Count == 0 ? null : new()
         {
             Step = spans.Key,
@@ -53,14 +53,14 @@ public static class RunFanOuts
         };
     }
 
-    private sealed record Span(string FanOut, bool IsItem, int LastSequence, int? Total, FanOutItem Item)
+    private sealed record Span(string FanOut, bool IsItem, int? Index, int Sequence, int? Total, FanOutItem Item)
     {
         public static Span Read(Row row)
         {
             var (step, index) = (row.GetString(1), row.GetFieldValue<int?>(2));
             var scope = row.GetBoolean(0) ? step.IndexOf('[', StringComparison.Ordinal) : -1;
             var total = row.GetOrNull<string>(4) is { } detail ? int.Parse(detail.Split(' ')[0], CultureInfo.InvariantCulture) : (int?)null;
-            return new(scope < 0 ? step : step[..scope], scope >= 0 || index is not null, row.GetInt32(3), total, new()
+            return new(scope < 0 ? step : step[..scope], scope >= 0 || index is not null, index, row.GetInt32(3), total, new()
             {
                 Name = index is null ? step : FormattableString.Invariant($"{step}[{index}]"),
                 Status = row.GetOrNull<string>(5) is { } ending

@@ -53,9 +53,11 @@ internal sealed class AttemptContext : StepContext, IAsyncDisposable
     /// <summary>The method whose step this is. The step's code can reach all that the method has been given.</summary>
     public MethodInstance? Method { get; set; }
 
-    /// <summary>What the step has published, as it is stored.</summary>
-    public Dictionary<PayloadKey, string>? Stores => StepStores.Of(
-        Published?.Select(each => new PublishedValue(each.Key, each.Value)), Attributes?.Select(each => new RunAttribute(each.Key, each.Value)));
+    /// <summary>The step's completion, with what it has published and set.</summary>
+    public Outcome.Completed Completion(string output, string? input = null) => new(output, input)
+    {
+        Stores = StepStores.Of(Published?.Select(each => new PublishedValue(each.Key, each.Value)), AttributesWith(output)),
+    };
 
     public override string TenantId => Store.Tenant;
 

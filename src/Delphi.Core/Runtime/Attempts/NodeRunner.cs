@@ -143,7 +143,7 @@ internal sealed class NodeRunner(WorkflowCatalog catalog, PayloadSerializer seri
             : await interceptors.RunAsync(context.Current.Claim.Run.Definition.Workflow, code, input, context);
         StepDeferredException.ThrowIfAsked(context);
         context.IsConvertingValue = true;
-        var completed = new Outcome.Completed(WriteOutput(context, code, output), forRollback) { Stores = context.Stores };
+        var completed = context.Completion(WriteOutput(context, code, output), forRollback);
         context.IsConvertingValue = false;
         return IsRequestHandler(context) ? Reply(context, completed, new(completed.Output, IsRefusal: false)) : completed;
     }
@@ -176,7 +176,7 @@ internal sealed class NodeRunner(WorkflowCatalog catalog, PayloadSerializer seri
         var output = serializer.ReadOwn(undo.GetProperty("output").GetRawText(), code.Output, $"The output of '{context.StepName}'");
         await interceptors.RollBackAsync(context.Current.Claim.Run.Definition.Workflow, code, input, output, context);
         StepDeferredException.ThrowIfAsked(context);
-        return new Outcome.Completed("null") { Stores = context.Stores };
+        return context.Completion("null");
     }
 
     private async Task<Outcome> TakeSignalAsync(AttemptContext context, NodeCode code, string json)

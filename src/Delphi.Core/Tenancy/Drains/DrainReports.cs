@@ -9,8 +9,7 @@ namespace Delphi.Tenancy.Drains;
 /// <summary>What a drain saw as it left.</summary>
 /// <param name="Due">When the tenant is next due, for work that the drain has the code for.</param>
 /// <param name="IsSynced">Whether the tenant has this process's declared schedules.</param>
-/// <param name="Standing">What operators are shown.</param>
-internal sealed record DrainReport(NextDue Due, bool IsSynced, TenantStanding Standing)
+internal sealed record DrainReport(NextDue Due, bool IsSynced)
 {
     /// <summary>How long it is until the next firing, or retry of an event, that is not yet due, whatever code it needs.</summary>
     public TimeSpan? AnyCron { get; init; }
@@ -65,10 +64,7 @@ internal sealed class DrainReports(
             new[] { report.StrandedWork },
         ];
         object[] common = [declarations.Application, declarations.Hash, code.Hash];
-
-        // The standing goes first: it may wait for a row, and no row of the index may be held meanwhile.
-        await _writes.RunAsync(
-            [report.Standing.Write(tenant), Statement.ForTenant(tenant, Report, own, common, onRow: null)], CancellationToken.None);
+        await _writes.RunAsync([Statement.ForTenant(tenant, Report, own, common, onRow: null)], CancellationToken.None);
 
         var needs = new[] { report.Due.Wake, report.Due.Timeouts, report.Due.Cron, report.AnyCron }.Select(policy.For).OfType<AlarmNeed>();
         await alarms.SetAsync(needs.Aggregate((AlarmNeed?)null, (all, need) => need.And(all)), AlarmPatience);

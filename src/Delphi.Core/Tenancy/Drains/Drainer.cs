@@ -177,6 +177,7 @@ internal sealed class Drainer(
             if (result == "drained" || attempts > 0)
             {
                 await reporter.ReportAsync(tenant, worker.MissingCode, leftIdle: result == "drained");
+                await standing.ReportAsync(tenant);
             }
 
             if (tenant.Store.Shared.Activity.Workers == 0)

@@ -57,19 +57,16 @@ internal sealed class Epochs(IEnumerable<IMaintenanceTask> tasks, IDeclarations 
                     .. looks.SelectMany(look => look.Reads),
                     Statement.Query("SELECT delphi.now()", [], row => now = row.GetDateTime(0)),
                     Statement.Command("COMMIT"),
-
-                    // Writers need not wait for this.
-                    .. looks.Select(look => look.Standing),
                 ]));
                 return looks.ConvertAll(look => look.ReportAt(now));
             },
             DrainReport.Deadline(database.Clock));
 
-    private TenantLook Look(TenantStore store, long[] missingCode)
+    private (Statement End, Statement[] Reads, Func<DateTime, DrainReport?> ReportAt) Look(TenantStore store, long[] missingCode)
     {
         var tenant = store.Tenant;
         var (hasEnded, isSynced, pending) = (false, false, default(PendingMaintenance));
-        var (lanes, maintenanceDue, standing) = (Array.Empty<DateTime?>(), (DateTime?)null, (TenantStanding?)null);
+        var (lanes, maintenanceDue) = (Array.Empty<DateTime?>(), (DateTime?)null);
         Statement[] reads =
         [
             QueueTable.NextDue(tenant, LaneTracker.FullScan(missingCode), result =>
@@ -82,13 +79,13 @@ internal sealed class Epochs(IEnumerable<IMaintenanceTask> tasks, IDeclarations 
                 pending = new(row.GetInt64(0), row.GetFieldValue<DateTime?>(1), row.GetFieldValue<DateTime?>(2))),
             declarations.AreSynced(tenant, answer => isSynced = answer),
         ];
-        return new(EpochTable.End(tenant, () => hasEnded = true), reads, TenantStanding.Read(tenant, read => standing = read), ReportAt);
+        return (EpochTable.End(tenant, () => hasEnded = true), reads, ReportAt);
 
         DrainReport? ReportAt(DateTime now)
         {
             var wake = lanes.Where((_, lane) => (Lane)lane != Lane.Timeouts).Min();
             var due = new NextDue(wake - now, lanes[(int)Lane.Timeouts] - now, maintenanceDue - now) { LeavesStranded = missingCode.Length > 0 };
-            return !hasEnded ? null : new DrainReport(due, isSynced, standing!)
+            return !hasEnded ? null : new DrainReport(due, isSynced)
             {
                 AnyCron = pending.NextAt - now,
                 Overdue = now - pending.OverdueSince,
@@ -96,8 +93,6 @@ internal sealed class Epochs(IEnumerable<IMaintenanceTask> tasks, IDeclarations 
             };
         }
     }
-
-    private sealed record TenantLook(Statement End, Statement[] Reads, Statement Standing, Func<DateTime, DrainReport?> ReportAt);
 
     private readonly record struct PendingMaintenance(long Overdue, DateTime? OverdueSince, DateTime? NextAt);
 }

@@ -2,13 +2,16 @@
 CREATE TABLE delphi.tenant_reports (
   tenant text COLLATE "C" PRIMARY KEY,
   reported_at timestamptz,
+  -- By the clock of the tenant's server, which puts two reports in order.
+  read_at timestamptz,
   last_failed_at timestamptz,
   -- When the longest waiting of the work that was ready came due.
   oldest_due_at timestamptz,
-  failed integer NOT NULL DEFAULT 0,
-  completed integer NOT NULL DEFAULT 0,
-  stranded integer NOT NULL DEFAULT 0,
-  waiting integer NOT NULL DEFAULT 0,
-  -- Why its database could not be used, if that is so since the report.
-  problem text
+  failure_rate float8,
+  failed integer,
+  stranded integer,
+  waiting integer,
+  -- Why its database could not be used, if that has been so since the report.
+  problem text,
+  problem_at timestamptz
 ) WITH (fillfactor = 70);

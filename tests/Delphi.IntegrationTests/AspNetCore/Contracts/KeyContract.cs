@@ -15,7 +15,8 @@ public abstract partial class KeyContract(ApiFixture fixture)
     [GeneratedRegex(@"\{\w+\}")]
     private static partial Regex Parameter { get; }
 
-    [GeneratedRegex(@"^(\w+ /tenants(/acme(/(suspend|resume|health|keys.*|runs/purge))?)?|POST /tenants/acme/workers|POST /dispatch/worker|GET /fleet)$")]
+    [GeneratedRegex(
+        @"^(\w+ /tenants(/acme(/(suspend|resume|health|keys.*|runs/purge))?)?|POST /tenants/acme/workers|POST /dispatch/worker|GET /fleet)$")]
     private static partial Regex ForAdministrators { get; }
 
     [GeneratedRegex("/tenants/acme/(worker/|webhooks/|follow$)")]

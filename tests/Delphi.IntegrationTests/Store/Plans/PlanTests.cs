@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using Delphi.Features.Search;
+using Delphi.Tenancy.Drains;
 
 namespace Delphi.IntegrationTests.Store.Plans;
 
@@ -17,6 +18,7 @@ public sealed class PlanTests(TableSeeder seeder) : IClassFixture<TableSeeder>
         ("search_line", SearchIndex.MostRuns), // A search reads every run that has an error, and those that are not indexed yet.
         ("(v_at, v_id)", SearchIndex.MostRuns), // Indexing them.
         ("cardinality(tagged)", 10 * (Workload.Page + 1)), // A tag is first looked for among the newest.
+        ("least(v_from, v_started)", TenantStanding.MaxCount),
         ("'WAITING_HUMAN'", Overviews.MaxNeedingAttention),
         ("(waited, under)", Overviews.MaxInBand),
     ];

@@ -157,7 +157,7 @@ public sealed class WakeRaceTests : IAsyncLifetime
         var reports = _drainer.Engine.Services.GetRequiredService<DrainReports>();
         foreach (var stale in (long[])[version - 1, version])
         {
-            await reports.WriteAsync("acme", stale, new(new(null, null, null), IsSynced: true, new(0, 0, 0, 0, null, null)));
+            await reports.WriteAsync("acme", stale, new(new(null, null, null), IsSynced: true));
         }
 
         await AssertFoundByTimerAsync(run);

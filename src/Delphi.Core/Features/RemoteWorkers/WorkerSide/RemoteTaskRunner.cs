@@ -89,7 +89,8 @@ internal sealed class RemoteTaskRunner(
             result = result with
             {
                 State = context.Published?.ToDictionary(each => each.Key, each => PayloadSerializer.Parse(each.Value)),
-                Attributes = context.Attributes?.ToDictionary(),
+                Attributes = context.AttributesWith(result.Output.ValueKind == JsonValueKind.Undefined ? "null" : result.Output.GetRawText())
+                    ?.ToDictionary(attribute => attribute.Name, attribute => attribute.Value),
             };
             StepDeferredException.ThrowIfAsked(context);
         }

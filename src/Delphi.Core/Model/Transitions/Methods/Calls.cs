@@ -50,7 +50,8 @@ internal static class Calls
     {
         var method = run.State.Method!;
         var wasUpToDate = method.Seen == method.Length && !run.State.Work.Exists(work => work.Kind == WorkKind.Turn);
-        Append(run, JournalEntry.Of(step, EntryKind.Completed, (wasUpToDate ? completed.At : null) ?? run.Now, completed.Output));
+        Append(run, JournalEntry.Of(step, EntryKind.Completed, (wasUpToDate ? completed.At : null) ?? run.Now, completed.Output)
+            .Storing(completed.Stores));
         method.MayUndo |= step.Call!.Spec.HasRollback;
         if (completed.Next is { } turn && wasUpToDate && turn.UpTo == method.Length && !Ending.HasGivenUpOn(run, step))
         {

@@ -104,7 +104,7 @@ internal sealed class MethodRunner(MethodCache cache, MethodLoader loader, Known
                 return completed;
             }
 
-            cached.Add(JournalEntry.Of(attempt.Work, EntryKind.Completed, at, completed.Output, number));
+            cached.Add(JournalEntry.Of(attempt.Work, EntryKind.Completed, at, completed.Output, number).Storing(completed.Stores));
             var next = Keep(cached, context, TurnTaker.Continue(method, state, number, attempt.Work));
             return completed with { At = at, Next = method.Outbox.MayRepeatReplies ? null : next as Outcome.Turn };
         })!;
