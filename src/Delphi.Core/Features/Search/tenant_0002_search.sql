@@ -23,12 +23,12 @@ $$;
 
 -- Every run that started before this time has been committed, or never will be. Null if a writer's age cannot be seen, as another role's
 -- cannot. Release 1's callers hold only the lock on the table. The margin is for the moment between a statement's time and its lock.
-CREATE FUNCTION delphi.starts_settled_before() RETURNS timestamptz LANGUAGE plpgsql SET enable_seqscan = on SET enable_hashjoin = on AS $$
+CREATE FUNCTION delphi.starts_settled_before() RETURNS timestamptz LANGUAGE plpgsql SET enable_hashjoin = on AS $$
 BEGIN
   PERFORM pg_stat_clear_snapshot();
   RETURN (
     SELECT delphi.now() - interval '5 seconds' - greatest(max(statement_timestamp() - a.xact_start), interval '0')
-    FROM pg_locks l LEFT JOIN pg_stat_activity a USING (pid)
+    FROM pg_locks l LEFT JOIN pg_stat_get_activity(NULL) a USING (pid)
     WHERE l.database = (SELECT oid FROM pg_database WHERE datname = current_database()) AND a.state IS DISTINCT FROM 'idle'
       AND (l.locktype = 'advisory' AND l.objsubid = 2 AND l.classid IN ({AdvisoryLocks.Transition}, {AdvisoryLocks.JoinedStart})
         OR l.relation = 'delphi.runs'::regclass AND l.mode = 'RowExclusiveLock')
