@@ -11,6 +11,8 @@ namespace Delphi.IntegrationTests.AspNetCore.Links;
 
 public sealed class LinkHostingTests
 {
+    private static readonly ActivityTraceId Trace = ActivityTraceId.CreateRandom();
+
     [Fact]
     public async Task A_link_made_in_code_works_in_a_later_process_without_that_code_and_hides_sensitive_fields()
     {
@@ -100,7 +102,9 @@ public sealed class LinkHostingTests
         using var listener = new ActivityListener
         {
             ShouldListenTo = source => source.Name is "Npgsql" or "Delphi" or "Microsoft.AspNetCore",
-            Sample = (ref _) => ActivitySamplingResult.AllData,
+
+            // A listener hears the whole process, and a span would give other tests' runs another trace.
+            Sample = (ref options) => options.Parent.TraceId == Trace ? ActivitySamplingResult.AllData : default,
             ActivityStopped = span => spans.Enqueue($"{span.DisplayName} {string.Join(' ', span.TagObjects)}"),
         };
         await using var proxy = await TcpProxy.StartAsync(await TestPostgres.CreateDatabaseAsync());
@@ -125,5 +129,6 @@ public sealed class LinkHostingTests
         Assert.DoesNotContain(link[^48..], string.Concat(api.Logs.Lines.Concat(spans)));
     }
 
-    private static Task<Reply> FollowAsync(ApiHost instance, string link) => instance.SendAsync(new(HttpMethod.Get, new Uri(link).PathAndQuery));
+    private static Task<Reply> FollowAsync(ApiHost instance, string link) =>
+        instance.SendAsync(new(HttpMethod.Get, new Uri(link).PathAndQuery), ("traceparent", $"00-{Trace}-00f067aa0ba902b7-01"));
 }
