@@ -6,10 +6,12 @@ namespace Delphi.AspNetCore.Links;
 
 internal static class LinkRoutes
 {
+    private const string Links = RunRoutes.Run + "/links";
+
     public static void Map(ApiRoutes api)
     {
         var adminKey = api.Services.Settings().AdminKey;
-        api.Map(HttpMethods.Post, RunRoutes.Run + "/links", AccessLevel.Read, call => CreateAsync(call, adminKey))
+        api.Map(HttpMethods.Post, Links, AccessLevel.Read, call => CreateAsync(call, adminKey))
             .Does("CreateLink", "Make a link, at which a browser follows the run's events or one stream without a key")
             .Takes<NewLink>().Gives<CreatedLink>();
         api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/follow", AccessLevel.Signature, new LinkFollower(api).ServeAsync)
@@ -27,14 +29,10 @@ internal static class LinkRoutes
             new(caller.KeyId, caller.HasAdminKey ? adminKey : null, caller.ExpiresAt - call.Client.Clock.GetUtcNow()),
             call.Aborted);
         var request = call.Context.Request;
-        var path = PrefixOf(request) + link.Path;
+        var path = request.PathAbove($"/api{Links}".AsSpan().Count('/')) + link.Path;
         call.Context.Response.Headers.CacheControl = "no-store";
         await call.ReplyAsync(new CreatedLink(OriginOf(request) + path, path, link.ExpiresAt));
     }
-
-    // Whatever precedes /api/tenants/T/runs/ID/links, such as a group's prefix.
-    private static string PrefixOf(HttpRequest request) =>
-        string.Join('/', (request.PathBase + request.Path).ToUriComponent().TrimEnd('/').Split('/')[..^6]);
 
     // The Functions host is a proxy too. A caller who forges these headers misleads only itself.
     private static string OriginOf(HttpRequest request)

@@ -56,7 +56,7 @@ internal static class ListingRoutes
     private static RunStatus ReadStatus(string text) => Statuses.ParseRun(text.ToUpperInvariant())
         ?? throw new DelphiValidationException(
             $"There is no status '{StorableText.Clean(text, 100)}'. " +
-            $"Use {string.Join(", ", Enum.GetValues<RunStatus>().Select(s => s.Spelling()))}.");
+            $"Use {string.Join(", ", Statuses.RunNames)}.");
 
     // A time without its offset would be read in the server's zone. A plus sign that was not encoded arrives as a space.
     private static DateTimeOffset? ReadTime(QueryReader query, string name) =>

@@ -6,16 +6,12 @@ namespace Delphi.AspNetCore.OpenApi;
 
 internal static class OpenApiRoutes
 {
-    private const string Path = "/openapi.json";
-
     public static void Map(ApiRoutes api)
     {
         var client = api.Services.GetRequiredService<DelphiClient>();
-        api.Map(HttpMethods.Get, Path, AccessLevel.Describe, call =>
-        {
-            var root = (call.Context.Request.PathBase + call.Context.Request.Path).ToUriComponent().TrimEnd('/')[..^Path.Length];
-            return call.ReplyAsync(new ApiDescription().Build(root, api.Mapped, client));
-        }).Does("GetOpenApiDocument", "Read this document").Gives<JsonElement>();
+        api.Map(HttpMethods.Get, "/openapi.json", AccessLevel.Describe, call =>
+            call.ReplyAsync(new ApiDescription().Build(call.Context.Request.PathAbove(segments: 1), api.Mapped, client)))
+            .Does("GetOpenApiDocument", "Read this document").Gives<JsonElement>();
         api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/workflows", AccessLevel.Read, async call =>
         {
             await call.Client.TenantAsync(call.Aborted);

@@ -90,11 +90,9 @@ internal sealed class ApiCall(HttpContext context, DelphiClient root, Caller cal
     /// <summary>Answers 202 with a new run's id and address.</summary>
     public Task ReplyStartedAsync(RunHandle run)
     {
-        // Whatever precedes the API's own path, such as a group's prefix, is kept.
         var pattern = ((RouteEndpoint)context.GetEndpoint()!).RoutePattern.RawText!;
         var below = pattern.AsSpan(pattern.LastIndexOf(ApiRoutes.Tenant, StringComparison.Ordinal) + ApiRoutes.Tenant.Length).Count('/');
-        var tenantPath = (context.Request.PathBase + context.Request.Path).ToUriComponent().TrimEnd('/').Split('/')[..^below];
-        context.Response.Headers.Location = $"{string.Join('/', tenantPath)}/runs/{run.Id}";
+        context.Response.Headers.Location = $"{context.Request.PathAbove(below)}/runs/{run.Id}";
         return ReplyAsync(new RunReference(run.Id), StatusCodes.Status202Accepted);
     }
 

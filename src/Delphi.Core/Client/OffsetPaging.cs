@@ -8,9 +8,7 @@ internal sealed class OffsetPaging(string? cursor, int limit)
     /// <inheritdoc cref="Paging.RowsToRead"/>
     public int RowsToRead { get; } = new Paging(cursor: null, limit).RowsToRead;
 
-    public int Offset { get; } = cursor is null ? 0
-        : int.TryParse(cursor, NumberStyles.None, CultureInfo.InvariantCulture, out var offset) ? offset
-        : throw new DelphiValidationException("The cursor is not one that a page gave.");
+    public int Offset { get; } = Paging.NumberIn(cursor) ?? 0;
 
     public Page<T> PageOf<T>(List<T> rows) =>
         rows.Count > limit ? new(rows[..limit], (Offset + limit).ToString(CultureInfo.InvariantCulture)) : new(rows, next: null);

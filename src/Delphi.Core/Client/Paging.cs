@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.Buffers.Text;
+using System.Globalization;
 
 namespace Delphi.Client;
 
@@ -44,6 +45,11 @@ internal sealed class Paging
     public Page<T> PageOf<T>(List<T> rows, Func<T, (DateTimeOffset CreatedAt, Guid Id)> place) =>
         rows.Count > _limit ? new(rows[.._limit], Encode(place(rows[_limit - 1]))) : new(rows, next: null);
 
+    /// <summary>Reads the cursor of a list whose rows are numbered.</summary>
+    public static int? NumberIn(string? cursor) => cursor is null ? null
+        : int.TryParse(cursor, NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number
+        : throw BadCursor();
+
     private static string Encode((DateTimeOffset CreatedAt, Guid Id) last)
     {
         Span<byte> bytes = stackalloc byte[CursorBytes];
@@ -56,5 +62,7 @@ internal sealed class Paging
         Base64Url.IsValid(cursor, out var length) && length == CursorBytes && Base64Url.DecodeFromChars(cursor) is var bytes
         && BinaryPrimitives.ReadInt64BigEndian(bytes) is >= 0 and var ticks && ticks <= DateTime.MaxValue.Ticks
             ? (new(ticks, DateTimeKind.Utc), new(bytes.AsSpan(sizeof(long))))
-            : throw new DelphiValidationException("The cursor is not one that a page gave.");
+            : throw BadCursor();
+
+    private static DelphiValidationException BadCursor() => new("The cursor is not one that a page gave.");
 }

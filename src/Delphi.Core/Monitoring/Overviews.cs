@@ -90,7 +90,7 @@ public static class Overviews
               LIMIT $5) newest
             GROUP BY back, workflow, status
             """,
-            [starts, Array.ConvertAll(starts, start => start + length), Array.ConvertAll(Enum.GetValues<RunStatus>(), s => s.Spelling()), MaxRuns],
+            [starts, Array.ConvertAll(starts, start => start + length), Statuses.RunNames, MaxRuns],
             row => (Back: row.GetInt32(0), Workflow: row.GetString(1), Status: Statuses.ParseRun(row.GetString(2)), Count: row.GetInt32(3)),
             cancellation);
 

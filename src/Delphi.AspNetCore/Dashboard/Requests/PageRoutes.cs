@@ -56,9 +56,7 @@ internal sealed class PageRoutes(ApiRoutes api)
         (headers.ContentSecurityPolicy, headers.XContentTypeOptions, headers.CacheControl) = (Policy, "nosniff", "no-store");
         headers["Referrer-Policy"] = "same-origin";
 
-        // Whatever precedes the dashboard's own path, such as a group's prefix, is kept.
-        var segments = (context.Request.PathBase + context.Request.Path).ToUriComponent().TrimEnd('/').Split('/');
-        var request = new PageRequest(context, api, string.Join('/', segments[..^path.AsSpan().Count('/')]));
+        var request = new PageRequest(context, api, context.Request.PathAbove(path.AsSpan().Count('/')));
         try
         {
             await handle(request);

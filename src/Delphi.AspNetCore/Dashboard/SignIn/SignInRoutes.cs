@@ -14,7 +14,7 @@ internal static class SignInRoutes
         pages.Open(HttpMethods.Get, "/fleet", async request =>
         {
             (await request.IdentifyAsync(request.Session.Secret)).Demand(AccessLevel.Administer, tenant: null);
-            await EnterAsync(request);
+            await GoOnAsync(request);
         });
         pages.Open(HttpMethods.Get, "/sign-in", request => request.ShowAsync<SignInPage>());
         pages.Open(HttpMethods.Post, "/sign-in", SignInAsync);
@@ -42,14 +42,12 @@ internal static class SignInRoutes
             return;
         }
 
-        if ((OnlyTenant(request) ?? request.Query("tenant")) is { } tenant)
-        {
-            await request.FinishAsync(new(request.HomeOf(tenant)));
-            return;
-        }
-
-        await request.ShowAsync<TenantsPage>();
+        await GoOnAsync(request);
     }
+
+    private static Task GoOnAsync(PageRequest request) => (OnlyTenant(request) ?? request.Query("tenant")) is { } tenant
+        ? request.FinishAsync(new(request.HomeOf(tenant)))
+        : request.ShowAsync<TenantsPage>();
 
     private static async Task SignInAsync(PageRequest request)
     {

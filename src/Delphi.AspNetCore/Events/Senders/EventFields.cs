@@ -1,6 +1,5 @@
-using System.Security.Cryptography;
-using System.Text;
 using System.Text.Json;
+using Delphi.Model.Payloads;
 
 namespace Delphi.AspNetCore.Events.Senders;
 
@@ -30,5 +29,5 @@ internal static class EventFields
 
     /// <summary>An id is unique only within its source, which is hashed since Azure's are long.</summary>
     public static string IdWithin(string source, string id) =>
-        $"{id}/{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(source)).AsSpan(0, 16))}";
+        $"{id}/{Convert.ToHexStringLower(StorableText.Hash(source), 0, 16)}";
 }

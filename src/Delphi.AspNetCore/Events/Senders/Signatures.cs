@@ -3,6 +3,7 @@ using System.Globalization;
 using System.Security.Cryptography;
 using System.Text;
 using Delphi.AspNetCore.Access;
+using Delphi.Model.Payloads;
 
 namespace Delphi.AspNetCore.Events.Senders;
 
@@ -22,7 +23,7 @@ internal static class Signatures
     /// <summary>For senders that cannot sign: whether the secret itself is the bearer token, or the query's access token.</summary>
     public static bool HasToken(Delivery delivery, string secret) =>
         new[] { Authenticator.BearerOf(delivery.Request), delivery.AccessToken }.OfType<string>()
-            .Any(token => CryptographicOperations.FixedTimeEquals(Hash(token), Hash(secret)));
+            .Any(token => CryptographicOperations.FixedTimeEquals(StorableText.Hash(token), StorableText.Hash(secret)));
 
     /// <summary>The rest of each entry of a list that begins with the label.</summary>
     public static IEnumerable<string> Labelled(string list, char separator, string label) =>
@@ -31,8 +32,6 @@ internal static class Signatures
         select entry[label.Length..];
 
     public static long? Seconds(string? text) => long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var time) ? time : null;
-
-    private static byte[] Hash(string text) => SHA256.HashData(Encoding.UTF8.GetBytes(text));
 
     private static byte[] Decode(string signature) => signature switch
     {

@@ -31,9 +31,7 @@ internal sealed class RunReader(TenantStore store)
     /// <summary>A method's calls, latest first. The first page begins with those that are open.</summary>
     public async Task<Page<CallDetails>> GetCallsAsync(Guid id, bool redacts, string? cursor, int limit, CancellationToken cancellation)
     {
-        var before = cursor is null ? int.MaxValue
-            : int.TryParse(cursor, NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number
-            : throw new DelphiValidationException("The cursor is not one that a page gave.");
+        var before = Paging.NumberIn(cursor) ?? int.MaxValue;
         var run = await ReadAsync(id, redacts, before, new Paging(cursor: null, limit).RowsToRead, cancellation);
         var next = run.Journal.Count > limit ? run.Journal[limit - 1].Number.ToString(CultureInfo.InvariantCulture) : null;
         return new([.. (run with { Journal = [.. run.Journal.Take(limit)] }).Calls(withOpen: cursor is null)], next);

@@ -21,7 +21,6 @@ internal sealed class SearchIndex : IMaintenanceTask
 
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan LongestCatchUp = TimeSpan.FromSeconds(10);
-    private static readonly string[] AllStatuses = Array.ConvertAll(Enum.GetValues<RunStatus>(), status => status.Spelling());
 
     private readonly ConditionalWeakTable<TenantStore, Throttle> _passes = [];
 
@@ -63,7 +62,7 @@ internal sealed class SearchIndex : IMaintenanceTask
 
     private static async Task<bool> ExtendAsync(TenantStore store, CancellationToken cancellation) => (await store.Database.QueryAsync(
         "SELECT delphi.extend_search_index($1, $2, $3, $4)",
-        [store.Tenant, AllStatuses, FewestRuns, MostRuns],
+        [store.Tenant, Statuses.RunNames, FewestRuns, MostRuns],
         row => row.GetBoolean(0),
         cancellation))[0];
 }

@@ -49,7 +49,7 @@ internal static class NestedJson
     }
 
     // Its path begins at the nested value. The outer call gives the one that leads there.
-    private static Exception WithoutPath(Exception error) => error is JsonException ? new JsonException(error.Message.Split(" Path: ")[0]) : error;
+    private static Exception WithoutPath(Exception error) => error is JsonException ? new JsonException(Split(error).Message) : error;
 
     private sealed class NestedException((string Message, string Path) error) : JsonException(error.Message)
     {

@@ -4,7 +4,8 @@ namespace Delphi.Model.State;
 
 internal static class Statuses
 {
-    private static readonly string[] RunNames = Array.ConvertAll(Enum.GetNames<RunStatus>(), JsonNamingPolicy.SnakeCaseUpper.ConvertName);
+    /// <summary>How each run status is spelled, in order.</summary>
+    public static readonly string[] RunNames = Array.ConvertAll(Enum.GetNames<RunStatus>(), JsonNamingPolicy.SnakeCaseUpper.ConvertName);
 
     public static string Spelling(this RunStatus status) => RunNames[(int)status];
 

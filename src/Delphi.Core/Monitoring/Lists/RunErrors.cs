@@ -8,6 +8,9 @@ internal static class RunErrors
     /// <summary>Whether the run <c>r</c> has been cancelled, though it may still be stopping or rolling back.</summary>
     public const string IsCancelled = """strpos(r.state, '"ending":"CANCELLED"') > 0""";
 
+    /// <summary>The statuses of a run that is ending badly, or has, and so has an error of its own.</summary>
+    public const string Ending = "ARRAY['STOPPING', 'ROLLING_BACK', 'FAILED', 'CANCELLED']";
+
     private const int IdLength = 16;
     private const int LongestError = 300;
 
@@ -22,13 +25,12 @@ internal static class RunErrors
         """;
 
     // The engine words a step's failure as "Step 'name' failed: error". An item's error gets "Item 3: " only once it fails the run.
-    private static string OwnError => """
-        SELECT CASE WHEN cut > 0 THEN substr(error, 7, cut - 7) END AS step,
-          CASE WHEN cut > 0 THEN substr(error, cut + 10) ELSE error END AS error,
+    private static string OwnError => $"""
+        SELECT substr(error, 7, name_length) AS step, coalesce(substr(error, name_length + 17), error) AS error,
           coalesce(r.ended_at, (SELECT h.at FROM delphi.history h WHERE h.run_id = r.id ORDER BY h.sequence DESC LIMIT 1)) AS at
-        FROM (SELECT r.state::json ->> 'error' WHERE r.status IN ('STOPPING', 'ROLLING_BACK', 'FAILED', 'CANCELLED') OFFSET 0) own (error),
-          LATERAL (SELECT CASE WHEN starts_with(error, E'Step \'') THEN strpos(substr(error, 7), E'\' failed: ') END AS found) search,
-          LATERAL (SELECT nullif(found, 0) + 6 AS cut) parts
+        FROM (SELECT r.state::json ->> 'error' WHERE r.status = ANY ({Ending}) OFFSET 0) own (error),
+          LATERAL (
+            SELECT CASE WHEN starts_with(error, E'Step \'') THEN nullif(strpos(substr(error, 7), E'\' failed: '), 0) - 1 END) step (name_length)
         WHERE error IS NOT NULL
         """;
 

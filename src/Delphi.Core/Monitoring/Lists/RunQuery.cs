@@ -115,8 +115,9 @@ internal sealed class RunQuery
 
     private void StartedFrom(DateTimeOffset? time)
     {
-        if (time is not null && Parameter(time.Value.UtcDateTime) is var from)
+        if (time is not null)
         {
+            var from = Parameter(time.Value.UtcDateTime);
             _order.Add($"r.created_at >= {from}");
             _blocks.Add($"last_at >= {from}");
         }
@@ -124,8 +125,9 @@ internal sealed class RunQuery
 
     private void StartedBefore(DateTimeOffset? time)
     {
-        if (time is not null && Parameter(time.Value.UtcDateTime) is var before)
+        if (time is not null)
         {
+            var before = Parameter(time.Value.UtcDateTime);
             _order.Add($"r.created_at < {before}");
             _blocks.Add($"first_at < {before}");
         }

@@ -9,9 +9,6 @@ namespace Delphi.Monitoring.Lists;
 /// </summary>
 internal sealed class RunSearch(string text, SqlCall call)
 {
-    /// <summary>The runs in these statuses have an error, which can change, and so is not in the search index.</summary>
-    private const string WithErrors = "ARRAY['STOPPING', 'ROLLING_BACK', 'FAILED', 'CANCELLED']";
-
     private const string NoId = "'00000000-0000-0000-0000-000000000000'::uuid";
 
     private readonly string _part = $"lower({call.Parameter(text)}::text)";
@@ -29,14 +26,16 @@ internal sealed class RunSearch(string text, SqlCall call)
 
     private string HasPart => $"""
         ({NameHasPart("r.workflow")} OR strpos(delphi.search_line(r.id, r.idempotency_key, r.tags), {_part}) > 0
-          OR CASE WHEN r.status = ANY ({WithErrors}) THEN strpos(lower(r.state::json ->> 'error' COLLATE "default"), {_part}) > 0 ELSE false END)
+          OR CASE WHEN r.status = ANY ({RunErrors.Ending})
+            THEN strpos(lower(r.state::json ->> 'error' COLLATE "default"), {_part}) > 0 ELSE false END)
         """;
 
     /// <summary>The ids and start times of the runs that match, each once.</summary>
     /// <param name="scope">The rest of the filter, and how many of the newest are wanted.</param>
     public string Rows(RunScope scope)
     {
-        var isIndexed = $"s <> ALL ({WithErrors}) AND NOT {NameHasPart("w")}";
+        // An error can change, and so is not in the search index.
+        var isIndexed = $"s <> ALL ({RunErrors.Ending}) AND NOT {NameHasPart("w")}";
         var inStretch = $"(r.created_at, r.id) >= (b.first_at, b.first_id) AND (r.created_at, r.id) <= (b.last_at, b.last_id) AND {HasPart}";
         var afterIndex = $"(r.created_at, r.id) > (coalesce(b.last_at, '-infinity'), coalesce(b.last_id, {NoId})) AND {HasPart}";
         var blocks = Blocks($"{scope.MayHoldRuns} AND strpos(lines, {_part}) > 0");
