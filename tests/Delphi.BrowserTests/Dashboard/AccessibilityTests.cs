@@ -26,10 +26,11 @@ public sealed class AccessibilityTests(DashboardApp app, Chromium chromium)
         await tab.CheckAccessibilityAsync();
         await tab.SignInAsync("");
 
+        var action = (await tenant.ListActionsAsync(ActionStatus.Unknown)).Items[0].ActionId;
         string[] lists =
         [
             "", "/runs", "/runs?search=nothing", "/errors", "/inbox", "/limits", "/workflows?name=order", "/workflows?name=transfer", "/schedules",
-            "/events", "/actions", "/workers", "/runs/nonsense",
+            "/events", "/actions", $"/actions/{action}", "/workers", "/runs/nonsense",
         ];
         string[] runs = [asking, fanned, $"{fanned}?view=streams", method, $"{failed}?view=history", $"{failed}?view=trace", failed];
         foreach (var page in lists.Select(list => DashboardApp.HomeOf(tenant) + list).Prepend("fleet").Concat(runs))

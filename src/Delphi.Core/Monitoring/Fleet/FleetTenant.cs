@@ -25,7 +25,7 @@ public sealed class FleetTenant
     /// <summary>The share of failures, from 0 to 1, among the newest 1,000 runs that completed or failed in that day.</summary>
     public double FailureRate { get; internal init; }
 
-    /// <summary>When the last of them failed.</summary>
+    /// <summary>When the last of its failed runs ended.</summary>
     public DateTimeOffset? LastFailedAt { get; internal init; }
 
     /// <summary>How long its oldest ready work has waited for a drain, or for room in one.</summary>
