@@ -105,7 +105,9 @@ public sealed class DispatchAheadTests
         await using var api = await KestrelApi.StartAsync(
             delphi => TenantHost.RemoveTimers(delphi.Configure(options => options.Dispatch.Hints = HintTransport.None)));
         await api.AddTenantAsync("acme");
-        var run = await api.StartRunAsync("acme", "echo", "1");
+
+        // A buffered start could be written after the drain has looked.
+        var run = (await api.PostAsync("tenants/acme/workflows/echo/runs?durability=inserted", "1")).Is(HttpStatusCode.Accepted).Location;
 
         var reply = (await api.PostAsync("dispatch/worker", """{"tenantIds":["nobody","acme","acme"]}""")).Is(HttpStatusCode.Accepted);
 
