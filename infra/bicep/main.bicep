@@ -1,4 +1,4 @@
-metadata description = 'Delphi on Azure Functions Flex Consumption, with Postgres, Key Vault and Application Insights. See docs/deploying.md.'
+metadata description = 'Delphi on Azure Functions Flex Consumption, with Postgres, Key Vault and Application Insights. See Deploying in the manual.'
 
 import { appSettings, checkedPostgresSize, functionAppConfig, secretNames } from 'configuration.bicep'
 

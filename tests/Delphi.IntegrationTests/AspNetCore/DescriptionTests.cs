@@ -65,7 +65,7 @@ public sealed partial class DescriptionTests(KestrelFixture fixture) : IClassFix
     [Fact]
     public async Task Every_example_request_succeeds()
     {
-        var text = (await File.ReadAllTextAsync(Path.Join(Repository.Root, "docs/api.http"))).ReplaceLineEndings("\n");
+        var text = (await File.ReadAllTextAsync(Path.Join(Repository.Root, "docs/reference/api.http"))).ReplaceLineEndings("\n");
         Dictionary<string, string> variables = new() { ["{{api}}/"] = "", ["{{key}}"] = ApiHost.AdminKey };
         var examples = Example.Matches(text);
         Assert.Equal(text.Split("\n### ").Length - 1, examples.Count);

@@ -112,7 +112,7 @@ public sealed partial class TemplateResourceTests : IDisposable
     {
         var bicep = Parameters(BicepParameter, "bicep/main.bicep");
         var terraform = Parameters(TerraformVariable, "terraform/variables.tf");
-        var docs = File.ReadAllText(Path.Join(Templates.Infra, "..", "docs", "deploying.md")).Replace("_", "", StringComparison.Ordinal);
+        var docs = File.ReadAllText(Path.Join(Templates.Infra, "../docs/production/deploying.md")).Replace("_", "", StringComparison.Ordinal);
 
         Assert.Equal(bicep.Keys.Concat(["resourcegroup", "existingkeys"]).Order(), terraform.Keys.Order());
         Assert.All(bicep.Where(each => !each.Value.Contains('(', StringComparison.Ordinal)), each => Assert.Equal(each.Value, terraform[each.Key]));

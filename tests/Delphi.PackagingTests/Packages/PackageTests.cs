@@ -57,7 +57,7 @@ public sealed partial class PackageTests : IDisposable
         var database = await TestPostgres.CreateDatabaseAsync();
         var program = ConnectionString.Replace(Block("README.md", "Host.CreateApplicationBuilder"), "args[0]");
 
-        var app = await BuildAsync(packages, Block("docs/deploying.md", "Include=\"Delphi.Core\""), program);
+        var app = await BuildAsync(packages, Block("docs/reference/packages.md", "Include=\"Delphi.Core\""), program);
 
         Assert.Contains("Welcome, ada@example.com", await _shell.RunAsync("dotnet", Path.Join(app, "App.dll"), database), StringComparison.Ordinal);
         await using var engine = await Engine.StartAsync([], database, options => options.ClientOnly = true);
@@ -67,7 +67,7 @@ public sealed partial class PackageTests : IDisposable
     [Fact]
     public async Task The_readmes_workflow_runs_in_a_new_Functions_app_that_gets_its_functions_from_the_package()
     {
-        const string Page = "docs/azure-functions.md";
+        const string Page = "docs/production/azure-functions.md";
         var packages = Packages;
         _shell.Write("App/host.json", File.ReadAllText(Path.Join(Repository.Root, "host.json")));
         var program = $"using Microsoft.Azure.Functions.Worker.Builder;\n{Block(Page, "FunctionsApplication.CreateBuilder")}";

@@ -9,6 +9,6 @@ public sealed class RuleListTests
     public void The_docs_list_every_rule_with_its_severity() => Assert.Equal(
         new AsyncWorkflowAnalyzer().SupportedDiagnostics.Concat(new GraphAnalyzer().SupportedDiagnostics)
             .Select(rule => $"{rule.Id} {rule.DefaultSeverity}"),
-        File.ReadLines(Path.Join(Repository.Root, "docs", "analyzers.md")).Where(line => line.StartsWith("| DELPHI", StringComparison.Ordinal))
+        File.ReadLines(Path.Join(Repository.Root, "docs/reference/analyzers.md")).Where(line => line.StartsWith("| DELPHI", StringComparison.Ordinal))
             .Select(row => string.Join(' ', row.Split('|', StringSplitOptions.TrimEntries)[1..3])));
 }

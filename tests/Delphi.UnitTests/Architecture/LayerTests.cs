@@ -12,7 +12,7 @@ using Npgsql;
 
 namespace Delphi.UnitTests.Architecture;
 
-/// <summary>Keeps Delphi.Core to the layout in docs/architecture.md.</summary>
+/// <summary>Keeps Delphi.Core to the layout in docs/internals/architecture.md.</summary>
 public sealed class LayerTests
 {
     private static readonly string[] LowestFirst =

@@ -35,6 +35,14 @@ public sealed partial class DocsTests
     }
 
     [Fact]
+    public void Every_csharp_block_declares_the_variables_that_it_uses()
+    {
+        Assert.Equal(["client", "id"], Variables.UndeclaredIn("var run = client.GetRun(runId: id); await run.GetAsync();"));
+        Findings.AssertNone(Pages.SelectMany(page => CodeIn(page, CSharpBlock)
+            .SelectMany(Variables.UndeclaredIn, (code, name) => $"{NameOf(page)} does not declare '{name}' in: {code.Split('\n')[0]}")));
+    }
+
+    [Fact]
     public void Every_relative_link_leads_to_a_file_and_a_heading_that_exist()
     {
         var links = Pages.SelectMany(page => RelativeLink.Matches(Code.Replace(Read(page), "")), (page, link) => (Page: page, Link: link)).ToList();
