@@ -13,4 +13,4 @@ services:
 hooks:
   postprovision:
     shell: sh
-    run: infra/scripts/grant-database.sh
+    run: bash infra/scripts/grant-database.sh

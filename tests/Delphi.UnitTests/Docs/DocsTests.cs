@@ -7,6 +7,9 @@ public sealed partial class DocsTests
 {
     private static readonly string[] Pages = [Path.Join(Repository.Root, "README.md"), .. Files("docs", "*.md")];
 
+    // The packaging tests build these pages' code, as whole programs.
+    private static readonly string[] PagesWithPrograms = ["README.md", Path.Join("docs", "getting-started", "tutorial.md")];
+
     [GeneratedRegex(@"^ *```(?:csharp|cs|c#) *\n(?<code>.*?)^ *```", RegexOptions.Multiline | RegexOptions.Singleline | RegexOptions.IgnoreCase)]
     private static partial Regex CSharpBlock { get; }
 
@@ -23,15 +26,17 @@ public sealed partial class DocsTests
     private static partial Regex Heading { get; }
 
     [Fact]
-    public void Every_csharp_block_is_a_region_of_the_compiled_examples()
+    public void Every_csharp_block_is_a_region_of_the_compiled_examples_and_every_region_is_shown()
     {
         var regions = Files("tests/Delphi.DocExamples", "*.cs").Concat(Files("tests/Delphi.TestRemoteWorker", "*.cs"))
             .SelectMany(file => CodeIn(file, Region)).ToHashSet();
-        var blocks = Pages.SelectMany(page => CodeIn(page, CSharpBlock), (page, code) => (Page: page, Code: code)).ToList();
+        var blocks = Pages.Where(page => !PagesWithPrograms.Contains(NameOf(page)))
+            .SelectMany(page => CodeIn(page, CSharpBlock), (page, code) => (Page: page, Code: code)).ToList();
 
         Assert.NotEmpty(blocks);
         Findings.AssertNone(blocks.Where(block => !regions.Contains(block.Code))
             .Select(block => $"{NameOf(block.Page)} has a block that is no region of tests/Delphi.DocExamples:\n{block.Code}"));
+        Findings.AssertNone(regions.Except(blocks.Select(block => block.Code)).Select(region => $"No page shows this region:\n{region}"));
     }
 
     [Fact]
