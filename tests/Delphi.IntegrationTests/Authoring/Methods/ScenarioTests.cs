@@ -95,7 +95,7 @@ public sealed class ScenarioTests
         await using var host = await StartAsync();
         var cart = await ClientOf<Cart>(host).StartAsync("ada");
 
-        Assert.Equal((3, 3), (await CartClient.AddTeaAsync(cart), await CartClient.AddTeaAsync(cart)));
+        Assert.Equal(((2, 1), (2, 1)), (await CartClient.AddTeaAsync(cart), await CartClient.AddTeaAsync(cart)));
         Assert.Equal(1, await cart.RequestAsync(Cart.Edit, new("tea", -1)));
         await cart.SignalAsync(Cart.CheckOut, true);
 

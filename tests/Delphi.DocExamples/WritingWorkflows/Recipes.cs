@@ -1,31 +1,25 @@
 using System.Security.Cryptography;
 
+#pragma warning disable IDE0130 // Other pages' examples use these types.
 namespace Delphi.DocExamples.Methods;
 
-public interface ICarrier
-{
-    Task<decimal> QuoteAsync(string carrier, CancellationToken cancellationToken);
-
-    Task<bool> HasArrivedAsync(string orderId);
-}
-
+#region recipes-sequence
 public sealed class Payment : AsyncWorkflow<Order, Receipt>
 {
-    #region scenario-payment
     protected override async Task<Receipt> RunAsync(Order order, WorkflowContext flow)
     {
         var verified = await flow.StepAsync("verify", () => order.Amount < 10_000 ? order : throw new NonRetryableException("Too much."));
         var charge = await flow.Step<ChargeCard>().RunAsync(verified);
         return new(order.Id, charge.Id);
     }
-    #endregion
 }
+#endregion
 
+#region recipes-catch
 public sealed class PayOrInvoice(IMail mail) : AsyncWorkflow<Order, string>
 {
     protected override async Task<string> RunAsync(Order order, WorkflowContext flow)
     {
-        #region scenario-catch
         try
         {
             return (await flow.Child<Payment>().RunAsync(order)).ChargeId;
@@ -35,37 +29,44 @@ public sealed class PayOrInvoice(IMail mail) : AsyncWorkflow<Order, string>
             await flow.StepAsync("invoice", () => mail.SendAsync(order.Email, $"Please transfer {order.Amount}"));
             return "invoiced";
         }
-        #endregion
     }
+}
+#endregion
+
+#region recipes-race
+public interface ICarrier
+{
+    Task<decimal> QuoteAsync(string carrier, CancellationToken cancellationToken);
+
+    Task<bool> HasArrivedAsync(string orderId);
 }
 
 public sealed class FirstQuote(ICarrier carriers) : AsyncWorkflow<Order, decimal>
 {
     protected override async Task<decimal> RunAsync(Order order, WorkflowContext flow)
     {
-        #region scenario-race
         return await flow.RaceAsync(
             flow.StepAsync("ask_road", step => carriers.QuoteAsync("road", step.CancellationToken)),
             flow.StepAsync("ask_rail", step => carriers.QuoteAsync("rail", step.CancellationToken)));
-        #endregion
     }
 }
+#endregion
 
+#region recipes-children
 public sealed class PayAll : AsyncWorkflow<Order[], Receipt[]>
 {
     protected override async Task<Receipt[]> RunAsync(Order[] orders, WorkflowContext flow)
     {
-        #region scenario-children
         return await flow.ForEachAsync("orders", orders, order => flow.Child<Payment>().RunAsync(order), key: order => order.Id);
-        #endregion
     }
 }
+#endregion
 
+#region recipes-poll
 public sealed class WatchParcel(ICarrier carrier) : AsyncWorkflow<Order, bool>
 {
     protected override async Task<bool> RunAsync(Order order, WorkflowContext flow)
     {
-        #region scenario-poll
         for (var expiry = flow.Now.AddDays(2); flow.Now < expiry; await flow.SleepAsync(TimeSpan.FromHours(1)))
         {
             if (await flow.StepAsync("check", () => carrier.HasArrivedAsync(order.Id)))
@@ -75,11 +76,11 @@ public sealed class WatchParcel(ICarrier carrier) : AsyncWorkflow<Order, bool>
         }
 
         return false;
-        #endregion
     }
 }
+#endregion
 
-#region scenario-code
+#region recipes-code
 public sealed class VerifyPhone(IMail texts) : AsyncWorkflow<string, bool>
 {
     public static readonly Signal<int> Typed = new("typed");
@@ -102,31 +103,7 @@ public sealed class VerifyPhone(IMail texts) : AsyncWorkflow<string, bool>
 }
 #endregion
 
-public sealed class Subscription(IMail mail) : AsyncWorkflow<Order, int>
-{
-    protected override async Task<int> RunAsync(Order order, WorkflowContext flow)
-    {
-        #region scenario-billing
-        var began = flow.Now;
-        try
-        {
-            return await flow.LoopAsync("months", 1, async month =>
-            {
-                await flow.Step<ChargeCard>().RunAsync(order);
-                await flow.SleepUntilAsync(began.AddMonths(month));
-                return month == 120 ? flow.Break(month) : month + 1;
-            });
-        }
-        catch (RunCancelledException)
-        {
-            await flow.StepAsync("farewell", () => mail.SendAsync(order.Email, "Sorry to see you go"));
-            throw;
-        }
-        #endregion
-    }
-}
-
-#region scenario-cart
+#region recipes-cart
 public sealed record Change(string Sku, int By);
 
 public sealed class Cart : AsyncWorkflow<string, Dictionary<string, int>>
@@ -151,21 +128,21 @@ public sealed class Cart : AsyncWorkflow<string, Dictionary<string, int>>
 
 public static class CartClient
 {
-    public static async Task<int> AddTeaAsync(RunHandle cart)
+    #region recipes-cart-client
+    public static async Task<(int Teas, int Products)> AddTeaAsync(RunHandle cart)
     {
-        #region scenario-cart-client
         int teas = await cart.RequestAsync(Cart.Edit, new("tea", By: 2), idempotencyKey: "click-17");
         var items = await cart.GetStateAsync(Cart.Items);
-        #endregion
-        return teas + items.Value.Count;
+        return (teas, items.Value.Count);
     }
+    #endregion
 }
 
+#region recipes-switch
 public sealed class Dispatch(IMail mail) : AsyncWorkflow<Order, bool>
 {
     protected override async Task<bool> RunAsync(Order order, WorkflowContext flow)
     {
-        #region scenario-switch
         await (order.Amount switch
         {
             < 1 => Task.CompletedTask,
@@ -174,7 +151,7 @@ public sealed class Dispatch(IMail mail) : AsyncWorkflow<Order, bool>
             < 100_000 => flow.StepAsync("quote", () => mail.SendAsync(order.Email, "Your quote")),
             _ => flow.AskAsync<string>("call", $"Ring {order.Email}. What did they say?"),
         });
-        #endregion
         return true;
     }
 }
+#endregion

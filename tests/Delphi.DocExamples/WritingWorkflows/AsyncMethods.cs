@@ -1,8 +1,9 @@
+#pragma warning disable IDE0130 // Other pages' examples use these types.
 namespace Delphi.DocExamples.Methods;
 
 public sealed class CardDeclinedException(string message) : Exception(message);
 
-#region method-fulfil
+#region methods-fulfil
 public sealed class Fulfil(IStock stock, IMail mail) : AsyncWorkflow<Order, string>
 {
     public static readonly Signal<string> Shipped = new("shipped");
@@ -27,18 +28,26 @@ public sealed class Fulfil(IStock stock, IMail mail) : AsyncWorkflow<Order, stri
 }
 #endregion
 
-public sealed class FulfilChecked(IMail mail) : AsyncWorkflow<Order, Charge>
+#region methods-loop
+public sealed class Subscription(IMail mail) : AsyncWorkflow<Order, int>
 {
-    protected override async Task<Charge> RunAsync(Order order, WorkflowContext flow)
+    protected override async Task<int> RunAsync(Order order, WorkflowContext flow)
     {
-        #region method-patch
-        if (flow.Patched("warn_first"))
+        var began = flow.Now;
+        try
         {
-            await flow.StepAsync("warn", () => mail.SendAsync(order.Email, "We will charge you tomorrow"));
-            await flow.SleepAsync(TimeSpan.FromDays(1));
+            return await flow.LoopAsync("months", 1, async month =>
+            {
+                await flow.Step<ChargeCard>().RunAsync(order);
+                await flow.SleepUntilAsync(began.AddMonths(month));
+                return month == 120 ? flow.Break(month) : month + 1;
+            });
         }
-        #endregion
-
-        return await flow.Step<ChargeCard>().RunAsync(order);
+        catch (RunCancelledException)
+        {
+            await flow.StepAsync("farewell", () => mail.SendAsync(order.Email, "Sorry to see you go"));
+            throw;
+        }
     }
 }
+#endregion
