@@ -1,6 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Npgsql;
 
+#pragma warning disable IDE0130 // The folder follows the manual; tests and other examples use this namespace.
 namespace Delphi.DocExamples;
 
 #region transactions-npgsql
