@@ -1,3 +1,4 @@
+#pragma warning disable IDE0130 // The folder follows the manual; tests and other examples use this namespace.
 namespace Delphi.DocExamples.Schedules;
 
 #region schedules-declare
@@ -14,10 +15,11 @@ public sealed class Digest : Workflow<string, string>
 
 public static class Examples
 {
+    #region schedules-client
     public static async Task ManageAsync(IWorkflowClient<Digest> digest, DelphiClient client)
     {
-        #region schedules-client
-        var schedule = await digest.ScheduleAsync("asia", "30 8 * * *", "asia", new() { Timezone = "Asia/Tokyo", Overlap = Overlap.Skip });
+        var schedule = await digest.ScheduleAsync(
+            id: "asia", cron: "30 8 * * *", input: "asia", new() { Timezone = "Asia/Tokyo", Overlap = Overlap.Skip });
         Console.WriteLine($"It first fires at {schedule.NextRuns[0]}");
 
         IReadOnlyList<ScheduleDetails> all = await client.ListSchedulesAsync();
@@ -26,6 +28,6 @@ public static class Examples
         await client.PauseScheduleAsync("asia");
         await client.ResumeScheduleAsync("asia");
         await client.RemoveScheduleAsync("asia");
-        #endregion
     }
+    #endregion
 }
