@@ -1,6 +1,7 @@
 using System.Security.Claims;
 using Microsoft.AspNetCore.Http;
 
+#pragma warning disable IDE0130 // The folder follows the manual; tests and other examples use this namespace.
 namespace Delphi.DocExamples;
 
 #region streams-write
@@ -22,19 +23,18 @@ public sealed class Notify(IMail mail) : IStep<string[], int>
 
 public static class Streams
 {
+    #region streams-follow
     public static async Task FollowAsync(RunHandle run)
     {
-        #region streams-follow
         await foreach (var item in run.Stream<string>("progress").FollowAsync(from: 0))
         {
             Console.WriteLine($"{item.Offset} (attempt {item.Attempt}): {item.Value}");
         }
-        #endregion
     }
+    #endregion
 
-    public static void GiveLinks(WebApplication app)
-    {
-        #region streams-link
+    #region streams-link
+    public static void GiveLinks(WebApplication app) =>
         app.MapPost("/mailings/{runId}/progress", async (Guid runId, ClaimsPrincipal user, DelphiClient client) =>
         {
             var run = client.GetRun(runId);
@@ -42,6 +42,5 @@ public static class Streams
                 ? Results.Ok(await run.CreateLinkAsync(stream: "progress"))
                 : Results.NotFound();
         }).RequireAuthorization();
-        #endregion
-    }
+    #endregion
 }
