@@ -1,6 +1,8 @@
 using System.ComponentModel;
 using System.ComponentModel.DataAnnotations;
+using Microsoft.Extensions.AI;
 
+#pragma warning disable IDE0130 // The folder follows the manual; tests and other examples use this namespace.
 namespace Delphi.DocExamples;
 
 #region agents-model
@@ -53,10 +55,15 @@ public sealed class SupportAgent : AsyncWorkflow<string, string>
 
 public static class Agents
 {
-    public static async Task ApproveAsync(RunHandle run)
+    #region agents-register
+    public static void AddSupportServices(IServiceCollection services, IChatClient chatClient, Func<string, Task<string>> findPlan)
     {
-        #region agents-approve
-        await run.AnswerAsync("agent:approve_refund", new SkillApproval { Approved = true });
-        #endregion
+        services.AddSingleton(chatClient);
+        services.AddSkill<PlanQuery, string>("find_plan", "Finds the plan that a customer pays for.", (query, _) => findPlan(query.Email));
     }
+    #endregion
+
+    #region agents-approve
+    public static Task ApproveAsync(RunHandle run) => run.AnswerAsync("agent:approve_refund", new SkillApproval { Approved = true });
+    #endregion
 }
