@@ -1,22 +1,23 @@
+#pragma warning disable IDE0130 // The file is named for its page, and its types keep the namespace that other code knows them by.
 namespace Delphi.DocExamples;
 
 public static class RemoteWorkers
 {
-    public static Node<int> Wire(Node<string> text)
+    #region remote-label
+    public sealed class WordCount : Workflow<string, int>
     {
-        #region remote-label
-        var words = text.Then("count", t => t.Split(' ').Length, step => step.RequireLabels("gpu", "eu"));
-        #endregion
-        return words;
+        protected override Node<int> Define(Node<string> text) =>
+            text.Then("count", t => t.Split(' ').Length, step => step.RequireLabels("gpu", "eu"));
     }
+    #endregion
 
+    #region remote-invite
     public static async Task InviteAsync(DelphiClient client)
     {
-        #region remote-invite
-        var invitation = await client.InviteWorkerAsync("build-box", ["gpu", "eu"]);
+        var invitation = await client.InviteWorkerAsync("build-box", labels: ["gpu", "eu"]);
         Console.WriteLine(invitation.Token);
-        #endregion
     }
+    #endregion
 }
 
 #region remote-method

@@ -1,17 +1,21 @@
+#pragma warning disable IDE0130 // The file is named for its page, and its types keep the namespace that other code knows them by.
 namespace Delphi.DocExamples;
 
 public static class Incidents
 {
-    public static async Task RunAsync(DelphiClient client)
+    #region incidents-fleet
+    public static async Task PrintWorstTenantsAsync(DelphiClient client)
     {
-        #region incidents-fleet
         foreach (var tenant in (await client.ListFleetAsync(limit: 10)).Items)
         {
             Console.WriteLine($"{tenant.TenantId}: {tenant.FailedRuns} failed, oldest work waiting {tenant.QueueAgeSeconds:0} s");
         }
-        #endregion
+    }
+    #endregion
 
-        #region incidents-errors
+    #region incidents-errors
+    public static async Task RetryLargestGroupAsync(DelphiClient client)
+    {
         ErrorGroup largest = (await client.ListErrorsAsync(new() { Workflow = "checkout" })).Items[0];
         var failed = new RunFilter { ErrorGroup = largest.Id, Statuses = [RunStatus.Failed] };
 
@@ -24,15 +28,15 @@ public static class Incidents
             cursor = page.Next;
         }
         while (cursor is not null);
-        #endregion
-
-        #region incidents-search
-        var byText = await client.ListRunsAsync(new() { Search = "A-1042" });
-        var byAttribute = await client.ListRunsAsync(new() { Attributes = new Dictionary<string, string> { ["orderId"] = "A-1042" } });
-        #endregion
-
-        Console.WriteLine(byText.Items.Count + byAttribute.Items.Count);
     }
+    #endregion
+
+    #region incidents-search
+    public static Task<Page<RunSummary>> FindByTextAsync(DelphiClient client) => client.ListRunsAsync(new() { Search = "A-1042" });
+
+    public static Task<Page<RunSummary>> FindByAttributeAsync(DelphiClient client) =>
+        client.ListRunsAsync(new() { Attributes = new Dictionary<string, string> { ["orderId"] = "A-1042" } });
+    #endregion
 
     #region incidents-attributes
     public sealed record Purchase(string OrderId, decimal Amount);
