@@ -1,8 +1,7 @@
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 
-#pragma warning disable IDE0130 // The file is named for its page, and its types keep the namespace that other code knows them by.
-namespace Delphi.DocExamples.Access;
+namespace Delphi.DocExamples.Production;
 
 #region sensitive
 public sealed record Card(string Holder, [Sensitive] string Number);

@@ -1,6 +1,5 @@
 using Azure.Core;
 using Azure.Storage.Queues;
-using Delphi.DocExamples.Readme;
 using Microsoft.Azure.Functions.Worker.Builder;
 
 namespace Delphi.DocExamples.Production;

@@ -1,9 +1,7 @@
-using Delphi.DocExamples.Readme;
 using Microsoft.Extensions.Configuration;
 using Npgsql;
 
-#pragma warning disable IDE0130 // These types share a namespace with the examples of other pages.
-namespace Delphi.DocExamples;
+namespace Delphi.DocExamples.Production;
 
 public static class Hosting
 {

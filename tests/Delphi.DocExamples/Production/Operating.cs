@@ -1,5 +1,4 @@
-#pragma warning disable IDE0130 // The file is named for its page, and its types keep the namespace that other code knows them by.
-namespace Delphi.DocExamples;
+namespace Delphi.DocExamples.Production;
 
 public static class Operating
 {

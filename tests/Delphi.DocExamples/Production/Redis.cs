@@ -1,4 +1,3 @@
-using Delphi.DocExamples.Readme;
 using Microsoft.Extensions.Configuration;
 
 namespace Delphi.DocExamples.Production;

@@ -1,8 +1,6 @@
-using Delphi.DocExamples.Readme;
 using Microsoft.Extensions.Configuration;
 
-#pragma warning disable IDE0130 // These types share a namespace with the examples of other pages.
-namespace Delphi.DocExamples;
+namespace Delphi.DocExamples.Production;
 
 #region tenants-resolver
 public sealed class Customers(IReadOnlyDictionary<string, string> connectionStrings) : ITenantResolver

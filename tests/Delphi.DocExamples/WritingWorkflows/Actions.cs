@@ -1,5 +1,4 @@
-#pragma warning disable IDE0130 // The folder follows the manual; tests and other examples use this namespace.
-namespace Delphi.DocExamples;
+namespace Delphi.DocExamples.WritingWorkflows;
 
 #region actions-call
 public sealed class ChargeOnce(IPayments payments) : IStep<Order, Charge>

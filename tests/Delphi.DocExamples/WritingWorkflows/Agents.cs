@@ -2,8 +2,7 @@ using System.ComponentModel;
 using System.ComponentModel.DataAnnotations;
 using Microsoft.Extensions.AI;
 
-#pragma warning disable IDE0130 // The folder follows the manual; tests and other examples use this namespace.
-namespace Delphi.DocExamples;
+namespace Delphi.DocExamples.WritingWorkflows;
 
 #region agents-model
 public sealed record Triage(string Team, [Range(1, 5)] int Urgency);

@@ -1,5 +1,4 @@
-#pragma warning disable IDE0130 // Other pages' examples use these types.
-namespace Delphi.DocExamples.Methods;
+namespace Delphi.DocExamples.WritingWorkflows;
 
 public sealed class CardDeclinedException(string message) : Exception(message);
 

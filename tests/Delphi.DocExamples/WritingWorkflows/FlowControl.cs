@@ -1,5 +1,4 @@
-#pragma warning disable IDE0130 // The folder follows the manual; tests and other examples use this namespace.
-namespace Delphi.DocExamples;
+namespace Delphi.DocExamples.WritingWorkflows;
 
 #region flow-control-steps
 public sealed class LimitedCheckout(IStock stock) : Workflow<Order, Charge>

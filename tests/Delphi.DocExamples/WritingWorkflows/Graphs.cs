@@ -1,5 +1,4 @@
-#pragma warning disable IDE0130 // Other pages' examples use these types.
-namespace Delphi.DocExamples;
+namespace Delphi.DocExamples.WritingWorkflows;
 
 #region graphs-wiring
 public sealed class Checkout(IStock stock, IMail mail) : Workflow<Order, Receipt>
@@ -89,7 +88,7 @@ public sealed class CheckoutBasket : Workflow<Basket, IReadOnlyList<Receipt>>
 #endregion
 
 #region graphs-callbacks
-public sealed class Payment(IMail mail) : Workflow<Order, Charge>
+public sealed class NotifiedPayment(IMail mail) : Workflow<Order, Charge>
 {
     protected override Node<Charge> Define(Node<Order> order) => order.Then<ChargeCard, Charge>();
 

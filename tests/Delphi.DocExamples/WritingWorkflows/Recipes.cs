@@ -1,7 +1,6 @@
 using System.Security.Cryptography;
 
-#pragma warning disable IDE0130 // Other pages' examples use these types.
-namespace Delphi.DocExamples.Methods;
+namespace Delphi.DocExamples.WritingWorkflows;
 
 #region recipes-sequence
 public sealed class Payment : AsyncWorkflow<Order, Receipt>

@@ -1,8 +1,7 @@
-#pragma warning disable IDE0130 // The folder follows the manual; tests and other examples use this namespace.
-namespace Delphi.DocExamples.Schedules;
+namespace Delphi.DocExamples.WritingWorkflows;
 
 #region schedules-declare
-public sealed class Digest : Workflow<string, string>
+public sealed class RegionDigest : Workflow<string, string>
 {
     protected override Node<string> Define(Node<string> region) => region
         .Then("write", (name, context) => Task.FromResult($"{name}, for {context.ScheduledFor:u}"));
@@ -16,7 +15,7 @@ public sealed class Digest : Workflow<string, string>
 public static class Examples
 {
     #region schedules-client
-    public static async Task ManageAsync(IWorkflowClient<Digest> digest, DelphiClient client)
+    public static async Task ManageAsync(IWorkflowClient<RegionDigest> digest, DelphiClient client)
     {
         var schedule = await digest.ScheduleAsync(
             id: "asia", cron: "30 8 * * *", input: "asia", new() { Timezone = "Asia/Tokyo", Overlap = Overlap.Skip });

@@ -1,7 +1,6 @@
 using Npgsql;
 
-#pragma warning disable IDE0130 // Other pages' examples use these types.
-namespace Delphi.DocExamples;
+namespace Delphi.DocExamples.WritingWorkflows;
 
 public static class Starting
 {

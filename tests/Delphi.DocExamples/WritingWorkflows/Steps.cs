@@ -2,8 +2,7 @@ using System.ComponentModel.DataAnnotations;
 using System.Net;
 using Microsoft.Extensions.Logging;
 
-#pragma warning disable IDE0130 // Other pages' examples use these types.
-namespace Delphi.DocExamples;
+namespace Delphi.DocExamples.WritingWorkflows;
 
 #region steps-class
 public sealed class ChargeCard(IPayments payments) : IStep<Order, Charge>

@@ -1,8 +1,7 @@
 using System.Security.Claims;
 using Microsoft.AspNetCore.Http;
 
-#pragma warning disable IDE0130 // The folder follows the manual; tests and other examples use this namespace.
-namespace Delphi.DocExamples;
+namespace Delphi.DocExamples.WritingWorkflows;
 
 #region streams-write
 public sealed class Notify(IMail mail) : IStep<string[], int>

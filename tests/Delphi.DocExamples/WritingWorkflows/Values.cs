@@ -1,11 +1,10 @@
 using System.Text.Json;
 using Microsoft.Extensions.Configuration;
 
-#pragma warning disable IDE0130 // Other pages' examples use these types.
-namespace Delphi.DocExamples;
+namespace Delphi.DocExamples.WritingWorkflows;
 
 #region values-cart
-public sealed class Cart
+public sealed class ShoppingCart
 {
     private readonly List<string> _items = [];
 

@@ -1,7 +1,6 @@
 using System.ComponentModel.DataAnnotations;
 
-#pragma warning disable IDE0130 // Other pages' examples use these types.
-namespace Delphi.DocExamples;
+namespace Delphi.DocExamples.WritingWorkflows;
 
 #region waiting-sleep
 public sealed record Trial(string Email, DateTimeOffset EndsAt);

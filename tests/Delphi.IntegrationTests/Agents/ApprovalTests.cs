@@ -1,6 +1,6 @@
 using System.ComponentModel.DataAnnotations;
 using System.Text.Json;
-using Delphi.DocExamples;
+using Delphi.DocExamples.WritingWorkflows;
 using Microsoft.Extensions.AI;
 using Microsoft.Extensions.DependencyInjection;
 using static Delphi.IntegrationTests.Agents.FakeModel;
@@ -32,7 +32,7 @@ public sealed class ApprovalTests
         var run = second.Client.Workflow(_agent).GetRun(started.Id);
 
         await Assert.ThrowsAsync<DelphiValidationException>(() => run.AnswerAsync(Question, JsonElement.Parse("""{"note": "Hm."}""")));
-        await DocExamples.Agents.ApproveAsync(run);
+        await DocExamples.WritingWorkflows.Agents.ApproveAsync(run);
 
         Assert.Equal(("Refunded.", 2), (await run.ResultAsync(), model.Requests.Length));
         Assert.Equal(["plan", "refund 20"], _log.All);
@@ -73,7 +73,7 @@ public sealed class ApprovalTests
         await run.SignalAsync(stop, "Stopped.");
 
         await run.UntilAsync("stop~2", StepStatus.WaitingSignal);
-        await Assert.ThrowsAsync<DelphiConflictException>(() => DocExamples.Agents.ApproveAsync(run));
+        await Assert.ThrowsAsync<DelphiConflictException>(() => DocExamples.WritingWorkflows.Agents.ApproveAsync(run));
         Assert.Empty(_log.All);
     }
 

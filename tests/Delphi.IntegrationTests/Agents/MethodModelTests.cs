@@ -1,5 +1,5 @@
 using System.Text.Json;
-using Delphi.DocExamples;
+using Delphi.DocExamples.WritingWorkflows;
 using Microsoft.Extensions.AI;
 using Microsoft.Extensions.DependencyInjection;
 using static Delphi.IntegrationTests.Agents.FakeModel;

@@ -66,8 +66,8 @@ public sealed partial class QuickStartTests : IDisposable
         _user.Shell.Write("App/nuget.config", sources.Replace("PACKAGE_FOLDER", UserFolder.Packages, StringComparison.Ordinal));
         _user.Shell.Write("App/App.csproj", project);
 
-        // One file has no room for a namespace.
-        _user.Shell.Write("App/Program.cs", $"#pragma warning disable CA1050\n{program}");
+        // Neither rule is on by default. They ask for a namespace, and for parameters that are all named input.
+        _user.Shell.Write("App/Program.cs", $"#pragma warning disable CA1050, CA1725\n{program}");
 
         // The compiler's log lists even what is suppressed, so the build that must succeed also shows that the analyzers ran.
         _user.Shell.Write("App/Misuse.cs", """

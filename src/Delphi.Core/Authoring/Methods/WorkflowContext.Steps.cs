@@ -57,6 +57,20 @@ public sealed partial class WorkflowContext
     public Task<T> StepAsync<T>(string name, Func<T> run, Action<StepOptions>? configure = null) =>
         OpenLambda<T>(name, configure, new(typeof(object), typeof(T), (_, _) => Task.FromResult<object?>(run())));
 
+    /// <summary>Runs a synchronous step that has no output.</summary>
+    /// <param name="name">The step's name.</param>
+    /// <param name="run">Makes one attempt.</param>
+    /// <param name="configure">Changes the step's retries or timeouts.</param>
+    [OverloadResolutionPriority(-1)] // A lambda that gives a task or a value must never have it dropped.
+    public Task StepAsync(string name, Action run, Action<StepOptions>? configure = null) => StepAsync(
+        name,
+        _ =>
+        {
+            run();
+            return Task.CompletedTask;
+        },
+        configure);
+
     /// <summary>Names a step class, to run with <c>RunAsync(input)</c>.</summary>
     /// <typeparam name="TStep">The step. It need not be registered with dependency injection.</typeparam>
     /// <param name="configure">Changes the step's name, retries or timeouts.</param>

@@ -35,6 +35,9 @@ public abstract partial class StepContext
         }
     }
 
+    /// <summary>How often the step has asked for its connection or transaction.</summary>
+    private protected int TransactionUses { get; set; }
+
     /// <summary>Adds to the run's usage. It is recorded with the next heartbeat or checkpoint, or when the attempt ends, even in failure.</summary>
     /// <param name="tokens">The tokens used.</param>
     /// <param name="cost">The money spent.</param>
@@ -67,7 +70,10 @@ public abstract partial class StepContext
     /// <summary>Computes a value and records it, so that a later attempt gets the recorded value instead. It counts as a heartbeat.</summary>
     /// <typeparam name="T">The value's type.</typeparam>
     /// <param name="name">Unique within the step.</param>
-    /// <param name="compute">Runs again only if the attempt dies before its value is recorded.</param>
+    /// <param name="compute">
+    /// Runs again if the attempt dies before its value is recorded. If it gets <see cref="Connection"/> or <see cref="Transaction"/>, nothing is
+    /// recorded and every attempt runs it, since a failed attempt's writes are rolled back.
+    /// </param>
     /// <exception cref="OperationCanceledException">The attempt no longer owns the step, or has gone over its budget.</exception>
     public async Task<T> CheckpointAsync<T>(string name, Func<Task<T>> compute)
     {
@@ -75,7 +81,11 @@ public abstract partial class StepContext
         var subject = $"The checkpoint '{name}' of '{StepName}'";
         if (await LoadProgressAsync(InPart(name)) is not { } json)
         {
-            await RecordAsync(InPart(name), json = Serializer.Write(await compute(), typeof(T), subject));
+            var uses = TransactionUses;
+            json = Serializer.Write(await compute(), typeof(T), subject);
+
+            // A failure would roll back what it wrote, and the next attempt must not skip those writes.
+            await (TransactionUses == uses ? RecordAsync(InPart(name), json) : Task.CompletedTask);
         }
 
         return Serializer.ReadOwn<T>(json, subject);

@@ -55,7 +55,7 @@ public sealed class StepOptions
     /// <param name="key">Computes the key.</param>
     public StepOptions Concurrency<TInput>(int limit, Func<TInput, string> key) => Add(Own(limit).KeyedBy(key));
 
-    /// <summary>Has each attempt take a place under a limit that other steps share. A step may have several, beside its own.</summary>
+    /// <summary>Has each attempt take a permit under a limit that other steps share. A step may have several, beside its own.</summary>
     /// <param name="limit">The limit.</param>
     /// <param name="key">The limit then holds for each key.</param>
     public StepOptions Concurrency(SharedLimit limit, string? key = null) => Add(Shared(limit).WithKey(key));

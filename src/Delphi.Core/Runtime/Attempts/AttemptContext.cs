@@ -79,8 +79,15 @@ internal sealed class AttemptContext : StepContext, IAsyncDisposable
 
     public override NpgsqlConnection Connection => Transaction.Connection!;
 
-    public override NpgsqlTransaction Transaction => OpenTransaction
-        ?? throw new NonRetryableException($"The step '{StepName}' has no connection or transaction. Configure it with step.Transactional().");
+    public override NpgsqlTransaction Transaction
+    {
+        get
+        {
+            TransactionUses++;
+            return OpenTransaction ?? throw new NonRetryableException(
+                $"The step '{StepName}' has no connection or transaction. Configure it with step.Transactional().");
+        }
+    }
 
     /// <summary>Waits out an outage for as long as the attempt lasts.</summary>
     public RetryDeadline RetryDeadline => Store.Database.NoDeadline(CancellationToken);

@@ -50,7 +50,7 @@ public sealed class LinkHostingTests
         });
         app.UseAuthorization();
         app.MapDelphi();
-        DocExamples.Streams.GiveLinks(app);
+        DocExamples.WritingWorkflows.Streams.GiveLinks(app);
         await app.StartAsync();
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new(app.Urls.Single()) };
         var run = await app.Services.GetRequiredService<DelphiClient>().Workflow(mails).StartAsync(1, new() { Tags = ["owner:ann"] });

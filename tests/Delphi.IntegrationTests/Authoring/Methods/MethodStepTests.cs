@@ -34,6 +34,31 @@ public sealed class MethodStepTests
         Assert.Equal(["add 2", "add~2 3", "doubling 6"], (await run.GetAsync()).Steps.Select(step => $"{step.Name} {step.Output}"));
     }
 
+    [Fact]
+    public async Task A_step_may_be_a_lambda_that_returns_nothing_and_an_async_one_is_still_awaited()
+    {
+        ConcurrentQueue<string> done = [];
+        var method = new Method<int, int>(async (n, flow) =>
+        {
+            await flow.StepAsync("plain", () => done.Enqueue("plain"));
+            await flow.StepAsync(
+                "async",
+                async () =>
+                {
+                    await Task.Yield();
+                    throw new IOException("Awaited.");
+                },
+                step => step.Retry(0));
+            return n;
+        });
+        await using var engine = await MethodHost.StartAsync(replays: true, method);
+
+        var failure = await (await engine.StartRunAsync(method, 1)).FailureAsync();
+
+        Assert.Contains("Awaited.", failure.Message, StringComparison.Ordinal);
+        Assert.Equal(["plain"], done);
+    }
+
     [Theory]
     [InlineData(false)]
     [InlineData(true)]

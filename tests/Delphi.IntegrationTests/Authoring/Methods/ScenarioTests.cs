@@ -1,10 +1,9 @@
 using System.Globalization;
-using Delphi.DocExamples;
-using Delphi.DocExamples.Methods;
+using Delphi.DocExamples.WritingWorkflows;
 using Delphi.Testing;
 using Microsoft.Extensions.DependencyInjection;
-using Cart = Delphi.DocExamples.Methods.Cart;
-using Payment = Delphi.DocExamples.Methods.Payment;
+using Cart = Delphi.DocExamples.WritingWorkflows.Cart;
+using Payment = Delphi.DocExamples.WritingWorkflows.Payment;
 
 namespace Delphi.IntegrationTests.Authoring.Methods;
 

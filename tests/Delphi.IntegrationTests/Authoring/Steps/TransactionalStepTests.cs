@@ -29,6 +29,27 @@ public sealed class TransactionalStepTests
     }
 
     [Fact]
+    public async Task A_checkpoint_that_wrote_in_the_transaction_is_made_again_after_a_rollback_and_any_other_is_kept()
+    {
+        var flow = Writing(async step =>
+        {
+            var before = await step.CheckpointAsync("before", () => Task.FromResult(step.Attempt));
+            await step.CheckpointAsync("write", async () =>
+            {
+                await WriteAsync(step, $"attempt {step.Attempt}");
+                return true;
+            });
+            var after = await step.CheckpointAsync("after", () => Task.FromResult(step.Attempt));
+            _ = step.Attempt == 2 && (before, after) == (1, 1) ? 0 : throw new InvalidOperationException("Not yet.");
+        });
+        await using var engine = await StartAsync(flow);
+
+        await engine.RunAsync(flow, 0);
+
+        Assert.Equal("attempt 2", await LedgerAsync(engine.Database));
+    }
+
+    [Fact]
     public async Task Writes_roll_back_when_the_completion_cannot_be_stored()
     {
         var flow = Writing(step => WriteAsync(step, "entry"));

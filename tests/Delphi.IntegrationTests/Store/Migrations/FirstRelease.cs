@@ -2,7 +2,7 @@ using System.Collections.Concurrent;
 
 namespace Delphi.IntegrationTests.Store.Migrations;
 
-/// <summary>The workflows whose runs are in version1.sql. They stand for a user's code, so they must not change.</summary>
+/// <summary>The workflows whose runs are in every dump. They stand for a user's code, so they must not change.</summary>
 /// <param name="hangs">Whether the steps named <c>held</c> never end, as when the dump was made.</param>
 internal sealed class FirstRelease(bool hangs)
 {

@@ -1,6 +1,3 @@
-using System.Text.Json;
-using Microsoft.Extensions.DependencyInjection;
-
 namespace Delphi.IntegrationTests.Store.Migrations;
 
 /// <summary>What a release stored must open, and finish, in every later one. A released dump is never made again.</summary>
@@ -8,12 +5,18 @@ public sealed class ReleasedDataTests
 {
     [Fact]
     public async Task Every_run_in_the_first_versions_dump_is_read_and_finished() =>
-        await FinishAsync(await ReleasedDump.RestoreAsync("version1.sql"));
+        await FinishAsync(await ReleasedDump.RestoreAsync("version1.sql"), FirstReleaseRuns.Tenant);
 
     [Fact]
-    public async Task Migrating_the_first_versions_dump_gives_the_schema_of_a_new_database()
+    public async Task Every_run_in_the_second_versions_dump_is_read_and_finished() =>
+        await FinishAsync(await ReleasedDump.RestoreAsync("version2.sql"), FirstReleaseRuns.Tenant, SecondReleaseRuns.Tenant);
+
+    [Theory]
+    [InlineData("version1.sql")]
+    [InlineData("version2.sql")]
+    public async Task Migrating_a_dump_gives_the_schema_of_a_new_database(string dump)
     {
-        var old = await ReleasedDump.RestoreAsync("version1.sql");
+        var old = await ReleasedDump.RestoreAsync(dump);
 
         await Sql.ExecuteAsync(old, DelphiSchema.PlatformScript + DelphiSchema.TenantScript);
 
@@ -29,55 +32,28 @@ public sealed class ReleasedDataTests
             await EveryState.DumpAsync(database, file);
         }
 
-        await FinishAsync(database);
+        await FinishAsync(database, FirstReleaseRuns.Tenant, SecondReleaseRuns.Tenant);
     }
 
-    private static async Task FinishAsync(string database)
+    private static async Task FinishAsync(string database, params string[] tenants)
     {
-        var code = new FirstRelease(hangs: false);
+        var (first, second) = (new FirstRelease(hangs: false), new SecondRelease(hangs: false));
+        Workflow[] code = [.. first.Workflows, .. second.Workflows];
         await using (var reader = await EveryState.HostAsync(code, database, EveryState.OnlyAClient))
         {
-            var stored = await reader.Client.ForTenant("acme").ListRunsAsync();
-            Assert.Equal(Enum.GetValues<RunStatus>(), stored.Items.Select(run => run.Status).Distinct().Order());
+            foreach (var tenant in tenants)
+            {
+                var stored = (await reader.Client.ForTenant(tenant).ListRunsAsync(limit: 1000)).Items
+                    .Where(run => tenant == FirstReleaseRuns.Tenant || run.Workflow.StartsWith("async_", StringComparison.Ordinal));
+                Assert.Equal(Enum.GetValues<RunStatus>(), stored.Select(run => run.Status).Distinct().Order());
+            }
         }
 
         await using var host = await EveryState.HostAsync(code, database);
-        var client = host.Client.ForTenant("acme");
-        var runs = (await client.ListRunsAsync()).Items.Where(run => run.Tags.Count > 0).ToDictionary(run => run.Tags[0], run => client.GetRun(run.RunId));
-
-        // These need nobody, so the wake index alone must bring the tenant back.
-        foreach (var (tag, output) in new[] { ("delayed", 6), ("leased", 4), ("retrying", 3), ("parent", 4), ("fanned", 6), ("looping", 3), ("sleeping", 3) })
+        await FirstReleaseRuns.FinishAsync(host, first);
+        if (tenants.Contains(SecondReleaseRuns.Tenant))
         {
-            Assert.Equal((tag, output), (tag, (await runs[tag].ResultAsync()).GetInt32()));
+            await SecondReleaseRuns.FinishAsync(host, second);
         }
-
-        await runs["stopping"].UntilAsync(RunStatus.Cancelled);
-        await runs["rolling-back"].UntilAsync("on_failed", StepStatus.Completed);
-        await Wait.UntilAsync(async () => (await client.GetScheduleAsync("yearly")).LastRunId is not null, "the missed firing", RunWaits.MaxWait);
-
-        await runs["asking"].AnswerAsync("approve", 1);
-        await runs["signal"].SignalAsync(FirstRelease.Go, 8);
-        await runs["pending"].SignalAsync(FirstRelease.Go, 9);
-        await runs["paused"].ResumeAsync();
-        await runs["failed"].RetryAsync();
-        await runs["cancelled"].RetryAsync();
-        await runs["labelled"].CancelAsync();
-        await client.ResolveActionAsDoneAsync(Assert.Single((await client.ListActionsAsync(ActionStatus.Unknown)).Items).ActionId, 11);
-        runs["replayed"] = client.GetRun((await client.ReplayEventAsync(Assert.Single((await client.ListEventsAsync(EventStatus.Dead)).Items).EventId)).RunIds[0]);
-        foreach (var (tag, output) in new[] { ("asking", 5), ("signal", 8), ("pending", 9), ("paused", 3), ("failed", 3), ("operator", 11), ("replayed", 7) })
-        {
-            Assert.Equal((tag, output), (tag, (await runs[tag].ResultAsync()).GetInt32()));
-        }
-
-        // Only what had not been done is done now.
-        Assert.Equal(["plain", "saga failed", "undo first", "undo held"], code.Effects.Order(StringComparer.Ordinal));
-        await runs["cancelled"].UntilAsync("nap", StepStatus.Sleeping);
-        await runs["labelled"].UntilAsync(RunStatus.Cancelled);
-        Assert.Equal(runs["completed"].Id, (await client.StartAsync("plain", JsonElement.Parse("3"), new() { IdempotencyKey = "completed" })).Id);
-        Assert.Equal(2, (await runs["completed"].GetAsync()).Usage.Steps);
-        Assert.Equal("""{"number": "4111111111111111"}""", (await runs["secret"].GetAsync()).Input.GetRawText());
-        Assert.Equal("before", Assert.Single((await runs["sleeping"].Stream<string>("log").ReadAsync()).Items).Value);
-        Assert.Equal(("reports", "box"), (Assert.Single(await client.ListKeysAsync()).Name, Assert.Single(await client.ListWorkersAsync()).Name));
-        Assert.Equal("Acme", (await host.Services.GetRequiredService<TenantRegistry>().GetAsync("acme")).ConnectionName);
     }
 }
