@@ -8,7 +8,7 @@ public sealed class DelphiOptions
 {
     internal const string Section = "Delphi";
 
-    /// <summary>The key that opens every HTTP route. Without one, those routes refuse every call.</summary>
+    /// <summary>The key that opens every HTTP route. Without one, only tenants' keys, Entra tokens and policies admit callers.</summary>
     public string? AdminKey { get; set; }
 
     /// <summary>Which Entra access tokens the HTTP API takes.</summary>

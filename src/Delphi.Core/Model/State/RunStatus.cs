@@ -7,7 +7,7 @@ namespace Delphi;
 [JsonConverter(typeof(UpperSnakeCaseConverter<RunStatus>))]
 public enum RunStatus
 {
-    /// <summary>Waiting for room under a concurrency limit.</summary>
+    /// <summary>Held back by a concurrency limit, throttle, debounce or singleton.</summary>
     Pending,
 
     /// <summary>Waiting for its start time.</summary>

@@ -1,6 +1,6 @@
 namespace Delphi;
 
-/// <summary>One key of a limit that is in use: who holds its places, and who waits for one.</summary>
+/// <summary>One key of a limit that is in use: who holds its permits, and who waits for one.</summary>
 public sealed class LimitDetails
 {
     internal LimitDetails()
@@ -19,7 +19,7 @@ public sealed class LimitDetails
     /// <summary>The rule, in words.</summary>
     public string Rule { get; internal init; } = "";
 
-    /// <summary>How many places it has.</summary>
+    /// <summary>How many permits it has.</summary>
     public int Limit { get; internal init; }
 
     /// <summary>How many are taken. Under a throttle, that is how many runs have begun in the latest period.</summary>
@@ -31,7 +31,7 @@ public sealed class LimitDetails
     /// <summary>Since when the oldest of those has waited.</summary>
     public DateTimeOffset? WaitingSince { get; internal init; }
 
-    /// <summary>The runs of the first ten that hold a place.</summary>
+    /// <summary>The runs of the first ten that hold a permit.</summary>
     public IReadOnlyList<Guid> HoldingRunIds { get; internal init; } = [];
 
     /// <summary>The runs of the ten that are next in turn.</summary>
