@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Text.Json;
 using Delphi.Authoring.Workflows;
 using Delphi.Model.Definitions;
 using Delphi.Model.Payloads;
@@ -123,7 +122,7 @@ internal sealed class RunOperations(TenantStore store, WorkflowCatalog catalog, 
             await transaction.ReadAsync(Statement.Query(Sql, [id], row =>
                 copy = new(RunIds.Next(), source.Definition, row.GetString(0))
                 {
-                    Tags = row.GetOrNull<string>(1) is { } tags ? JsonSerializer.Deserialize<string[]>(tags) : null,
+                    Tags = RunTags.Parse(row.GetOrNull<string>(1)),
                     Attributes = AttributeTable.Parse(row.GetOrNull<string>(2))?.ToDictionary(each => each.Key, string? (each) => each.Value),
                     Priority = source.State.Priority,
                     Timeout = source.State.Timeout,

@@ -1,4 +1,3 @@
-using System.Text.Json;
 using Delphi.Model.State;
 using Delphi.Store.Sql;
 using Delphi.Store.Tables;
@@ -41,7 +40,7 @@ internal sealed record SummaryRow(
         row.GetDateTime(3),
         row.GetFieldValue<DateTime?>(4),
         row.GetGuid(5),
-        row.GetOrNull<string>(6) is { } tags ? JsonSerializer.Deserialize<string[]>(tags)! : [],
+        RunTags.Parse(row.GetOrNull<string>(6)) ?? [],
         row.GetFieldValue<Guid?>(7),
         row.GetOrNull<string>(8),
         row.GetOrNull<string>(9),

@@ -11,6 +11,9 @@ internal static class RunErrors
     /// <summary>The statuses of a run that is ending badly, or has, and so has an error of its own.</summary>
     public const string Ending = "ARRAY['STOPPING', 'ROLLING_BACK', 'FAILED', 'CANCELLED']";
 
+    /// <summary>The error of the run <c>r</c>, which it has only in those statuses.</summary>
+    public const string WholeError = "(delphi.parse_json(r.state) ->> 'error')";
+
     private const int IdLength = 16;
     private const int LongestError = 300;
 
@@ -28,7 +31,7 @@ internal static class RunErrors
     private static string OwnError => $"""
         SELECT substr(error, 7, name_length) AS step, coalesce(substr(error, name_length + 17), error) AS error,
           coalesce(r.ended_at, (SELECT h.at FROM delphi.history h WHERE h.run_id = r.id ORDER BY h.sequence DESC LIMIT 1)) AS at
-        FROM (SELECT r.state::json ->> 'error' WHERE r.status = ANY ({Ending}) OFFSET 0) own (error),
+        FROM (SELECT {WholeError} WHERE r.status = ANY ({Ending}) OFFSET 0) own (error),
           LATERAL (
             SELECT CASE WHEN starts_with(error, E'Step \'') THEN nullif(strpos(substr(error, 7), E'\' failed: '), 0) - 1 END) step (name_length)
         WHERE error IS NOT NULL
@@ -38,10 +41,10 @@ internal static class RunErrors
     private static string StepBeingRetried => $"""
         SELECT retried.step, latest.* FROM (
           SELECT coalesce(work.item, 0) AS item, coalesce(work.call ->> 'key', (
-              SELECT d.snapshot::json -> 'nodes' -> coalesce(work.node, 0) ->> 'name'
+              SELECT delphi.parse_json(d.snapshot) -> 'nodes' -> coalesce(work.node, 0) ->> 'name'
               FROM delphi.definitions d WHERE d.tenant = r.tenant AND d.id = r.definition)) AS step
           FROM (
-              SELECT r.state::json -> 'work'
+              SELECT delphi.parse_json(r.state) -> 'work'
               WHERE r.ended_at IS NULL AND strpos(r.state, '"attempt":') + strpos(r.state, '"childRetries":') > 0 OFFSET 0) state (list),
             json_to_recordset(list) work (kind integer, node integer, item integer, attempt integer, lease bigint, "childRetries" integer, call json)
           WHERE coalesce(work.kind, 0) < {(int)WorkKind.Sleep} AND (work.attempt > (work.lease IS NOT NULL)::integer OR work."childRetries" > 0)
@@ -49,19 +52,22 @@ internal static class RunErrors
         LATERAL (
           SELECT entry.value ->> 'detail', h.at FROM (
             SELECT * FROM delphi.history WHERE run_id = r.id AND strpos(entries, '_retrying"') > 0 ORDER BY sequence DESC OFFSET 0) h,
-            json_array_elements(h.entries::json) entry
+            json_array_elements(delphi.parse_json(h.entries)) entry
           WHERE entry.value ->> 'type' IN ('step_retrying', 'child_retrying') AND entry.value ->> 'step' = retried.step
             AND coalesce((entry.value ->> 'item')::integer, retried.item) = retried.item
           LIMIT 1) latest
         """;
 
     /// <summary>An error with <c>#</c> for each UUID, e-mail address and word with a digit, and one for a date or a decimal.</summary>
-    /// <remarks>Only ASCII makes up such a word, or a script without spaces would lose whole sentences.</remarks>
+    /// <remarks>
+    /// Only ASCII makes up such a word, or a script without spaces would lose whole sentences. An SQL_ASCII database cuts by bytes, so the
+    /// rest of the last character is kept too.
+    /// </remarks>
     public static string Pattern(string error) => $$"""
-        left(regexp_replace(
+        (SELECT left(whole, {{LongestError}}) || substring(substr(whole, {{LongestError + 1}}, 3) FROM '^[\x80-\xBF]*') FROM regexp_replace(
           regexp_replace(
             {{error}} COLLATE "C", '[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}|[\w.+-]+@[\w-]+(?:\.[\w-]+)+|\w*[0-9]\w*', '#', 'g'),
-          '#(?:[-.,:/+]#)+', '#', 'g'), {{LongestError}})
+          '#(?:[-.,:/+]#)+', '#', 'g') whole)
         """;
 
     public static string GroupId(string workflow, string step, string pattern) =>

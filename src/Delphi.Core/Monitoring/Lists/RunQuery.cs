@@ -1,4 +1,3 @@
-using System.Text.Json;
 using Delphi.Client.Runs;
 using Delphi.Features.Search;
 using Delphi.Model.State;
@@ -151,7 +150,7 @@ internal sealed class RunQuery
 
     private string Rows(int? limit)
     {
-        var tags = _filter.Tags is { Count: > 0 } given ? $"{Parameter(JsonSerializer.Serialize(given))}::jsonb" : null;
+        var tags = RunTags.ToJson(_filter.Tags) is { } json ? $"{Parameter(json)}::jsonb" : null;
         var hasTags = tags is null ? null : $"r.tags @> {tags}";
         var search = _filter.Search is { } text ? new RunSearch(text, _call) : null;
         return _filter switch

@@ -27,7 +27,7 @@ internal sealed class RunSearch(string text, SqlCall call)
     private string HasPart => $"""
         ({NameHasPart("r.workflow")} OR strpos(delphi.search_line(r.id, r.idempotency_key, r.tags), {_part}) > 0
           OR CASE WHEN r.status = ANY ({RunErrors.Ending})
-            THEN strpos(lower(r.state::json ->> 'error' COLLATE "default"), {_part}) > 0 ELSE false END)
+            THEN strpos(lower({RunErrors.WholeError} COLLATE "default"), {_part}) > 0 ELSE false END)
         """;
 
     /// <summary>The ids and start times of the runs that match, each once.</summary>

@@ -28,7 +28,7 @@ internal static class StepSpans
             SELECT h.run_id, h.sequence, h.at, e.*,
               count(*) FILTER (WHERE type = 'run_retried') OVER (PARTITION BY h.run_id ORDER BY h.sequence, place) AS try
             FROM ({history}) h,
-              ROWS FROM (json_to_recordset(h.entries::json) AS (type text, step text COLLATE "C", item integer, detail text))
+              ROWS FROM (json_to_recordset(delphi.parse_json(h.entries)) AS (type text, step text COLLATE "C", item integer, detail text))
                 WITH ORDINALITY e (type, step, item, detail, place)) tries) passes
         WHERE (starts_with(type, 'step_') OR starts_with(type, 'child_')) AND type <> 'step_kept'
         GROUP BY run_id, try, try_ended_at, step, item, pass

@@ -1,5 +1,5 @@
-using System.Text.Json;
 using Delphi.Model.State;
+using Delphi.Store.Tables;
 using Npgsql;
 using NpgsqlTypes;
 
@@ -17,8 +17,6 @@ internal static class RunCopy
             await CopyHistoryAsync(transaction, runs);
         }
     }
-
-    public static string? TagsOf(NewRun run) => run.Tags is { Count: > 0 } tags ? JsonSerializer.Serialize(tags) : null;
 
     private static async Task CopyRunsAsync(RunTransaction transaction, List<LockedRun> runs)
     {
@@ -38,7 +36,7 @@ internal static class RunCopy
             await copy.WriteAsync(run.State.Parent, NpgsqlDbType.Uuid);
             await copy.WriteAsync(run.New.ForkedFrom, NpgsqlDbType.Uuid);
             await copy.WriteAsync(run.New.IdempotencyKey, NpgsqlDbType.Text);
-            await copy.WriteAsync(TagsOf(run.New), NpgsqlDbType.Jsonb);
+            await copy.WriteAsync(RunTags.ToJson(run.New.Tags), NpgsqlDbType.Jsonb);
         }
 
         await copy.CompleteAsync();

@@ -99,7 +99,7 @@ internal sealed class RunWrites(DatabaseTransaction transaction)
         OptionalColumn(runs, run => run.State.Parent),
         OptionalColumn(runs, run => run.New!.ForkedFrom),
         OptionalColumn(runs, run => run.New!.IdempotencyKey),
-        OptionalColumn(runs, run => RunCopy.TagsOf(run.New!)),
+        OptionalColumn(runs, run => RunTags.ToJson(run.New!.Tags)),
     ];
 
     private static object[] ChangedRunColumns(List<LockedRun> runs) =>
