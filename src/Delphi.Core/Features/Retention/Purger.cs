@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using Delphi.Features.Actions;
 using Delphi.Features.Events;
-using Delphi.Features.Search;
 using Delphi.Features.Streams;
 using Delphi.Runtime.Maintenance;
 using Delphi.Store.Runs;
@@ -18,7 +17,7 @@ internal sealed class Purger(RetentionOptions options) : IMaintenanceTask
     private const int BatchesPerPass = 5;
 
     private static readonly TimeSpan LongestPause = TimeSpan.FromMinutes(1);
-    private static readonly string PurgeRuns = RunTable.Purge(StreamPurge.Items, SearchIndex.Remove);
+    private static readonly string PurgeRuns = RunTable.Purge(StreamPurge.Items);
 
     private readonly ConditionalWeakTable<TenantStore, Throttle> _passes = [];
 

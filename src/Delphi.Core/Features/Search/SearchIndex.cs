@@ -11,9 +11,6 @@ namespace Delphi.Features.Search;
 /// <summary>Keeps a tenant's search index close behind its runs. A search is right however far behind that is, but slower.</summary>
 internal sealed class SearchIndex : IMaintenanceTask
 {
-    /// <summary>SQL that takes the rows <c>purged</c> of the tenant <c>$1</c> out of the index.</summary>
-    public const string Remove = "delphi.remove_from_search_index($1, array_agg(purged.id), array_agg(purged.created_at))";
-
     public const int MostRuns = 20_000;
 
     // Reading this many runs one by one takes a search a few milliseconds.

@@ -91,27 +91,36 @@ BEGIN
   RETURN cardinality(v_ids) = p_most;
 END $$;
 
--- Takes out the lines of runs that are being purged. With the lock, no block that has one of them can be on its way.
-CREATE FUNCTION delphi.remove_from_search_index(p_tenant text, p_ids uuid[], p_started timestamptz[]) RETURNS void LANGUAGE plpgsql STRICT
+-- Takes out the lines of runs that are being deleted. Like delphi.remove_attributes, it is a trigger so that release 1's purge calls it too.
+CREATE FUNCTION delphi.remove_from_search_index() RETURNS trigger LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp
 SET enable_seqscan = off SET enable_bitmapscan = off SET enable_hashjoin = off SET enable_mergejoin = off
 SET jit = off SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
   v_block record;
   v_lines text;
 BEGIN
-  PERFORM pg_advisory_xact_lock({AdvisoryLocks.SearchIndex}, hashtext(p_tenant));
+  -- With the lock, no block that has one of them can be on its way.
+  PERFORM pg_advisory_xact_lock({AdvisoryLocks.SearchIndex}, key) FROM (SELECT DISTINCT hashtext(tenant) FROM purged ORDER BY 1) tenants (key);
   FOR v_block IN
-    SELECT b.last_at, b.last_id, array_agg(n.id::text) AS purged FROM unnest(p_ids, p_started) n (id, created_at), LATERAL (
+    SELECT r.tenant, b.last_at, b.last_id, array_agg(r.id::text) AS ids FROM purged r, LATERAL (
       SELECT b.last_at, b.last_id FROM delphi.search_blocks b
-      WHERE b.tenant = p_tenant AND (b.last_at, b.last_id) >= (n.created_at, n.id) ORDER BY b.last_at, b.last_id LIMIT 1) b
-    GROUP BY b.last_at, b.last_id
+      WHERE b.tenant = r.tenant AND (b.last_at, b.last_id) >= (r.created_at, r.id) ORDER BY b.last_at, b.last_id LIMIT 1) b
+    GROUP BY r.tenant, b.last_at, b.last_id
   LOOP
     SELECT string_agg(line, E'\n') INTO v_lines FROM delphi.search_blocks b, string_to_table(b.lines, E'\n') line
-    WHERE b.tenant = p_tenant AND b.last_at = v_block.last_at AND b.last_id = v_block.last_id AND left(line, 36) <> ALL (v_block.purged);
+    WHERE b.tenant = v_block.tenant AND b.last_at = v_block.last_at AND b.last_id = v_block.last_id AND left(line, 36) <> ALL (v_block.ids);
     IF v_lines IS NULL THEN
-      DELETE FROM delphi.search_blocks b WHERE b.tenant = p_tenant AND b.last_at = v_block.last_at AND b.last_id = v_block.last_id;
+      DELETE FROM delphi.search_blocks b WHERE b.tenant = v_block.tenant AND b.last_at = v_block.last_at AND b.last_id = v_block.last_id;
     ELSE
-      UPDATE delphi.search_blocks b SET lines = v_lines WHERE b.tenant = p_tenant AND b.last_at = v_block.last_at AND b.last_id = v_block.last_id;
+      UPDATE delphi.search_blocks b SET lines = v_lines
+      WHERE b.tenant = v_block.tenant AND b.last_at = v_block.last_at AND b.last_id = v_block.last_id;
     END IF;
   END LOOP;
+
+  RETURN NULL;
 END $$;
+
+REVOKE EXECUTE ON FUNCTION delphi.remove_from_search_index FROM PUBLIC;
+
+CREATE TRIGGER remove_from_search_index AFTER DELETE ON delphi.runs REFERENCING OLD TABLE AS purged
+FOR EACH STATEMENT EXECUTE FUNCTION delphi.remove_from_search_index();

@@ -28,3 +28,16 @@ BEGIN
   WHERE n.value IS NOT NULL AND n.run_id <> ALL (p_refused)
   ON CONFLICT (run_id, name) DO UPDATE SET value = excluded.value, hash = excluded.hash WHERE a.value <> excluded.value;
 END $$;
+
+-- A trigger, since release 1's purge does not know this table. It runs as the schema's owner, since that release's role may have no right to it.
+CREATE FUNCTION delphi.remove_attributes() RETURNS trigger LANGUAGE plpgsql SECURITY DEFINER
+SET search_path = pg_catalog, pg_temp SET enable_seqscan = off SET enable_bitmapscan = off SET jit = off AS $$
+BEGIN
+  DELETE FROM delphi.attributes WHERE run_id = ANY (ARRAY(SELECT id FROM purged));
+  RETURN NULL;
+END $$;
+
+REVOKE EXECUTE ON FUNCTION delphi.remove_attributes FROM PUBLIC;
+
+CREATE TRIGGER remove_attributes AFTER DELETE ON delphi.runs REFERENCING OLD TABLE AS purged
+FOR EACH STATEMENT EXECUTE FUNCTION delphi.remove_attributes();

@@ -20,10 +20,12 @@ internal static class RunTable
         from, to, nodes, (short)PayloadKind.Output);
 
     /// <summary>SQL that deletes up to <c>$3</c> runs of the tenant <c>$1</c> that ended <c>$2</c> ago, and gives their number.</summary>
-    /// <remarks>A run with a callback or a message still to deliver is left. One that waits for an operator has no queue row to show that.</remarks>
+    /// <remarks>
+    /// A run with a callback or a message still to deliver is left. One that waits for an operator has no queue row to show that.
+    /// Triggers remove the runs' attributes and their lines in the search index.
+    /// </remarks>
     /// <param name="featureRows">A feature's statement that deletes what it keeps for the <see cref="PurgedIds"/>.</param>
-    /// <param name="featureCall">A feature's call, which may gather the ids and start times of the rows <c>purged</c>.</param>
-    public static string Purge(string featureRows, string featureCall) => $"""
+    public static string Purge(string featureRows) => $"""
         WITH expired AS (
           SELECT id FROM unnest({DefinitionStore.WorkflowNames}) w, unnest(ARRAY['COMPLETED', 'FAILED', 'CANCELLED']) s, LATERAL (
             SELECT id FROM delphi.runs
@@ -31,16 +33,15 @@ internal static class RunTable
               AND strpos(state, '"work":[]') > 0
             LIMIT $3 FOR UPDATE SKIP LOCKED) aged
           LIMIT $3),
-        runs AS (DELETE FROM delphi.runs WHERE id = ANY ({PurgedIds}) RETURNING id, created_at, idempotency_key),
+        runs AS (DELETE FROM delphi.runs WHERE id = ANY ({PurgedIds}) RETURNING idempotency_key),
         history AS (DELETE FROM delphi.history WHERE run_id = ANY ({PurgedIds})),
         payloads AS (DELETE FROM delphi.payloads WHERE run_id = ANY ({PurgedIds})),
-        attributes AS (DELETE FROM delphi.attributes WHERE run_id = ANY ({PurgedIds})),
         feature_rows AS ({featureRows}),
         spending AS (DELETE FROM delphi.spending WHERE run_id = ANY ({PurgedIds})),
         keys AS (
           DELETE FROM delphi.start_keys WHERE ctid = ANY (ARRAY(
             SELECT (SELECT ctid FROM delphi.start_keys WHERE tenant = $1 AND key_hash = sha256(convert_to(idempotency_key, 'UTF8')))
             FROM runs WHERE idempotency_key IS NOT NULL)))
-        SELECT count(*), {featureCall} FROM runs purged
+        SELECT count(*) FROM runs
         """;
 }
