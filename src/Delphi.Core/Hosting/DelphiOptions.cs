@@ -65,5 +65,8 @@ public sealed class DelphiOptions
     /// <summary>How long a response may stay open, in a host that limits its invocations.</summary>
     internal TimeSpan LongestResponse { get; set; } = Timeout.InfiniteTimeSpan;
 
+    /// <summary>The key that hints carry. A blank one counts as none, as it does for the endpoint.</summary>
+    internal string? HintKey => Array.Find([Dispatch.Key, AdminKey], key => !string.IsNullOrWhiteSpace(key));
+
     internal JsonSerializerOptions Json { get; } = PayloadSerializer.CreateDefaults();
 }

@@ -112,7 +112,7 @@ public static class TenantsBuilderExtensions
 
         // Lazy, because a drain in this process itself sends hints.
         services.AddSingleton(provider => new Lazy<IDispatchTarget>(() => provider.Settings() is { Dispatch.Url: { } url } settings
-            ? new HttpTarget(provider.GetRequiredService<IHttpClientFactory>(), url, (settings.Dispatch.Key ?? settings.AdminKey)!, EngineClock.Clock)
+            ? new HttpTarget(provider.GetRequiredService<IHttpClientFactory>(), url, settings.HintKey!, EngineClock.Clock)
             : new InProcessTarget(provider.GetRequiredService<Drainer>())));
     }
 
