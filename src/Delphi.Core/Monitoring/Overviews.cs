@@ -1,4 +1,3 @@
-using Delphi.Client.Runs;
 using Delphi.Features.Actions;
 using Delphi.Model.State;
 using Delphi.Store.Tables;
@@ -35,10 +34,10 @@ public static class Overviews
         }
 
         var (now, present, oldest, stranded) = (await client.QueryAsync(
-            $"""
+            """
             SELECT delphi.now(), date_bin($2, delphi.now(), timestamptz '2000-01-01 00:00Z'),
               (SELECT min((SELECT min(due_at) FROM delphi.queue WHERE tenant = $1 AND lane = l AND due_at <= delphi.now())) FROM unnest($3) l),
-              (SELECT count(*) FROM (SELECT DISTINCT run_id FROM ({SummaryRow.StrandedIds}) stranded LIMIT $4) r)
+              (SELECT count(*) FROM (SELECT DISTINCT run_id FROM delphi.stranded_runs($1, NULL) LIMIT $4) r)
             """,
             [length, DueLanes, MaxNeedingAttention],
             row => (row.GetDateTime(0), row.GetDateTime(1), row.GetFieldValue<DateTime?>(2), row.GetInt32(3)),
@@ -60,10 +59,7 @@ public static class Overviews
     internal static async Task<Attention> ReadAttentionAsync(DelphiClient client, CancellationToken cancellation) => (await client.QueryAsync(
         $"""
         SELECT
-          (SELECT count(*) FROM (
-            SELECT FROM unnest({DefinitionStore.WorkflowNames}) w, LATERAL (
-              SELECT FROM delphi.runs WHERE tenant = $1 AND workflow = w AND status = 'WAITING_HUMAN' OFFSET 0) waiting
-            LIMIT $2) r),
+          (SELECT count(*) FROM (SELECT FROM delphi.waiting_runs($1) LIMIT $2) r),
           (SELECT count(*) FROM (SELECT FROM delphi.events WHERE tenant = $1 AND status = 'DEAD' ORDER BY created_at LIMIT $2) e),
           (SELECT count(*) FROM (
             SELECT FROM unnest(ARRAY['RUNNING', 'UNKNOWN']) s, LATERAL (

@@ -1,4 +1,3 @@
-using Delphi.Client.Runs;
 using Delphi.Features.Search;
 using Delphi.Model.State;
 using Delphi.Store.Sql;
@@ -155,7 +154,7 @@ internal sealed class RunQuery
         var search = _filter.Search is { } text ? new RunSearch(text, _call) : null;
         return _filter switch
         {
-            { OnlyStranded: true } => Scope(limit, hasTags, search?.Matches).ByIds(SummaryRow.StrandedIds),
+            { OnlyStranded: true } => Scope(limit, hasTags, search?.Matches).ByIds("SELECT run_id FROM delphi.stranded_runs($1, NULL)"),
             _ when search is not null && ReadsErrors => Scope(limit, hasTags, search.MatchesWithRetries).ByStatus(),
             _ when search is not null => search.Rows(Scope(limit, hasTags)),
             { Attributes.Count: > 0 } => Scope(limit, hasTags).ByAttribute(RarestOf([.. _filter.Attributes.Values.Select(RunAttribute.HashOf)])),

@@ -13,7 +13,6 @@ DECLARE
   v_from timestamptz := v_now - interval '24 hours';
   v_workflows text[] := ARRAY(SELECT DISTINCT workflow FROM delphi.definitions WHERE tenant = p_tenant);
   v_started timestamptz;
-  v_noticed timestamptz;
 BEGIN
   -- Until its index has been built, failures too go by when they started.
   IF (SELECT indisvalid FROM pg_index WHERE indexrelid = to_regclass('delphi.runs_failed')) IS NOT TRUE THEN
@@ -29,14 +28,10 @@ BEGIN
   END IF;
 
   SELECT
-    (SELECT count(*) FROM (
-      SELECT FROM unnest(v_workflows) w, LATERAL (
-        SELECT FROM delphi.runs WHERE tenant = p_tenant AND workflow = w COLLATE "C" AND status = 'WAITING_HUMAN' OFFSET 0) r
-      LIMIT p_most) r),
+    (SELECT count(*) FROM (SELECT FROM delphi.waiting_runs(p_tenant) LIMIT p_most) r),
     (SELECT v_now - min(q.due_at) FROM generate_series({Lane.Timers}, {Lane.Low}) l, LATERAL (
-      SELECT due_at FROM delphi.queue WHERE tenant = p_tenant AND lane = l AND due_at <= v_now ORDER BY due_at LIMIT 1) q),
-    (SELECT max(noticed_at) FROM delphi.missing_code WHERE tenant = p_tenant)
-  INTO waiting, queue_age, v_noticed;
+      SELECT due_at FROM delphi.queue WHERE tenant = p_tenant AND lane = l AND due_at <= v_now ORDER BY due_at LIMIT 1) q)
+  INTO waiting, queue_age;
 
   -- No index has completed runs by their end. So the rate is that of the newest runs, back to the oldest of the failures at least.
   failure_rate := 0;
@@ -49,13 +44,9 @@ BEGIN
       WHERE r.ended_at > v_from ORDER BY r.created_at DESC, r.id DESC LIMIT p_most) newest;
   END IF;
 
+  -- Usually nothing is due, and a session is spared the planning of this.
   stranded := 0;
-  IF v_now - queue_age <= v_noticed + interval '1 minute' THEN
-    SELECT count(DISTINCT run_id) INTO stranded FROM (
-      SELECT q.run_id FROM generate_series({Lane.Timers}, {Lane.Low}) l, LATERAL (
-        SELECT * FROM delphi.queue WHERE tenant = p_tenant AND lane = l AND due_at <= least(v_now, v_noticed + interval '1 minute')
-        ORDER BY due_at LIMIT 10 * p_most) q
-      WHERE q.due_at <= (SELECT m.noticed_at + interval '1 minute' FROM delphi.missing_code m WHERE m.tenant = p_tenant AND m.needs = q.needs)) q;
-    stranded := least(stranded, p_most);
+  IF queue_age IS NOT NULL THEN
+    SELECT least(count(DISTINCT run_id), p_most) INTO stranded FROM delphi.stranded_runs(p_tenant, 10 * p_most);
   END IF;
 END $$;

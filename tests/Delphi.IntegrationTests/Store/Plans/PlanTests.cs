@@ -19,7 +19,7 @@ public sealed class PlanTests(TableSeeder seeder) : IClassFixture<TableSeeder>
         ("(v_at, v_id)", SearchIndex.MostRuns), // Indexing them.
         ("cardinality(tagged)", 10 * (Workload.Page + 1)), // A tag is first looked for among the newest.
         ("least(v_from, v_started)", TenantStanding.MaxCount),
-        ("'WAITING_HUMAN'", Overviews.MaxNeedingAttention),
+        ("waiting_runs", Overviews.MaxNeedingAttention),
         ("(waited, under)", Overviews.MaxInBand),
     ];
 
