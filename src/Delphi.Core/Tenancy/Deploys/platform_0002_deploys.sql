@@ -32,7 +32,9 @@ END $$;
 CREATE TRIGGER note_release1_report BEFORE UPDATE OF declarations ON delphi.wake_index FOR EACH ROW
 WHEN (NEW.reports = OLD.reports) EXECUTE FUNCTION delphi.note_release1_report();
 
-PERFORM delphi.add_index('wake_index_synced', 'wake_index', '(declarations, synced) WHERE failures = 0 AND NOT suspended');
+-- It also serves release 1's look-up by declarations alone.
+PERFORM delphi.add_index(
+  'wake_index_synced', 'wake_index', '(declarations, synced) WHERE failures = 0 AND NOT suspended', p_replaces => 'wake_index_declarations');
 PERFORM delphi.add_index('wake_index_stranded', 'wake_index', '(stranded_by) WHERE stranded_by IS NOT NULL AND failures = 0 AND NOT suspended');
 
 -- The tenants that have other declarations than the given ones, and those with work that the given code has not tried yet.
