@@ -4,7 +4,7 @@
 -- Locks the given runs, and those with rows due in the given lanes, without ever waiting. Each tenant's lanes come together, and a
 -- lane's limit counts the rows taken from that tenant's slot-taking lanes before it. A given run that somebody holds has a null state.
 CREATE FUNCTION delphi.lock_due_runs(
-  p_runs uuid[], p_tenants text[], p_lanes smallint[], p_floors timestamptz[], p_limits integer[], p_lacking bigint[], p_for_release_1 boolean)
+  p_runs uuid[], p_tenants text[], p_lanes smallint[], p_floors timestamptz[], p_limits integer[], p_lacking bigint[], p_for_release1 boolean)
 RETURNS TABLE (id uuid, definition bigint, state text, created_at timestamptz, trace uuid, input text, due_work integer[], tenant text)
 LANGUAGE plpgsql
 SET enable_seqscan = off SET enable_bitmapscan = off SET enable_hashjoin = off SET enable_mergejoin = off
@@ -36,7 +36,7 @@ BEGIN
     v_found := ARRAY(
       SELECT q.run_id FROM delphi.queue q JOIN delphi.runs r ON r.id = ANY (ARRAY[q.run_id])
       WHERE q.tenant = v_tenant AND q.lane = p_lanes[i] AND q.due_at >= p_floors[i] AND q.due_at <= v_now
-        AND q.needs <> ALL (p_lacking) AND NOT (p_for_release_1 AND starts_with(r.state, '{"format":'))
+        AND q.needs <> ALL (p_lacking) AND NOT (p_for_release1 AND starts_with(r.state, '{"format":'))
       ORDER BY q.due_at LIMIT p_limits[i] - v_taken
       FOR UPDATE OF r, q SKIP LOCKED);
     IF p_lanes[i] <= {Lane.Timers} THEN
@@ -61,6 +61,7 @@ BEGIN
     WHERE run.owner IS NOT NULL;
 END $$;
 
+-- Only release 1 calls this.
 CREATE OR REPLACE FUNCTION delphi.lock_runs(
   p_tenant text, p_runs uuid[], p_lanes smallint[], p_floors timestamptz[], p_limits integer[], p_lacking bigint[])
 RETURNS TABLE (id uuid, definition bigint, state text, created_at timestamptz, trace uuid, input text, due_work integer[])
@@ -72,7 +73,7 @@ BEGIN
 END $$;
 
 -- When each lane of a tenant is next due, in order, looking no further back than its floor, and how long all of that took.
-CREATE FUNCTION delphi.due_times(p_tenants text[], p_lanes smallint[], p_floors timestamptz[], p_lacking bigint[], p_for_release_1 boolean)
+CREATE FUNCTION delphi.due_times(p_tenants text[], p_lanes smallint[], p_floors timestamptz[], p_lacking bigint[], p_for_release1 boolean)
 RETURNS TABLE (due timestamptz, took interval, tenant text) LANGUAGE plpgsql
 SET enable_seqscan = off SET enable_bitmapscan = off SET jit = off SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
@@ -83,13 +84,14 @@ BEGIN
     SELECT (
       SELECT q.due_at FROM delphi.queue q
       WHERE q.tenant = l.tenant AND q.lane = l.lane AND q.due_at >= l.floor AND q.needs <> ALL (p_lacking)
-        AND NOT (p_for_release_1 AND (SELECT starts_with(r.state, '{"format":') FROM delphi.runs r WHERE r.id = q.run_id))
+        AND NOT (p_for_release1 AND (SELECT starts_with(r.state, '{"format":') FROM delphi.runs r WHERE r.id = q.run_id))
       ORDER BY q.due_at LIMIT 1)
     FROM unnest(p_tenants, p_lanes, p_floors) l (tenant, lane, floor));
   took := clock_timestamp() - v_began;
   RETURN QUERY SELECT unnest(v_due), took, unnest(p_tenants);
 END $$;
 
+-- Only release 1 calls this.
 CREATE OR REPLACE FUNCTION delphi.next_due(
   p_tenant text, p_lanes smallint[], p_floors timestamptz[], p_lacking bigint[], OUT due timestamptz[], OUT took interval)
 LANGUAGE plpgsql AS $$

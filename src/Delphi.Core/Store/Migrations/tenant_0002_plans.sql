@@ -9,7 +9,7 @@ PERFORM delphi.add_index(
   'permits_by_key', 'permits', '(tenant, key, granted, lane, requested_at, run_id) WHERE key IS NOT NULL', p_replaces => 'permits_in_turn');
 
 -- These join on "key = ANY (ARRAY[value])", which can only be a probe of the key's index for each value. With "key = value" the
--- planner may instead walk the whole index, and search the batch for each row.
+-- planner may instead walk the whole index, and search the batch for each row. Only release 1 calls the first three.
 CREATE OR REPLACE FUNCTION delphi.update_runs(p_now timestamptz, p_ids uuid[], p_statuses text[], p_states text[])
 RETURNS void LANGUAGE plpgsql
 SET enable_seqscan = off SET enable_bitmapscan = off SET enable_hashjoin = off SET enable_mergejoin = off

@@ -36,13 +36,14 @@ BEGIN
   RETURN ARRAY(SELECT coalesce((SELECT e.epoch FROM delphi.epochs e WHERE e.tenant = t), 0) FROM unnest(p_tenants) t);
 END $$;
 
+-- Only release 1 calls this.
 CREATE OR REPLACE FUNCTION delphi.begin_transition(p_stamp bigint, p_idle_ms integer, p_flush boolean, p_marked_tenant text)
 RETURNS bigint LANGUAGE plpgsql AS $$
 BEGIN
   RETURN coalesce((delphi.open_transaction(p_stamp, p_idle_ms, p_flush, 0, array_remove(ARRAY[p_marked_tenant], NULL)))[1], 0);
 END $$;
 
--- The same for a transaction that was decided without reading. Gives the time, or null if that or an epoch is not as was assumed.
+-- Opens a transaction that was decided without reading. Gives the time, or null if that or an epoch is not as was assumed.
 CREATE FUNCTION delphi.open_as_assumed(
   p_stamp bigint, p_idle_ms integer, p_flush boolean, p_lock_ms integer, p_tenants text[], p_epochs bigint[], p_from timestamptz, p_until timestamptz)
 RETURNS timestamptz LANGUAGE plpgsql AS $$

@@ -5,7 +5,7 @@ namespace Delphi.Store.Sql;
 
 /// <summary>Holds Delphi's statements to index scans, in the order that they ask for, whatever the tables' statistics say.</summary>
 /// <remarks>
-/// The settings end with their transaction, so they go ahead of every round trip. A transition has them from <c>delphi.begin_transition</c>.
+/// The settings end with their transaction, so they go ahead of every round trip. A transition has them from <c>delphi.open_transaction</c>.
 /// They must never reach a transaction of the user's, so they are sent only on connections that are said to be Delphi's alone.
 /// </remarks>
 internal readonly struct IndexPlans : IDisposable
