@@ -81,7 +81,7 @@ public static class TenantsBuilderExtensions
         services.Replace(ServiceDescriptor.Singleton<ISyncPolicy>(provider => provider.GetRequiredService<DrainSyncPolicy>()));
         services.AddSingleton(provider =>
             new CodeVersion(provider.GetRequiredService<WorkflowCatalog>(), provider.GetRequiredService<TriggerTable>().Types));
-        services.AddSingleton<DrainReports>();
+        services.AddSingleton<DrainReportWriter>();
         services.AddSingleton<StandingReporter>();
         services.AddSingleton<Epochs>();
         services.AddSingleton<DrainReporter>();

@@ -21,6 +21,9 @@ internal sealed class AlarmPolicy(AlarmOptions options, LocalWorkerOptions worke
     /// <summary>For work that is due after a time; null for none.</summary>
     public AlarmNeed? For(TimeSpan? due) => due is not { } time ? null : time <= TimeSpan.Zero ? WhileDue : AlarmNeed.Before(time, options.Lead);
 
+    /// <summary>For several such times. The earliest alone would not do: what is due soon may need an alarm before what is due already.</summary>
+    public AlarmNeed? ForAll(params TimeSpan?[] dues) => dues.Aggregate((AlarmNeed?)null, (all, due) => For(due)?.And(all) ?? all);
+
     /// <summary>For a successor to an alarm that is being answered, and that is not over until after a time.</summary>
     public AlarmNeed After(TimeSpan stay) => AlarmNeed.Within(Period) with { Outlasts = Durations.Max(stay, TimeSpan.Zero) };
 

@@ -9,7 +9,7 @@ namespace Delphi.Tenancy.Drains;
 /// <summary>Tells the <see cref="WakeIndex"/> how a drain ended: when its tenant is next due, or that it could not be drained.</summary>
 internal sealed class DrainReporter(
     WakeIndex index,
-    DrainReports reports,
+    DrainReportWriter reports,
     StandingReporter standing,
     Epochs epochs,
     TenantDirectory tenants,

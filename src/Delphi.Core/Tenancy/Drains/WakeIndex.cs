@@ -7,13 +7,6 @@ using Delphi.Tenancy.Registry;
 
 namespace Delphi.Tenancy.Drains;
 
-/// <summary>How long it is until a tenant is next due, by kind; null for never.</summary>
-internal sealed record NextDue(TimeSpan? Wake, TimeSpan? Timeouts, TimeSpan? Cron)
-{
-    /// <summary>Whether the times leave out work that the drain lacked the code for.</summary>
-    public bool LeavesStranded { get; init; }
-}
-
 /// <summary>
 /// The platform's record of when each tenant is next due.
 /// </summary>

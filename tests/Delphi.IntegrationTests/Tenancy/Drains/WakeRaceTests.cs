@@ -154,7 +154,7 @@ public sealed class WakeRaceTests : IAsyncLifetime
         await _writer.Registry.RemoveAsync("acme");
         await _writer.AddAsync("acme");
         var run = await _writer.StartRunAsync("acme");
-        var reports = _drainer.Engine.Services.GetRequiredService<DrainReports>();
+        var reports = _drainer.Engine.Services.GetRequiredService<DrainReportWriter>();
         foreach (var stale in (long[])[version - 1, version])
         {
             await reports.WriteAsync("acme", stale, new(new(null, null, null), IsSynced: true));

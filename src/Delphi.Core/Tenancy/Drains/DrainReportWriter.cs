@@ -6,26 +6,8 @@ using Delphi.Tenancy.Registry;
 
 namespace Delphi.Tenancy.Drains;
 
-/// <summary>What a drain saw as it left.</summary>
-/// <param name="Due">When the tenant is next due, for work that the drain has the code for.</param>
-/// <param name="IsSynced">Whether the tenant has this process's declared schedules.</param>
-internal sealed record DrainReport(NextDue Due, bool IsSynced)
-{
-    /// <summary>How long it is until the next firing, or retry of an event, that is not yet due, whatever code it needs.</summary>
-    public TimeSpan? AnyCron { get; init; }
-
-    /// <summary>For how long the oldest such that the drain has left has been due.</summary>
-    public TimeSpan? Overdue { get; init; }
-
-    /// <summary>A hash of the due work that the drain has left; null if there is none.</summary>
-    public long? StrandedWork { get; init; }
-
-    /// <summary>The time for retrying each step of a report. A tenant that gets none stays due.</summary>
-    public static RetryDeadline Deadline(TimeProvider clock) => new(TimeSpan.FromSeconds(3), clock, CancellationToken.None);
-}
-
 /// <summary>Writes drains' reports to the <see cref="WakeIndex"/>.</summary>
-internal sealed class DrainReports(
+internal sealed class DrainReportWriter(
     PlatformDatabase platform, DispatchOptions options, IDeclarations declarations, CodeVersion code, AlarmSetter alarms, AlarmPolicy policy)
 {
     // Times are given as spans, since the two servers' clocks may differ. The recheck is spread so that tenants do not bunch.
@@ -65,9 +47,7 @@ internal sealed class DrainReports(
         ];
         object[] common = [declarations.Application, declarations.Hash, code.Hash];
         await _writes.RunAsync([Statement.ForTenant(tenant, Report, own, common, onRow: null)], CancellationToken.None);
-
-        var needs = new[] { report.Due.Wake, report.Due.Timeouts, report.Due.Cron, report.AnyCron }.Select(policy.For).OfType<AlarmNeed>();
-        await alarms.SetAsync(needs.Aggregate((AlarmNeed?)null, (all, need) => need.And(all)), AlarmPatience);
+        await alarms.SetAsync(policy.ForAll(report.Due.Wake, report.Due.Timeouts, report.Due.Cron, report.AnyCron), AlarmPatience);
     }
 
     // A schedule may outlive its workflow for good, so the longer it has been overdue, the less often it is looked at.
