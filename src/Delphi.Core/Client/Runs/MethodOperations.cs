@@ -40,8 +40,7 @@ internal sealed class MethodOperations(WorkflowCatalog catalog, PayloadSerialize
     public async Task AnswerAsync(RunTransaction transaction, LockedRun run, string key, string answer, string? actor)
     {
         new Verdict(CallWaits.RefusalOfAnswer(run.State, key)).ThrowIfRefused();
-        string? input = null;
-        await transaction.ReadAsync(PayloadReader.Read([(run.Id, PayloadKey.RunInput)], value => input = value));
+        var input = await transaction.ReadPayloadAsync(run, PayloadKey.RunInput);
         var question = catalog.Serving(run.Definition) is { Definition.IsMethod: true } workflow
             ? InsertedSteps.FindOpen(loader.SetUp(workflow, run.Tenant, run.Id, run.State, input!), await ReadAsync(transaction, run), run.State, key)
             : null;

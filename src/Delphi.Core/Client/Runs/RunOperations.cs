@@ -46,13 +46,7 @@ internal sealed class RunOperations(TenantStore store, WorkflowCatalog catalog, 
         }
 
         PayloadKey? key = idempotencyKey is null ? null : PayloadKey.SignalKey($"{name}/{idempotencyKey}");
-        string? earlier = null;
-        if (key is not null)
-        {
-            await transaction.ReadAsync(PayloadReader.Read([(run.Id, key.Value)], value => earlier = value));
-        }
-
-        if (earlier is not null)
+        if (key is not null && await transaction.ReadPayloadAsync(run, key.Value) is { } earlier)
         {
             return earlier.Length > name.Length ? int.Parse(earlier.AsSpan(name.Length + 1), CultureInfo.InvariantCulture) : 0;
         }

@@ -1,10 +1,12 @@
 using System.Data;
 using System.Globalization;
 using Delphi.Authoring.Workflows;
+using Delphi.Model.Definitions;
 using Delphi.Model.State;
 using Delphi.Store.Runs;
 using Delphi.Store.Sql;
 using Delphi.Store.Tables;
+using Npgsql;
 
 namespace Delphi.Client.Runs;
 
@@ -57,24 +59,16 @@ internal sealed class RunReader(TenantStore store)
             .ToDictionary(value => value.Name, value => redacts ? sensitive.Anywhere.Json(value.Json) : value.Json);
     }
 
+    public Task<(Definition Definition, RunState State)> GetDefinitionAndStateAsync(Guid id, CancellationToken cancellation) =>
+        store.Database.RepeatAsync(connection => ReadStateAsync(connection, id, cancellation), store.Database.ClientDeadline(cancellation));
+
     /// <summary>The output of a completed run, or null while it has not ended.</summary>
     /// <exception cref="RunFailedException">It ended otherwise.</exception>
     public Task<string?> GetOutputAsync(
         Guid id, string? workflow, WorkflowCatalog catalog, CancellationToken cancellation) => store.Database.RepeatAsync<string?>(
         async connection =>
         {
-            (long Definition, RunState State)? found = null;
-            await Statement.RunAsync(
-                connection,
-                [
-                    Statement.Query(
-                        "SELECT definition, state FROM delphi.runs WHERE id = $1 AND tenant = $2",
-                        [id, store.Tenant],
-                        row => found = (row.GetInt64(0), RunState.Parse(row.GetString(1)))),
-                ],
-                cancellation);
-            var (definitionId, state) = found ?? throw DelphiNotFoundException.Run(id);
-            var definition = await store.Definitions.GetAsync(definitionId, connection);
+            var (definition, state) = await ReadStateAsync(connection, id, cancellation);
             if (workflow is not null && workflow != definition.Workflow)
             {
                 throw new DelphiNotFoundException($"The run {id} is of the workflow '{definition.Workflow}', not '{workflow}'.");
@@ -134,6 +128,18 @@ internal sealed class RunReader(TenantStore store)
             Detail = record.Detail,
             Actor = record.Actor,
         });
+
+    private async Task<(Definition Definition, RunState State)> ReadStateAsync(NpgsqlConnection connection, Guid id, CancellationToken cancellation)
+    {
+        (long Definition, RunState State)? found = null;
+        var read = Statement.Query(
+            "SELECT definition, state FROM delphi.runs WHERE id = $1 AND tenant = $2",
+            [id, store.Tenant],
+            row => found = (row.GetInt64(0), RunState.Parse(row.GetString(1))));
+        await Statement.RunAsync(connection, [read], cancellation);
+        var (definition, state) = found ?? throw DelphiNotFoundException.Run(id);
+        return (await store.Definitions.GetAsync(definition, connection), state);
+    }
 
     private Task<RunSnapshot> ReadAsync(Guid id, bool redacts, int before, int entries, CancellationToken cancellation) => store.Database.RepeatAsync(
         async connection =>

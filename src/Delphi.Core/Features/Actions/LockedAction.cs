@@ -89,8 +89,8 @@ internal sealed record LockedAction(
 
         List<RunRow> waiting = [];
         await Transaction.ReadAsync(Statement.Query(
-            """
-            SELECT id, definition, state, created_at, trace, NULL FROM delphi.runs
+            $"""
+            SELECT {RunRow.Columns} FROM delphi.runs r
             WHERE id = ANY (ARRAY(SELECT run_id FROM delphi.action_audit WHERE action_id = $1 AND type = $2)) ORDER BY id FOR UPDATE
             """,
             [Id, Waiting],

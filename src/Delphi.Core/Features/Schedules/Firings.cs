@@ -47,18 +47,9 @@ internal sealed class Firings(WorkflowCatalog catalog)
         return row with { NextAt = cron.Next(row.Spec.Missed == MissedFirings.FireAll ? firings[^1] : now) };
     }
 
-    private static async Task<LockedRun?> LockPreviousAsync(RunTransaction transaction, ScheduleRow row)
-    {
-        try
-        {
-            return row.LastRun is not { } id ? null : transaction.Runs.FirstOrDefault(run => run.Id == id) ?? await transaction.LockAsync(id);
-        }
-        catch (DelphiNotFoundException)
-        {
-            // It has been purged, so it had ended.
-            return null;
-        }
-    }
+    // One that is not found has been purged, so it had ended.
+    private static async Task<LockedRun?> LockPreviousAsync(RunTransaction transaction, ScheduleRow row) =>
+        row.LastRun is not { } id ? null : transaction.Runs.FirstOrDefault(run => run.Id == id) ?? await transaction.TryLockAsync(id);
 
     private async Task<ScheduleRow> FireAsync(RunTransaction transaction, ScheduleRow row, DateTime firing)
     {

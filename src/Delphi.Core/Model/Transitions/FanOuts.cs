@@ -99,7 +99,7 @@ internal static class FanOuts
 
     private static void Store(Transition run, Work item, string result)
     {
-        run.Payloads[new(item.Node, PayloadKind.ItemOutput, item.Item)] = result;
+        run.Payloads[PayloadKey.Of(item, PayloadKind.ItemOutput)] = result;
         var progress = run.State.FanOuts![item.Node];
         progress.Done++;
         progress.Bytes += Encoding.UTF8.GetByteCount(result) + 1;

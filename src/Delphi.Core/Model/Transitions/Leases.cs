@@ -57,7 +57,7 @@ internal static class Leases
             return Verdict.Stale;
         }
 
-        run.Payloads[heartbeat.Checkpoint ?? new(work.Node, PayloadKind.Heartbeat, work.Item)] = heartbeat.Progress;
+        run.Payloads[heartbeat.Checkpoint ?? PayloadKey.Of(work, PayloadKind.Heartbeat)] = heartbeat.Progress;
         work.HasHeartbeat |= heartbeat.Checkpoint is null;
         work.Counted = work.Worker is null ? default : work.Counted.Plus(heartbeat.Usage);
         Budgets.Report(run, work, heartbeat.Usage);

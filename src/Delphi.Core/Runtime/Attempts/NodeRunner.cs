@@ -40,10 +40,10 @@ internal sealed class NodeRunner(WorkflowCatalog catalog, PayloadSerializer seri
         switch (work.Kind)
         {
             case WorkKind.Rollback:
-                var undo = await context.LoadAsync(new PayloadKey(work.Node, PayloadKind.Undo, work.Item));
+                var undo = await context.LoadAsync(PayloadKey.Of(work, PayloadKind.Undo));
                 return () => RollBackAsync(context, live.Code, PayloadSerializer.Parse(undo));
             case WorkKind.Item:
-                var item = await context.LoadAsync(new PayloadKey(work.Node, PayloadKind.ItemInput, work.Item));
+                var item = await context.LoadAsync(PayloadKey.Of(work, PayloadKind.ItemInput));
                 return () => live.Code.ChildWorkflow is { } child
                     ? Task.FromResult(children.Start(context.Current.Claim, child, item))
                     : RunStepAsync(context, live.Code, serializer.ReadOwn(item, live.Code.Input, $"An item of '{node.Name}'"));

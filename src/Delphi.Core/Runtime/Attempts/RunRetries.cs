@@ -19,7 +19,7 @@ internal static class RunRetries
     public static async Task<Verdict> ApplyAsync(
         RunTransaction transaction, LockedRun run, string? actor, string? newInput = null, Dictionary<string, string?>? newAttributes = null)
     {
-        var hasNewInput = newInput is not null && newInput != await ReadAsync(transaction, run, PayloadKey.RunInput);
+        var hasNewInput = newInput is not null && newInput != await transaction.ReadPayloadAsync(run, PayloadKey.RunInput);
         var history = Reruns.NeedsHistory(run.Transition, hasNewInput) ? await ReadHistoryAsync(transaction, run) : [];
         var verdict = run.Apply(new RunEvent.Retried(actor, history, hasNewInput));
         if (verdict.IsAccepted && hasNewInput)
@@ -56,7 +56,7 @@ internal static class RunRetries
             parent.Apply(context.Current.Report(resume));
             if (child.State.Status == RunStatus.Completed)
             {
-                var output = await ReadAsync(transaction, child, PayloadKey.OutputOf(child.Definition.Result));
+                var output = await transaction.ReadPayloadAsync(child, PayloadKey.OutputOf(child.Definition.Result));
                 parent.Apply(new RunEvent.ChildEnded(child.Id, output, Error: null));
             }
 
@@ -75,7 +75,7 @@ internal static class RunRetries
                 Retry: false);
         }
 
-        var output = await ReadAsync(transaction, parent, PayloadKey.OutputOf(attempt.Work.Node));
+        var output = await transaction.ReadPayloadAsync(parent, PayloadKey.OutputOf(attempt.Work.Node));
         parent.Apply(attempt.Report(resume));
         parent.Apply(new RunEvent.ChildEnded(resume.Child, attempt.Node.IsTried ? Tries.OutputIn(output!) : output, Error: null));
         return null;
@@ -89,12 +89,5 @@ internal static class RunRetries
             [run.Id],
             row => history.AddRange(HistoryRecord.Parse(row.GetString(0)))));
         return history;
-    }
-
-    private static async Task<string?> ReadAsync(RunTransaction transaction, LockedRun run, PayloadKey key)
-    {
-        string? value = null;
-        await transaction.ReadAsync(PayloadReader.Read([(run.Id, key)], stored => value = stored));
-        return value;
     }
 }

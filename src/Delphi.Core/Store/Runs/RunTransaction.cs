@@ -67,6 +67,14 @@ internal sealed class RunTransaction(TenantStore store, DatabaseTransaction oute
     /// <inheritdoc cref="DatabaseTransaction.ReadAsync"/>
     public Task ReadAsync(params Statement[] statements) => outer.ReadAsync(statements);
 
+    /// <summary>Reads one of a run's stored values; null if there is none.</summary>
+    public async Task<string?> ReadPayloadAsync(LockedRun run, PayloadKey key)
+    {
+        string? value = null;
+        await ReadAsync(PayloadReader.Read([(run.Id, key)], stored => value = stored));
+        return value;
+    }
+
     /// <summary>Waits for a run's lock, and brings its timers up to date.</summary>
     public async Task<LockedRun> LockAsync(Guid id) => await TryLockAsync(id) ?? throw DelphiNotFoundException.Run(id);
 
@@ -74,7 +82,7 @@ internal sealed class RunTransaction(TenantStore store, DatabaseTransaction oute
     public async Task<LockedRun?> TryLockAsync(Guid id)
     {
         RunRow? found = null;
-        const string Sql = "SELECT id, definition, state, created_at, trace, NULL FROM delphi.runs WHERE id = $1 AND tenant = $2 FOR UPDATE";
+        const string Sql = $"SELECT {RunRow.Columns} FROM delphi.runs r WHERE id = $1 AND tenant = $2 FOR UPDATE";
         await ReadAsync(Statement.Query(Sql, [id, Tenant], row => found = RunRow.Read(row)));
         return found is null ? null : await LoadLockedAsync(found);
     }

@@ -39,7 +39,7 @@ internal static class LeaseHolders
             async connection =>
             {
                 RunRow? found = null;
-                const string Sql = "SELECT id, definition, state, created_at, trace, NULL, tenant FROM delphi.runs WHERE id = $1";
+                const string Sql = $"SELECT {RunRow.Columns}, tenant FROM delphi.runs r WHERE id = $1";
                 var read = Statement.Query(Sql, [task.Run], row => found = row.GetString(6) == store.Tenant ? RunRow.Read(row) : null);
                 await Statement.RunAsync(connection, [read], cancellation);
                 var work = found is null ? null : RunState.Parse(found.State).Work.Find(each => each.Id == task.Work);

@@ -50,8 +50,8 @@ internal sealed class LeasedTasks(TenantStore store, WorkerDetails worker, TaskI
         async (transaction, run, work) =>
         {
             var json = query.State is { } name
-                ? await LoadAsync(transaction, run, PayloadKey.Published(name)) is { } stored ? PublishedValue.Parse(stored).Json : null
-                : await LoadAsync(transaction, run, Progress.KeyOf(run, work, query.Checkpoint));
+                ? await transaction.ReadPayloadAsync(run, PayloadKey.Published(name)) is { } stored ? PublishedValue.Parse(stored).Json : null
+                : await transaction.ReadPayloadAsync(run, Progress.KeyOf(run, work, query.Checkpoint));
             return json is null || (query is { Checkpoint: null, State: null } && !work.HasHeartbeat)
                 ? new StoredProgress(Found: false, default)
                 : new(Found: true, PayloadSerializer.Parse(json));
@@ -95,24 +95,8 @@ internal sealed class LeasedTasks(TenantStore store, WorkerDetails worker, TaskI
         return Usage.Reported(Math.Max(total.Tokens - work.Counted.Tokens, 0), Math.Max(total.Cost - work.Counted.Cost, 0));
     }
 
-    private static async Task<string?> LoadAsync(RunTransaction transaction, LockedRun run, PayloadKey key)
-    {
-        string? json = null;
-        await transaction.ReadAsync(PayloadReader.Read([(run.Id, key)], value => json = value));
-        return json;
-    }
-
-    private static async Task<LockedRun> LockAsync(RunTransaction transaction, TaskId task)
-    {
-        try
-        {
-            return await transaction.LockAsync(task.Run);
-        }
-        catch (DelphiNotFoundException)
-        {
-            throw new TaskLostException();
-        }
-    }
+    private static async Task<LockedRun> LockAsync(RunTransaction transaction, TaskId task) =>
+        await transaction.TryLockAsync(task.Run) ?? throw new TaskLostException();
 
     private async Task<Outcome> OutcomeAsync(RunTransaction transaction, LockedRun run, Work work, TaskResult result)
     {
@@ -137,7 +121,7 @@ internal sealed class LeasedTasks(TenantStore store, WorkerDetails worker, TaskI
         var subject = $"The output of '{work.NameIn(run.Definition)}'";
         var output = Checked(result.Output, subject);
         serializer.ReadOwn(output, inputs.NodeOf(run.Definition, work)?.Code.Output ?? typeof(JsonElement), subject);
-        var input = node.HasRollback ? await LoadAsync(transaction, run, TaskInputs.KeyOf(work)) : null;
+        var input = node.HasRollback ? await transaction.ReadPayloadAsync(run, TaskInputs.KeyOf(work)) : null;
         return new Outcome.Completed(output, input) { Stores = StoresOf(result) };
     }
 

@@ -16,7 +16,7 @@ namespace Delphi.Features.RemoteWorkers.AppSide;
 internal sealed class TaskInputs(CodeBinder binder, WorkflowCatalog catalog, PayloadSerializer serializer)
 {
     /// <summary>Where an item is kept, or the input that a step's rollback will need.</summary>
-    public static PayloadKey KeyOf(Work work) => new(work.Node, PayloadKind.ItemInput, work.Item);
+    public static PayloadKey KeyOf(Work work) => PayloadKey.Of(work, PayloadKind.ItemInput);
 
     public LiveNode? NodeOf(Definition definition, Work work) => binder.Bind(definition, work).Node;
 
@@ -66,7 +66,7 @@ internal sealed class TaskInputs(CodeBinder binder, WorkflowCatalog catalog, Pay
 
     private static PayloadKey[] KeysOf(LockedRun run, Work work, LiveNode live) => work.Kind == WorkKind.Run
         ? Upstream.KeysOf(run.Definition, live.Reads)
-        : [work.Kind == WorkKind.Item || work.Call is not null ? KeyOf(work) : new(work.Node, PayloadKind.Undo, work.Item)];
+        : [work.Kind == WorkKind.Item || work.Call is not null ? KeyOf(work) : PayloadKey.Of(work, PayloadKind.Undo)];
 
     private static async Task<string?[]> LoadAsync(RunTransaction transaction, LockedRun run, PayloadKey[] keys)
     {

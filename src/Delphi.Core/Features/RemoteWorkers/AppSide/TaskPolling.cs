@@ -19,7 +19,7 @@ internal sealed class TaskPolling(TenantStore store, WorkerDetails worker, TaskI
     // Some more rows are looked at than are wanted, since others may hold the first. With "needs = n" the index of whole
     // lanes would give this order too, and step over other workers' backlogs.
     private static readonly string Ready = $"""
-        SELECT r.id, r.definition, r.state, r.created_at, r.trace, NULL
+        SELECT {RunRow.Columns}
         FROM unnest($2) n, LATERAL (
           SELECT run_id, lane, due_at FROM delphi.queue
           WHERE tenant = $1 AND needs BETWEEN n AND n AND lane BETWEEN {Lane.LabelledHigh:D} AND {Lane.LabelledLow:D} AND due_at <= delphi.now()
