@@ -6,7 +6,7 @@ namespace Delphi.Client;
 internal sealed class OffsetPaging(string? cursor, int limit)
 {
     /// <inheritdoc cref="Paging.RowsToRead"/>
-    public int RowsToRead { get; } = new Paging(cursor: null, limit).RowsToRead;
+    public int RowsToRead { get; } = Paging.CheckLimit(limit) + 1;
 
     public int Offset { get; } = Paging.NumberIn(cursor) ?? 0;
 

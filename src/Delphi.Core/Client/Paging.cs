@@ -16,7 +16,7 @@ internal sealed class Paging
 
     public Paging(string? cursor, int limit)
     {
-        _limit = limit is >= 1 and <= LongestPage ? limit : throw new DelphiValidationException($"The limit is {limit}; it must be from 1 to 1,000.");
+        _limit = CheckLimit(limit);
         Before = cursor is null ? null : Decode(cursor);
     }
 
@@ -44,6 +44,9 @@ internal sealed class Paging
 
     public Page<T> PageOf<T>(List<T> rows, Func<T, (DateTimeOffset CreatedAt, Guid Id)> place) =>
         rows.Count > _limit ? new(rows[.._limit], Encode(place(rows[_limit - 1]))) : new(rows, next: null);
+
+    public static int CheckLimit(int limit) =>
+        limit is >= 1 and <= LongestPage ? limit : throw new DelphiValidationException($"The limit is {limit}; it must be from 1 to 1,000.");
 
     /// <summary>Reads the cursor of a list whose rows are numbered.</summary>
     public static int? NumberIn(string? cursor) => cursor is null ? null

@@ -34,7 +34,7 @@ internal sealed class RunReader(TenantStore store)
     public async Task<Page<CallDetails>> GetCallsAsync(Guid id, bool redacts, string? cursor, int limit, CancellationToken cancellation)
     {
         var before = Paging.NumberIn(cursor) ?? int.MaxValue;
-        var run = await ReadAsync(id, redacts, before, new Paging(cursor: null, limit).RowsToRead, cancellation);
+        var run = await ReadAsync(id, redacts, before, Paging.CheckLimit(limit) + 1, cancellation);
         var next = run.Journal.Count > limit ? run.Journal[limit - 1].Number.ToString(CultureInfo.InvariantCulture) : null;
         return new([.. (run with { Journal = [.. run.Journal.Take(limit)] }).Calls(withOpen: cursor is null)], next);
     }

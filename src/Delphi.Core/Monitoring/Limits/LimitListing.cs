@@ -27,7 +27,7 @@ public static class LimitListing
     public static async Task<IReadOnlyList<LimitDetails>> ListLimitsAsync(
         this DelphiClient client, int limit = 100, CancellationToken cancellationToken = default)
     {
-        var most = new Paging(cursor: null, limit).RowsToRead - 1;
+        var most = Paging.CheckLimit(limit);
         var store = (await client.TenantAsync(cancellationToken)).Store;
         return await store.Database.RepeatAsync(
             async connection =>

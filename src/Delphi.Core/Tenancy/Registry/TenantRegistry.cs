@@ -1,3 +1,4 @@
+using Delphi.Client;
 using Delphi.Runtime.Notifications;
 using Delphi.Tenancy.Registry;
 using Npgsql;
@@ -61,9 +62,8 @@ public sealed class TenantRegistry
     /// <param name="cancellationToken">Stops the waiting.</param>
     public async Task<Page<TenantDetails>> ListAsync(string? cursor = null, int limit = 100, CancellationToken cancellationToken = default)
     {
-        var rows = limit is >= 1 and <= 1000
-            ? await _table.PageAsync(cursor is null ? "" : _directory.CheckId(cursor), limit + 1, cancellationToken)
-            : throw new DelphiValidationException($"The limit is {limit}; it must be from 1 to 1,000.");
+        Paging.CheckLimit(limit);
+        var rows = await _table.PageAsync(cursor is null ? "" : _directory.CheckId(cursor), limit + 1, cancellationToken);
         var tenants = rows.ConvertAll(row => new TenantDetails(row));
         return tenants.Count > limit ? new(tenants[..limit], tenants[limit - 1].TenantId) : new(tenants, next: null);
     }
