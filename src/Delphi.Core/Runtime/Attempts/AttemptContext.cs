@@ -7,6 +7,7 @@ using Delphi.Model.Transitions;
 using Delphi.Model.Transitions.Events;
 using Delphi.Store.Connections;
 using Delphi.Store.Runs;
+using Delphi.Store.Timing;
 using Microsoft.Extensions.DependencyInjection;
 using Npgsql;
 
@@ -15,9 +16,6 @@ namespace Delphi.Runtime.Attempts;
 /// <summary>The context that a step gets, which also keeps the attempt's timeouts.</summary>
 internal sealed class AttemptContext : StepContext, IAsyncDisposable
 {
-    // Timers cannot be set further ahead; the lease's deadline enforces anything longer.
-    private static readonly TimeSpan LongestTimer = TimeSpan.FromDays(45);
-
     private readonly Lazy<AsyncServiceScope> _scope;
     private readonly StepStorage _storage;
     private readonly ITimer? _timeout;
@@ -117,7 +115,8 @@ internal sealed class AttemptContext : StepContext, IAsyncDisposable
             NoteProgress();
         }
 
-        _heartbeatTimeout?.Change(Clamp(Current.Node.HeartbeatTimeout!.Value - Clock.GetElapsedTime(sent)), Timeout.InfiniteTimeSpan);
+        _heartbeatTimeout?.Change(
+            Durations.ForTimer((Current.Node.HeartbeatTimeout!.Value - Clock.GetElapsedTime(sent)).TotalSeconds), Timeout.InfiniteTimeSpan);
         return mayGoOn;
     }
 
@@ -173,9 +172,6 @@ internal sealed class AttemptContext : StepContext, IAsyncDisposable
     private protected override async Task<string?> LoadPublishedAsync(string name) =>
         await ReadAsync([PayloadKey.Published(name)]) is [{ } stored] ? PublishedValue.Parse(stored).Json : null;
 
-    private static TimeSpan Clamp(TimeSpan time) =>
-        time > LongestTimer ? Timeout.InfiniteTimeSpan : TimeSpan.FromTicks(Math.Max(time.Ticks, 0));
-
     private IReadOnlyList<string?> Keep(IReadOnlyList<string?> payloads)
     {
         foreach (var payload in RedactionOfGiven.HidesNothing ? [] : payloads)
@@ -188,6 +184,10 @@ internal sealed class AttemptContext : StepContext, IAsyncDisposable
 
     private PayloadKey KeyOf(string? checkpoint) => Progress.KeyOf(Current.Claim.Run, Current.Work, checkpoint);
 
+    // The lease's deadline enforces a time that is too long for a timer.
     private ITimer CancelAfter(TimeSpan time, Outcome.Failed failure) => Clock.CreateTimer(
-        _ => Current.Cancel(Volatile.Read(ref _hasBegun) ? failure : new Outcome.Released()), null, Clamp(time), Timeout.InfiniteTimeSpan);
+        _ => Current.Cancel(Volatile.Read(ref _hasBegun) ? failure : new Outcome.Released()),
+        null,
+        Durations.ForTimer(time.TotalSeconds),
+        Timeout.InfiniteTimeSpan);
 }

@@ -5,6 +5,7 @@ using Delphi.Features.Actions;
 using Delphi.Features.Streams;
 using Delphi.Model.Payloads;
 using Delphi.Model.Payloads.Sensitive;
+using Delphi.Store.Timing;
 using Npgsql;
 
 namespace Delphi.Features.RemoteWorkers.WorkerSide;
@@ -13,9 +14,6 @@ namespace Delphi.Features.RemoteWorkers.WorkerSide;
 internal sealed class RemoteStepContext : StepContext, IActionLedger, IStreamRelay, IDisposable
 {
     private static readonly TimeSpan LastReportTimeout = TimeSpan.FromSeconds(30);
-
-    // Timers cannot be set further ahead; the lease's deadline enforces anything longer.
-    private static readonly TimeSpan LongestTimer = TimeSpan.FromDays(45);
 
     private readonly ConcurrentDictionary<string, long> _streamEnds = new();
     private readonly RemoteTask _task;
@@ -103,7 +101,8 @@ internal sealed class RemoteStepContext : StepContext, IActionLedger, IStreamRel
         var (sent, total) = (Clock.GetTimestamp(), TotalUsage);
         var progress = new TaskProgress(PayloadSerializer.Parse(NoteHeld(json)), checkpoint, total.Tokens, total.Cost);
         var accepted = await CallAsync<Accepted>("progress", progress, CancellationToken);
-        _heartbeatTimeout?.Change(Clamp(_task.HeartbeatTimeoutSeconds!.Value - Clock.GetElapsedTime(sent).TotalSeconds), Timeout.InfiniteTimeSpan);
+        _heartbeatTimeout?.Change(
+            Durations.ForTimer(_task.HeartbeatTimeoutSeconds!.Value - Clock.GetElapsedTime(sent).TotalSeconds), Timeout.InfiniteTimeSpan);
         return accepted.GoOn;
     }
 
@@ -124,9 +123,6 @@ internal sealed class RemoteStepContext : StepContext, IActionLedger, IStreamRel
         (Workflow?.Find(StepName) is { } node && SensitiveNames.IsUntyped(node.Code.Input) ? RedactionAnywhere : Workflow?.RedactionOfGiven)
             ?.ValuesIn([_task.Input.GetRawText(), _task.IsRollback ? _task.Output.GetRawText() : null]) ?? [];
 
-    private static TimeSpan Clamp(double seconds) =>
-        seconds > LongestTimer.TotalSeconds ? Timeout.InfiniteTimeSpan : TimeSpan.FromSeconds(Math.Max(seconds, 0));
-
     private async Task<string?> ReadAsync(ProgressQuery query) =>
         await CallAsync<StoredProgress>("progress/read", query, CancellationToken) is { Found: true } stored
             ? NoteHeld(stored.Value.GetRawText()) : null;
@@ -141,7 +137,7 @@ internal sealed class RemoteStepContext : StepContext, IActionLedger, IStreamRel
             }
         },
         null,
-        Clamp(time),
+        Durations.ForTimer(time),
         Timeout.InfiniteTimeSpan);
 
     // A step gets the exceptions that it would get beside the database.
