@@ -131,13 +131,16 @@ internal sealed class Database(
     }
 
     /// <summary>Runs statements that are safe to repeat, in one round trip. Their rows may then be given again.</summary>
-    public Task RunAsync(Statement[] statements, CancellationToken cancellation) => RepeatAsync(
+    public Task RunAsync(Statement[] statements, CancellationToken cancellation) => RunAsync(statements, ClientDeadline(cancellation));
+
+    public Task RunAsync(Statement[] statements, RetryDeadline deadline, ConnectionPurpose purpose = ConnectionPurpose.General) => RepeatAsync(
         async connection =>
         {
-            await Statement.RunAsync(connection, statements, cancellation);
+            await Statement.RunAsync(connection, statements, deadline.Cancellation);
             return true;
         },
-        ClientDeadline(cancellation));
+        deadline,
+        purpose);
 
     /// <summary>Runs one statement that is safe to repeat, and maps its rows.</summary>
     public Task<List<T>> QueryAsync<T>(string sql, object?[] values, Func<Row, T> map, CancellationToken cancellation) =>

@@ -81,14 +81,8 @@ internal sealed class StandingReporter(PlatformDatabase platform)
             Column(report => report.Problem));
 
         // A failure is not passed on, or the batch would be tried again report by report.
-        Task writing = database.RepeatAsync(
-            async connection =>
-            {
-                await Statement.RunAsync(connection, [Statement.Call(GiveWay), upsert]);
-                return true;
-            },
-            DrainReport.Deadline(database.Clock));
-        await writing.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await database.RunAsync([Statement.Call(GiveWay), upsert], DrainReport.Deadline(database.Clock))
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return new bool[reports.Count];
 
         T[] Column<T>(Func<Report, T> value) => [.. reports.Select(value)];

@@ -39,17 +39,11 @@ internal sealed class WakeIndex(PlatformDatabase platform, AlarmSetter alarms, A
     /// <summary>Unless the queue is slow, the alarm too comes before the commit, since the writer may die before its hint has left.</summary>
     public async Task MarkAsync(string[] tenants, RetryDeadline deadline)
     {
+        // One that waits for a tenant's row would keep those of the tenants before it.
+        Statement[] limit = tenants.Length > 1 ? [Statement.Call("SELECT set_config('lock_timeout', '100ms', true)")] : [];
+
         // The writer is holding a connection of its own, so it may not queue behind others who are.
-        await platform.Database.RepeatAsync(
-            async connection =>
-            {
-                // One that waits for a tenant's row would keep those of the tenants before it.
-                Statement[] limit = tenants.Length > 1 ? [Statement.Call("SELECT set_config('lock_timeout', '100ms', true)")] : [];
-                await Statement.RunAsync(connection, [.. limit, Statement.Call(Mark, [tenants])], deadline.Cancellation);
-                return true;
-            },
-            deadline,
-            ConnectionPurpose.Critical);
+        await platform.Database.RunAsync([.. limit, Statement.Call(Mark, [tenants])], deadline, ConnectionPurpose.Critical);
         await SetAlarmAsync();
     }
 
