@@ -29,7 +29,7 @@ internal sealed class LeaseRenewer(Database database, TimeSpan lease, ILogger lo
 
     /// <summary>Renews a claim's lease from now on.</summary>
     /// <param name="claim">The claim.</param>
-    /// <param name="attempt">Null while the claim is not known to have committed. A lost reply can keep that in doubt for longer than a lease.</param>
+    /// <param name="attempt">Null until the claim is known to have committed, which after a lost reply can take longer than a lease.</param>
     public void Add(Claim claim, Attempt? attempt)
     {
         lock (_lock)

@@ -44,17 +44,17 @@ internal sealed partial class WorkerConnection(
 
     /// <exception cref="WorkerRefusedException">The server said no.</exception>
     public Task<T> CallAsync<T>(string path, object body, CancellationToken cancellation, TimeSpan? timeout = null) =>
-        RepeatAsync<T>(path, body, timeout ?? LongestCall, maxFaults: null, cancellation);
+        RepeatAsync<T>(new(path, body, timeout ?? LongestCall), maxFaults: null, cancellation);
 
     /// <param name="poll">What it asks for.</param>
     /// <param name="idle">How long the worker has had no task.</param>
     /// <param name="cancellation">Stops the waiting.</param>
     public Task<Polled> PollAsync(Poll poll, TimeSpan idle, CancellationToken cancellation) =>
-        CallAsync<Polled>("poll", new IdlePoll(poll, idle), cancellation);
+        RepeatAsync<Polled>(new("poll", poll, LongestCall, idle), maxFaults: null, cancellation);
 
     /// <summary>Also gives up on a request that keeps making the server fail, since the task's lease would be renewed for ever.</summary>
     public Task<T> CallAboutAsync<T>(RemoteTask task, string path, object body, CancellationToken cancellation) =>
-        RepeatAsync<T>($"tasks/{task.TaskId}/{path}", body, LongestCall, MaxFaultsAboutTask, cancellation);
+        RepeatAsync<T>(new($"tasks/{task.TaskId}/{path}", body, LongestCall), MaxFaultsAboutTask, cancellation);
 
     [LoggerMessage(LogLevel.Warning, "{Url} cannot be used. The worker keeps trying.")]
     private static partial void ServerAway(ILogger logger, Exception error, Uri url);
@@ -71,13 +71,13 @@ internal sealed partial class WorkerConnection(
         }
     }
 
-    private async Task<T> RepeatAsync<T>(string path, object body, TimeSpan timeout, int? maxFaults, CancellationToken cancellation)
+    private async Task<T> RepeatAsync<T>(WorkerRequest call, int? maxFaults, CancellationToken cancellation)
     {
         for (var (tries, faults) = (1, 0); ; tries++)
         {
             try
             {
-                return await SendAsync<T>(path, body, timeout, cancellation);
+                return await SendAsync<T>(call, cancellation);
             }
             catch (Exception error) when (error is HttpRequestException or IOException or OperationCanceledException)
             {
@@ -97,21 +97,21 @@ internal sealed partial class WorkerConnection(
         }
     }
 
-    private async Task<T> SendAsync<T>(string path, object body, TimeSpan timeout, CancellationToken cancellation)
+    private async Task<T> SendAsync<T>(WorkerRequest call, CancellationToken cancellation)
     {
         using var http = clients.CreateClient(ClientName);
-        http.Timeout = timeout;
-        using var request = new HttpRequestMessage(HttpMethod.Post, $"{options.Url!.AbsoluteUri.TrimEnd('/')}/worker/{path}")
+        http.Timeout = call.Timeout;
+        using var request = new HttpRequestMessage(HttpMethod.Post, $"{options.Url!.AbsoluteUri.TrimEnd('/')}/worker/{call.Path}")
         {
-            Content = new ByteArrayContent(JsonSerializer.SerializeToUtf8Bytes((body as IdlePoll)?.Poll ?? body, Json))
+            Content = new ByteArrayContent(JsonSerializer.SerializeToUtf8Bytes(call.Body, Json))
             {
                 Headers = { ContentType = new("application/json") },
             },
             Headers = { Authorization = new("Bearer", _secret) },
         };
-        if (body is IdlePoll poll)
+        if (call.Idle is { } idle)
         {
-            request.Headers.Add(Poll.IdleHeader, poll.Idle.TotalSeconds.ToString("F1", CultureInfo.InvariantCulture));
+            request.Headers.Add(Poll.IdleHeader, idle.TotalSeconds.ToString("F1", CultureInfo.InvariantCulture));
         }
 
         using var response = await http.SendAsync(request, cancellation);
@@ -135,7 +135,7 @@ internal sealed partial class WorkerConnection(
             : new WorkerRefusedException(status, $"{unexpected} Check DelphiWorker:Url.");
     }
 
-    private sealed record IdlePoll(Poll Poll, TimeSpan Idle);
+    private sealed record WorkerRequest(string Path, object Body, TimeSpan Timeout, TimeSpan? Idle = null);
 
     private sealed record Problem(string Detail);
 }
