@@ -81,7 +81,7 @@ public static class TenantsBuilderExtensions
         services.Replace(ServiceDescriptor.Singleton<ISyncPolicy>(provider => provider.GetRequiredService<DrainSyncPolicy>()));
         services.AddSingleton(provider =>
             new CodeVersion(provider.GetRequiredService<WorkflowCatalog>(), provider.GetRequiredService<TriggerTable>().Types));
-        services.AddSingleton<DrainReports>();
+        services.AddSingleton<DrainReportWriter>();
         services.AddSingleton<StandingReporter>();
         services.AddSingleton<Epochs>();
         services.AddSingleton<DrainReporter>();
@@ -112,7 +112,7 @@ public static class TenantsBuilderExtensions
 
         // Lazy, because a drain in this process itself sends hints.
         services.AddSingleton(provider => new Lazy<IDispatchTarget>(() => provider.Settings() is { Dispatch.Url: { } url } settings
-            ? new HttpTarget(provider.GetRequiredService<IHttpClientFactory>(), url, (settings.Dispatch.Key ?? settings.AdminKey)!, EngineClock.Clock)
+            ? new HttpTarget(provider.GetRequiredService<IHttpClientFactory>(), url, settings.HintKey!, EngineClock.Clock)
             : new InProcessTarget(provider.GetRequiredService<Drainer>())));
     }
 

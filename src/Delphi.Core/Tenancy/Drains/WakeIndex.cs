@@ -7,13 +7,6 @@ using Delphi.Tenancy.Registry;
 
 namespace Delphi.Tenancy.Drains;
 
-/// <summary>How long it is until a tenant is next due, by kind; null for never.</summary>
-internal sealed record NextDue(TimeSpan? Wake, TimeSpan? Timeouts, TimeSpan? Cron)
-{
-    /// <summary>Whether the times leave out work that the drain lacked the code for.</summary>
-    public bool LeavesStranded { get; init; }
-}
-
 /// <summary>
 /// The platform's record of when each tenant is next due.
 /// </summary>
@@ -46,17 +39,11 @@ internal sealed class WakeIndex(PlatformDatabase platform, AlarmSetter alarms, A
     /// <summary>Unless the queue is slow, the alarm too comes before the commit, since the writer may die before its hint has left.</summary>
     public async Task MarkAsync(string[] tenants, RetryDeadline deadline)
     {
+        // One that waits for a tenant's row would keep those of the tenants before it.
+        Statement[] limit = tenants.Length > 1 ? [Statement.Call("SELECT set_config('lock_timeout', '100ms', true)")] : [];
+
         // The writer is holding a connection of its own, so it may not queue behind others who are.
-        await platform.Database.RepeatAsync(
-            async connection =>
-            {
-                // One that waits for a tenant's row would keep those of the tenants before it.
-                Statement[] limit = tenants.Length > 1 ? [Statement.Call("SELECT set_config('lock_timeout', '100ms', true)")] : [];
-                await Statement.RunAsync(connection, [.. limit, Statement.Call(Mark, [tenants])], deadline.Cancellation);
-                return true;
-            },
-            deadline,
-            ConnectionPurpose.Critical);
+        await platform.Database.RunAsync([.. limit, Statement.Call(Mark, [tenants])], deadline, ConnectionPurpose.Critical);
         await SetAlarmAsync();
     }
 
