@@ -34,7 +34,7 @@ internal sealed class SweepInvocations(
         }
         finally
         {
-            await WhenDrainedAsync(overdue.Token, cancellation);
+            await FinishAsync(overdue.Token, cancellation);
         }
     }
 
@@ -49,7 +49,7 @@ internal sealed class SweepInvocations(
         finally
         {
             // One alarm waits for all the drains, or a long step would gather alarms until the host took no more.
-            var (drained, later) = (WhenDrainedAsync(overdue.Token, cancellation), new TaskCompletionSource());
+            var (drained, later) = (FinishAsync(overdue.Token, cancellation), new TaskCompletionSource());
             Interlocked.Exchange(ref _laterAlarm, later)?.SetResult();
             await Task.WhenAny(drained, later.Task);
         }
@@ -61,7 +61,7 @@ internal sealed class SweepInvocations(
         using var listening = new LinkedTimeout(Durations.Min(options.Deadline / 2 ?? TimeSpan.FromHours(1), period), _clock, cancellation);
         await listener.ListenAsync(listening.Token);
         await FlushHintsAsync(overdue.Token, cancellation);
-        await WhenDrainedAsync(overdue.Token, cancellation);
+        await WhenDrainedAsync(overdue.Token);
     }
 
     private TimeSpan? UntilNext(Sweep sweep) => _schedules[(int)sweep].UntilNext(_clock.GetUtcNow().UtcDateTime);
@@ -99,19 +99,20 @@ internal sealed class SweepInvocations(
         return task.IsCompleted || giveUp.IsCancellationRequested;
     }
 
-    // These drains began after the invocation did, so its deadline comes before theirs.
-    private async Task WhenDrainedAsync(CancellationToken overdue, CancellationToken cancellation)
+    private async Task FinishAsync(CancellationToken overdue, CancellationToken cancellation)
     {
+        // Without an address, a hint that has not left yet begins a drain in this process.
         if (options.Url is null)
         {
             await FlushHintsAsync(overdue, cancellation);
-            await drainer.WhenDrainedAsync(overdue);
         }
-        else
-        {
-            await dispatcher.WhenDrainedHereAsync(overdue);
-        }
+
+        await WhenDrainedAsync(overdue);
     }
+
+    // These drains began after the invocation did, so its deadline comes before theirs.
+    private Task WhenDrainedAsync(CancellationToken overdue) =>
+        options.Url is null ? drainer.WhenDrainedAsync(overdue) : dispatcher.WhenDrainedHereAsync(overdue);
 
     private async Task FlushHintsAsync(CancellationToken overdue, CancellationToken cancellation)
     {
