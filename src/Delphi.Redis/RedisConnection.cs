@@ -11,6 +11,8 @@ internal sealed class RedisConnection(Func<Task<IConnectionMultiplexer>> connect
 
     public Task<IConnectionMultiplexer> Connection => _connection.Value;
 
+    public async Task<IDatabase> DatabaseAsync() => (await Connection).GetDatabase();
+
     /// <summary>Names begin with the database's. <see cref="DeploymentIdentity"/> tells apart those that have one name.</summary>
     public string NameOf(string thing) => $"delphi:{home.Location.Settings.Database ?? home.Location.Settings.Username}:{thing}";
 

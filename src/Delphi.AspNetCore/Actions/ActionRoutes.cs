@@ -14,7 +14,7 @@ internal static class ActionRoutes
         {
             var query = call.Query();
             await call.ReplyAsync(await call.Client.ListActionsAsync(
-                query.Choice<ActionStatus>("status"), query.Text("cursor"), query.Integer("limit") ?? 50, call.Aborted));
+                query.Choice<ActionStatus>("status"), query.Cursor(), query.PageSize(), call.Aborted));
         }).Does("ListActions", "List external actions").Query<ActionStatus>("status").Paged().Gives<Page<ActionDetails>>();
         api.Map(HttpMethods.Get, Actions + "/{id}", AccessLevel.Read, ReplyAsync).Does("GetAction", "Read an action").Gives<ActionDetails>();
         api.Map(HttpMethods.Get, Actions + "/{id}/audit", AccessLevel.Read, async call =>

@@ -16,7 +16,7 @@ internal static class EventRoutes
         {
             var query = call.Query();
             await call.ReplyAsync(await call.Client.ListEventsAsync(
-                query.Choice<EventStatus>("status"), query.Text("cursor"), query.Integer("limit") ?? 50, call.Aborted));
+                query.Choice<EventStatus>("status"), query.Cursor(), query.PageSize(), call.Aborted));
         }).Does("ListEvents", "List events").Query<EventStatus>("status").Paged().Gives<Page<EventDetails>>();
         api.Map(HttpMethods.Get, Events + "/{id}", AccessLevel.Read, async call =>
             await call.ReplyAsync(await call.Client.GetEventAsync(call.Id("event"), call.Aborted)))

@@ -17,7 +17,7 @@ internal static class FleetRoutes
         api.Map(HttpMethods.Get, "/fleet", AccessLevel.Administer, async call =>
         {
             var query = call.Query();
-            var page = await client.ListFleetAsync(query.Text("search"), query.Text("cursor"), query.Integer("limit") ?? 50, call.Aborted);
+            var page = await client.ListFleetAsync(query.Text("search"), query.Cursor(), query.PageSize(), call.Aborted);
             await call.ReplyAsync(page);
         }).Does("ListFleet", "List tenants by trouble").Query<string>("search").Paged().Gives<Page<FleetTenant>>();
     }

@@ -9,6 +9,6 @@ internal static class InboxRoutes
     {
         var query = call.Query();
         await call.ReplyAsync(
-            await call.Client.ListQuestionsAsync(query.Text("workflow"), query.Text("cursor"), query.Integer("limit") ?? 50, call.Aborted));
+            await call.Client.ListQuestionsAsync(query.Text("workflow"), query.Cursor(), query.PageSize(), call.Aborted));
     }).Does("ListQuestions", "List the steps that wait for a person's answer").Query<string>("workflow").Paged().Gives<Page<Question>>();
 }

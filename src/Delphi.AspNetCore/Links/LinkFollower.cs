@@ -47,6 +47,8 @@ internal sealed class LinkFollower(ApiRoutes api)
         (context.Request.RouteValues["id"], context.Request.RouteValues["name"]) = (link.RunId.ToString(), link.Stream);
         var viewer = new Caller("link") { HasLink = true, KeyId = link.KeyId, ExpiresAt = api.Clock.GetUtcNow() + link.TimeLeft };
         var call = new ApiCall(context, _root, viewer, api.Authenticator.Revocations);
+
+        // Refuses the parameter that is for the other kind of link.
         _ = new QueryReader(context.Request.Query, [link.Stream is null ? new("after", typeof(int)) : new("from", typeof(long))]);
         await (link.Stream is null ? RunEventStream.WriteAsync(call) : StreamEventStream.WriteAsync(call));
     }

@@ -13,7 +13,7 @@ internal static class ListingRoutes
         api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/runs", AccessLevel.Read, async call =>
         {
             var query = call.Query();
-            var page = await call.Client.ListRunsAsync(ReadFilter(query), query.Text("cursor"), query.Integer("limit") ?? 50, call.Aborted);
+            var page = await call.Client.ListRunsAsync(ReadFilter(query), query.Cursor(), query.PageSize(), call.Aborted);
             await call.ReplyAsync(page);
         }).Does("ListRuns", "List runs").Filtered().Paged().Gives<Page<RunSummary>>();
         api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/runs/count", AccessLevel.Read, async call =>
@@ -23,7 +23,7 @@ internal static class ListingRoutes
         api.Map(HttpMethods.Get, ApiRoutes.Tenant + "/runs/errors", AccessLevel.Read, async call =>
         {
             var query = call.Query();
-            var page = await call.Client.ListErrorsAsync(ReadFilter(query), query.Text("cursor"), query.Integer("limit") ?? 50, call.Aborted);
+            var page = await call.Client.ListErrorsAsync(ReadFilter(query), query.Cursor(), query.PageSize(), call.Aborted);
             await call.ReplyAsync(page);
         }).Does("ListErrors", "Group runs by error").Filtered().Paged().Gives<Page<ErrorGroup>>();
 

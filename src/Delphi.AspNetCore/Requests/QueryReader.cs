@@ -33,6 +33,11 @@ internal readonly struct QueryReader
 
     public string? Text(string name) => One(name, typeof(string));
 
+    /// <summary>With <see cref="PageSize"/>, what <see cref="ApiRoute.Paged"/> declares.</summary>
+    public string? Cursor() => Text("cursor");
+
+    public int PageSize(int byDefault = 50) => Integer("limit") ?? byDefault;
+
     public int? Integer(string name) =>
         Read<int>(name, "a whole number, 0 or more", text => WholeNumbers.TryParse<int>(text, out var value) && value >= 0 ? value : null);
 

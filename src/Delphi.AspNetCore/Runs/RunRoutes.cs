@@ -25,7 +25,7 @@ internal static class RunRoutes
         api.Map(HttpMethods.Get, Run + "/calls", AccessLevel.Read, async call =>
         {
             var query = call.Query();
-            await call.ReplyAsync(await call.Run.GetCallsAsync(query.Text("cursor"), query.Integer("limit") ?? 50, call.Aborted));
+            await call.ReplyAsync(await call.Run.GetCallsAsync(query.Cursor(), query.PageSize(), call.Aborted));
         }).Does("ListRunCalls", "List an async method's calls").Paged().Gives<Page<CallDetails>>();
         api.Map(HttpMethods.Get, Run + "/state", AccessLevel.Read, async call =>
             await call.ReplyAsync(new PublishedState(await call.Run.GetStateAsync(call.Aborted))))

@@ -8,7 +8,7 @@ namespace Delphi.AspNetCore.Streams;
 
 internal static class StreamRoutes
 {
-    private const string Stream = ApiRoutes.Tenant + "/runs/{id}/streams/{name}";
+    private const string Stream = RunRoutes.Run + "/streams/{name}";
 
     public static void Map(ApiRoutes api)
     {

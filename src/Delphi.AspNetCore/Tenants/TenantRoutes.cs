@@ -15,7 +15,7 @@ internal static class TenantRoutes
         api.Map(HttpMethods.Get, "/tenants", AccessLevel.Administer, async call =>
         {
             var query = call.Query();
-            await call.ReplyAsync(await registry.ListAsync(query.Text("cursor"), query.Integer("limit") ?? 100, call.Aborted));
+            await call.ReplyAsync(await registry.ListAsync(query.Cursor(), query.PageSize(100), call.Aborted));
         }).Does("ListTenants", "List tenants").Paged().Gives<Page<TenantDetails>>();
         MapTenant(HttpMethods.Put, "", async (call, id) => await registry.AddAsync(id, await call.ReadAsync<TenantLocation>(), call.Aborted))
             .Does("AddTenant", "Add a tenant").Takes<TenantLocation>();

@@ -20,7 +20,7 @@ internal sealed class OptionalFunctions(IConfiguration settings, DispatchOptions
     private bool IsUnused(string? function) => function switch
     {
         "DelphiAlarm" => IsMissing(HostQueue.Setting),
-        "DelphiListener" => IsMissing("DelphiListenerSchedule")
+        "DelphiListener" => IsMissing(TimerFunctions.ListenerSetting)
             && (dispatch.Hints is HintTransport.Direct or HintTransport.None || IsDisabled(function)),
         "DelphiWake" or "DelphiCron" or "DelphiTimeouts" => IsMissing($"{function}Schedule") && IsDisabled(function),
         _ => false,

@@ -14,7 +14,7 @@ namespace Delphi;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class TimerFunctions(IServiceProvider services)
 {
-    private const string ListenerSetting = "DelphiListenerSchedule";
+    internal const string ListenerSetting = "DelphiListenerSchedule";
 
     private static readonly TimeSpan ListenerMargin = TimeSpan.FromSeconds(1);
 

@@ -12,7 +12,7 @@ internal sealed class DeploymentList(RedisConnection redis, HomeDatabase home, T
 
     public async Task AddAsync(string id)
     {
-        var (database, now) = ((await redis.Connection).GetDatabase(), clock.GetUtcNow());
+        var (database, now) = (await redis.DatabaseAsync(), clock.GetUtcNow());
         await database.SortedSetAddAsync(_key, $"{id} {_address}", now.ToUnixTimeSeconds());
         await database.SortedSetRemoveRangeByScoreAsync(_key, 0, (now - KeptFor).ToUnixTimeSeconds());
     }
@@ -20,7 +20,7 @@ internal sealed class DeploymentList(RedisConnection redis, HomeDatabase home, T
     /// <summary>The ids of them all, and of those that were found at this process's address.</summary>
     public async Task<(string[] All, string[] AtThisAddress)> ReadAsync()
     {
-        var members = await (await redis.Connection).GetDatabase().SortedSetRangeByRankAsync(_key);
+        var members = await (await redis.DatabaseAsync()).SortedSetRangeByRankAsync(_key);
         var listed = Array.ConvertAll(members, member => member.ToString().Split(' ', 2));
         return ([.. listed.Select(each => each[0]).Distinct()], [.. listed.Where(each => each[^1] == _address).Select(each => each[0])]);
     }

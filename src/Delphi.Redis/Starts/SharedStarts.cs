@@ -20,7 +20,7 @@ internal sealed class SharedStarts(RedisConnection redis, WorkflowCatalog catalo
     /// <summary>Keeps others off this process's entries, for as long as it lives to learn whose they are.</summary>
     public async Task ReserveAsync()
     {
-        await (await redis.Connection).GetDatabase().StringSetAsync(KeyOf(Writer), 1, ReservedFor);
+        await (await redis.DatabaseAsync()).StringSetAsync(KeyOf(Writer), 1, ReservedFor);
         HasReserved = true;
     }
 
@@ -28,7 +28,7 @@ internal sealed class SharedStarts(RedisConnection redis, WorkflowCatalog catalo
     public async Task<bool> IsOursAsync(StreamEntry entry, StartEntry starts)
     {
         var writer = StartStream.WriterOf(entry);
-        if (writer == Writer || (writer is not null && await (await redis.Connection).GetDatabase().KeyExistsAsync(KeyOf(writer))))
+        if (writer == Writer || (writer is not null && await (await redis.DatabaseAsync()).KeyExistsAsync(KeyOf(writer))))
         {
             return writer == Writer;
         }

@@ -46,7 +46,7 @@ internal sealed class StartStream(RedisConnection redis, string name, BufferOpti
 
     /// <summary>False if the stream is full.</summary>
     public async Task<bool> AddAsync(StartEntry entry, string writer) =>
-        (int)await (await DatabaseAsync()).ScriptEvaluateAsync(
+        (int)await (await redis.DatabaseAsync()).ScriptEvaluateAsync(
             Add, _keys, [entry.ToJson(), entry.Runs.Length, options.MaxStarts, options.MaxBytes, writer]) == 1;
 
     public Task<StreamEntry[]> TakeNewAsync() =>
@@ -65,24 +65,22 @@ internal sealed class StartStream(RedisConnection redis, string name, BufferOpti
     public async Task<StreamEntry[]> PeekAtWaitingAsync()
     {
         var until = (clock.GetUtcNow() - AbandonedAfter).ToUnixTimeMilliseconds();
-        var entries = await (await DatabaseAsync()).StreamRangeAsync(_keys[0], _peekFrom, until, MaxEntries);
+        var entries = await (await redis.DatabaseAsync()).StreamRangeAsync(_keys[0], _peekFrom, until, MaxEntries);
         _peekFrom = entries.Length == MaxEntries ? $"({entries[^1].Id}" : "-";
         return entries;
     }
 
     /// <summary>Whether it has an entry from between two instants, in Unix milliseconds by Redis's clock.</summary>
     public async Task<bool> HasEntryAsync(long from, long until) =>
-        await (await DatabaseAsync()).StreamRangeAsync(_keys[0], Math.Max(from, 0), until, count: 1) is [_];
+        await (await redis.DatabaseAsync()).StreamRangeAsync(_keys[0], Math.Max(from, 0), until, count: 1) is [_];
 
-    public async Task AcknowledgeAsync(IEnumerable<StreamEntry> entries) => await (await DatabaseAsync()).ScriptEvaluateAsync(
+    public async Task AcknowledgeAsync(IEnumerable<StreamEntry> entries) => await (await redis.DatabaseAsync()).ScriptEvaluateAsync(
         Acknowledge, _keys, [Group, .. entries.SelectMany(entry => (RedisValue[])[entry.Id, entry["starts"], entry["json"].Length()])]);
-
-    private async Task<IDatabase> DatabaseAsync() => (await redis.Connection).GetDatabase();
 
     // The group is made on demand, since Redis may have been emptied at any time.
     private async Task<StreamEntry[]> WithGroupAsync(Func<IDatabase, Task<StreamEntry[]>> read)
     {
-        var database = await DatabaseAsync();
+        var database = await redis.DatabaseAsync();
         try
         {
             return await read(database);
