@@ -7,7 +7,7 @@ namespace Delphi.Agents.ClaudeCode;
 /// <summary>Runs the program without a shell, and kills it with its descendants if it is cancelled.</summary>
 internal static class ClaudeCodeProcess
 {
-    private const int LongestComplaint = 1500;
+    private const int LongestErrors = 1500;
 
     private static readonly TimeSpan LastOutput = TimeSpan.FromSeconds(3);
     private static readonly UTF8Encoding Utf8 = new(encoderShouldEmitUTF8Identifier: false);
@@ -16,16 +16,16 @@ internal static class ClaudeCodeProcess
     private static readonly string[] HostSettings = ["Delphi__", "DelphiWorker__", "ConnectionStrings__", "Delphi:", "ConnectionStrings:"];
 
     /// <summary>Gives its exit code, and the end of what it wrote to standard error.</summary>
-    public static async Task<(int ExitCode, string Complaint)> RunAsync(
+    public static async Task<(int ExitCode, string Errors)> RunAsync(
         ClaudeCodeOptions options, IEnumerable<string> arguments, string prompt, Action<string> onLine, CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
         using var process = Start(options, arguments);
         using var stopReading = new CancellationTokenSource();
-        var complaint = "";
+        var errors = "";
         var reading = Task.WhenAll(
             ReadAsync(process.StandardOutput, onLine, stopReading.Token),
-            ReadAsync(process.StandardError, line => complaint = Tail($"{complaint}\n{line}"), stopReading.Token));
+            ReadAsync(process.StandardError, line => errors = Tail($"{errors}\n{line}"), stopReading.Token));
         try
         {
             _ = WriteAsync(process.StandardInput, prompt, cancellation);
@@ -43,10 +43,10 @@ internal static class ClaudeCodeProcess
             await reading.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
-        return (process.ExitCode, complaint.Trim());
+        return (process.ExitCode, errors.Trim());
     }
 
-    private static string Tail(string text) => text[^Math.Min(text.Length, LongestComplaint)..];
+    private static string Tail(string text) => text[^Math.Min(text.Length, LongestErrors)..];
 
     // Azure repeats each app setting behind a prefix.
     private static bool IsHostSetting(string name) => HostSettings.Any(setting => name.Contains(setting, StringComparison.OrdinalIgnoreCase));

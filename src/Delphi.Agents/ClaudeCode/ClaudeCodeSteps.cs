@@ -30,7 +30,7 @@ public static class ClaudeCodeSteps
     {
         await using var relay = new TextRelay(context, options.Stream, typeof(T));
         var output = new ClaudeCodeOutput(relay.Add);
-        (int ExitCode, string Complaint) end;
+        (int ExitCode, string Errors) end;
         (long Tokens, decimal Cost) used;
         try
         {
@@ -45,7 +45,7 @@ public static class ClaudeCodeSteps
         return output switch
         {
             { HasResult: false } =>
-                throw new InvalidOperationException($"Claude Code exited with code {end.ExitCode} and no result. {end.Complaint}"),
+                throw new InvalidOperationException($"Claude Code exited with code {end.ExitCode} and no result. {end.Errors}"),
             { ReachedLimit: true } => throw new NonRetryableException($"Claude Code reached a limit: {output.Failure}"),
             { Failure: { } failure } => throw new InvalidOperationException($"Claude Code failed: {failure}"),
             _ => new(AnswerIn(output, schema), output.SessionId, output.Turns, used.Tokens, used.Cost),

@@ -30,7 +30,7 @@ internal abstract class Conversation<T>
 
     public async Task<T> FinishAsync()
     {
-        var lack = "";
+        var problem = "";
         for (var turn = 1; turn <= Options.MaxTurns; turn++)
         {
             if (await TakeTurnAsync(turn) is not { } reply)
@@ -42,7 +42,7 @@ internal abstract class Conversation<T>
             if (reply.Calls is [_, ..] calls)
             {
                 // No skill is run for a model that would not hear its result.
-                lack = "was still calling skills";
+                problem = "was still calling skills";
                 await (turn < Options.MaxTurns ? CallAllAsync(calls, turn) : Task.CompletedTask);
                 continue;
             }
@@ -53,12 +53,12 @@ internal abstract class Conversation<T>
             }
             catch (DelphiValidationException error)
             {
-                lack = $"gave no answer that fits. {error.Message.TrimEnd('.')}";
+                problem = $"gave no answer that fits. {error.Message.TrimEnd('.')}";
                 Messages.Add(new(ChatRole.User, $"{error.Message} Answer again, with only JSON that fits this schema: {Schema!.Json}"));
             }
         }
 
-        throw new NonRetryableException($"After {Options.MaxTurns} turns, the most that MaxTurns allows, the model {lack}.");
+        throw new NonRetryableException($"After {Options.MaxTurns} turns, the most that MaxTurns allows, the model {problem}.");
     }
 
     /// <summary>Gives the reply as it was recorded. Null only in a trial of changed code, which takes a new step as done.</summary>

@@ -7,7 +7,7 @@ namespace Delphi.FunctionsHost.Flex;
 /// <summary>One instance, from its cold start until it is killed, for being idle or on demand.</summary>
 internal sealed class Instance
 {
-    private static readonly TimeSpan Glance = TimeSpan.FromMilliseconds(20);
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(20);
 
     private readonly Lock _lock = new();
     private readonly TaskCompletionSource _killed = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -67,7 +67,7 @@ internal sealed class Instance
         await _started.Task.WaitAsync(cutoff).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
         // The real host holds requests while it replaces a worker.
-        while (_host is { ProcessId: null } && !cutoff.IsCancellationRequested && !await Gone.EndsWithinAsync(Glance))
+        while (_host is { ProcessId: null } && !cutoff.IsCancellationRequested && !await Gone.EndsWithinAsync(PollInterval))
         {
         }
 
@@ -93,7 +93,7 @@ internal sealed class Instance
             }
 
             _started.SetResult();
-            while (!await _killed.Task.EndsWithinAsync(Glance) && !CloseIfIdle(idleTimeout))
+            while (!await _killed.Task.EndsWithinAsync(PollInterval) && !CloseIfIdle(idleTimeout))
             {
                 if (host.ProcessId is null)
                 {
