@@ -67,7 +67,7 @@ internal sealed class Launcher(Binaries binaries, Cluster cluster, ServerAccount
         }
     }
 
-    private static int FreePort()
+    public static int FreePort()
     {
         for (var attempt = 1; ; attempt++)
         {

@@ -1,7 +1,3 @@
-using System.Diagnostics;
-using System.Net;
-using System.Net.Sockets;
-using System.Text;
 using Garnet;
 
 namespace Delphi.TestSupport.Redis;
@@ -9,19 +5,12 @@ namespace Delphi.TestSupport.Redis;
 /// <summary>A Redis of one test's own, on loopback: <c>redis-server</c> if it is on the path, or else Garnet in this process.</summary>
 public sealed class TestRedis : IAsyncDisposable
 {
-    private static readonly string? Executable = OperatingSystem.IsWindows()
-        ? null
-        : Environment.GetEnvironmentVariable("PATH")?.Split(':').Select(folder => Path.Combine(folder, "redis-server")).FirstOrDefault(File.Exists);
+    private static readonly string? Executable = Watchdog.Find("redis-server");
 
-    private Process? _shell;
+    private Watchdog? _redis;
     private GarnetServer? _garnet;
 
-    private TestRedis(bool isReal)
-    {
-        using var probe = new TcpListener(IPAddress.Loopback, 0);
-        probe.Start();
-        (IsReal, Port) = (isReal, ((IPEndPoint)probe.LocalEndpoint).Port);
-    }
+    private TestRedis(bool isReal, int port) => (IsReal, Port) = (isReal, port);
 
     public int Port { get; }
 
@@ -32,33 +21,18 @@ public sealed class TestRedis : IAsyncDisposable
     public bool IsReal { get; }
 
     /// <param name="garnet">Use Garnet even where there is a Redis.</param>
-    public static async Task<TestRedis> StartAsync(bool garnet = false)
+    public static Task<TestRedis> StartAsync(bool garnet = false) => Watchdog.OnFreePortAsync(async port =>
     {
-        for (var tries = 1; ; tries++)
-        {
-            var redis = new TestRedis(!garnet && Executable is not null);
-            try
-            {
-                await redis.RestartAsync();
-                return redis;
-            }
-            catch (Exception error) when (tries < 3 && error is IOException or SocketException)
-            {
-                // Somebody else may have taken the port since it was found free.
-            }
-        }
-    }
+        var redis = new TestRedis(!garnet && Executable is not null, port);
+        await redis.RestartAsync();
+        return redis;
+    });
 
     /// <summary>Ends the server without warning, and with it all that it holds.</summary>
     public async Task KillAsync()
     {
         Interlocked.Exchange(ref _garnet, null)?.Dispose();
-        using var shell = Interlocked.Exchange(ref _shell, null);
-        if (shell is not null)
-        {
-            shell.StandardInput.Close();
-            await shell.WaitForExitAsync();
-        }
+        await (Interlocked.Exchange(ref _redis, null)?.DisposeAsync() ?? default);
     }
 
     /// <summary>Starts an empty server on the same port, killing the present one if there is one.</summary>
@@ -67,7 +41,7 @@ public sealed class TestRedis : IAsyncDisposable
         await KillAsync();
         try
         {
-            await (IsReal ? StartRedisAsync().WaitAsync(TimeSpan.FromMinutes(1)) : Task.Run(StartGarnet));
+            await (IsReal ? StartRedisAsync() : Task.Run(StartGarnet));
         }
         catch
         {
@@ -84,21 +58,6 @@ public sealed class TestRedis : IAsyncDisposable
         _garnet.Start();
     }
 
-    private async Task StartRedisAsync()
-    {
-        _shell = Process.Start(Watchdog.Command("redis", Executable!, "--bind", "127.0.0.1", "--port", $"{Port}", "--save", ""))!;
-        var (output, said) = (_shell.StandardOutput, new StringBuilder());
-        while (await output.ReadLineAsync() is { } line)
-        {
-            said.AppendLine(line);
-            if (line.Contains("Ready to accept connections", StringComparison.Ordinal))
-            {
-                // A full pipe would stall the server.
-                _ = output.BaseStream.CopyToAsync(Stream.Null);
-                return;
-            }
-        }
-
-        throw new IOException($"redis-server did not start.\n{said}");
-    }
+    private async Task StartRedisAsync() => _redis = await Watchdog.StartAsync(
+        "redis", [Executable!, "--bind", "127.0.0.1", "--port", $"{Port}", "--save", ""], ready: "Ready to accept connections");
 }

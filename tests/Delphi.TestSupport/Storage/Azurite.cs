@@ -1,8 +1,4 @@
-using System.Diagnostics;
-using System.Net;
-using System.Net.Sockets;
 using System.Security.Cryptography;
-using System.Text;
 using Delphi.FunctionsHost.Publishing;
 
 namespace Delphi.TestSupport.Storage;
@@ -12,20 +8,12 @@ public sealed class Azurite : IAsyncDisposable
 {
     private const string Account = "delphi";
 
-    private static readonly string? Executable = OperatingSystem.IsWindows()
-        ? null
-        : (Environment.GetEnvironmentVariable("PATH") ?? "").Split(':').Append(Path.Join(Repository.Root, "artifacts", "tools"))
-            .Select(folder => Path.Join(folder, "azurite-queue")).FirstOrDefault(File.Exists);
+    private static readonly string? Executable = Watchdog.Find("azurite-queue", Path.Join(Repository.Root, "artifacts", "tools"));
 
     private readonly string _key = Convert.ToBase64String(RandomNumberGenerator.GetBytes(32));
-    private Process? _shell;
+    private Watchdog? _server;
 
-    private Azurite()
-    {
-        using var probe = new TcpListener(IPAddress.Loopback, 0);
-        probe.Start();
-        Port = ((IPEndPoint)probe.LocalEndpoint).Port;
-    }
+    private Azurite(int port) => Port = port;
 
     public int Port { get; }
 
@@ -36,68 +24,29 @@ public sealed class Azurite : IAsyncDisposable
     public static async Task<Azurite> StartAsync()
     {
         Assert.SkipWhen(Executable is null, "azurite-queue is neither on the PATH nor in artifacts/tools. Run .ci/azurite.");
-        for (var tries = 1; ; tries++)
+        return await Watchdog.OnFreePortAsync(async port =>
         {
-            var azurite = new Azurite();
-            try
-            {
-                await azurite.RestartAsync();
-                return azurite;
-            }
-            catch (IOException) when (tries < 3)
-            {
-                // Somebody else may have taken the port since it was found free.
-            }
-        }
+            var azurite = new Azurite(port);
+            await azurite.RestartAsync();
+            return azurite;
+        });
     }
 
     /// <summary>Ends the server without warning.</summary>
-    public async Task StopAsync()
-    {
-        using var shell = Interlocked.Exchange(ref _shell, null);
-        if (shell is not null)
-        {
-            shell.StandardInput.Close();
-            await shell.WaitForExitAsync();
-        }
-    }
+    public async Task StopAsync() => await (Interlocked.Exchange(ref _server, null)?.DisposeAsync() ?? default);
 
     /// <summary>Starts an empty server on the same port, stopping the present one if there is one.</summary>
     public async Task RestartAsync()
     {
         await StopAsync();
-        try
-        {
-            await LaunchAsync().WaitAsync(TimeSpan.FromMinutes(1));
-        }
-        catch
-        {
-            await StopAsync();
-            throw;
-        }
+        string[] command =
+        [
+            Executable!, "--queueHost", "127.0.0.1", "--queuePort", $"{Port}",
+            "--inMemoryPersistence", "--skipApiVersionCheck", "--disableTelemetry", "--silent",
+        ];
+        _server = await Watchdog.StartAsync(
+            "azurite", command, ready: "successfully listens", variables: new() { ["AZURITE_ACCOUNTS"] = $"{Account}:{_key}" });
     }
 
     public async ValueTask DisposeAsync() => await StopAsync();
-
-    private async Task LaunchAsync()
-    {
-        var command = Watchdog.Command(
-            "azurite", Executable!, "--queueHost", "127.0.0.1", "--queuePort", $"{Port}",
-            "--inMemoryPersistence", "--skipApiVersionCheck", "--disableTelemetry", "--silent");
-        command.Environment["AZURITE_ACCOUNTS"] = $"{Account}:{_key}";
-        _shell = Process.Start(command)!;
-        var (output, said) = (_shell.StandardOutput, new StringBuilder());
-        while (await output.ReadLineAsync() is { } line)
-        {
-            said.AppendLine(line);
-            if (line.Contains("successfully listens", StringComparison.Ordinal))
-            {
-                // A full pipe would stall the server.
-                _ = output.BaseStream.CopyToAsync(Stream.Null);
-                return;
-            }
-        }
-
-        throw new IOException($"azurite-queue did not start.\n{said}");
-    }
 }
