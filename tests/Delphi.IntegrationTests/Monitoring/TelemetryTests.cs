@@ -125,7 +125,8 @@ public sealed class TelemetryTests
     {
         var database = await TestPostgres.CreateDatabaseAsync();
         var absent = new Npgsql.NpgsqlConnectionStringBuilder(database) { Database = "absent" }.ToString();
-        await using var healthy = await Engine.StartAsync([], database, add: delphi => delphi.Services.AddHealthChecks().AddDelphi());
+        await using var healthy = await Engine.StartAsync(
+            [], database, options => options.Database.LongTransaction = ApiHost.LongTransaction, d => d.Services.AddHealthChecks().AddDelphi());
         await using var broken = await Engine.StartAsync([], absent, add: delphi => delphi.ClientOnly().Services.AddHealthChecks().AddDelphi());
 
         Assert.Equal(HealthStatus.Healthy, (await healthy.Services.GetRequiredService<HealthCheckService>().CheckHealthAsync()).Status);

@@ -1,7 +1,4 @@
-using System.Collections.Concurrent;
-using System.Diagnostics.Metrics;
 using System.Net;
-using Microsoft.Extensions.DependencyInjection;
 using Npgsql;
 
 namespace Delphi.IntegrationTests.Monitoring;
@@ -9,6 +6,8 @@ namespace Delphi.IntegrationTests.Monitoring;
 // Other tests' transactions on the same server count too, so these wait for their own to be the oldest.
 public sealed class VacuumTests
 {
+    private const string Duration = "delphi.vacuum.blocked.duration";
+
     private static readonly TimeSpan Long = TimeSpan.FromSeconds(1);
 
     [Fact]
@@ -16,30 +15,17 @@ public sealed class VacuumTests
     {
         await using var engine = await Engine.StartAsync([], configure: options =>
             (options.Database.LongTransaction, options.Worker.MaxPollInterval) = (Long, options.Worker.PollInterval));
-        var (meters, latest) = (engine.Services.GetRequiredService<IMeterFactory>(), new ConcurrentDictionary<string, double>());
-        object? database = null;
-        using var listener = new MeterListener();
-        listener.InstrumentPublished = (instrument, _) =>
-        {
-            if (instrument.Meter.Scope == meters && instrument.Meter.Name == "Delphi" && instrument.Name.Contains("vacuum", StringComparison.Ordinal))
-            {
-                listener.EnableMeasurementEvents(instrument);
-            }
-        };
-        listener.SetMeasurementEventCallback<double>((instrument, value, tags, _) => (database, latest[instrument.Name]) = (tags[0].Value, value));
-        listener.SetMeasurementEventCallback<long>((instrument, value, _, _) => latest[instrument.Name] = value);
-        listener.Start();
+        using var measured = new Measurements(engine.Services);
 
         await using (var holder = await HoldAsync(engine.Database))
         {
             await Sql.ExecuteAsync(engine.Database, "SELECT pg_current_xact_id()::text");
             await engine.Logs.UntilAsync($"pid {holder.ProcessID} (forgetful) has held a transaction open");
-            await Wait.UntilAsync(() => latest["delphi.vacuum.blocked.transactions"] >= 1, "the count of transactions");
-            Assert.True(latest["delphi.vacuum.blocked.duration"] >= Long.TotalSeconds);
-            Assert.Equal(holder.Database, database);
+            await Wait.UntilAsync(() => measured.Of("delphi.vacuum.blocked.transactions") is [.., >= 1], "the count of transactions");
+            Assert.True(measured.Of(Duration, holder.Database)[^1] >= Long.TotalSeconds);
         }
 
-        await Wait.UntilAsync(() => latest["delphi.vacuum.blocked.duration"] < Long.TotalSeconds, "the metric to fall", RunWaits.MaxWait);
+        await Wait.UntilAsync(() => measured.Of(Duration)[^1] < Long.TotalSeconds, "the metric to fall", RunWaits.MaxWait);
     }
 
     [Fact]

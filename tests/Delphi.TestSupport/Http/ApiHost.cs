@@ -11,6 +11,9 @@ public abstract class ApiHost : IAsyncDisposable
     public const string AdminKey = "the-admin-key";
     public const string DispatchKey = "the-dispatch-key";
 
+    /// <summary>Any test's open transaction holds back the whole server's vacuum, which must not make another's app degraded.</summary>
+    internal static readonly TimeSpan LongTransaction = TimeSpan.FromDays(1);
+
     protected ApiHost(Uri address, string platform)
     {
         Platform = platform;

@@ -25,6 +25,7 @@ internal sealed class FunctionsApi : ApiHost
             ["ConnectionStrings__Platform"] = platform,
             ["Delphi__AdminKey"] = AdminKey,
             ["Delphi__Dispatch__Key"] = DispatchKey,
+            ["Delphi__Database__LongTransaction"] = $"{LongTransaction}",
         };
         settings?.Invoke(values);
         return new(await FunctionsTestHost.StartAsync(await published, (options ?? new()) with { Settings = values }), platform);

@@ -31,6 +31,7 @@ internal sealed class KestrelApi : ApiHost
         builder.Logging.AddProvider(logs).AddFilter("Microsoft", LogLevel.Warning);
         var delphi = builder.Services.AddRouting().AddDelphi(platform).AddTenants().AddSampleWorkflows().Configure(options =>
             (options.AdminKey, options.Dispatch.Key, options.Worker.ShutdownGrace) = (AdminKey, DispatchKey, TimeSpan.Zero));
+        delphi.Configure(options => options.Database.LongTransaction = LongTransaction);
         add?.Invoke(delphi);
 
         var app = builder.Build();
