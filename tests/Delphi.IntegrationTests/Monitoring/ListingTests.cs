@@ -100,6 +100,23 @@ public sealed class ListingTests
             Assert.Contains(says, (await Assert.ThrowsAsync<DelphiValidationException>(call)).Message, StringComparison.Ordinal);
     }
 
+    [Fact]
+    public async Task Runs_are_filtered_by_when_they_ended()
+    {
+        var flow = new Flow<int, int>(n => n.Sleep("nap", hours => TimeSpan.FromHours(hours)));
+        await using var host = await ClockedHost.StartAsync(flow);
+        var runs = await host.Client.Workflow(flow).StartManyAsync([1, 3, 100], new() { Tags = ["all"] });
+        await host.AdvanceAsync(TimeSpan.FromHours(4));
+        var between = (await runs[0].GetAsync()).CreatedAt.AddHours(2);
+
+        foreach (var filter in new RunFilter[] { new(), new() { Tags = ["all"] }, new() { Search = "al" } })
+        {
+            Assert.Equal(runs[1].Id, Assert.Single((await host.Client.ListRunsAsync(filter with { EndedFrom = between })).Items).RunId);
+            Assert.Equal(runs[0].Id, Assert.Single((await host.Client.ListRunsAsync(filter with { EndedBefore = between })).Items).RunId);
+            Assert.Equal(0, await host.Client.CountRunsAsync(filter with { EndedFrom = between, Statuses = [RunStatus.Running] }));
+        }
+    }
+
     private static async Task AssertFindsAsync(Engine engine, RunFilter filter, params Guid[] newestFirst)
     {
         var page = await engine.Client.ListRunsAsync(filter);

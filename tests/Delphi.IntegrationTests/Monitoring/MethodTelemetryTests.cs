@@ -1,5 +1,3 @@
-using System.Collections.Concurrent;
-using System.Diagnostics;
 using Delphi.IntegrationTests.Authoring.Methods;
 
 namespace Delphi.IntegrationTests.Monitoring;
@@ -14,21 +12,13 @@ public sealed class MethodTelemetryTests
         var method = new Method<int, int[]>((_, flow) => flow.ForEachAsync("ship", [7], async n =>
             await flow.StepAsync("label", () => n)
             + await flow.StepAsync("label", step => step.Attempt == 1 ? throw new IOException("Not yet.") : Task.FromResult(n))));
-        ConcurrentQueue<Activity> spans = new();
         await using var engine = await MethodHost.StartAsync(replays, method);
         using var measured = new Measurements(engine.Services);
-        using var request = new Activity("request") { ActivityTraceFlags = ActivityTraceFlags.Recorded }.Start();
-        using var listener = new ActivityListener
-        {
-            ShouldListenTo = source => source.Name == "Delphi",
-            Sample = (ref options) => options.Parent.TraceId == request.TraceId ? ActivitySamplingResult.AllDataAndRecorded : default,
-            ActivityStarted = spans.Enqueue,
-        };
-        ActivitySource.AddActivityListener(listener);
+        using var trace = new RequestTrace();
 
         await engine.RunAsync(method, 0);
 
-        var steps = spans.Where(span => span.TraceId == request.TraceId && span.DisplayName != "start method");
+        var steps = trace.Spans.Where(span => span.DisplayName != "start method");
         Assert.Equal(Enumerable.Repeat("step label label", 3), steps.Select(span => $"{span.DisplayName} {span.GetTagItem("delphi.step")}"));
         await Wait.UntilAsync(() => measured.Of("delphi.step.retries", "method label") is [1], "the retry");
         Assert.Equal((3, 2), (measured.Of("delphi.step.duration").Count, measured.Of("delphi.step.duration", "method label completed").Count));

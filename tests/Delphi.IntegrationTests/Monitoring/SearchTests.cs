@@ -8,6 +8,7 @@ public sealed class SearchTests
         "orders");
 
     private readonly Flow<int, int> _naps = new(n => n.Sleep("nap", TimeSpan.FromDays(1)), name: "naps");
+    private readonly Flow<int, int> _flow = EngineHelpers.Increment();
 
     [Fact]
     public async Task An_error_is_counted_behind_any_number_of_newer_failures()
@@ -93,21 +94,71 @@ public sealed class SearchTests
         await Wait.UntilAsync(async () => await IndexedAsync(engine) == 1000, "the index to have every run", RunWaits.MaxWait);
     }
 
-    [Fact]
-    public async Task Runs_are_filtered_by_when_they_ended()
+    [Theory]
+    [InlineData(@"user:CORP\alice")]
+    [InlineData("screen 27\" wide")]
+    [InlineData("party 🎉 <b>&")]
+    public async Task A_run_is_found_by_its_whole_tag(string tag)
     {
-        var flow = new Flow<int, int>(n => n.Sleep("nap", hours => TimeSpan.FromHours(hours)));
-        await using var host = await ClockedHost.StartAsync(flow);
-        var runs = await host.Client.Workflow(flow).StartManyAsync([1, 3, 100], new() { Tags = ["all"] });
-        await host.AdvanceAsync(TimeSpan.FromHours(4));
-        var between = (await runs[0].GetAsync()).CreatedAt.AddHours(2);
+        await using var engine = await Engine.StartAsync([_flow], configure: EngineHelpers.ClientOnly);
+        await engine.StartRunAsync(_flow, 1, new() { Tags = [tag] });
 
-        foreach (var filter in new RunFilter[] { new(), new() { Tags = ["all"] }, new() { Search = "al" } })
+        Assert.Equal(1, await engine.Client.CountRunsAsync(new() { Tags = [tag] }));
+        Assert.Equal(1, await engine.Client.CountRunsAsync(new() { Search = tag }));
+    }
+
+    [Fact]
+    public async Task The_punctuation_around_stored_tags_finds_nothing()
+    {
+        await using var engine = await Engine.StartAsync([_flow], configure: EngineHelpers.ClientOnly);
+        await engine.StartRunAsync(_flow, 1, new() { Tags = ["eu", "vip"] });
+
+        Assert.Equal(0, await engine.Client.CountRunsAsync(new() { Search = "\"eu\"" }));
+    }
+
+    [Fact]
+    public async Task Starts_purges_and_searches_side_by_side_leave_every_run_in_the_index_once()
+    {
+        await using var engine = await Engine.StartAsync(_flow, _naps);
+        var (clock, started) = (System.Diagnostics.Stopwatch.StartNew(), 0);
+
+        await Task.WhenAll(
+            RepeatAsync(() => StartAsync(_naps, "kept")), RepeatAsync(() => StartAsync(_flow, "gone")),
+            RepeatAsync(() => engine.Client.PurgeRunsAsync(TimeSpan.FromSeconds(5))),
+            RepeatAsync(() => engine.Client.PurgeRunsAsync(TimeSpan.FromSeconds(6))),
+            RepeatAsync(() => engine.Client.CountRunsAsync(new() { Search = "nothing" })));
+
+        Assert.Equal(await engine.CountAsync("delphi.runs WHERE workflow = 'naps'"), await engine.Client.CountRunsAsync(new() { Search = "kept-" }));
+        Assert.NotEqual(0, await engine.CountAsync("delphi.search_blocks"));
+        Assert.Equal(0, await engine.CountAsync(
+            "delphi.search_blocks, string_to_table(lines, chr(10)) line WHERE NOT EXISTS (SELECT FROM delphi.runs WHERE id = left(line, 36)::uuid)"));
+
+        Task StartAsync(Flow<int, int> flow, string prefix) => engine.Client.Workflow(flow).StartManyAsync(
+            [.. Enumerable.Range(0, 60).Select(n => new StartItem<int>(n, $"{prefix}-{Interlocked.Increment(ref started)}"))]);
+
+        async Task RepeatAsync(Func<Task> action)
         {
-            Assert.Equal(runs[1].Id, Assert.Single((await host.Client.ListRunsAsync(filter with { EndedFrom = between })).Items).RunId);
-            Assert.Equal(runs[0].Id, Assert.Single((await host.Client.ListRunsAsync(filter with { EndedBefore = between })).Items).RunId);
-            Assert.Equal(0, await host.Client.CountRunsAsync(filter with { EndedFrom = between, Statuses = [RunStatus.Running] }));
+            while (clock.Elapsed < TimeSpan.FromSeconds(20))
+            {
+                await Task.WhenAll(action(), Task.Delay(100, TestContext.Current.CancellationToken));
+            }
         }
+    }
+
+    [Fact]
+    public async Task A_run_that_starts_after_the_servers_clock_was_set_back_is_found()
+    {
+        await using var engine = await Engine.StartAsync([_flow], configure: EngineHelpers.ClientOnly);
+        await engine.Client.CountRunsAsync();
+        await engine.SetClockAheadAsync(TimeSpan.FromMinutes(1));
+        await engine.Client.Workflow(_flow).StartManyAsync([.. Enumerable.Range(0, 1000)]);
+        await engine.SetClockAheadAsync(TimeSpan.FromMinutes(1.5));
+        await engine.Client.CountRunsAsync(new() { Search = "catch up" });
+
+        await engine.SetClockAheadAsync(TimeSpan.Zero);
+        await engine.StartRunAsync(_flow, 1, new() { IdempotencyKey = "order-1042" });
+
+        Assert.Equal(1, await engine.Client.CountRunsAsync(new() { Search = "der-104" }));
     }
 
     private static bool Matches(RunSummary run, RunFilter filter) =>

@@ -1,7 +1,4 @@
-using System.Collections.Concurrent;
-using System.Diagnostics;
 using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.Diagnostics.HealthChecks;
 using Microsoft.Extensions.Logging;
 
 namespace Delphi.IntegrationTests.Monitoring;
@@ -15,29 +12,21 @@ public sealed class TelemetryTests
     [Fact]
     public async Task A_steps_span_is_a_child_of_the_start_that_another_host_made()
     {
-        ConcurrentQueue<Activity> spans = new();
-        using var request = new Activity("request") { ActivityTraceFlags = ActivityTraceFlags.Recorded }.Start();
-        using var listener = new ActivityListener
-        {
-            ShouldListenTo = source => source.Name == "Delphi",
-            Sample = (ref options) => options.Parent.TraceId == request.TraceId ? ActivitySamplingResult.AllDataAndRecorded : default,
-            ActivityStopped = spans.Enqueue,
-        };
-        ActivitySource.AddActivityListener(listener);
+        using var trace = new RequestTrace();
         await using var client = await Engine.StartAsync([_flaky], add: delphi => delphi.ClientOnly());
         var run = await client.StartRunAsync(_flaky, 1);
-        request.Stop();
+        trace.Request.Stop();
 
         await using var worker = await Engine.StartAsync([_flaky], client.Database);
-        await Wait.UntilAsync(() => spans.Count(span => span.TraceId == request.TraceId) == 4, "all spans to end");
+        await Wait.UntilAsync(() => trace.Spans.Count(span => span.IsStopped) == 4, "all spans to end");
 
-        var all = spans.Where(span => span.TraceId == request.TraceId).OrderBy(span => span.StartTimeUtc).ToArray();
+        var all = trace.Spans;
         var (start, steps) = (all[0], all[1..]);
-        Assert.Equal(("start flow", request.SpanId), (start.DisplayName, start.ParentSpanId));
+        Assert.Equal(("start flow", trace.Request.SpanId), (start.DisplayName, start.ParentSpanId));
         Assert.Equal(["step flaky Not yet.", "step flaky ", "step add "], steps.Select(span => $"{span.DisplayName} {span.StatusDescription}"));
         Assert.All(steps, span => Assert.Equal((start.SpanId, true), (span.ParentSpanId, span.HasRemoteParent)));
         Assert.All(all, span => Assert.Equal(run.Id.ToString(), span.GetTagItem("delphi.run")));
-        Assert.Equal(request.TraceId.ToString(), (await run.GetAsync()).TraceId);
+        Assert.Equal(trace.Request.TraceId.ToString(), (await run.GetAsync()).TraceId);
     }
 
     [Fact]
@@ -118,18 +107,5 @@ public sealed class TelemetryTests
         var run = await engine.StartRunAsync(flow, 1);
 
         await engine.Logs.UntilAsync($"Hello  => TenantId:default Workflow:flow RunId:{run.Id} Step:speak Attempt:1");
-    }
-
-    [Fact]
-    public async Task The_health_check_follows_the_database()
-    {
-        var database = await TestPostgres.CreateDatabaseAsync();
-        var absent = new Npgsql.NpgsqlConnectionStringBuilder(database) { Database = "absent" }.ToString();
-        await using var healthy = await Engine.StartAsync(
-            [], database, options => options.Database.LongTransaction = ApiHost.LongTransaction, d => d.Services.AddHealthChecks().AddDelphi());
-        await using var broken = await Engine.StartAsync([], absent, add: delphi => delphi.ClientOnly().Services.AddHealthChecks().AddDelphi());
-
-        Assert.Equal(HealthStatus.Healthy, (await healthy.Services.GetRequiredService<HealthCheckService>().CheckHealthAsync()).Status);
-        Assert.Equal(HealthStatus.Unhealthy, (await broken.Services.GetRequiredService<HealthCheckService>().CheckHealthAsync()).Status);
     }
 }

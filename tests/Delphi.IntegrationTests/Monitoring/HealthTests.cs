@@ -1,10 +1,12 @@
 using System.Net;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Diagnostics.HealthChecks;
 using Npgsql;
 
 namespace Delphi.IntegrationTests.Monitoring;
 
-// Other tests' transactions on the same server count too, so these wait for their own to be the oldest.
-public sealed class VacuumTests
+// Other tests' transactions on the same server count too, so the tests of vacuum wait for their own to be the oldest.
+public sealed class HealthTests
 {
     private const string Duration = "delphi.vacuum.blocked.duration";
 
@@ -55,6 +57,19 @@ public sealed class VacuumTests
                 RunWaits.MaxWait);
             return reply!;
         }
+    }
+
+    [Fact]
+    public async Task The_health_check_follows_the_database()
+    {
+        var database = await TestPostgres.CreateDatabaseAsync();
+        var absent = new Npgsql.NpgsqlConnectionStringBuilder(database) { Database = "absent" }.ToString();
+        await using var healthy = await Engine.StartAsync(
+            [], database, options => options.Database.LongTransaction = ApiHost.LongTransaction, d => d.Services.AddHealthChecks().AddDelphi());
+        await using var broken = await Engine.StartAsync([], absent, add: delphi => delphi.ClientOnly().Services.AddHealthChecks().AddDelphi());
+
+        Assert.Equal(HealthStatus.Healthy, (await healthy.Services.GetRequiredService<HealthCheckService>().CheckHealthAsync()).Status);
+        Assert.Equal(HealthStatus.Unhealthy, (await broken.Services.GetRequiredService<HealthCheckService>().CheckHealthAsync()).Status);
     }
 
     // A snapshot, since a write would hold back every other test's database as well.
