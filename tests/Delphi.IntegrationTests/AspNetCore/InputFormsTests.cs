@@ -59,6 +59,20 @@ public sealed class InputFormsTests(InputFormsTests.Fixture fixture) : IClassFix
         Assert.Equal("""["payee","amount"]""", flow.GetProperty("inputSchema").GetProperty("required").GetRawText());
     }
 
+    [Fact]
+    public async Task A_workflow_without_an_input_needs_no_body_and_an_unexpected_signal_gets_a_warning()
+    {
+        var flow = new Flow<Nothing, Nothing>(start => start.WaitFor(new Signal<int>("go")));
+        await using var api = await KestrelApi.StartAsync(delphi => delphi.AddWorkflow(flow));
+        await api.AddTenantAsync("acme");
+        var started = (await api.SendAsync(ApiHost.Request(HttpMethod.Post, "tenants/acme/workflows/flow/runs"))).Is(HttpStatusCode.Accepted);
+        var run = $"tenants/acme/runs/{started.Text("runId")}";
+
+        Assert.Contains("It takes 'go'.", (await api.PostAsync($"{run}/signals/og", "1")).Is(HttpStatusCode.Accepted).Text("warning"));
+        Assert.Equal(started.Body, (await api.PostAsync($"{run}/signals/go", "1")).Is(HttpStatusCode.Accepted).Body);
+        await api.UntilAsync(run);
+    }
+
     public sealed record Line(DateTimeOffset? DueAt, Guid Product = default);
 
     public sealed record Payment(

@@ -31,18 +31,6 @@ public sealed class LimitRouteTests
             .Select(line => string.Join(' ', "kind name key holding waiting".Split(' ').Select(line.GetProperty)));
     }
 
-    [Fact]
-    public async Task A_workflow_without_an_input_needs_no_body_and_an_unexpected_signal_gets_a_warning()
-    {
-        await using var api = await StartAsync(new Flow<Nothing, Nothing>(start => start.WaitFor(Go)));
-        var started = (await api.SendAsync(ApiHost.Request(HttpMethod.Post, "tenants/acme/workflows/flow/runs"))).Is(HttpStatusCode.Accepted);
-        var run = $"tenants/acme/runs/{started.Text("runId")}";
-
-        Assert.Contains("It takes 'go'.", (await api.PostAsync($"{run}/signals/og", "1")).Is(HttpStatusCode.Accepted).Text("warning"));
-        Assert.Equal(started.Body, (await api.PostAsync($"{run}/signals/go", "1")).Is(HttpStatusCode.Accepted).Body);
-        await api.UntilAsync(run);
-    }
-
     private static async Task<KestrelApi> StartAsync(params Workflow[] workflows)
     {
         var api = await KestrelApi.StartAsync(delphi => Array.ForEach(workflows, workflow => delphi.AddWorkflow(workflow)));

@@ -1,5 +1,6 @@
 using System.Net;
 using Delphi.FunctionsHost.Invocations;
+using Microsoft.Extensions.Logging;
 using Npgsql;
 
 namespace Delphi.IntegrationTests.Functions;
@@ -109,5 +110,25 @@ public sealed class FunctionsAppTests
 
         await Sql.ExecuteAsync(server, $"CREATE DATABASE {platform.Database} TEMPLATE template0");
         await Wait.UntilAsync(async () => (await app.GetAsync("health")).Status == HttpStatusCode.OK, "the app to be healthy");
+    }
+
+    [Fact]
+    public async Task An_app_with_release_1s_settings_and_no_listener_has_no_indexing_error_and_logs_nothing_for_a_run()
+    {
+        await using var app = await FunctionsApi.StartAsync(settings =>
+        {
+            (settings["DelphiWakeSchedule"], settings["DelphiCronSchedule"]) = ("*/10 * * * * *", "*/20 * * * * *");
+            (settings["DelphiTimeoutsSchedule"], settings["AzureWebJobs.DelphiListener.Disabled"]) = ("*/30 * * * * *", "true");
+        });
+        await app.AddSharedAsync("acme");
+        await app.Host.WhenIdleAsync().WaitAsync(RunWaits.MaxWait);
+        var before = app.Host.Logs.Count;
+
+        // No timer ticks here: a tick might come too late for a sleep of less than the period, so the drain stays for it.
+        await app.UntilAsync(await app.StartRunAsync("acme", "reminder", """{"seconds":6.5}"""));
+
+        Assert.All(app.Host.Functions, function => Assert.Null(function.Error));
+        Assert.DoesNotContain(app.Host.Functions, function => function.Name is "DelphiAlarm" or "DelphiListener");
+        Assert.DoesNotContain(app.Host.Logs.Skip(before), line => line.Level >= LogLevel.Information);
     }
 }

@@ -1,7 +1,4 @@
 using System.Net;
-using System.Text.Json;
-using Delphi.FunctionsHost.Invocations;
-using Delphi.IntegrationTests.Tenancy.Hints;
 using Delphi.Samples;
 
 namespace Delphi.IntegrationTests.Functions;
@@ -87,43 +84,26 @@ public sealed class TimerFunctionTests
     }
 
     [Fact]
-    [DirectConnection("It needs LISTEN.")]
-    public async Task A_client_only_app_hints_the_Functions_app_directly_or_through_the_listener_function()
+    public async Task A_timer_whose_dispatch_is_not_accepted_drains_the_tenant_itself_and_ticks_on_beside_a_long_step()
     {
-        await using var app = await TimerApp.StartAsync(new() { ["Delphi__Dispatch__Hints"] = "Postgres" });
-        await using var direct = await StartClientAsync(options => HintTransportTests.HintDirectly(options, app));
-        await using var notifying = await StartClientAsync(o => (o.ClientOnly, o.Dispatch.Hints) = (true, HintTransport.Postgres));
-        await direct.AddAsync("acme");
-        await (await EchoAsync(direct)).ResultAsync();
-        await app.Host.WhenIdleAsync().WaitAsync(RunWaits.MaxWait);
+        await using var app = await TimerApp.StartAsync(new() { ["DelphiWakeSchedule"] = "* * * * * *" }, options: new()
+        {
+            SettingsFromAddress = address => new Dictionary<string, string> { ["Delphi__Dispatch__Url"] = $"{address}api/nowhere" },
+        });
+        await app.AddSharedAsync("long", "short");
+        Task tick;
+        await using (var stock = await app.HoldStockAsync())
+        {
+            await app.StartRunAsync("long", "order", TimerApp.Order);
+            tick = app.FireAsync("DelphiWake");
+            await TenantHost.UntilBlockedByAsync(app.Platform, stock);
 
-        // The first is hinted while nobody listens.
-        var early = await EchoAsync(notifying);
-        using var stop = new CancellationTokenSource();
-        var listening = app.Host.InvokeTimerAsync("DelphiListener", stop.Token);
-        await early.ResultAsync();
-        await (await EchoAsync(notifying)).ResultAsync();
+            await app.UntilAsync(await app.StartRunAsync("short", "echo", "1"));
+            Assert.False(tick.IsCompleted);
+        }
 
-        Assert.False(listening.IsCompleted);
-        await stop.CancelAsync();
-        Assert.Equal(new(InvocationStatus.Succeeded), await listening.WaitAsync(RunWaits.MaxWait));
-
-        Task<TenantHost> StartClientAsync(Action<DelphiOptions> configure) =>
-            TenantHost.StartAsync(configure, delphi => delphi.AddWorkflow<Echo>(), app.Platform);
-
-        static Task<RunHandle<JsonElement>> EchoAsync(TenantHost client) => client.For("acme").StartAsync("echo", JsonElement.Parse("1"));
-    }
-
-    [Fact]
-    [DirectConnection("It needs LISTEN.")]
-    public async Task The_listener_function_ends_by_itself_and_leaves_no_listener()
-    {
-        await using var app = await TimerApp.StartAsync(
-            new() { ["Delphi__Dispatch__Hints"] = "Postgres", ["DelphiListenerSchedule"] = "*/3 * * * * *" });
-
-        await app.FireAsync("DelphiListener");
-
-        const string Listeners = "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND query LIKE 'LISTEN %'";
-        await Wait.UntilAsync(async () => await Sql.ScalarAsync<long>(app.Platform, Listeners) == 0, "the listener's connection to close");
+        await tick;
+        Assert.Equal("long short", await app.CompletedAsync());
+        Assert.Contains(app.Host.Logs, line => line.Message.Contains("was not accepted", StringComparison.Ordinal));
     }
 }

@@ -216,18 +216,6 @@ public abstract class EventContract(ApiFixture fixture)
         Assert.StartsWith("grace", audit[2].GetProperty("actor").GetString());
     }
 
-    [Fact]
-    public async Task A_start_can_carry_a_budget()
-    {
-        var start = await Api.PostAsync("tenants/acme/workflows/chain3/runs?maxSteps=2&maxCost=0.10", """{"n":1}""");
-
-        var run = await Api.UntilAsync(start.Is(HttpStatusCode.Accepted).Location, "FAILED");
-
-        Assert.Contains("Steps would be 3, and the limit is 2.", run.Text("error"));
-        Assert.Equal((0.10m, 2), (run["budget"].GetProperty("cost").GetDecimal(), run["usage"].GetProperty("steps").GetInt32()));
-        (await Api.PostAsync("tenants/acme/workflows/chain3/runs?maxTokens=-1", """{"n":1}""")).IsProblem(HttpStatusCode.BadRequest);
-    }
-
     protected static string Sign(string body, string secret) =>
         Convert.ToHexStringLower(HMACSHA256.HashData(Encoding.UTF8.GetBytes(secret), Encoding.UTF8.GetBytes(body)));
 

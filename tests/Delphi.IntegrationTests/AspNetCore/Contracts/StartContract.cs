@@ -152,6 +152,18 @@ public abstract class StartContract(ApiFixture fixture)
     public async Task An_unknown_run_is_not_found(string id) =>
         (await Api.GetAsync($"tenants/acme/runs/{id}")).IsProblem(HttpStatusCode.NotFound, id);
 
+    [Fact]
+    public async Task A_start_can_carry_a_budget()
+    {
+        var start = await Api.PostAsync("tenants/acme/workflows/chain3/runs?maxSteps=2&maxCost=0.10", """{"n":1}""");
+
+        var run = await Api.UntilAsync(start.Is(HttpStatusCode.Accepted).Location, "FAILED");
+
+        Assert.Contains("Steps would be 3, and the limit is 2.", run.Text("error"));
+        Assert.Equal((0.10m, 2), (run["budget"].GetProperty("cost").GetDecimal(), run["usage"].GetProperty("steps").GetInt32()));
+        (await Api.PostAsync("tenants/acme/workflows/chain3/runs?maxTokens=-1", """{"n":1}""")).IsProblem(HttpStatusCode.BadRequest);
+    }
+
     private static string Nested(int depth) => new string('[', depth) + new string(']', depth);
 
     private static string Sized(int bytes) => $"\"{new string('x', bytes - 2)}\"";

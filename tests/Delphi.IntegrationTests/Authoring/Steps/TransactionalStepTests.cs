@@ -182,6 +182,24 @@ public sealed class TransactionalStepTests
         Assert.Null(await LedgerAsync(engine.Database));
     }
 
+    [Theory]
+    [InlineData("REPEATABLE READ")]
+    [InlineData("SERIALIZABLE")]
+    public async Task A_transactional_step_may_choose_its_isolation(string level)
+    {
+        var flow = new Flow<int, string?>(n => n.Then(
+            "read",
+            async (_, step) =>
+            {
+                await step.Connection.ScalarAsync<object>($"SET TRANSACTION ISOLATION LEVEL {level}");
+                return await step.Connection.ScalarAsync<string>("SELECT upper(current_setting('transaction_isolation'))");
+            },
+            step => step.Transactional().Retry(30)));
+        await using var engine = await Engine.StartAsync(flow);
+
+        Assert.Equal(level, await engine.RunAsync(flow, 0));
+    }
+
     private static Flow<int, int> Writing(Func<StepContext, Task> write) =>
         new(n => n.Do("write", (_, step) => write(step), step => step.Transactional()));
 

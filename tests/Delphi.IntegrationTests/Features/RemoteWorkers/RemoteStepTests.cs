@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Net;
 using System.Text.Json;
+using Delphi.IntegrationTests.Authoring.Steps;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace Delphi.IntegrationTests.Features.RemoteWorkers;
@@ -192,6 +193,27 @@ public sealed class RemoteStepTests
         await app.AddWorkerAsync();
 
         Assert.Contains("The server's log has the cause", (await (await app.StartRunAsync(flow, 1)).FailureAsync()).Error);
+    }
+
+    [Fact]
+    public async Task A_tried_step_gets_the_type_of_a_workers_error_and_that_workers_interceptors()
+    {
+        var flow = new Flow<int, StepResult<int>>(n => n.Try("work", value => 10 / value, step => step.RequireLabels("gpu")));
+        await using var app = await RemoteWorkerApp.StartAsync(flow);
+        await app.AddWorkerAsync(add: services => services.AddScoped<IStepInterceptor, InterceptorTests.Doubling>());
+
+        Assert.True((await (await app.StartRunAsync(flow, 0)).ResultAsync()).Error!.Is<DivideByZeroException>());
+        Assert.Equal(4, (await (await app.StartRunAsync(flow, 5)).ResultAsync()).Output);
+    }
+
+    [Fact]
+    public async Task An_output_that_a_worker_cannot_send_is_not_a_tried_steps_error()
+    {
+        var flow = new Flow<int, StepResult<string>>(n => n.Try("work", size => new string('x', size), step => step.RequireLabels("gpu").Retry(0)));
+        await using var app = await RemoteWorkerApp.StartAsync(flow);
+        await app.AddWorkerAsync();
+
+        Assert.Contains("MaxPayloadBytes", (await (await app.StartRunAsync(flow, 20_000_000)).FailureAsync()).Error, StringComparison.Ordinal);
     }
 
     private static Flow<int, T> Remote<T>(Func<int, StepContext, Task<T>> run, Action<StepOptions>? configure = null) =>

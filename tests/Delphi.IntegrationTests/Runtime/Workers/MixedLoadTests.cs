@@ -63,24 +63,6 @@ public sealed class MixedLoadTests
         Assert.Equal(Enumerable.Range(0, 40), await engine.RunAsync(flow, 40));
     }
 
-    [Theory]
-    [InlineData("REPEATABLE READ")]
-    [InlineData("SERIALIZABLE")]
-    public async Task A_transactional_step_may_choose_its_isolation(string level)
-    {
-        var flow = new Flow<int, string?>(n => n.Then(
-            "read",
-            async (_, step) =>
-            {
-                await step.Connection.ScalarAsync<object>($"SET TRANSACTION ISOLATION LEVEL {level}");
-                return await step.Connection.ScalarAsync<string>("SELECT upper(current_setting('transaction_isolation'))");
-            },
-            Tough));
-        await using var engine = await Engine.StartAsync(flow);
-
-        Assert.Equal(level, await engine.RunAsync(flow, 0));
-    }
-
     private static void Tough(StepOptions step) => step.Transactional().Retry(30);
 
     private static Task<int> AddAsync(StepContext step, int amount) =>

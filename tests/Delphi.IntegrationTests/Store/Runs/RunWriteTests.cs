@@ -1,8 +1,8 @@
 using Delphi.TestSupport.Proxy;
 
-namespace Delphi.IntegrationTests.Runtime.Attempts;
+namespace Delphi.IntegrationTests.Store.Runs;
 
-public sealed class RecordTests
+public sealed class RunWriteTests
 {
     [Fact]
     [DirectConnection("It needs LISTEN.")]
