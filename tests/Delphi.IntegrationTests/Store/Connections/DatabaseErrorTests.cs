@@ -61,6 +61,7 @@ public sealed class DatabaseErrorTests
     [InlineData("heartbeat")]
     [InlineData("call")]
     [InlineData("record of a call")]
+    [InlineData("stream")]
     public async Task Refused_logins_spend_no_attempt(string need)
     {
         var database = await TestPostgres.CreateDatabaseAsync();
