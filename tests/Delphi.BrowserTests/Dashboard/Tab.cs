@@ -29,10 +29,10 @@ internal sealed class Tab : IAsyncDisposable
     public Task GoAsync(string address) => Page.GotoAsync(address);
 
     /// <summary>Asks for a page, and signs in when told to.</summary>
-    public async Task SignInAsync(string address, string key = ApiHost.AdminKey)
+    public async Task SignInAsync(string address)
     {
         await GoAsync(address);
-        await FillAsync("Key", key);
+        await FillAsync("Key", ApiHost.AdminKey);
         await PressAsync("Sign in");
         await this["#sign-out"].WaitForAsync();
     }

@@ -3,9 +3,6 @@ using System.ComponentModel.DataAnnotations;
 using System.Net;
 using System.Text.Json.Serialization;
 using System.Text.RegularExpressions;
-using Microsoft.AspNetCore.Builder;
-using Microsoft.AspNetCore.Hosting;
-using Microsoft.Extensions.DependencyInjection;
 
 namespace Delphi.IntegrationTests.AspNetCore;
 
@@ -95,9 +92,8 @@ public sealed partial class ErrorWordingTests(ErrorWordingTests.Fixture fixture)
     [Fact]
     public async Task An_unknown_tenant_is_not_answered_with_how_to_add_tenants()
     {
-        var builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore().UseUrls("http://127.0.0.1:0");
-        builder.Services.AddRouting().AddDelphi(await TestPostgres.CreateDatabaseAsync()).Configure(options => options.AdminKey = ApiHost.AdminKey);
+        var builder = KestrelApi.CreateBuilder();
+        builder.Services.AddDelphi(await TestPostgres.CreateDatabaseAsync()).Configure(options => options.AdminKey = ApiHost.AdminKey);
         await using var app = builder.Build();
         app.MapDelphi();
         await app.StartAsync();

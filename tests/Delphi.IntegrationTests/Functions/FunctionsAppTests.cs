@@ -7,8 +7,6 @@ namespace Delphi.IntegrationTests.Functions;
 
 public sealed class FunctionsAppTests
 {
-    private const string Blocked = "SELECT EXISTS (SELECT FROM pg_stat_activity WHERE $1 = ANY (pg_blocking_pids(pid)))";
-
     [Fact]
     public async Task Two_tenants_complete_runs_in_their_own_databases_through_hint_dispatch_and_drain()
     {
@@ -51,7 +49,7 @@ public sealed class FunctionsAppTests
         using (var response = await app.Http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead))
         {
             Assert.Equal(HttpStatusCode.Accepted, response.StatusCode);
-            await Wait.UntilAsync(() => Sql.ScalarAsync<bool>(database, Blocked, blocker.ProcessID), "the drain to reach the lock");
+            await TenantHost.UntilBlockedByAsync(database, blocker);
         }
 
         Assert.NotEqual("COMPLETED", (await app.GetAsync(run)).Text("status"));

@@ -1,6 +1,5 @@
 using System.Text.Json;
 using Delphi.FunctionsHost.Invocations;
-using Delphi.IntegrationTests.Tenancy.Hints;
 using Delphi.Samples;
 
 namespace Delphi.IntegrationTests.Functions;
@@ -27,7 +26,7 @@ public sealed class ListenerFunctionTests
     public async Task A_client_only_app_hints_the_Functions_app_directly_or_through_the_listener_function()
     {
         await using var app = await TimerApp.StartAsync(new() { ["Delphi__Dispatch__Hints"] = "Postgres" });
-        await using var direct = await StartClientAsync(options => HintTransportTests.HintDirectly(options, app));
+        await using var direct = await StartClientAsync(options => TenantHost.HintDirectly(options, app));
         await using var notifying = await StartClientAsync(o => (o.ClientOnly, o.Dispatch.Hints) = (true, HintTransport.Postgres));
         await direct.AddAsync("acme");
         await (await EchoAsync(direct)).ResultAsync();

@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using Azure.Core;
 using Delphi.Redis;
 using Delphi.TestSupport.Redis;
@@ -11,7 +10,9 @@ namespace Delphi.IntegrationTests.Redis;
 public sealed class RedisSignInTests : IAsyncLifetime
 {
     private readonly Flow<int, int> _flow = new(n => n.Then("add", x => x + 1));
-    private readonly FakeCredential _credential = new();
+
+    // A token near its end is asked for again soon.
+    private readonly FakeCredential _credential = new("first", TimeSpan.FromSeconds(5));
     private TestRedis _redis = null!;
     private ConnectionMultiplexer _owner = null!;
 
@@ -51,13 +52,13 @@ public sealed class RedisSignInTests : IAsyncLifetime
     [Fact]
     public async Task Runs_complete_while_the_credential_fails_and_Redis_is_used_once_it_recovers()
     {
-        _credential.Token = null;
+        _credential.Fails = true;
         await using var engine = await StartAsync("user=identity");
 
         Assert.Equal(2, await (await engine.StartRunAsync(_flow, 1, new() { Durability = Durability.Buffered })).ResultAsync());
         await engine.Logs.UntilAsync(FakeCredential.Failure);
 
-        _credential.Token = "first";
+        _credential.Fails = false;
         await UntilSignedInAsync(engine);
     }
 
@@ -101,24 +102,4 @@ public sealed class RedisSignInTests : IAsyncLifetime
 
     private async Task<IEnumerable<string>> RefusalsAsync() =>
         ((RedisResult[])(await ExecuteAsync("ACL", "LOG"))!).Select(entry => (string)entry.ToDictionary()["client-info"]!);
-
-    private sealed class FakeCredential : TokenCredential
-    {
-        public const string Failure = "The identity service is away.";
-
-        /// <summary>Null to fail.</summary>
-        public string? Token { get; set; } = "first";
-
-        public ConcurrentQueue<string> Scopes { get; } = new();
-
-        // A token near its end is asked for again soon.
-        public override AccessToken GetToken(TokenRequestContext requestContext, CancellationToken cancellationToken)
-        {
-            Array.ForEach(requestContext.Scopes, Scopes.Enqueue);
-            return new(Token ?? throw new InvalidOperationException(Failure), DateTimeOffset.UtcNow.AddSeconds(5));
-        }
-
-        public override ValueTask<AccessToken> GetTokenAsync(TokenRequestContext requestContext, CancellationToken cancellationToken) =>
-            new(GetToken(requestContext, cancellationToken));
-    }
 }

@@ -28,7 +28,7 @@ public sealed class RedisStartTests : IAsyncLifetime
         await using var proxy = await TcpProxy.StartAsync(_database);
         proxy.Refuse = true;
         List<Guid> ids = [];
-        await using (var crashing = await StartAsync(proxy.ConnectionString, options => options.ClientOnly = true))
+        await using (var crashing = await StartAsync(proxy.ConnectionString, EngineHelpers.ClientOnly))
         {
             for (var n = 0; n < 20; n++)
             {
@@ -109,10 +109,8 @@ public sealed class RedisStartTests : IAsyncLifetime
     [Fact]
     public async Task A_ready_step_wakes_another_hosts_worker_through_Redis()
     {
-        var hour = TimeSpan.FromHours(1);
-        await using var worker = await StartAsync(
-            _database, options => (options.Worker.PollInterval, options.Worker.MaxPollInterval, options.Worker.Lease) = (hour, hour, hour));
-        await using var client = await StartAsync(_database, options => options.ClientOnly = true);
+        await using var worker = await StartAsync(_database, EngineHelpers.NeverPoll);
+        await using var client = await StartAsync(_database, EngineHelpers.ClientOnly);
         await worker.Logs.UntilAsync("Redis works");
 
         for (var n = 0; n < 3; n++)
@@ -123,7 +121,7 @@ public sealed class RedisStartTests : IAsyncLifetime
         Assert.Equal(0, await Sql.ScalarAsync<long>(_database, "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND query ^@ 'LISTEN'"));
     }
 
-    internal static async Task<RedisKey> StreamWithEntriesAsync(ConnectionMultiplexer redis) =>
+    private static async Task<RedisKey> StreamWithEntriesAsync(ConnectionMultiplexer redis) =>
         await redis.GetServers()[0].KeysAsync(pattern: "*starts}").Where(key => redis.GetDatabase().StreamLength(key) > 0).SingleAsync();
 
     private Task<Engine> StartAsync(string database, Action<DelphiOptions>? configure = null) =>

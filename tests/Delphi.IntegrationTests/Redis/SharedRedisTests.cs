@@ -53,7 +53,7 @@ public sealed class SharedRedisTests(SharedRedisTests.SecondServer second) : ICl
         await using var theirs = await StartAsync(_theirs);
         await using var blocker = await Sql.ConnectAsync(_ours);
         Guid id;
-        await using (var crashing = await StartAsync(proxy.ConnectionString, ClientOnly))
+        await using (var crashing = await StartAsync(proxy.ConnectionString, EngineHelpers.ClientOnly))
         {
             await crashing.StartRunAsync(_flow, 0);
             await blocker.ScalarAsync<object>("BEGIN; LOCK delphi.runs");
@@ -97,7 +97,7 @@ public sealed class SharedRedisTests(SharedRedisTests.SecondServer second) : ICl
 
         await Sql.ExecuteAsync(second.ConnectionString, $"ALTER DATABASE {Name} RENAME TO {Name}_old");
         Guid id;
-        await using (var during = await StartAsync(_theirs, ClientOnly))
+        await using (var during = await StartAsync(_theirs, EngineHelpers.ClientOnly))
         {
             id = (await during.StartRunAsync(_flow, 1, Buffered)).Id;
         }
@@ -139,9 +139,9 @@ public sealed class SharedRedisTests(SharedRedisTests.SecondServer second) : ICl
         var (channel, firstRelease) = (RedisChannel.Literal($"delphi:{Name}:hints"), new ConcurrentQueue<string>());
         (await _outside.GetSubscriber().SubscribeAsync(channel)).OnMessage(message => firstRelease.Enqueue(message.Message.ToString()));
         await using var proxy = await TcpProxy.StartAsync(_ours);
-        await using var sender = await StartAsync(proxy.ConnectionString, ClientOnly);
-        await using var ours = await StartAsync(_ours, ClientOnly);
-        await using var theirs = await StartAsync(_theirs, ClientOnly);
+        await using var sender = await StartAsync(proxy.ConnectionString, EngineHelpers.ClientOnly);
+        await using var ours = await StartAsync(_ours, EngineHelpers.ClientOnly);
+        await using var theirs = await StartAsync(_theirs, EngineHelpers.ClientOnly);
         using var stop = new CancellationTokenSource();
         var (heardByOurs, heardByTheirs) = (await ListenAsync(ours), await ListenAsync(theirs));
         await UntilIdentifiedAsync(sender);
@@ -169,14 +169,12 @@ public sealed class SharedRedisTests(SharedRedisTests.SecondServer second) : ICl
             async () => await engine.Services.GetRequiredService<DeploymentIdentity>().GetAsync() is not null, "the deployment's id");
     }
 
-    private static void ClientOnly(DelphiOptions options) => options.ClientOnly = true;
-
     /// <summary>Gives both databases Delphi's schema and the same rows, as restoring one's dump in the other would.</summary>
     private async Task MigrateAsCopyAsync()
     {
         foreach (var database in (string[])[_ours, _theirs])
         {
-            await using (var engine = await Engine.StartAsync([_flow], database, ClientOnly))
+            await using (var engine = await Engine.StartAsync([_flow], database, EngineHelpers.ClientOnly))
             {
                 await engine.Client.CountRunsAsync(new());
             }

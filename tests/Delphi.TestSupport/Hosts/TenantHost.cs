@@ -3,6 +3,7 @@ using Delphi.Tenancy.Drains;
 using Delphi.Tenancy.Hints;
 using Delphi.Tenancy.Sweeps;
 using Delphi.TestSupport.Databases;
+using Delphi.TestSupport.Http;
 using Delphi.TestSupport.Workflows;
 using Microsoft.Extensions.DependencyInjection;
 using Npgsql;
@@ -44,6 +45,11 @@ internal sealed class TenantHost(Engine engine) : IAsyncDisposable
     /// <summary>Leaves the timers only their first tick, so that whatever happens later is a hint's doing.</summary>
     public static void StopTimers(DelphiOptions options) =>
         options.Timers.WakePeriod = options.Timers.CronPeriod = options.Timers.TimeoutsPeriod = TimeSpan.FromDays(1);
+
+    /// <summary>Makes a host a client that posts its hints to an app.</summary>
+    public static void HintDirectly(DelphiOptions options, ApiHost api) =>
+        (options.ClientOnly, options.Dispatch.Hints, options.Dispatch.Url, options.Dispatch.Key) =
+        (true, HintTransport.Direct, new(api.Http.BaseAddress!, "dispatch/worker"), ApiHost.DispatchKey);
 
     public static string NameOf(string database) => new NpgsqlConnectionStringBuilder(database).Database!;
 

@@ -35,15 +35,8 @@ public abstract class ApiHost : IAsyncDisposable
         Headers = { Authorization = key is null ? null : new("Bearer", key) },
     };
 
-    public async Task<Reply> SendAsync(HttpRequestMessage request, params (string Name, string Value)[] headers)
-    {
-        using (request)
-        {
-            Array.ForEach(headers, header => request.Headers.TryAddWithoutValidation(header.Name, header.Value));
-            using var response = await Http.SendAsync(request);
-            return await Reply.ReadAsync(response);
-        }
-    }
+    public Task<Reply> SendAsync(HttpRequestMessage request, params (string Name, string Value)[] headers) =>
+        Reply.FetchAsync(Http, request, headers);
 
     public Task<Reply> GetAsync(string path) => SendAsync(Request(HttpMethod.Get, path));
 

@@ -20,16 +20,24 @@ internal sealed class KestrelApi : ApiHost
 
     public IServiceProvider Services => _app.Services;
 
+    /// <summary>An app with nothing but routing, on a free loopback port.</summary>
+    public static WebApplicationBuilder CreateBuilder()
+    {
+        var builder = WebApplication.CreateEmptyBuilder(new());
+        builder.WebHost.UseKestrelCore().UseUrls("http://127.0.0.1:0");
+        builder.Services.AddRouting();
+        return builder;
+    }
+
     /// <param name="add">Adds workflows or changes settings.</param>
     /// <param name="platform">A connection string; a new database if null.</param>
     /// <param name="map">Maps the routes; <c>MapDelphi()</c> alone if null.</param>
     public static async Task<KestrelApi> StartAsync(Action<DelphiBuilder>? add = null, string? platform = null, Action<WebApplication>? map = null)
     {
         platform ??= await TestPostgres.CreateDatabaseAsync();
-        var (builder, logs) = (WebApplication.CreateEmptyBuilder(new()), new LogSink());
-        builder.WebHost.UseKestrelCore().UseUrls("http://127.0.0.1:0");
+        var (builder, logs) = (CreateBuilder(), new LogSink());
         builder.Logging.AddProvider(logs).AddFilter("Microsoft", LogLevel.Warning);
-        var delphi = builder.Services.AddRouting().AddDelphi(platform).AddTenants().AddSampleWorkflows().Configure(options =>
+        var delphi = builder.Services.AddDelphi(platform).AddTenants().AddSampleWorkflows().Configure(options =>
             (options.AdminKey, options.Dispatch.Key, options.Worker.ShutdownGrace) = (AdminKey, DispatchKey, TimeSpan.Zero));
         delphi.Configure(options => options.Database.LongTransaction = LongTransaction);
         add?.Invoke(delphi);

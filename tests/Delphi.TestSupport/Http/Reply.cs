@@ -14,6 +14,17 @@ public sealed record Reply(HttpStatusCode Status, HttpResponseHeaders Headers, H
 
     public JsonElement this[string property] => Json.GetProperty(property);
 
+    /// <summary>Sends a request with further headers, which are not validated, and disposes it.</summary>
+    public static async Task<Reply> FetchAsync(HttpClient http, HttpRequestMessage request, (string Name, string Value)[] headers)
+    {
+        using (request)
+        {
+            Array.ForEach(headers, header => request.Headers.TryAddWithoutValidation(header.Name, header.Value));
+            using var response = await http.SendAsync(request);
+            return await ReadAsync(response);
+        }
+    }
+
     public static async Task<Reply> ReadAsync(HttpResponseMessage response) =>
         new(response.StatusCode, response.Headers, response.Content.Headers, await response.Content.ReadAsStringAsync());
 

@@ -1,8 +1,6 @@
 using System.Net;
 using System.Security.Cryptography;
 using Microsoft.AspNetCore.Builder;
-using Microsoft.AspNetCore.Hosting;
-using Microsoft.Extensions.DependencyInjection;
 using Microsoft.IdentityModel.JsonWebTokens;
 using Microsoft.IdentityModel.Tokens;
 
@@ -98,10 +96,7 @@ public sealed class EntraTokenTests(EntraTokenTests.Fixture fixture) : IClassFix
 
         protected override async Task<ApiHost> StartAsync()
         {
-            var builder = WebApplication.CreateEmptyBuilder(new());
-            builder.WebHost.UseKestrelCore().UseUrls("http://127.0.0.1:0");
-            builder.Services.AddRouting();
-            var entra = _entra = builder.Build();
+            var entra = _entra = KestrelApi.CreateBuilder().Build();
             var key = JsonWebKeyConverter.ConvertFromRSASecurityKey(SigningKey);
             entra.MapGet($"/{Directory}/v2.0/.well-known/openid-configuration", () => new { issuer = Issuer, jwks_uri = $"{entra.Urls.Single()}/keys" });
             entra.MapGet("/keys", () => new { keys = new[] { new { kty = "RSA", use = "sig", kid = key.Kid, n = key.N, e = key.E } } });

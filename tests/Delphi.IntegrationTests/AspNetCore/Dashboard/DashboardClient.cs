@@ -34,15 +34,8 @@ internal sealed partial class DashboardClient : IDisposable
     public static HttpRequestMessage Form(string path, params (string Name, string Value)[] fields) =>
         new(HttpMethod.Post, path) { Content = new FormUrlEncodedContent(fields.Select(field => KeyValuePair.Create(field.Name, field.Value))) };
 
-    public async Task<Reply> SendAsync(HttpRequestMessage request, params (string Name, string Value)[] headers)
-    {
-        using (request)
-        {
-            Array.ForEach(headers, header => request.Headers.TryAddWithoutValidation(header.Name, header.Value));
-            using var response = await _http.SendAsync(request);
-            return await Reply.ReadAsync(response);
-        }
-    }
+    public Task<Reply> SendAsync(HttpRequestMessage request, params (string Name, string Value)[] headers) =>
+        Reply.FetchAsync(_http, request, headers);
 
     public void Dispose() => _http.Dispose();
 }

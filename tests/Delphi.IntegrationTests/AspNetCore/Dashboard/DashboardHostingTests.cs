@@ -3,8 +3,6 @@ using System.Text.RegularExpressions;
 using Delphi.IntegrationTests.AspNetCore.Authorization;
 using Delphi.Samples;
 using Microsoft.AspNetCore.Builder;
-using Microsoft.AspNetCore.Hosting;
-using Microsoft.Extensions.DependencyInjection;
 
 namespace Delphi.IntegrationTests.AspNetCore.Dashboard;
 
@@ -16,9 +14,8 @@ public sealed partial class DashboardHostingTests
     [Fact]
     public async Task A_host_without_tenants_serves_it_under_a_path_base_and_a_group()
     {
-        var builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore().UseUrls("http://127.0.0.1:0");
-        builder.Services.AddRouting().AddDelphi(await TestPostgres.CreateDatabaseAsync()).AddWorkflow<Chain3>().Configure(o => o.AdminKey = "key");
+        var builder = KestrelApi.CreateBuilder();
+        builder.Services.AddDelphi(await TestPostgres.CreateDatabaseAsync()).AddWorkflow<Chain3>().Configure(o => o.AdminKey = "key");
         await using var app = builder.Build();
         app.UsePathBase("/site").UseRouting();
         app.MapGroup("/flows").MapDelphi();

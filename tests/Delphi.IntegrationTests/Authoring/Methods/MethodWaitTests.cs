@@ -97,7 +97,7 @@ public sealed class MethodWaitTests
         var method = new Method<int, int>(async (_, flow) =>
             await flow.AskAsync<int>("amount", "First?") + await flow.AskAsync<int>("amount", "Second?"));
         await using var engine = await Engine.StartAsync(method);
-        await using var client = await Engine.StartAsync([method], engine.Database, options => options.ClientOnly = true);
+        await using var client = await Engine.StartAsync([method], engine.Database, EngineHelpers.ClientOnly);
         var run = client.Client.Workflow(method).GetRun((await engine.StartRunAsync(method, 0)).Id);
         await run.UntilAsync("amount", StepStatus.WaitingHuman);
 

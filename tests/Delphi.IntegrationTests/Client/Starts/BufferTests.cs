@@ -112,7 +112,7 @@ public sealed class BufferTests
     {
         var database = await TestPostgres.CreateDatabaseAsync();
         await using var proxy = await TcpProxy.StartAsync(database);
-        await using var engine = await Engine.StartAsync([_flow], proxy.ConnectionString, options => options.ClientOnly = true);
+        await using var engine = await Engine.StartAsync([_flow], proxy.ConnectionString, EngineHelpers.ClientOnly);
         await engine.StartRunAsync(_flow, "");
 
         var cut = proxy.CutBeforeReply("COPY delphi.history");
@@ -126,7 +126,7 @@ public sealed class BufferTests
     [Fact]
     public async Task Stopping_waits_for_the_buffer()
     {
-        await using var engine = await Engine.StartAsync([_flow], configure: options => options.ClientOnly = true);
+        await using var engine = await Engine.StartAsync([_flow], configure: EngineHelpers.ClientOnly);
         await engine.StartRunAsync(_flow, "");
         await using var blocker = await Sql.ConnectAsync(engine.Database);
         await blocker.ScalarAsync<object>("BEGIN; LOCK delphi.runs");
@@ -169,9 +169,7 @@ public sealed class BufferTests
         await blocker.ScalarAsync<object>("BEGIN; LOCK delphi.runs");
 
         var starting = app.StartRunAsync("acme", "echo", "1");
-        await Wait.UntilAsync(
-            () => Sql.ScalarAsync<bool>(database, "SELECT EXISTS (SELECT FROM pg_stat_activity WHERE $1 = ANY (pg_blocking_pids(pid)))", blocker.ProcessID),
-            "the buffer to reach the lock");
+        await TenantHost.UntilBlockedByAsync(database, blocker);
         Assert.True(app.Host.Invocations[^1].IsRunning);
         await blocker.ScalarAsync<object>("COMMIT");
         await starting;

@@ -14,8 +14,7 @@ public sealed class CallerTransactionTests
     public async Task The_run_exists_only_if_the_callers_transaction_commits(IsolationLevel isolation)
     {
         // With polling out of reach, only the watch on the transaction can tell the worker.
-        await using var engine = await Engine.StartAsync([_flow], configure: options =>
-            (options.Worker.PollInterval, options.Worker.MaxPollInterval, options.Worker.Lease) = (TimeSpan.FromHours(1), TimeSpan.FromHours(1), TimeSpan.FromHours(1)));
+        await using var engine = await Engine.StartAsync([_flow], configure: EngineHelpers.NeverPoll);
         await using var connection = await Sql.ConnectAsync(engine.Database);
 
         var abandoned = await connection.BeginTransactionAsync(isolation);

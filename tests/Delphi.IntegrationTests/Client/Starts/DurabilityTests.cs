@@ -82,6 +82,6 @@ public sealed class DurabilityTests
         var database = await TestPostgres.CreateDatabaseAsync();
         await Sql.ExecuteAsync(database, $"ALTER DATABASE {new NpgsqlConnectionStringBuilder(database).Database} SET synchronous_commit = {serverDefault}");
         await Sql.ExecuteAsync(database, DelphiSchema.TenantScript + Spy);
-        return await Engine.StartAsync([workflow], database, options => options.ClientOnly = true);
+        return await Engine.StartAsync([workflow], database, EngineHelpers.ClientOnly);
     }
 }

@@ -21,8 +21,6 @@ internal sealed class Rollout(string database) : IAsyncDisposable
 
     private readonly List<TenantHost> _hosts = [];
 
-    public string Database => database;
-
     public static async Task<Rollout> CreateAsync()
     {
         var clock = await ManualClock.CreateAsync("2027-01-01 00:00");

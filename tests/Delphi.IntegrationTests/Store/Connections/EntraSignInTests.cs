@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using Azure.Core;
 using Delphi.Store.Connections;
 using Delphi.TestSupport.Proxy;
@@ -12,7 +11,7 @@ namespace Delphi.IntegrationTests.Store.Connections;
 public sealed class EntraSignInTests : IAsyncLifetime
 {
     private readonly Flow<int, int> _flow = new(input => input.Then("next", n => n + 1));
-    private readonly FakeCredential _credential = new();
+    private readonly FakeCredential _credential = new(Guid.NewGuid().ToString("N"), TimeSpan.FromHours(1));
     private readonly string _role = $"delphi_test_{Guid.NewGuid():N}";
     private string _administrator = "";
     private string _passwordless = "";
@@ -127,32 +126,4 @@ public sealed class EntraSignInTests : IAsyncLifetime
 
     private Task EndSessionsAsync() =>
         Sql.ExecuteAsync(_administrator, "SELECT count(pg_terminate_backend(pid, 10000)) FROM pg_stat_activity WHERE usename = $1", _role);
-
-    private sealed class FakeCredential : TokenCredential
-    {
-        public const string Failure = "The identity service is away.";
-
-        private volatile Task _renewal = Task.CompletedTask;
-
-        public string Token { get; private set; } = Guid.NewGuid().ToString("N");
-
-        public bool Fails { get; set; }
-
-        public ConcurrentQueue<string> Scopes { get; } = new();
-
-        /// <summary>Nobody is given the new token before the server takes it.</summary>
-        public Task RenewAsync(Func<string, Task> accept) => _renewal = accept(Token = Guid.NewGuid().ToString("N"));
-
-        public override AccessToken GetToken(TokenRequestContext requestContext, CancellationToken cancellationToken)
-        {
-            Array.ForEach(requestContext.Scopes, Scopes.Enqueue);
-            return Fails ? throw new InvalidOperationException(Failure) : new(Token, DateTimeOffset.UtcNow.AddHours(1));
-        }
-
-        public override async ValueTask<AccessToken> GetTokenAsync(TokenRequestContext requestContext, CancellationToken cancellationToken)
-        {
-            await _renewal;
-            return GetToken(requestContext, cancellationToken);
-        }
-    }
 }

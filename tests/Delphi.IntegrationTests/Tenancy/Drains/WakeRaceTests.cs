@@ -17,7 +17,7 @@ public sealed class WakeRaceTests : IAsyncLifetime
     public async ValueTask InitializeAsync()
     {
         _drainer = await TenantHost.StartAsync(options => options.Tenants.CacheFor = TimeSpan.FromHours(1));
-        _writer = await TenantHost.StartAsync(options => options.ClientOnly = true, platform: _drainer.Platform);
+        _writer = await TenantHost.StartAsync(EngineHelpers.ClientOnly, platform: _drainer.Platform);
         _blocker = await Sql.ConnectAsync(_drainer.Platform);
         await _writer.AddAsync("acme");
         await _drainer.SettleAsync();

@@ -28,7 +28,7 @@ public sealed class HintTransportTests
             app.MapDelphi();
         });
         await using var client = await TenantHost.StartAsync(
-            options => HintDirectly(options, api), delphi => delphi.AddWorkflow<Echo>(), api.Platform);
+            options => TenantHost.HintDirectly(options, api), delphi => delphi.AddWorkflow<Echo>(), api.Platform);
         await client.AddAsync("acme");
 
         var run = await client.For("acme").StartAsync("echo", JsonElement.Parse("7"));
@@ -41,7 +41,7 @@ public sealed class HintTransportTests
     public async Task A_hint_with_the_wrong_key_is_logged_and_its_run_stays_due()
     {
         await using var api = await KestrelApi.StartAsync(delphi => delphi.Configure(options => options.Dispatch.Key = "another"));
-        await using var client = await TenantHost.StartAsync(options => HintDirectly(options, api));
+        await using var client = await TenantHost.StartAsync(options => TenantHost.HintDirectly(options, api));
         await client.AddAsync("acme");
 
         await client.StartRunAsync("acme");
@@ -134,10 +134,6 @@ public sealed class HintTransportTests
         var error = await Assert.ThrowsAsync<InvalidOperationException>(() => StartAsync(HintTransport.Redis, platform));
         Assert.Contains("AddRedis", error.Message);
     }
-
-    internal static void HintDirectly(DelphiOptions options, ApiHost api) =>
-        (options.ClientOnly, options.Dispatch.Hints, options.Dispatch.Url, options.Dispatch.Key) =
-        (true, HintTransport.Direct, new(api.Http.BaseAddress!, "dispatch/worker"), ApiHost.DispatchKey);
 
     // A host that joins an existing platform is a client.
     private static Task<TenantHost> StartAsync(HintTransport hints, string? platform = null, TestRedis? redis = null) => TenantHost.StartAsync(

@@ -17,7 +17,7 @@ public sealed class TimerTests
             (options.Timers.WakePeriod, options.Dispatch.Linger) = (TimeSpan.FromMilliseconds(20), TimeSpan.Zero);
         await using var first = await TenantHost.StartAsync(Configure, delphi => delphi.AddWorkflow(flow), timers: true);
         await using var second = await TenantHost.StartAsync(Configure, delphi => delphi.AddWorkflow(flow), first.Platform, timers: true);
-        await using var client = await TenantHost.StartAsync(o => o.ClientOnly = true, delphi => delphi.AddWorkflow(flow), first.Platform);
+        await using var client = await TenantHost.StartAsync(EngineHelpers.ClientOnly, delphi => delphi.AddWorkflow(flow), first.Platform);
         await client.AddAsync("t0", "t1", "t2");
 
         await Task.WhenAll(Enumerable.Range(0, 6).Select(async lane =>
@@ -110,7 +110,7 @@ public sealed class TimerTests
         await host.SettleAsync();
 
         // A host with one tenant knows nothing of the wake index.
-        await using var stranger = await Engine.StartAsync([host.Twice], host.Platform, options => options.ClientOnly = true);
+        await using var stranger = await Engine.StartAsync([host.Twice], host.Platform, EngineHelpers.ClientOnly);
         var run = await stranger.StartRunAsync(host.Twice, 5);
         Assert.Equal(0, await host.TickAsync());
 
