@@ -52,13 +52,14 @@ internal sealed class LocalApp(WebApplication app, LocalArguments arguments, str
             return completed ? 0 : 1;
         }
 
-        Console.WriteLine($"""
+        var api = new Uri(arguments.OwnAddress, "/api");
+        Console.WriteLine($$"""
 
-            Dashboard: {dashboard.At(arguments.OwnAddress)}
+            Dashboard: {{dashboard.At(arguments.OwnAddress)}}
 
-            Serving {new Uri(arguments.OwnAddress, "/api")} until Ctrl+C. The administrator's key is {generatedKey ?? "the one in Delphi__AdminKey"}. Try:
+            Serving {{api}} until Ctrl+C. The administrator's key is {{generatedKey ?? "the one in Delphi__AdminKey"}}. Try:
 
-              curl {new Uri(arguments.OwnAddress, "/api/tenants/acme/workflows/chain3/runs")} -H "Authorization: Bearer {generatedKey ?? "$Delphi__AdminKey"}" -d '{"{\"n\": 1}"}'
+              curl {{api}}/tenants/acme/workflows/chain3/runs -H "Authorization: Bearer {{generatedKey ?? "$Delphi__AdminKey"}}" -d '{"n": 1}'
             """);
         await app.WaitForShutdownAsync();
         return 0;

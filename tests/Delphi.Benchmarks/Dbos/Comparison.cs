@@ -45,7 +45,8 @@ internal static class Comparison
     {
         var folder = Directory.CreateDirectory(Path.Combine(Repository.Root, "artifacts", "dbos")).FullName;
         File.Copy(Path.Combine(AppContext.BaseDirectory, "Dbos", "driver.mjs"), Path.Combine(folder, "driver.mjs"), overwrite: true);
-        await Programs.RunAsync(OperatingSystem.IsWindows() ? "npm.cmd" : "npm", folder, "install", "--prefix", ".", "--no-audit", "--no-fund", Package);
+        await Programs.RunAsync(
+            OperatingSystem.IsWindows() ? "npm.cmd" : "npm", folder, "install", "--prefix", ".", "--no-audit", "--no-fund", Package);
         return folder;
     }
 }

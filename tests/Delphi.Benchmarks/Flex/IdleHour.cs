@@ -38,7 +38,8 @@ internal static class IdleHour
             Bench.Report("  billed", Deployment.BilledSeconds(calls), "s");
             Bench.Report("  the longest stretch with none", gaps.Max().TotalMinutes, "min");
             Console.WriteLine($"  {string.Join(", ", calls.CountBy(call => call.FunctionName).Select(each => $"{each.Key} {each.Value}"))}");
-            Trial.Require(await app.Db.ScalarAsync<bool>("SELECT min(recheck_at) > now() - interval '11 minutes' FROM delphi.wake_index"), "rechecks");
+            Trial.Require(
+                await app.Db.ScalarAsync<bool>("SELECT min(recheck_at) > now() - interval '11 minutes' FROM delphi.wake_index"), "rechecks");
         }
 
         await worker.StopAsync();

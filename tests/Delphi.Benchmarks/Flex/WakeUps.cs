@@ -49,7 +49,8 @@ internal static class WakeUps
         await app.UntilAsync($"SELECT count(*) >= 3 * {Tenants} FROM delphi.runs WHERE workflow = 'echo' AND status = 'COMPLETED'");
         Report($"Sleeps of 1 to 90 s, by {by}", await LatenessAsync(app, sleeps));
         Report($"Firings on the minute in {Tenants} tenants, by {by}", await app.Db.ScalarAsync<double[]>("""
-            SELECT array_agg(extract(epoch FROM created_at - date_trunc('minute', created_at))::float8 * 1000) FROM delphi.runs WHERE workflow = 'echo'
+            SELECT array_agg(extract(epoch FROM created_at - date_trunc('minute', created_at))::float8 * 1000)
+            FROM delphi.runs WHERE workflow = 'echo'
             """));
     }
 
@@ -100,7 +101,8 @@ internal static class WakeUps
             return (Quick: quick, Slow: slow, Late: (await LatenessAsync(app, [sleep]))[0]);
         }));
         Report("A sleep of 100 s, from zero", [.. results.Select(each => each.Late)]);
-        Bench.Report("Executions for a lone run of three steps, from zero to zero (median)", Bench.Median(results.Select(each => each.Quick.Count)), "");
+        Bench.Report(
+            "Executions for a lone run of three steps, from zero to zero (median)", Bench.Median(results.Select(each => each.Quick.Count)), "");
         Bench.Report("  billed", Bench.Median(results.Select(each => each.Quick.Billed)), "s");
         Bench.Report("Executions for a lone run with that sleep (median)", Bench.Median(results.Select(each => each.Slow.Count)), "");
         Bench.Report("  billed", Bench.Median(results.Select(each => each.Slow.Billed)), "s");

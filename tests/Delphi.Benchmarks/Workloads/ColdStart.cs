@@ -5,7 +5,9 @@ using Delphi.FunctionsHost.Publishing;
 
 namespace Delphi.Benchmarks.Workloads;
 
-/// <summary>From launching a ReadyToRun worker under the test host: Delphi until its first completed step, an empty app until its one query is back.</summary>
+/// <summary>
+/// From launching a ReadyToRun worker under the test host: Delphi until its first completed step, an empty app until its one query is back.
+/// </summary>
 internal static class ColdStart
 {
     private const int Samples = 9;
@@ -19,7 +21,10 @@ internal static class ColdStart
         await using var client = await WebApp.StartAsync(
             platform, delphi => delphi.AddTenants().ClientOnly().Configure(options => options.Dispatch.Hints = HintTransport.None));
         await client.Services.GetRequiredService<TenantRegistry>().AddAsync("acme");
-        var options = new FunctionsHostOptions { Settings = { ["ConnectionStrings__Platform"] = platform.ConnectionString, ["Delphi__AdminKey"] = WebApp.Key } };
+        var options = new FunctionsHostOptions
+        {
+            Settings = { ["ConnectionStrings__Platform"] = platform.ConnectionString, ["Delphi__AdminKey"] = WebApp.Key },
+        };
         using var http = new HttpClient { DefaultRequestHeaders = { Authorization = new("Bearer", WebApp.Key) } };
 
         List<(double Empty, double Delphi)> samples = [];

@@ -51,7 +51,8 @@ internal static class HttpStarts
         // The time to empty the buffer counts too. Requests that wrk left unanswered at its end may also have started runs.
         var seconds = (microseconds / 1e6) + flushing.Elapsed.TotalSeconds;
         var stored = await database.CountRunsAsync();
-        Trial.Require(stored >= accepted && stored <= accepted + Connections, $"all {accepted} accepted runs are in the database, which has {stored}");
+        Trial.Require(
+            stored >= accepted && stored <= accepted + Connections, $"all {accepted} accepted runs are in the database, which has {stored}");
         return (accepted / seconds, await database.ScalarAsync<long>("SELECT count(*) FROM delphi.runs WHERE status = 'COMPLETED'") / seconds);
     }
 }

@@ -3,7 +3,9 @@ using Delphi.Tenancy.Sweeps;
 
 namespace Delphi.Benchmarks.Workloads;
 
-/// <summary>What a tick of the three timers costs with 10 idle tenants and with 10,000, which share a database so that they can be made quickly.</summary>
+/// <summary>
+/// What a tick of the three timers costs with 10 idle tenants and with 10,000, which share a database so that they can be made quickly.
+/// </summary>
 internal static class IdleTenants
 {
     public static async Task RunAsync(Bench bench)
@@ -11,14 +13,16 @@ internal static class IdleTenants
         await MeasureAsync(bench, 10);
         foreach (var tenants in (int[])[10, 10_000])
         {
-            Bench.Report($"A tick of all three timers with {tenants:N0} idle tenants (median), no tenant connection", await MeasureAsync(bench, tenants), "ms");
+            var took = await MeasureAsync(bench, tenants);
+            Bench.Report($"A tick of all three timers with {tenants:N0} idle tenants (median), no tenant connection", took, "ms");
         }
     }
 
     private static async Task<double> MeasureAsync(Bench bench, int tenants)
     {
         await bench.DropDatabasesAsync();
-        var (platform, shared) = (await bench.NewDatabaseAsync(), new Npgsql.NpgsqlConnectionStringBuilder((await bench.NewDatabaseAsync()).ConnectionString));
+        var platform = await bench.NewDatabaseAsync();
+        var shared = new Npgsql.NpgsqlConnectionStringBuilder((await bench.NewDatabaseAsync()).ConnectionString);
         await using (var app = await WebApp.StartAsync(platform, delphi => delphi.AddTenants()))
         {
             var registry = app.Services.GetRequiredService<TenantRegistry>();
@@ -39,13 +43,15 @@ internal static class IdleTenants
             var clock = Stopwatch.StartNew();
             foreach (var sweep in Enum.GetValues<Sweep>())
             {
-                Trial.Require(await timers.Services.GetRequiredService<Sweeper>().SweepAsync(sweep, CancellationToken.None) == 0, "no tenant is dispatched");
+                Trial.Require(
+                    await timers.Services.GetRequiredService<Sweeper>().SweepAsync(sweep, CancellationToken.None) == 0, "no tenant is dispatched");
             }
 
             times.Add(clock.Elapsed.TotalMilliseconds);
         }
 
-        Trial.Require(await platform.ScalarAsync<long>("SELECT count(*) FROM delphi.wake_index WHERE failures = 0") == tenants, "no tenant was tried");
+        Trial.Require(
+            await platform.ScalarAsync<long>("SELECT count(*) FROM delphi.wake_index WHERE failures = 0") == tenants, "no tenant was tried");
         return Bench.Median(times);
     }
 }

@@ -42,7 +42,8 @@ internal static class ManyTenants
         await MeasureAsync(bench, "A run for each, all due when a process starts, found by its timer", async () =>
         {
             await using var app = await WebApp.StartAsync(platform, delphi => delphi.AddTenants());
-            await UntilNoneAsync(platform, "SELECT count(*) FROM delphi.wake_index WHERE wake_at IS NOT NULL", seconds: 600, "every tenant is served");
+            await UntilNoneAsync(
+                platform, "SELECT count(*) FROM delphi.wake_index WHERE wake_at IS NOT NULL", seconds: 600, "every tenant is served");
         });
         await Trial.CallAsync(Tenants, async n => Trial.Require((await runs[n].GetResultAsync()).N == n + 3, "each tenant's run has its own output"));
     }

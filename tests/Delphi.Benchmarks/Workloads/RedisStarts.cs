@@ -14,7 +14,8 @@ internal static class RedisStarts
     {
         await using var redis = await TestRedis.StartAsync();
         Trial.Require(redis.IsReal, "redis-server is installed");
-        (string Name, Action<DelphiBuilder> Add)[] setups = [("Postgres alone", _ => { }), ("with Redis", delphi => delphi.AddRedis(redis.ConnectionString))];
+        (string Name, Action<DelphiBuilder> Add)[] setups =
+            [("Postgres alone", _ => { }), ("with Redis", delphi => delphi.AddRedis(redis.ConnectionString))];
         foreach (var (name, add) in setups)
         {
             await RateAsync(bench, add);

@@ -2,7 +2,9 @@ using Delphi.Benchmarks.Harness;
 
 namespace Delphi.Benchmarks.Workloads;
 
-/// <summary>A million ended runs and a million queued: the rate, the process's memory and the run list. Run it alone, for the memory's sake.</summary>
+/// <summary>
+/// A million ended runs and a million queued: the rate, the process's memory and the run list. Run it alone, for the memory's sake.
+/// </summary>
 internal static class Scale
 {
     private const int Million = 1_000_000;
@@ -10,7 +12,8 @@ internal static class Scale
     // Running a million would take minutes, so the rows of a few real runs are copied under new ids, a day earlier.
     private const string Multiply = """
         CREATE TEMP TABLE copies AS
-          SELECT r.id AS source, overlay(gen_random_uuid()::text PLACING lpad(to_hex(row_number() OVER (ORDER BY n, r.id)), 8, '0') FROM 1)::uuid AS id,
+          SELECT r.id AS source,
+            overlay(gen_random_uuid()::text PLACING lpad(to_hex(row_number() OVER (ORDER BY n, r.id)), 8, '0') FROM 1)::uuid AS id,
             interval '1 day' - row_number() OVER (ORDER BY n, r.id) * interval '1 ms' AS earlier
           FROM delphi.runs r, generate_series(1, 999) n ORDER BY 2;
         INSERT INTO delphi.runs (id, definition, created_at, ended_at, tenant, workflow, status, state, input)
@@ -32,7 +35,9 @@ internal static class Scale
         var began = await database.NowAsync();
         await Task.Delay(TimeSpan.FromSeconds(15));
         var ended = await database.NowAsync();
-        foreach (var (name, filter) in ((string, RunFilter)[])[("all", new()), ("completed", new() { Statuses = [RunStatus.Completed] }), ("running", new() { Statuses = [RunStatus.Running] })])
+        (string, RunFilter)[] filters =
+            [("all", new()), ("completed", new() { Statuses = [RunStatus.Completed] }), ("running", new() { Statuses = [RunStatus.Running] })];
+        foreach (var (name, filter) in filters)
         {
             Bench.Report($"A page of the run list while draining ({name}), median", await TimePagesAsync(app.Client, filter), "ms");
         }

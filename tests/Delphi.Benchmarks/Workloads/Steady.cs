@@ -31,7 +31,8 @@ internal static class Steady
                 await app.Client.Workflow(counted).StartAsync(new Counter(Interlocked.Increment(ref started)), Trial.Committed);
             }
         });
-        Bench.Report("The queue's table and indexes at the end", await database.ScalarAsync<long>("SELECT pg_total_relation_size('delphi.queue')") / 1e6, "MB");
+        var queueBytes = await database.ScalarAsync<long>("SELECT pg_total_relation_size('delphi.queue')");
+        Bench.Report("The queue's table and indexes at the end", queueBytes / 1e6, "MB");
         await holder.CloseAsync();
         await database.UntilDrainedAsync();
         await database.ChainRateAsync(began, started);

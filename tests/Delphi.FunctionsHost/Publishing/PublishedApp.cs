@@ -12,7 +12,7 @@ public static class PublishedApp
 
     /// <summary>Publishes a project, once in this process, and gives the folder that holds the app.</summary>
     /// <param name="projectPath">The project's file or folder, absolute or from the repository's root.</param>
-    /// <param name="readyToRun">Whether to build it anew, ahead of time. Otherwise the caller's project must refer to it, so that it is built.</param>
+    /// <param name="readyToRun">Whether to build it anew, ahead of time. Otherwise the caller's project must refer to it, to have it built.</param>
     public static Task<string> PublishAsync(string projectPath, bool readyToRun = false)
     {
         var path = Path.GetFullPath(projectPath, Repository.Root);

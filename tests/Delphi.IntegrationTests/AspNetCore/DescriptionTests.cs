@@ -14,7 +14,8 @@ public sealed partial class DescriptionTests(KestrelFixture fixture) : IClassFix
 {
     private readonly KestrelApi _api = (KestrelApi)fixture.Api;
 
-    [GeneratedRegex(@"(?:# @name (?<name>\w+)\n)?^(?<method>[A-Z]+) (?<url>\S+)\n(?:(?<header>.+: .+)\n)*(?:\n(?<body>\{.*))?", RegexOptions.Multiline)]
+    [GeneratedRegex(
+        @"(?:# @name (?<name>\w+)\n)?^(?<method>[A-Z]+) (?<url>\S+)\n(?:(?<header>.+: .+)\n)*(?:\n(?<body>\{.*))?", RegexOptions.Multiline)]
     private static partial Regex Example { get; }
 
     [GeneratedRegex("\"\\$ref\":\"#/(?<pointer>[^\"]+)\"")]
@@ -72,7 +73,8 @@ public sealed partial class DescriptionTests(KestrelFixture fixture) : IClassFix
 
         foreach (var example in examples.Select(match => match.Groups))
         {
-            var request = ApiHost.Request(new(example["method"].Value), Fill(example["url"].Value), example["body"].Success ? example["body"].Value : null, null);
+            var request = ApiHost.Request(
+                new(example["method"].Value), Fill(example["url"].Value), example["body"].Success ? example["body"].Value : null, null);
             var headers = example["header"].Captures.Select(header => Fill(header.Value).Split(": ")).Select(parts => (parts[0], parts[1]));
             var reply = await _api.SendAsync(request, [.. headers]);
 
@@ -83,6 +85,7 @@ public sealed partial class DescriptionTests(KestrelFixture fixture) : IClassFix
             }
         }
 
-        string Fill(string template) => variables.Aggregate(template, (filled, each) => filled.Replace(each.Key, each.Value, StringComparison.Ordinal));
+        string Fill(string template) =>
+            variables.Aggregate(template, (filled, each) => filled.Replace(each.Key, each.Value, StringComparison.Ordinal));
     }
 }

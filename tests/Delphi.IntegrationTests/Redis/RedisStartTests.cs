@@ -118,7 +118,8 @@ public sealed class RedisStartTests : IAsyncLifetime
             Assert.Equal(n + 1, await client.RunAsync(_flow, n));
         }
 
-        Assert.Equal(0, await Sql.ScalarAsync<long>(_database, "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND query ^@ 'LISTEN'"));
+        Assert.Equal(0, await Sql.ScalarAsync<long>(
+            _database, "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND query ^@ 'LISTEN'"));
     }
 
     private static async Task<RedisKey> StreamWithEntriesAsync(ConnectionMultiplexer redis) =>

@@ -49,7 +49,8 @@ public sealed class EntraTokenTests(EntraTokenTests.Fixture fixture) : IClassFix
         await RefusedAsync("another tenant", made => made.Issuer = $"https://login.example/{ClientId}/v2.0");
         await RefusedAsync("expired", made => (made.NotBefore, made.Expires) = (DateTime.UtcNow.AddHours(-2), DateTime.UtcNow.AddHours(-1)));
         await RefusedAsync("did not sign", made => made.SigningCredentials = null);
-        await RefusedAsync("did not sign", made => made.SigningCredentials = new(new RsaSecurityKey(RSA.Create(2048)) { KeyId = "current" }, "RS256"));
+        await RefusedAsync(
+            "did not sign", made => made.SigningCredentials = new(new RsaSecurityKey(RSA.Create(2048)) { KeyId = "current" }, "RS256"));
         (await SendAsync("GET tenants", "a.b.c")).IsProblem(HttpStatusCode.Unauthorized, "malformed");
 
         async Task RefusedAsync(string says, Action<SecurityTokenDescriptor> change) =>
@@ -98,7 +99,8 @@ public sealed class EntraTokenTests(EntraTokenTests.Fixture fixture) : IClassFix
         {
             var entra = _entra = KestrelApi.CreateBuilder().Build();
             var key = JsonWebKeyConverter.ConvertFromRSASecurityKey(SigningKey);
-            entra.MapGet($"/{Directory}/v2.0/.well-known/openid-configuration", () => new { issuer = Issuer, jwks_uri = $"{entra.Urls.Single()}/keys" });
+            entra.MapGet(
+                $"/{Directory}/v2.0/.well-known/openid-configuration", () => new { issuer = Issuer, jwks_uri = $"{entra.Urls.Single()}/keys" });
             entra.MapGet("/keys", () => new { keys = new[] { new { kty = "RSA", use = "sig", kid = key.Kid, n = key.N, e = key.E } } });
             await entra.StartAsync();
             return await KestrelApi.StartAsync(delphi => delphi.Configure(options =>

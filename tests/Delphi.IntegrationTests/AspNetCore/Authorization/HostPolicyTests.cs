@@ -61,7 +61,8 @@ public sealed class HostPolicyTests(HostPolicyTests.Fixture fixture) : IClassFix
         });
 
         private static bool Is(AuthorizationHandlerContext asked, string job) =>
-            asked.User.Identity?.Name?.EndsWith($"{job}@{((HttpContext)asked.Resource!).Request.RouteValues["tenant"]}", StringComparison.Ordinal) == true;
+            asked.User.Identity?.Name?.EndsWith(
+                $"{job}@{((HttpContext)asked.Resource!).Request.RouteValues["tenant"]}", StringComparison.Ordinal) == true;
     }
 
     private sealed class HeaderSignIn(IOptionsMonitor<AuthenticationSchemeOptions> options, ILoggerFactory logs, UrlEncoder encoder)

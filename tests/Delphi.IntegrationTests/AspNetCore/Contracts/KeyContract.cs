@@ -29,7 +29,8 @@ public abstract partial class KeyContract(ApiFixture fixture)
     public async Task Every_route_refuses_no_key_too_weak_a_key_and_another_tenants_key()
     {
         // The neighbour shares acme's database, so nothing but the check keeps it out.
-        (await _api.PutAsync("tenants/neighbour", $$"""{"database":"{{(await _api.GetAsync("tenants/acme")).Text("database")}}"}""")).Is(HttpStatusCode.OK);
+        (await _api.PutAsync("tenants/neighbour", $$"""{"database":"{{(await _api.GetAsync("tenants/acme")).Text("database")}}"}"""))
+            .Is(HttpStatusCode.OK);
         var (reader, @operator) = (await _api.AddKeyAsync("acme", "reader"), await _api.AddKeyAsync("acme", "operator"));
         var stranger = await _api.AddKeyAsync("neighbour", "operator");
         var routes = (await _api.GetAsync("openapi.json"))["paths"].EnumerateObject()

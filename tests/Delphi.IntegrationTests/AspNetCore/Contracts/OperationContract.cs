@@ -32,7 +32,8 @@ public abstract class OperationContract(ApiFixture fixture)
     public async Task A_persons_answer_is_checked_recorded_with_their_name_and_taken_once()
     {
         var run = await Api.StartRunAsync("acme", "order", LargeOrder);
-        var asking = (await Api.UntilAsync(run, "WAITING_HUMAN"))["steps"].EnumerateArray().Single(s => s.GetProperty("name").GetString() == "approve");
+        var asking = (await Api.UntilAsync(run, "WAITING_HUMAN"))["steps"].EnumerateArray()
+            .Single(s => s.GetProperty("name").GetString() == "approve");
         Assert.Contains("piano", asking.GetProperty("prompt").GetString(), StringComparison.Ordinal);
         Assert.Equal("approved", asking.GetProperty("answerSchema").GetProperty("required").EnumerateArray().Single().GetString());
 
@@ -42,7 +43,8 @@ public abstract class OperationContract(ApiFixture fixture)
         (await Api.PostAsync($"{run}/steps/approve/input", """{"approved":false}""")).IsProblem(HttpStatusCode.Conflict, "already been answered");
 
         await Api.UntilAsync(run);
-        var answered = (await Api.GetAsync($"{run}/history"))["items"].EnumerateArray().Single(e => e.GetProperty("type").GetString() == "step_answered");
+        var answered = (await Api.GetAsync($"{run}/history"))["items"].EnumerateArray()
+            .Single(e => e.GetProperty("type").GetString() == "step_answered");
         Assert.Equal("finance (via administrator key)", answered.GetProperty("actor").GetString());
     }
 
@@ -74,7 +76,9 @@ public abstract class OperationContract(ApiFixture fixture)
         var forked = (await Api.PostAsync($"{run}/fork", """{"step":"third"}""")).Is(HttpStatusCode.Accepted).Location;
 
         var fork = await Api.UntilAsync(forked);
-        Assert.Equal(("""{"n":4}""", source.Text("runId"), source.Text("traceId")), (fork["output"].GetRawText(), fork.Text("forkedFromRunId"), fork.Text("traceId")));
+        Assert.Equal(
+            ("""{"n":4}""", source.Text("runId"), source.Text("traceId")),
+            (fork["output"].GetRawText(), fork.Text("forkedFromRunId"), fork.Text("traceId")));
         var first = await Api.GetAsync($"{forked}/history?limit=3");
         var rest = await Api.GetAsync($"{forked}/history?after={first["next"]}");
         Assert.Equal(

@@ -92,7 +92,8 @@ public sealed class BufferTests
 
         Assert.Contains("1,000", tooLarge.Message, StringComparison.Ordinal);
         Assert.Contains("holds 50 starts", tooMany.Message, StringComparison.Ordinal);
-        await Wait.UntilAsync(async () => await Sql.ScalarAsync<long>(database, $"{Count} WHERE status = 'COMPLETED'") == 51, "every run to complete");
+        await Wait.UntilAsync(
+            async () => await Sql.ScalarAsync<long>(database, $"{Count} WHERE status = 'COMPLETED'") == 51, "every run to complete");
         Assert.Equal(51, await Sql.ScalarAsync<long>(database, Count));
     }
 
@@ -152,7 +153,8 @@ public sealed class BufferTests
         await blocker.ScalarAsync<object>("BEGIN; LOCK delphi.runs");
         string[] held = [await api.StartRunAsync("acme", "echo", "1"), await api.StartRunAsync("acme", "echo", "2")];
 
-        var refused = (await api.PostAsync("tenants/acme/workflows/echo/runs", "3")).IsProblem(HttpStatusCode.TooManyRequests, "Delphi:Buffer:MaxStarts");
+        var refused = (await api.PostAsync("tenants/acme/workflows/echo/runs", "3"))
+            .IsProblem(HttpStatusCode.TooManyRequests, "Delphi:Buffer:MaxStarts");
         await api.UntilAsync(await api.StartRunAsync("globex", "echo", "4"));
 
         Assert.Equal(TimeSpan.FromSeconds(1), refused.Headers.RetryAfter?.Delta);

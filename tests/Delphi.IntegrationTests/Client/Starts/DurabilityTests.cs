@@ -1,6 +1,5 @@
 using System.Net;
 using Delphi.Samples;
-using Npgsql;
 
 namespace Delphi.IntegrationTests.Client.Starts;
 
@@ -54,7 +53,8 @@ public sealed class DurabilityTests
 
         var runs = await Task.WhenAll(Enumerable.Range(0, 20).Select(_ => engine.StartRunAsync(_flow, 1, options)));
 
-        Assert.Equal(await Sql.ScalarAsync<Guid>(engine.Database, "SELECT id FROM delphi.runs"), Assert.Single(runs.Select(run => run.Id).Distinct()));
+        Assert.Equal(
+            await Sql.ScalarAsync<Guid>(engine.Database, "SELECT id FROM delphi.runs"), Assert.Single(runs.Select(run => run.Id).Distinct()));
     }
 
     [Fact]
@@ -67,7 +67,8 @@ public sealed class DurabilityTests
         Assert.Equal("off", await FlushOfAsync("echo/runs"));
         Assert.Equal("on", await FlushOfAsync("echo/runs?durability=committed"));
         Assert.Equal("on", await FlushOfAsync("chain3/runs"));
-        (await api.PostAsync("tenants/acme/workflows/chain3/runs?durability=buffered", """{"n":1}""")).IsProblem(HttpStatusCode.BadRequest, "Committed");
+        (await api.PostAsync("tenants/acme/workflows/chain3/runs?durability=buffered", """{"n":1}"""))
+            .IsProblem(HttpStatusCode.BadRequest, "Committed");
 
         async Task<string?> FlushOfAsync(string path)
         {
@@ -80,7 +81,7 @@ public sealed class DurabilityTests
     private static async Task<Engine> SpyingEngineAsync(string serverDefault, Workflow workflow)
     {
         var database = await TestPostgres.CreateDatabaseAsync();
-        await Sql.ExecuteAsync(database, $"ALTER DATABASE {new NpgsqlConnectionStringBuilder(database).Database} SET synchronous_commit = {serverDefault}");
+        await Sql.ExecuteAsync(database, $"ALTER DATABASE {TenantHost.NameOf(database)} SET synchronous_commit = {serverDefault}");
         await Sql.ExecuteAsync(database, DelphiSchema.TenantScript + Spy);
         return await Engine.StartAsync([workflow], database, EngineHelpers.ClientOnly);
     }

@@ -58,11 +58,13 @@ public sealed class ManyStartsTests
         await using var api = await KestrelApi.StartAsync();
         await api.AddTenantAsync("acme");
 
-        var started = (await api.PostAsync(Batch, """{"items":[{"input":{"n":1}},{"input":{"n":5},"idempotencyKey":"k"}]}""")).Is(HttpStatusCode.Accepted);
+        var started = (await api.PostAsync(Batch, """{"items":[{"input":{"n":1}},{"input":{"n":5},"idempotencyKey":"k"}]}"""))
+            .Is(HttpStatusCode.Accepted);
 
         var ended = await Task.WhenAll(started["runIds"].EnumerateArray().Select(id => api.UntilAsync($"tenants/acme/runs/{id}")));
         Assert.Equal(["""{"n":4}""", """{"n":8}"""], ended.Select(run => run["output"].GetRawText()));
-        (await api.PostAsync(Batch, """{"items":[{"input":{"n":1}},{"input":{"n":"x"}}]}""")).IsProblem(HttpStatusCode.BadRequest, "$.items[1].input.n");
+        (await api.PostAsync(Batch, """{"items":[{"input":{"n":1}},{"input":{"n":"x"}}]}"""))
+            .IsProblem(HttpStatusCode.BadRequest, "$.items[1].input.n");
         (await api.PostAsync(Batch, """{"items":[null]}""")).IsProblem(HttpStatusCode.BadRequest, "$.items[0]");
         (await api.PostAsync(Batch, """{"items":[{}]}""")).IsProblem(HttpStatusCode.BadRequest, "input");
     }

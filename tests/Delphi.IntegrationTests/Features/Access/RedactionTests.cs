@@ -22,7 +22,9 @@ public sealed class RedactionTests
             .Then("charge", async (c, step) =>
             {
                 await step.Stream<Progress>("log").WriteAsync(new("otp-5521"));
-                return step.Attempt == 1 ? throw new InvalidOperationException($"Declined: {c.Cards[0].Number}, {c.Cards[0].Vault["pin"][0]}") : c.Cards[0];
+                return step.Attempt == 1
+                    ? throw new InvalidOperationException($"Declined: {c.Cards[0].Number}, {c.Cards[0].Vault["pin"][0]}")
+                    : c.Cards[0];
             }, step => step.Retry(1))
             .Then("check", card => card.Number == Pan ? card : throw new NonRetryableException("The step got the mask.")));
         await using var api = await KestrelApi.StartAsync(delphi => delphi.AddWorkflow(flow));

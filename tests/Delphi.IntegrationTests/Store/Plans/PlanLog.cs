@@ -15,7 +15,8 @@ namespace Delphi.IntegrationTests.Store.Plans;
 /// <param name="Loops">How often it was begun.</param>
 /// <param name="Rows">The rows that it kept or threw away.</param>
 /// <param name="Pages">The pages that it touched. Index entries that it passed over show only here.</param>
-internal sealed record Scan(string Sql, double Returned, string? Table, string Kind, string? Index, string? Condition, double Loops, double Rows, double Pages)
+internal sealed record Scan(
+    string Sql, double Returned, string? Table, string Kind, string? Index, string? Condition, double Loops, double Rows, double Pages)
 {
     /// <summary>Whether it may pass over index entries, as it does unless all the columns before the last that it tests are fixed.</summary>
     public bool MaySkipEntries(string[] indexColumns)
@@ -80,7 +81,8 @@ internal sealed class PlanLog : ILoggerFactory, ILogger
         JsonElement[] children = node.TryGetProperty("Plans", out var plans) ? [.. plans.EnumerateArray()] : [];
         var below = subqueryPages + children.Sum(SubqueryPages);
         var scans = children.SelectMany(child => ScansIn(child, sql, returned, below - SubqueryPages(child)));
-        var (kind, table, index, condition) = (Text(node, "Node Type"), Text(node, "Relation Name"), Text(node, "Index Name"), Text(node, "Index Cond"));
+        var (kind, table, index, condition) =
+            (Text(node, "Node Type"), Text(node, "Relation Name"), Text(node, "Index Name"), Text(node, "Index Cond"));
         if ((table ?? index) is null || kind == "ModifyTable")
         {
             return scans.Append(new(sql, returned, table, kind!, null, null, 0, 0, 0));

@@ -86,7 +86,8 @@ public sealed class PlanTests(TableSeeder seeder) : IClassFixture<TableSeeder>
     private static async Task<Dictionary<string, string[]>> IndexesAsync(string database) => JsonSerializer.Deserialize<Dictionary<string, string[]>>(
         (await Sql.ScalarAsync<string>(database, """
             SELECT json_object_agg(relname, ARRAY(
-              SELECT substring(replace(pg_get_indexdef(indexrelid, n, true), '::text', '') FROM '(\w+)\W*$') FROM generate_series(1, indnkeyatts) n))::text
+              SELECT substring(replace(pg_get_indexdef(indexrelid, n, true), '::text', '') FROM '(\w+)\W*$')
+              FROM generate_series(1, indnkeyatts) n))::text
             FROM pg_index JOIN pg_class c ON c.oid = indexrelid
             """))!)!;
 

@@ -1,6 +1,8 @@
 namespace Delphi.IntegrationTests.Store.Plans;
 
-/// <summary>Fills every table that names a tenant with copies of the rows that a <see cref="Workload"/> left, so that a new table needs no code here.</summary>
+/// <summary>
+/// Fills every table that names a tenant with copies of the rows that a <see cref="Workload"/> left, so that a new table needs no code here.
+/// </summary>
 public sealed class TableSeeder : IAsyncLifetime
 {
     public const int Huge = 4000;
@@ -81,7 +83,8 @@ public sealed class TableSeeder : IAsyncLifetime
     private async Task<string> AddAsync(string database, int rows, bool isOwn)
     {
         await using var connection = await Sql.ConnectAsync(database);
-        var transaction = await connection.ScalarAsync<string>("BEGIN; SET LOCAL delphi.streams_locked = yes; SELECT pg_current_xact_id()::xid::text");
+        var transaction = await connection.ScalarAsync<string>(
+            "BEGIN; SET LOCAL delphi.streams_locked = yes; SELECT pg_current_xact_id()::xid::text");
         foreach (var table in _tables.Where(table => !isOwn || table.Name is not ("tenants" or "wake_index")))
         {
             await connection.ScalarAsync<object>(

@@ -68,14 +68,15 @@ internal sealed class Workload(KestrelApi api, WorkloadFlows flows) : IAsyncDisp
         await run.ListStreamsAsync();
         await Sql.ExecuteAsync(
             api.Platform,
-            "INSERT INTO delphi.history SELECT run_id, at, stamp, 1000 + n, tenant, entries FROM (SELECT * FROM delphi.history WHERE run_id = $1 LIMIT 1) h, " +
-            "generate_series(1, $2) n",
+            "INSERT INTO delphi.history SELECT run_id, at, stamp, 1000 + n, tenant, entries " +
+            "FROM (SELECT * FROM delphi.history WHERE run_id = $1 LIMIT 1) h, generate_series(1, $2) n",
             run.Id,
             size);
         await run.GetHistoryAsync(after: 1000 + (size / 2), limit: Page);
 
         await Client.Workflow(flows.Plain).StartManyAsync(Enumerable.Range(0, size));
-        const string Left = "SELECT count(*) FROM delphi.runs WHERE workflow = 'plain' AND ended_at IS NULL AND created_at > now() - interval '1 day'";
+        const string Left =
+            "SELECT count(*) FROM delphi.runs WHERE workflow = 'plain' AND ended_at IS NULL AND created_at > now() - interval '1 day'";
         await Wait.UntilAsync(async () => await Sql.ScalarAsync<long>(api.Platform, Left) == 0, "the backlog to be done", RunWaits.MaxWait);
     }
 
@@ -91,7 +92,8 @@ internal sealed class Workload(KestrelApi api, WorkloadFlows flows) : IAsyncDisp
     {
         var keyed = new StartOptions { IdempotencyKey = name, Tags = ["common", name] };
         var run = await StartAsync(flows.Rich, keyed);
-        await Task.WhenAll(run.FollowHistoryAsync().ToListAsync().AsTask(), run.Stream<int>("log").FollowAsync().ToListAsync().AsTask(), run.ResultAsync());
+        await Task.WhenAll(
+            run.FollowHistoryAsync().ToListAsync().AsTask(), run.Stream<int>("log").FollowAsync().ToListAsync().AsTask(), run.ResultAsync());
         await StartAsync(flows.Rich, keyed);
         await run.GetGraphAsync();
         await Client.GetTraceAsync((await run.GetAsync()).TraceId);
