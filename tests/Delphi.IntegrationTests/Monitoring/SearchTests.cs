@@ -1,3 +1,5 @@
+using Delphi.Store.Sql;
+
 namespace Delphi.IntegrationTests.Monitoring;
 
 public sealed class SearchTests
@@ -26,14 +28,20 @@ public sealed class SearchTests
     public async Task Pages_and_counts_agree_with_a_plain_search_before_and_after_runs_are_indexed_and_purged()
     {
         await using var engine = await Engine.StartAsync(_orders, _naps);
+
+        // An early pass could index only some of the runs, and leave too few for another.
+        await using var indexLock = await Sql.ConnectAsync(engine.Database);
+        await indexLock.ScalarAsync<object>($"BEGIN; SELECT pg_advisory_xact_lock({AdvisoryLocks.SearchIndex}, hashtext('default'))");
         await StartAsync(engine, _orders, -40, 1200, tag: "Grün");
         await StartAsync(engine, _naps, 5000, 600);
         await StartAsync(engine, _orders, 2000, 400);
         await UntilCountAsync(engine, RunStatus.Completed, 1560);
         await UntilCountAsync(engine, RunStatus.Failed, 40);
         await CheckAsync();
+        Assert.Equal(0, await IndexedAsync(engine));
 
         await engine.SetClockAheadAsync(TimeSpan.FromMinutes(1));
+        await indexLock.ScalarAsync<object>("COMMIT");
         await UntilIndexedAsync(engine, 2200);
         await StartAsync(engine, _naps, 7000, 150, tag: "late");
         await CheckAsync();
