@@ -11,6 +11,9 @@ public abstract class ApiHost : IAsyncDisposable
     public const string AdminKey = "the-admin-key";
     public const string DispatchKey = "the-dispatch-key";
 
+    /// <summary>Any test's open transaction holds back the whole server's vacuum, which must not make another's app degraded.</summary>
+    internal static readonly TimeSpan LongTransaction = TimeSpan.FromDays(1);
+
     protected ApiHost(Uri address, string platform)
     {
         Platform = platform;
@@ -32,15 +35,8 @@ public abstract class ApiHost : IAsyncDisposable
         Headers = { Authorization = key is null ? null : new("Bearer", key) },
     };
 
-    public async Task<Reply> SendAsync(HttpRequestMessage request, params (string Name, string Value)[] headers)
-    {
-        using (request)
-        {
-            Array.ForEach(headers, header => request.Headers.TryAddWithoutValidation(header.Name, header.Value));
-            using var response = await Http.SendAsync(request);
-            return await Reply.ReadAsync(response);
-        }
-    }
+    public Task<Reply> SendAsync(HttpRequestMessage request, params (string Name, string Value)[] headers) =>
+        Reply.FetchAsync(Http, request, headers);
 
     public Task<Reply> GetAsync(string path) => SendAsync(Request(HttpMethod.Get, path));
 

@@ -1,8 +1,6 @@
 using System.Net;
 using System.Security.Cryptography;
 using Microsoft.AspNetCore.Builder;
-using Microsoft.AspNetCore.Hosting;
-using Microsoft.Extensions.DependencyInjection;
 using Microsoft.IdentityModel.JsonWebTokens;
 using Microsoft.IdentityModel.Tokens;
 
@@ -51,7 +49,8 @@ public sealed class EntraTokenTests(EntraTokenTests.Fixture fixture) : IClassFix
         await RefusedAsync("another tenant", made => made.Issuer = $"https://login.example/{ClientId}/v2.0");
         await RefusedAsync("expired", made => (made.NotBefore, made.Expires) = (DateTime.UtcNow.AddHours(-2), DateTime.UtcNow.AddHours(-1)));
         await RefusedAsync("did not sign", made => made.SigningCredentials = null);
-        await RefusedAsync("did not sign", made => made.SigningCredentials = new(new RsaSecurityKey(RSA.Create(2048)) { KeyId = "current" }, "RS256"));
+        await RefusedAsync(
+            "did not sign", made => made.SigningCredentials = new(new RsaSecurityKey(RSA.Create(2048)) { KeyId = "current" }, "RS256"));
         (await SendAsync("GET tenants", "a.b.c")).IsProblem(HttpStatusCode.Unauthorized, "malformed");
 
         async Task RefusedAsync(string says, Action<SecurityTokenDescriptor> change) =>
@@ -98,12 +97,10 @@ public sealed class EntraTokenTests(EntraTokenTests.Fixture fixture) : IClassFix
 
         protected override async Task<ApiHost> StartAsync()
         {
-            var builder = WebApplication.CreateEmptyBuilder(new());
-            builder.WebHost.UseKestrelCore().UseUrls("http://127.0.0.1:0");
-            builder.Services.AddRouting();
-            var entra = _entra = builder.Build();
+            var entra = _entra = KestrelApi.CreateBuilder().Build();
             var key = JsonWebKeyConverter.ConvertFromRSASecurityKey(SigningKey);
-            entra.MapGet($"/{Directory}/v2.0/.well-known/openid-configuration", () => new { issuer = Issuer, jwks_uri = $"{entra.Urls.Single()}/keys" });
+            entra.MapGet(
+                $"/{Directory}/v2.0/.well-known/openid-configuration", () => new { issuer = Issuer, jwks_uri = $"{entra.Urls.Single()}/keys" });
             entra.MapGet("/keys", () => new { keys = new[] { new { kty = "RSA", use = "sig", kid = key.Kid, n = key.N, e = key.E } } });
             await entra.StartAsync();
             return await KestrelApi.StartAsync(delphi => delphi.Configure(options =>
