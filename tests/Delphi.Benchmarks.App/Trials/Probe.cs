@@ -19,7 +19,10 @@ internal sealed record Probe(string ConnectionString)
     public Task<long> WalBytesAsync() => ScalarAsync<long>("SELECT (pg_current_wal_insert_lsn() - '0/0')::bigint");
 
     /// <summary>A session's flushes show only once it has ended, or has been idle for a while.</summary>
-    public Task<long> FlushesAsync() => ScalarAsync<long>("SELECT wal_sync FROM pg_stat_wal");
+    public async Task<long> FlushesAsync() => await ScalarAsync<long>(
+        await ScalarAsync<int>("SELECT current_setting('server_version_num')::int") < 180000
+            ? "SELECT wal_sync FROM pg_stat_wal"
+            : "SELECT sum(fsyncs)::bigint FROM pg_stat_io WHERE object = 'wal'");
 
     /// <summary>Delphi's tables with their indexes, as the load has left them.</summary>
     public Task<long> StoredBytesAsync() => ScalarAsync<long>(

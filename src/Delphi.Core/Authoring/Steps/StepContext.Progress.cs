@@ -99,9 +99,6 @@ public abstract partial class StepContext
     /// <summary>Cancels the attempt, and gives the exception with which to tell its step.</summary>
     internal abstract OperationCanceledException Stop();
 
-    /// <summary>Takes out of a text the sensitive values that the step was given.</summary>
-    internal abstract string Redact(string text);
-
     private async Task RecordAsync(string? checkpoint, string json)
     {
         Usage usage;

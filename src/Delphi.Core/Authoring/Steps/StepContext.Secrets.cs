@@ -28,6 +28,9 @@ public abstract partial class StepContext
 
     internal string[] SensitiveValues() => [.. GivenValues().Union(ValuesInMappedInput()).Union(_heldValues?.Keys ?? [])];
 
+    /// <summary>Takes out of a text the sensitive values that the step was given.</summary>
+    internal string Redact(string text) => Redaction.Without(text, SensitiveValues());
+
     /// <summary>Those in the stored values that the attempt was given.</summary>
     private protected abstract IEnumerable<string> GivenValues();
 

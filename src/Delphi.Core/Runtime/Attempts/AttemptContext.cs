@@ -164,8 +164,6 @@ internal sealed class AttemptContext : StepContext, IAsyncDisposable
         return atHand;
     }
 
-    internal override string Redact(string text) => Redaction.Without(text, SensitiveValues());
-
     public ValueTask DisposeAsync()
     {
         _timeout?.Dispose();

@@ -4,7 +4,6 @@ using System.Net;
 using System.Security.Claims;
 using Delphi.TestSupport.Proxy;
 using Microsoft.AspNetCore.Builder;
-using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace Delphi.IntegrationTests.AspNetCore.Links;
@@ -38,10 +37,9 @@ public sealed class LinkHostingTests
     [Fact]
     public async Task The_docs_endpoint_gives_a_link_to_the_runs_owner_in_a_host_without_tenants_or_keys()
     {
-        var builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore().UseUrls("http://127.0.0.1:0");
+        var builder = KestrelApi.CreateBuilder();
         var mails = new Flow<int, int>(n => n.Do("mail", (_, step) => step.Stream<string>("progress").WriteAsync("Sent")));
-        builder.Services.AddRouting().AddAuthorization().AddDelphi(await TestPostgres.CreateDatabaseAsync()).AddWorkflow(mails);
+        builder.Services.AddAuthorization().AddDelphi(await TestPostgres.CreateDatabaseAsync()).AddWorkflow(mails);
         await using var app = builder.Build();
         app.Use((context, next) =>
         {

@@ -108,8 +108,6 @@ internal sealed class RemoteStepContext : StepContext, IActionLedger, IStreamRel
 
     internal override Task<string?> LoadProgressAsync(string? checkpoint) => ReadAsync(new(checkpoint));
 
-    internal override string Redact(string text) => Redaction.Without(text, SensitiveValues());
-
     internal override OperationCanceledException Stop()
     {
         _ = _cancellation.CancelAsync();
