@@ -26,6 +26,7 @@ internal static class DevelopmentPostgres
         var folder = Path.Join(Path.GetDirectoryName(programFile), ".data");
         var postgres = await EmbeddedPostgres.StartAsync(new() { DataDirectory = folder, Progress = Console.WriteLine });
         builder.Configuration[$"ConnectionStrings:{connectionName}"] = postgres.ConnectionString;
+        Console.WriteLine($"Postgres: {postgres.ConnectionString}");
         return postgres;
     }
 }

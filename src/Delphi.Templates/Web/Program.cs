@@ -7,7 +7,7 @@ await using var postgres = await DevelopmentPostgres.StartIfNeededAsync(builder,
 builder.Services.AddDelphi(builder.Configuration.GetConnectionString("Delphi")!).AddWorkflows();
 
 var app = builder.Build();
-app.UseDelphiProblemDetails(); // Bad input gets a 400 that names the field.
+app.UseDelphiProblemDetails(); // Delphi's errors, such as an input that fails validation, become HTTP errors that say why.
 app.MapDelphi(); // The dashboard and the HTTP API. The setting Delphi:AdminKey opens both.
 
 // Anybody can call these two. Add your own authorization before you deploy.

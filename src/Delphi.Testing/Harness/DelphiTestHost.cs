@@ -23,7 +23,7 @@ public sealed class DelphiTestHost : IAsyncDisposable
     /// <summary>Starts and operates runs.</summary>
     public DelphiClient Client => Services.GetRequiredService<DelphiClient>();
 
-    /// <summary>The database, for the tables that transactional steps use.</summary>
+    /// <summary>The database, for the tables that steps use. The host's configuration has it as <c>ConnectionStrings:Delphi</c>.</summary>
     public string ConnectionString => _database.ConnectionString;
 
     /// <summary>The moved time. It is also the host's <see cref="TimeProvider"/> service; its timers run in real time.</summary>
@@ -44,6 +44,7 @@ public sealed class DelphiTestHost : IAsyncDisposable
         try
         {
             var (builder, clock) = (Host.CreateEmptyApplicationBuilder(null), new MovableClock());
+            builder.Configuration["ConnectionStrings:Delphi"] = database.ConnectionString;
             builder.Services.AddSingleton<TimeProvider>(clock);
             configure(builder.Services.AddDelphi(database.ConnectionString).Configure(options => options.Worker.ShutdownGrace = TimeSpan.Zero));
             host = builder.Build();

@@ -10,7 +10,7 @@ public sealed class Fulfil(IStock stock, IMail mail) : AsyncWorkflow<Order, stri
 
     protected override async Task<string> RunAsync(Order order, WorkflowContext flow)
     {
-        await flow.StepAsync("reserve", _ => stock.ReserveAsync(order.Id), rollback: (hold, _) => stock.ReleaseAsync(hold));
+        await flow.StepAsync("reserve", () => stock.ReserveAsync(order.Id), rollback: hold => stock.ReleaseAsync(hold));
         try
         {
             await flow.Step<ChargeCard>().RunAsync(order);

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Delphi.DocExamples.WritingWorkflows;
 
 #region events-triggers
@@ -46,3 +48,24 @@ public static class EventExamples
         delphi.Configure(options => options.Webhooks["shop"] = new() { Secrets = { ["acme"] = secret }, TypeHeader = "X-Event" });
     #endregion
 }
+
+#region events-stripe-wait
+public sealed record StripeEvent(StripeData Data);
+
+public sealed record StripeData([property: JsonPropertyName("object")] PaymentIntent Intent);
+
+public sealed record PaymentIntent([property: JsonPropertyName("amount_received")] long Cents, Dictionary<string, string> Metadata);
+
+// Start each run with the idempotency key "pay/ORDER_ID", and put the order's id in the payment's metadata.
+public sealed class AwaitPayment : AsyncWorkflow<Order, bool>
+{
+    private static readonly EventType<StripeEvent> Succeeded = new("stripe.payment_intent.succeeded");
+    private static readonly Signal<long> Paid = new("paid");
+
+    protected override void Configure(WorkflowOptions<Order, bool> workflow) => workflow.SignalOn(
+        Succeeded, Paid, e => RunTarget.WithKey($"pay/{e.Data.Intent.Metadata["order_id"]}"), e => e.Data.Intent.Cents);
+
+    protected override async Task<bool> RunAsync(Order order, WorkflowContext flow) =>
+        (await flow.WaitForAsync(Paid, timeout: TimeSpan.FromDays(1))).Or(0) >= order.Amount * 100;
+}
+#endregion

@@ -31,7 +31,7 @@ public sealed class PurchaseMethod(IStock stock, IMail mail) : AsyncWorkflow<Ord
 {
     protected override async Task<Charge> RunAsync(Order order, WorkflowContext flow)
     {
-        await flow.StepAsync("reserve", _ => stock.ReserveAsync(order.Id), rollback: (id, _) => stock.ReleaseAsync(id));
+        await flow.StepAsync("reserve", () => stock.ReserveAsync(order.Id), rollback: id => stock.ReleaseAsync(id));
         var charge = await flow.Step<TakePayment>().RunAsync(order);
         await flow.StepAsync("dispatch", () => mail.SendAsync("warehouse@example.com", order.Id));
         return charge;

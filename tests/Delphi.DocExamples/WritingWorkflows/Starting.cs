@@ -1,3 +1,4 @@
+using Microsoft.EntityFrameworkCore.Storage;
 using Npgsql;
 
 namespace Delphi.DocExamples.WritingWorkflows;
@@ -34,6 +35,17 @@ public static class Starting
         await using var insert = new NpgsqlCommand("INSERT INTO orders (id) VALUES ($1)", connection) { Parameters = { new() { Value = order.Id } } };
         await insert.ExecuteNonQueryAsync();
         await checkout.StartAsync(order, new() { Transaction = transaction });
+        await transaction.CommitAsync();
+    }
+    #endregion
+
+    #region starting-ef
+    public static async Task SellAsync(IWorkflowClient<Checkout> checkout, ShopContext shop, Order order)
+    {
+        await using var transaction = await shop.Database.BeginTransactionAsync();
+        shop.Sales.Add(new() { Amount = order.Amount });
+        await shop.SaveChangesAsync();
+        await checkout.StartAsync(order, new() { Transaction = (NpgsqlTransaction)transaction.GetDbTransaction() });
         await transaction.CommitAsync();
     }
     #endregion

@@ -1,4 +1,8 @@
 using Delphi.Testing;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Infrastructure;
+using Microsoft.EntityFrameworkCore.Storage;
+using Microsoft.Extensions.Configuration;
 
 namespace Delphi.DocExamples.WritingWorkflows;
 
@@ -16,6 +20,22 @@ public static class TestingWorkflows
 
         await host.AdvanceAsync(TimeSpan.FromDays(1));
         Trial result = await run.GetResultAsync();
+    }
+    #endregion
+
+    #region testing-ef
+    public static async Task<DelphiTestHost> StartWithTablesAsync(Action<DelphiBuilder> addWorkflows)
+    {
+        var host = await DelphiTestHost.StartAsync(delphi =>
+        {
+            addWorkflows(delphi);
+            delphi.Services.AddDbContext<ShopContext>((services, options) =>
+                options.UseNpgsql(services.GetRequiredService<IConfiguration>().GetConnectionString("Delphi")));
+        });
+
+        await using var scope = host.Services.CreateAsyncScope();
+        await scope.ServiceProvider.GetRequiredService<ShopContext>().GetService<IRelationalDatabaseCreator>().CreateTablesAsync();
+        return host;
     }
     #endregion
 }

@@ -30,13 +30,13 @@ public sealed class ShopContext(DbContextOptions<ShopContext> options) : DbConte
 }
 
 #region transactions-ef
-public sealed class SaveSale : IStep<Order, long>
+public sealed class SaveSale(ShopContext shop) : IStep<Order, long>
 {
     public static void Configure(StepOptions step) => step.Transactional();
 
     public async Task<long> RunAsync(Order order, StepContext context)
     {
-        await using var shop = new ShopContext(new DbContextOptionsBuilder<ShopContext>().UseNpgsql(context.Connection).Options);
+        shop.Database.SetDbConnection(context.Connection);
         await shop.Database.UseTransactionAsync(context.Transaction, context.CancellationToken);
 
         var sale = shop.Sales.Add(new() { Amount = order.Amount }).Entity;

@@ -72,7 +72,8 @@ public sealed class ProjectTemplateTests : IDisposable
     [Fact]
     public async Task A_new_Functions_app_passes_its_tests_and_runs_with_its_local_settings()
     {
-        await MakeAsync(Commands.Replace("new delphi ", "new delphi-functions --name Acme.Shop ", StringComparison.Ordinal));
+        await MakeAsync(Commands.Replace("new delphi ", "new delphi-functions --name Acme.Shop ", StringComparison.Ordinal)
+            .Replace("--packages ", "--packages \"$PWD\"/", StringComparison.Ordinal));
         Assert.Matches("Failed: +0, Passed: +2,", await _user.RunAsync("Shop", "dotnet test && dotnet format --verify-no-changes --no-restore"));
         _user.AssertUsedThePackages();
 

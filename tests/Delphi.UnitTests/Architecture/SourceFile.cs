@@ -29,6 +29,7 @@ internal sealed record SourceFile(string Project, string Path, string Text)
     private static SourceFile[] ReadAll() =>
     [
         .. from project in Directory.GetDirectories(System.IO.Path.Join(Repository.Root, "src"))
+           where System.IO.Path.GetFileName(project) != "Delphi.Templates" // Its files are a user's app.
            from file in Directory.GetFiles(project, "*", SearchOption.AllDirectories)
            let path = System.IO.Path.GetRelativePath(project, file).Replace('\\', '/')
            where System.IO.Path.GetExtension(path) is ".cs" or ".sql" && path.Split('/')[0] is not ("bin" or "obj")

@@ -72,6 +72,6 @@ internal static class Display
         < 60 => Invariant($"{span.Seconds} s"),
         < 3600 => Invariant($"{span.Minutes} min"),
         < 172_800 => Invariant($"{(int)span.TotalHours} h"),
-        _ => Invariant($"{span.Days} days"),
+        _ => Invariant($"{span.TotalDays:0} days"),
     };
 }

@@ -41,35 +41,43 @@ public sealed partial class WorkflowContext
     /// <param name="name">The step's name.</param>
     /// <param name="run">Makes one attempt.</param>
     /// <param name="configure">Changes the step's retries or timeouts.</param>
-    public Task<T> StepAsync<T>(string name, Func<Task<T>> run, Action<StepOptions>? configure = null) => StepAsync(name, _ => run(), configure);
+    /// <param name="rollback">Undoes the step, given its output, when the run fails.</param>
+    public Task<T> StepAsync<T>(string name, Func<Task<T>> run, Action<StepOptions>? configure = null, Func<T, Task>? rollback = null) =>
+        StepAsync(name, _ => run(), configure, rollback is null ? null : (output, _) => rollback(output));
 
     /// <summary>Runs a step that has no use for its context, and no output.</summary>
     /// <param name="name">The step's name.</param>
     /// <param name="run">Makes one attempt.</param>
     /// <param name="configure">Changes the step's retries or timeouts.</param>
-    public Task StepAsync(string name, Func<Task> run, Action<StepOptions>? configure = null) => StepAsync(name, _ => run(), configure);
+    /// <param name="rollback">Undoes the step when the run fails.</param>
+    public Task StepAsync(string name, Func<Task> run, Action<StepOptions>? configure = null, Func<Task>? rollback = null) =>
+        StepAsync(name, _ => run(), configure, rollback is null ? null : _ => rollback());
 
     /// <summary>Runs a synchronous step.</summary>
     /// <typeparam name="T">What the step returns.</typeparam>
     /// <param name="name">The step's name.</param>
     /// <param name="run">Makes one attempt.</param>
     /// <param name="configure">Changes the step's retries or timeouts.</param>
-    public Task<T> StepAsync<T>(string name, Func<T> run, Action<StepOptions>? configure = null) =>
-        OpenLambda<T>(name, configure, new(typeof(object), typeof(T), (_, _) => Task.FromResult<object?>(run())));
+    /// <param name="rollback">Undoes the step, given its output, when the run fails.</param>
+    [OverloadResolutionPriority(-1)] // A lambda that gives a task must have it awaited.
+    public Task<T> StepAsync<T>(string name, Func<T> run, Action<StepOptions>? configure = null, Func<T, Task>? rollback = null) =>
+        StepAsync<T>(name, () => Task.FromResult(run()), configure, rollback);
 
     /// <summary>Runs a synchronous step that has no output.</summary>
     /// <param name="name">The step's name.</param>
     /// <param name="run">Makes one attempt.</param>
     /// <param name="configure">Changes the step's retries or timeouts.</param>
-    [OverloadResolutionPriority(-1)] // A lambda that gives a task or a value must never have it dropped.
-    public Task StepAsync(string name, Action run, Action<StepOptions>? configure = null) => StepAsync(
+    /// <param name="rollback">Undoes the step when the run fails.</param>
+    [OverloadResolutionPriority(-2)] // A lambda that gives a value must not have it dropped.
+    public Task StepAsync(string name, Action run, Action<StepOptions>? configure = null, Func<Task>? rollback = null) => StepAsync(
         name,
-        _ =>
+        () =>
         {
             run();
             return Task.CompletedTask;
         },
-        configure);
+        configure,
+        rollback);
 
     /// <summary>Names a step class, to run with <c>RunAsync(input)</c>.</summary>
     /// <typeparam name="TStep">The step. It need not be registered with dependency injection.</typeparam>

@@ -41,13 +41,19 @@ internal sealed class MethodOperations(WorkflowCatalog catalog, PayloadSerialize
     {
         new Verdict(CallWaits.RefusalOfAnswer(run.State, key)).ThrowIfRefused();
         var input = await transaction.ReadPayloadAsync(run, PayloadKey.RunInput);
-        var question = catalog.Serving(run.Definition) is { Definition.IsMethod: true } workflow
-            ? InsertedSteps.FindOpen(loader.SetUp(workflow, run.Tenant, run.Id, run.State, input!), await ReadAsync(transaction, run), run.State, key)
-            : null;
-        if (question is not { Kind: NodeKind.Human })
+        if (catalog.Serving(run.Definition) is not { Definition.IsMethod: true } workflow)
         {
             throw new DelphiConflictException(
                 $"This process lacks the code of '{run.Definition.Workflow}' that asks '{key}', so it cannot check the answer.");
+        }
+
+        var (setup, entries) = (loader.SetUp(workflow, run.Tenant, run.Id, run.State, input!), await ReadAsync(transaction, run));
+        if (InsertedSteps.FindOpen(setup, entries, run.State, key) is not { Kind: NodeKind.Human } question)
+        {
+            var reason = InsertedSteps.Check(setup, entries, run.State).Problem;
+            throw new DelphiConflictException(
+                $"The code of '{run.Definition.Workflow}' has changed, and no longer asks '{key}' in this run, so it cannot check the answer. " +
+                (reason ?? "Restore the code, or guard the change with flow.Patched."));
         }
 
         serializer.ReadSent(answer, question.Code!.Output, $"The answer to '{key}'");

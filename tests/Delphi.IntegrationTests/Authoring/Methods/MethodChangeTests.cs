@@ -51,6 +51,28 @@ public sealed class MethodChangeTests
     }
 
     [Fact]
+    public async Task An_answer_that_changed_code_cannot_check_is_refused_with_the_change_and_taken_once_that_is_guarded()
+    {
+        var old = Asking(sleeps: _ => false);
+        await using var before = await Engine.StartAsync(old);
+        var id = (await (await before.StartRunAsync(old, 0)).UntilAsync(RunStatus.WaitingHuman)).RunId;
+        await using var broken = await before.DeployAsync(Asking(sleeps: _ => true));
+
+        var refusal = await Assert.ThrowsAsync<DelphiConflictException>(() => broken.Client.GetRun(id).AnswerAsync("approve", 7));
+        await using var guarded = await broken.DeployAsync(Asking(sleeps: flow => flow.Patched("sleep_first")));
+        await guarded.Client.GetRun(id).AnswerAsync("approve", 7);
+
+        Assert.Matches("has changed.*the sleep 'sleep'.*Patched", refusal.Message);
+        Assert.Equal(7, (await guarded.Client.GetRun(id).ResultAsync()).GetInt32());
+
+        static Method<int, int> Asking(Func<WorkflowContext, bool> sleeps) => new(async (_, flow) =>
+        {
+            await (sleeps(flow) ? flow.SleepAsync(TimeSpan.FromHours(1)) : Task.CompletedTask);
+            return await flow.AskAsync<int>("approve", "How many?");
+        });
+    }
+
+    [Fact]
     public async Task A_patch_lets_a_run_that_is_past_it_go_the_old_way_and_keeps_a_new_run_on_the_new()
     {
         var changed = new Method<int, int>(async (_, flow) =>

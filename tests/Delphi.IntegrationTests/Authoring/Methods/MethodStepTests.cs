@@ -35,6 +35,24 @@ public sealed class MethodStepTests
     }
 
     [Fact]
+    public async Task A_step_that_needs_no_context_takes_a_rollback_that_needs_none()
+    {
+        var method = new Method<int, int>(async (_, flow) =>
+        {
+            await flow.StepAsync("a", () => Task.FromResult(1), rollback: output => _log.AddAsync($"undo a {output}"));
+            await flow.StepAsync("b", () => Task.CompletedTask, rollback: () => _log.AddAsync("undo b"));
+            await flow.StepAsync("c", () => 3, rollback: output => _log.AddAsync($"undo c {output}"));
+            await flow.StepAsync("d", () => { }, rollback: () => _log.AddAsync("undo d"));
+            return await flow.FailAsync();
+        });
+        await using var engine = await MethodHost.StartAsync(replays: true, method);
+
+        await (await engine.StartRunAsync(method, 0)).FailureAsync();
+
+        Assert.Equal(["undo d", "undo c 3", "undo b", "undo a 1"], _log.All);
+    }
+
+    [Fact]
     public async Task A_step_may_be_a_lambda_that_returns_nothing_and_an_async_one_is_still_awaited()
     {
         ConcurrentQueue<string> done = [];
