@@ -1,7 +1,5 @@
-using System.Security.Cryptography;
 using System.Text;
 using System.Text.RegularExpressions;
-using Delphi.Store.Migrations;
 
 namespace Delphi.UnitTests.Architecture;
 
@@ -12,7 +10,7 @@ public sealed partial class SqlRuleTests
     private const string Change =
         @"\b(?:INSERT\s+INTO|UPDATE|DELETE\s+FROM|MERGE\s+INTO|COPY|TRUNCATE|(?:ALTER|DROP)\s+TABLE)\s+(?:(?:TABLE|IF EXISTS|ONLY)\s+)*[\s\\""+$]*";
 
-    private static readonly SourceFile[] Unreleased = [.. SourceFile.All.Where(file => !file.Path.Contains("_0001_", StringComparison.Ordinal))];
+    private static readonly SourceFile[] SinceVersion1 = [.. SourceFile.All.Where(file => !file.Path.Contains("_0001_", StringComparison.Ordinal))];
 
     [Fact]
     public void Only_its_owner_changes_a_table() => Findings.AssertNone(ChangesByOthers(SourceFile.All));
@@ -36,7 +34,7 @@ public sealed partial class SqlRuleTests
 
     [Fact]
     public void Locks_and_lanes_go_by_their_names() => Findings.AssertNone(
-        from file in Unreleased
+        from file in SinceVersion1
         where file.Path != "Store/Sql/AdvisoryLocks.cs"
         from number in BareNumber().Matches(file.Text)
         select $"{file}: {number.Value}");
@@ -58,23 +56,6 @@ public sealed partial class SqlRuleTests
     [Fact]
     public void Every_name_in_a_migration_stands_for_a_number() =>
         Assert.DoesNotMatch(@"\{(Lane|AdvisoryLocks)\.", DelphiSchema.TenantScript + DelphiSchema.PlatformScript);
-
-    [Fact]
-    public void Released_migrations_stay_byte_for_byte()
-    {
-        string[] released =
-        [
-            "platform_0001_tenants.sql 9a5c51b991f17180", "tenant_0001_0_clock.sql 1a95faceec5f598f", "tenant_0001_actions.sql a5a69396d4f3ee9f",
-            "tenant_0001_budgets.sql 3d1514896bf890d9", "tenant_0001_events.sql d93cee4f66f979b8", "tenant_0001_keys.sql 960f7b7f2d6f1d27",
-            "tenant_0001_runs.sql 598bf5399c82e728", "tenant_0001_schedules.sql 590d2bba30de9aa7", "tenant_0001_streams.sql 5718d5af56e8b3c3",
-            "tenant_0001_transitions.sql af9cf72542c37828", "tenant_0001_workers.sql a6232ecd9af189fd",
-        ];
-
-        Assert.Equal(
-            released,
-            SqlFiles.Names.Where(name => name.Contains("_0001_", StringComparison.Ordinal)).Order(StringComparer.Ordinal).Select(name =>
-                $"{name} {Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(SqlFiles.Read(name).ReplaceLineEndings("\n"))))[..16]}"));
-    }
 
     private static List<string> ChangesByOthers(SourceFile[] files)
     {

@@ -215,7 +215,7 @@ BEGIN
   DELETE FROM delphi.queue q USING unnest(p_runs, p_work) n (run_id, work)
   WHERE q.run_id = ANY (ARRAY[n.run_id]) AND q.work = n.work;
 END $$;
-CREATE FUNCTION delphi.due_times(p_tenants text[], p_lanes smallint[], p_floors timestamp with time zone[], p_lacking bigint[], p_for_release_1 boolean) RETURNS TABLE(due timestamp with time zone, took interval, tenant text)
+CREATE FUNCTION delphi.due_times(p_tenants text[], p_lanes smallint[], p_floors timestamp with time zone[], p_lacking bigint[], p_for_release1 boolean) RETURNS TABLE(due timestamp with time zone, took interval, tenant text)
     LANGUAGE plpgsql
     SET enable_seqscan TO 'off'
     SET enable_bitmapscan TO 'off'
@@ -230,7 +230,7 @@ BEGIN
     SELECT (
       SELECT q.due_at FROM delphi.queue q
       WHERE q.tenant = l.tenant AND q.lane = l.lane AND q.due_at >= l.floor AND q.needs <> ALL (p_lacking)
-        AND NOT (p_for_release_1 AND (SELECT starts_with(r.state, '{"format":') FROM delphi.runs r WHERE r.id = q.run_id))
+        AND NOT (p_for_release1 AND (SELECT starts_with(r.state, '{"format":') FROM delphi.runs r WHERE r.id = q.run_id))
       ORDER BY q.due_at LIMIT 1)
     FROM unnest(p_tenants, p_lanes, p_floors) l (tenant, lane, floor));
   took := clock_timestamp() - v_began;
@@ -362,7 +362,7 @@ BEGIN
   SELECT p_tenant, p_now, unnest(p_ids), unnest(p_definitions), unnest(p_workflows), unnest(p_statuses), unnest(p_states),
     unnest(p_inputs), unnest(p_traces), unnest(p_parents), unnest(p_sources), unnest(p_keys), unnest(p_tags)::jsonb;
 END $$;
-CREATE FUNCTION delphi.lock_due_runs(p_runs uuid[], p_tenants text[], p_lanes smallint[], p_floors timestamp with time zone[], p_limits integer[], p_lacking bigint[], p_for_release_1 boolean) RETURNS TABLE(id uuid, definition bigint, state text, created_at timestamp with time zone, trace uuid, input text, due_work integer[], tenant text)
+CREATE FUNCTION delphi.lock_due_runs(p_runs uuid[], p_tenants text[], p_lanes smallint[], p_floors timestamp with time zone[], p_limits integer[], p_lacking bigint[], p_for_release1 boolean) RETURNS TABLE(id uuid, definition bigint, state text, created_at timestamp with time zone, trace uuid, input text, due_work integer[], tenant text)
     LANGUAGE plpgsql
     SET enable_seqscan TO 'off'
     SET enable_bitmapscan TO 'off'
@@ -397,7 +397,7 @@ BEGIN
     v_found := ARRAY(
       SELECT q.run_id FROM delphi.queue q JOIN delphi.runs r ON r.id = ANY (ARRAY[q.run_id])
       WHERE q.tenant = v_tenant AND q.lane = p_lanes[i] AND q.due_at >= p_floors[i] AND q.due_at <= v_now
-        AND q.needs <> ALL (p_lacking) AND NOT (p_for_release_1 AND starts_with(r.state, '{"format":'))
+        AND q.needs <> ALL (p_lacking) AND NOT (p_for_release1 AND starts_with(r.state, '{"format":'))
       ORDER BY q.due_at LIMIT p_limits[i] - v_taken
       FOR UPDATE OF r, q SKIP LOCKED);
     IF p_lanes[i] <= 1 THEN
@@ -466,6 +466,11 @@ BEGIN
       WHERE i.run_id = w.run_id AND i.name_hash = w.name_hash ORDER BY i.position DESC LIMIT 1) last ON true
     ORDER BY w.place;
 END $$;
+CREATE FUNCTION delphi.missing_code_notes(p_tenant text) RETURNS TABLE(needs bigint, reason text, holds_until timestamp with time zone)
+    LANGUAGE sql STABLE
+    AS $$
+  SELECT m.needs, m.reason, least(delphi.now(), m.noticed_at + interval '1 minute') FROM delphi.missing_code m WHERE m.tenant = p_tenant
+$$;
 CREATE FUNCTION delphi.next_due(p_tenant text, p_lanes smallint[], p_floors timestamp with time zone[], p_lacking bigint[], OUT due timestamp with time zone[], OUT took interval) RETURNS record
     LANGUAGE plpgsql
     AS $$
@@ -533,6 +538,11 @@ BEGIN
   PERFORM pg_advisory_xact_lock_shared(1684368497, hashtext(unnest(p_tenants)));
   RETURN delphi.read_epochs(p_tenants);
 END $$;
+CREATE FUNCTION delphi.parse_json(p_json text) RETURNS json
+    LANGUAGE sql STABLE
+    AS $$
+  SELECT CASE WHEN getdatabaseencoding() = 'SQL_ASCII' AND p_json ~ '\\u(?!00[0-7])' THEN delphi.unescape_to_utf8(p_json) ELSE p_json END::json
+$$;
 CREATE FUNCTION delphi.pending_maintenance(p_tenant text, OUT overdue bigint, OUT overdue_since timestamp with time zone, OUT next_at timestamp with time zone) RETURNS record
     LANGUAGE plpgsql STABLE
     SET enable_seqscan TO 'off'
@@ -637,8 +647,20 @@ CREATE FUNCTION delphi.release1_is_running() RETURNS boolean
     SELECT FROM delphi.chores WHERE name = 'timer_cron'
       AND delphi.platform_now() < release1_at + greatest('20 seconds', CASE WHEN release1_period < '6 minutes' THEN release1_period * 1.5 END))
 $$;
-CREATE FUNCTION delphi.remove_from_search_index(p_tenant text, p_ids uuid[], p_started timestamp with time zone[]) RETURNS void
-    LANGUAGE plpgsql STRICT
+CREATE FUNCTION delphi.remove_attributes() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET enable_seqscan TO 'off'
+    SET enable_bitmapscan TO 'off'
+    SET jit TO 'off'
+    AS $$
+BEGIN
+  DELETE FROM delphi.attributes WHERE run_id = ANY (ARRAY(SELECT id FROM purged));
+  RETURN NULL;
+END $$;
+CREATE FUNCTION delphi.remove_from_search_index() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
     SET enable_seqscan TO 'off'
     SET enable_bitmapscan TO 'off'
     SET enable_hashjoin TO 'off'
@@ -650,21 +672,24 @@ DECLARE
   v_block record;
   v_lines text;
 BEGIN
-  PERFORM pg_advisory_xact_lock(1684368512, hashtext(p_tenant));
+  -- With the lock, no block that has one of them can be on its way.
+  PERFORM pg_advisory_xact_lock(1684368512, key) FROM (SELECT DISTINCT hashtext(tenant) FROM purged ORDER BY 1) tenants (key);
   FOR v_block IN
-    SELECT b.last_at, b.last_id, array_agg(n.id::text) AS purged FROM unnest(p_ids, p_started) n (id, created_at), LATERAL (
+    SELECT r.tenant, b.last_at, b.last_id, array_agg(r.id::text) AS ids FROM purged r, LATERAL (
       SELECT b.last_at, b.last_id FROM delphi.search_blocks b
-      WHERE b.tenant = p_tenant AND (b.last_at, b.last_id) >= (n.created_at, n.id) ORDER BY b.last_at, b.last_id LIMIT 1) b
-    GROUP BY b.last_at, b.last_id
+      WHERE b.tenant = r.tenant AND (b.last_at, b.last_id) >= (r.created_at, r.id) ORDER BY b.last_at, b.last_id LIMIT 1) b
+    GROUP BY r.tenant, b.last_at, b.last_id
   LOOP
     SELECT string_agg(line, E'\n') INTO v_lines FROM delphi.search_blocks b, string_to_table(b.lines, E'\n') line
-    WHERE b.tenant = p_tenant AND b.last_at = v_block.last_at AND b.last_id = v_block.last_id AND left(line, 36) <> ALL (v_block.purged);
+    WHERE b.tenant = v_block.tenant AND b.last_at = v_block.last_at AND b.last_id = v_block.last_id AND left(line, 36) <> ALL (v_block.ids);
     IF v_lines IS NULL THEN
-      DELETE FROM delphi.search_blocks b WHERE b.tenant = p_tenant AND b.last_at = v_block.last_at AND b.last_id = v_block.last_id;
+      DELETE FROM delphi.search_blocks b WHERE b.tenant = v_block.tenant AND b.last_at = v_block.last_at AND b.last_id = v_block.last_id;
     ELSE
-      UPDATE delphi.search_blocks b SET lines = v_lines WHERE b.tenant = p_tenant AND b.last_at = v_block.last_at AND b.last_id = v_block.last_id;
+      UPDATE delphi.search_blocks b SET lines = v_lines
+      WHERE b.tenant = v_block.tenant AND b.last_at = v_block.last_at AND b.last_id = v_block.last_id;
     END IF;
   END LOOP;
+  RETURN NULL;
 END $$;
 CREATE FUNCTION delphi.remove_places(p_runs uuid[], p_work integer[], p_positions smallint[], p_kinds integer[]) RETURNS void
     LANGUAGE plpgsql
@@ -746,7 +771,8 @@ CREATE FUNCTION delphi.restore_inbox() RETURNS trigger
     SET jit TO 'off'
     AS $$
 DECLARE
-  v_short json := NEW.state::json -> 'inbox';
+  v_state json := delphi.parse_json(NEW.state);
+  v_short json := v_state -> 'inbox';
   v_whole text;
 BEGIN
   WITH entries AS (SELECT (e ->> 'number')::bigint AS number, e ->> 'name' AS name, e::text AS entry FROM json_array_elements(v_short) e)
@@ -758,7 +784,7 @@ BEGIN
     FROM entries e, LATERAL (
       SELECT p.item, p.value FROM delphi.payloads p WHERE p.run_id = NEW.id AND p.kind = 10 AND p.value = substr(e.name, 2)
       ORDER BY p.item DESC LIMIT greatest(-e.number, 0)) rest) s;
-  UPDATE delphi.runs SET state = replace(NEW.state, '"inbox":' || v_short::text, '"inbox":' || v_whole) WHERE id = NEW.id;
+  UPDATE delphi.runs SET state = replace(v_state::text, '"inbox":' || v_short::text, '"inbox":' || v_whole) WHERE id = NEW.id;
   RETURN NULL;
 END $$;
 CREATE FUNCTION delphi.runs_with_tags(p_tenant text, p_tags jsonb) RETURNS TABLE(id uuid, tenant text, workflow text, status text, created_at timestamp with time zone)
@@ -953,6 +979,15 @@ BEGIN
         OR l.relation = 'delphi.runs'::regclass AND l.mode = 'RowExclusiveLock')
     HAVING count(*) = count(a.xact_start));
 END $$;
+CREATE FUNCTION delphi.stranded_runs(p_tenant text, p_most_in_lane integer) RETURNS TABLE(run_id uuid)
+    LANGUAGE sql STABLE
+    AS $$
+  SELECT q.run_id FROM generate_series(1, 6) l, LATERAL (
+    SELECT * FROM delphi.queue
+    WHERE tenant = p_tenant AND lane = l AND due_at <= (SELECT max(holds_until) FROM delphi.missing_code_notes(p_tenant))
+    ORDER BY due_at LIMIT p_most_in_lane OFFSET 0) q
+  WHERE EXISTS (SELECT FROM delphi.why_stranded(p_tenant, q.needs, q.due_at))
+$$;
 CREATE FUNCTION delphi.stream_lengths(p_runs uuid[], p_hashes bytea[]) RETURNS SETOF bigint
     LANGUAGE plpgsql STABLE
     SET enable_seqscan TO 'off'
@@ -1059,7 +1094,6 @@ DECLARE
   v_from timestamptz := v_now - interval '24 hours';
   v_workflows text[] := ARRAY(SELECT DISTINCT workflow FROM delphi.definitions WHERE tenant = p_tenant);
   v_started timestamptz;
-  v_noticed timestamptz;
 BEGIN
   -- Until its index has been built, failures too go by when they started.
   IF (SELECT indisvalid FROM pg_index WHERE indexrelid = to_regclass('delphi.runs_failed')) IS NOT TRUE THEN
@@ -1074,14 +1108,10 @@ BEGIN
       ORDER BY ended_at DESC LIMIT p_most) r;
   END IF;
   SELECT
-    (SELECT count(*) FROM (
-      SELECT FROM unnest(v_workflows) w, LATERAL (
-        SELECT FROM delphi.runs WHERE tenant = p_tenant AND workflow = w COLLATE "C" AND status = 'WAITING_HUMAN' OFFSET 0) r
-      LIMIT p_most) r),
+    (SELECT count(*) FROM (SELECT FROM delphi.waiting_runs(p_tenant) LIMIT p_most) r),
     (SELECT v_now - min(q.due_at) FROM generate_series(1, 6) l, LATERAL (
-      SELECT due_at FROM delphi.queue WHERE tenant = p_tenant AND lane = l AND due_at <= v_now ORDER BY due_at LIMIT 1) q),
-    (SELECT max(noticed_at) FROM delphi.missing_code WHERE tenant = p_tenant)
-  INTO waiting, queue_age, v_noticed;
+      SELECT due_at FROM delphi.queue WHERE tenant = p_tenant AND lane = l AND due_at <= v_now ORDER BY due_at LIMIT 1) q)
+  INTO waiting, queue_age;
   -- No index has completed runs by their end. So the rate is that of the newest runs, back to the oldest of the failures at least.
   failure_rate := 0;
   IF failed > 0 THEN
@@ -1092,14 +1122,10 @@ BEGIN
         ORDER BY created_at DESC, id DESC LIMIT p_most) r
       WHERE r.ended_at > v_from ORDER BY r.created_at DESC, r.id DESC LIMIT p_most) newest;
   END IF;
+  -- Usually nothing is due, and a session is spared the planning of this.
   stranded := 0;
-  IF v_now - queue_age <= v_noticed + interval '1 minute' THEN
-    SELECT count(DISTINCT run_id) INTO stranded FROM (
-      SELECT q.run_id FROM generate_series(1, 6) l, LATERAL (
-        SELECT * FROM delphi.queue WHERE tenant = p_tenant AND lane = l AND due_at <= least(v_now, v_noticed + interval '1 minute')
-        ORDER BY due_at LIMIT 10 * p_most) q
-      WHERE q.due_at <= (SELECT m.noticed_at + interval '1 minute' FROM delphi.missing_code m WHERE m.tenant = p_tenant AND m.needs = q.needs)) q;
-    stranded := least(stranded, p_most);
+  IF queue_age IS NOT NULL THEN
+    SELECT least(count(DISTINCT run_id), p_most) INTO stranded FROM delphi.stranded_runs(p_tenant, 10 * p_most);
   END IF;
 END $$;
 CREATE FUNCTION delphi.tenants_for_deploy(p_application text, p_declarations bigint, p_code bigint, p_limit integer) RETURNS TABLE(tenant_id text, needs_sync boolean)
@@ -1145,6 +1171,26 @@ BEGIN
     LIMIT 1;
   END LOOP;
 END $$;
+CREATE FUNCTION delphi.unescape_to_utf8(p_json text) RETURNS text
+    LANGUAGE plpgsql IMMUTABLE STRICT
+    AS $$
+BEGIN
+  RETURN (
+    SELECT string_agg(
+      CASE WHEN code IS NULL OR code < 128 THEN piece
+        WHEN code < 2048 THEN chr(192 + code / 64) || chr(128 + code % 64)
+        WHEN code < 65536 THEN chr(224 + code / 4096) || chr(128 + code / 64 % 64) || chr(128 + code % 64)
+        ELSE chr(240 + code / 262144) || chr(128 + code / 4096 % 64) || chr(128 + code / 64 % 64) || chr(128 + code % 64) END,
+      '' ORDER BY place)
+    -- A piece is a surrogate pair, any other escape, or the text between two.
+    FROM regexp_matches(p_json, '\\u[dD][89abAB]..\\u....|\\u....|\\.|[^\\]+', 'g') WITH ORDINALITY m (match, place),
+      LATERAL (SELECT match[1]) p (piece),
+      LATERAL (
+        SELECT CASE WHEN NOT starts_with(piece, '\u') THEN NULL
+          WHEN length(piece) = 6 THEN ('x' || right(piece, 4))::bit(16)::integer
+          ELSE 65536 + ('x' || substr(piece, 3, 4))::bit(16)::integer % 1024 * 1024 + ('x' || right(piece, 4))::bit(16)::integer % 1024 END
+        OFFSET 0) c (code));
+END $$;
 CREATE FUNCTION delphi.update_queue_rows(p_runs uuid[], p_work integer[], p_lanes smallint[], p_due timestamp with time zone[], p_needs bigint[], p_leases bigint[], p_deadlines timestamp with time zone[], p_interrupted boolean[]) RETURNS void
     LANGUAGE plpgsql
     SET enable_seqscan TO 'off'
@@ -1179,6 +1225,12 @@ BEGIN
   FROM unnest(p_ids, p_statuses, p_states) n (id, status, state)
   WHERE r.id = ANY (ARRAY[n.id]);
 END $$;
+CREATE FUNCTION delphi.waiting_runs(p_tenant text) RETURNS TABLE(run_id uuid)
+    LANGUAGE sql STABLE
+    AS $$
+  SELECT r.id FROM unnest(ARRAY(SELECT DISTINCT workflow FROM delphi.definitions WHERE tenant = p_tenant)) w, LATERAL (
+    SELECT id FROM delphi.runs WHERE tenant = p_tenant AND workflow = w AND status = 'WAITING_HUMAN' OFFSET 0) r
+$$;
 CREATE FUNCTION delphi.wake_work(p_run uuid, p_work integer, p_at timestamp with time zone) RETURNS void
     LANGUAGE plpgsql
     AS $$
@@ -1188,6 +1240,11 @@ BEGIN
     UPDATE delphi.queue SET lane = 1, due_at = p_at WHERE run_id = p_run AND work = p_work;
   END IF;
 END $$;
+CREATE FUNCTION delphi.why_stranded(p_tenant text, p_needs bigint, p_due_at timestamp with time zone) RETURNS TABLE(reason text)
+    LANGUAGE sql STABLE
+    AS $$
+  SELECT n.reason FROM delphi.missing_code_notes(p_tenant) n WHERE n.needs = p_needs AND p_due_at <= n.holds_until OFFSET 0
+$$;
 CREATE TABLE delphi.action_audit (
     action_id uuid NOT NULL,
     number bigint NOT NULL,
@@ -1544,642 +1601,643 @@ CREATE TABLE delphi.workers (
     key_hash bytea,
     paused_until timestamp with time zone
 );
-INSERT INTO delphi.action_audit OVERRIDING SYSTEM VALUE VALUES ('665cb4d0-6737-0b03-8159-dffc4feb9fd7', 1, '2024-12-31 12:46:14.369887+00', 8261325612287599785, '01a2d66f-b2f7-7000-bee7-1c24ff1cccda', '01a2d66f-b2f7-7000-bee7-1c24ff1cccda', '6f17edb6-853f-4add-8dbe-41120bd9343b', 1, 'acme', 'calling', 'pay', NULL, NULL);
-INSERT INTO delphi.action_audit OVERRIDING SYSTEM VALUE VALUES ('665cb4d0-6737-0b03-8159-dffc4feb9fd7', 2, '2024-12-31 12:46:14.421541+00', 2229547154530964054, '01a2d66f-b2f7-7000-bee7-1c24ff1cccda', '01a2d66f-b2f7-7000-bee7-1c24ff1cccda', '6f17edb6-853f-4add-8dbe-41120bd9343b', 1, 'acme', 'unknown', 'pay', 'No reply.', NULL);
-INSERT INTO delphi.action_audit OVERRIDING SYSTEM VALUE VALUES ('665cb4d0-6737-0b03-8159-dffc4feb9fd7', 3, '2024-12-31 12:46:14.436307+00', 4710912224018291948, '01a2d66f-b2f7-7000-bee7-1c24ff1cccda', '01a2d66f-b2f7-7000-bee7-1c24ff1cccda', NULL, 1, 'acme', 'awaiting_operator', 'pay', NULL, NULL);
-INSERT INTO delphi.action_audit OVERRIDING SYSTEM VALUE VALUES ('013a4d42-e698-681c-d81b-28e7f7d41f36', 4, '2024-12-31 12:46:16.70044+00', 3536480292897169067, '01a2d66f-bc68-7000-b863-fecf73d87ff0', '01a2d66f-bc68-7000-b863-fecf73d87ff0', 'c7bb22d9-70c4-4c37-93c6-c8f3ddf51481', 1, 'globex', 'calling', 'pay', NULL, NULL);
-INSERT INTO delphi.action_audit OVERRIDING SYSTEM VALUE VALUES ('013a4d42-e698-681c-d81b-28e7f7d41f36', 5, '2024-12-31 12:46:16.706024+00', 6511159081049844185, '01a2d66f-bc68-7000-b863-fecf73d87ff0', '01a2d66f-bc68-7000-b863-fecf73d87ff0', 'c7bb22d9-70c4-4c37-93c6-c8f3ddf51481', 1, 'globex', 'unknown', 'pay', 'No reply.', NULL);
-INSERT INTO delphi.action_audit OVERRIDING SYSTEM VALUE VALUES ('013a4d42-e698-681c-d81b-28e7f7d41f36', 6, '2024-12-31 12:46:16.708715+00', 7873023062272184396, '01a2d66f-bc68-7000-b863-fecf73d87ff0', '01a2d66f-bc68-7000-b863-fecf73d87ff0', NULL, 1, 'globex', 'awaiting_operator', 'pay', NULL, NULL);
-INSERT INTO delphi.actions VALUES ('665cb4d0-6737-0b03-8159-dffc4feb9fd7', '01a2d66f-b2f7-7000-bee7-1c24ff1cccda', '01a2d66f-b2f7-7000-bee7-1c24ff1cccda', NULL, 8669788540939171046, '2024-12-31 12:46:14.305349+00', '2024-12-31 12:46:14.421674+00', NULL, 0, 1, false, 'acme', 'UNKNOWN', 'bank', 'pay', NULL, 'pay', NULL, 'No reply.');
-INSERT INTO delphi.actions VALUES ('013a4d42-e698-681c-d81b-28e7f7d41f36', '01a2d66f-bc68-7000-b863-fecf73d87ff0', '01a2d66f-bc68-7000-b863-fecf73d87ff0', NULL, 517553046281024682, '2024-12-31 12:46:16.696968+00', '2024-12-31 12:46:16.706099+00', NULL, 0, 1, false, 'globex', 'UNKNOWN', 'bank', 'pay', NULL, 'pay', NULL, 'No reply.');
-INSERT INTO delphi.attributes VALUES ('01a2d66f-b77b-7000-b360-e2f19bd7be6c', '2024-12-31 12:46:15.437592+00', 349275986105659144, 'globex', 'n', 'number 3');
-INSERT INTO delphi.attributes VALUES ('01a2d66f-b8b1-7000-82df-77dda54ab58a', '2024-12-31 12:46:15.737595+00', 349275986105659144, 'globex', 'n', 'number 3');
-INSERT INTO delphi.chores VALUES ('timer_timeouts', '2024-12-31 12:46:12.918469+00', '2024-12-31 12:46:12.918469+00', NULL, NULL);
-INSERT INTO delphi.chores VALUES ('timer_wake', '2024-12-31 12:46:12.955683+00', '2024-12-31 12:46:12.955683+00', NULL, NULL);
-INSERT INTO delphi.chores VALUES ('timer_cron', '2024-12-31 12:46:13.009085+00', '2024-12-31 12:46:13.009085+00', NULL, NULL);
-INSERT INTO delphi.definitions VALUES ('acme', -7574007786430566919, 'plain', 1, '{"workflow":"plain","version":1,"nodes":[{"name":"noted","kind":"Step","after":[],"passedFrom":-1,"retries":3},{"name":"double","kind":"Step","after":[0],"passedFrom":0,"retries":3}],"result":1}', '2024-12-31 12:46:13.619296+00');
-INSERT INTO delphi.definitions VALUES ('acme', -71753187025507257, 'failing', 1, '{"workflow":"failing","version":1,"nodes":[{"name":"noted","kind":"Step","after":[],"passedFrom":-1,"retries":3},{"name":"mended","kind":"Step","after":[0],"passedFrom":0,"retries":3}],"result":1}', '2024-12-31 12:46:14.031744+00');
-INSERT INTO delphi.definitions VALUES ('acme', 8466699890801880596, 'acting', 1, '{"workflow":"acting","version":1,"nodes":[{"name":"pay","kind":"Step","after":[],"passedFrom":-1,"retries":3}]}', '2024-12-31 12:46:14.274025+00');
-INSERT INTO delphi.definitions VALUES ('acme', 1921301988158234057, 'asking', 1, '{"workflow":"asking","version":1,"nodes":[{"name":"approve","kind":"Human","after":[],"passedFrom":-1,"retries":3,"answerSchema":"{\u0022type\u0022:\u0022integer\u0022}"},{"name":"go","kind":"Signal","after":[0],"retries":3,"signals":["go"]}],"result":1}', '2024-12-31 12:46:14.497612+00');
-INSERT INTO delphi.definitions VALUES ('acme', 1877932509442011446, 'sleeping', 1, '{"workflow":"sleeping","version":1,"nodes":[{"name":"nap","kind":"Sleep","after":[],"passedFrom":-1,"retries":3},{"name":"$result","kind":"Result","after":[0],"passedFrom":-1,"retries":3}],"result":1}', '2024-12-31 12:46:14.624825+00');
-INSERT INTO delphi.definitions VALUES ('acme', -2158113697204901637, 'limited', 1, '{"workflow":"limited","version":1,"nodes":[{"name":"go","kind":"Signal","after":[],"retries":3,"signals":["go"]}]}', '2024-12-31 12:46:14.821592+00');
-INSERT INTO delphi.definitions VALUES ('acme', 8319864770092433975, 'leased', 1, '{"workflow":"leased","version":1,"nodes":[{"name":"noted","kind":"Step","after":[],"passedFrom":-1,"retries":3},{"name":"held","kind":"Step","after":[0],"passedFrom":0,"retries":3}],"result":1}', '2024-12-31 12:46:14.891424+00');
-INSERT INTO delphi.definitions VALUES ('acme', 6952743464232385641, 'parent', 1, '{"workflow":"parent","version":1,"nodes":[{"name":"child","kind":"Child","after":[],"passedFrom":-1,"retries":3}]}', '2024-12-31 12:46:14.901338+00');
-INSERT INTO delphi.definitions VALUES ('acme', 8504231387437263190, 'child', 1, '{"workflow":"child","version":1,"nodes":[{"name":"nap","kind":"Sleep","after":[],"passedFrom":-1,"retries":3},{"name":"add","kind":"Step","after":[0],"passedFrom":-1,"retries":3}],"result":1}', '2024-12-31 12:46:14.922693+00');
-INSERT INTO delphi.definitions VALUES ('acme', -3728851930025977695, 'labelled', 1, '{"workflow":"labelled","version":1,"nodes":[{"name":"remote","kind":"Step","after":[],"passedFrom":-1,"retries":3,"labels":["gpu"]}]}', '2024-12-31 12:46:14.936329+00');
-INSERT INTO delphi.definitions VALUES ('acme', 5862576767298907573, 'retrying', 1, '{"workflow":"retrying","version":1,"nodes":[{"name":"flaky","kind":"Step","after":[],"passedFrom":-1,"retries":1,"backoff":{"delay":"01:00:00","multiplier":1,"maxDelay":"01:00:00"}}]}', '2024-12-31 12:46:14.952849+00');
-INSERT INTO delphi.definitions VALUES ('acme', -4455911856238715339, 'fanned', 1, '{"workflow":"fanned","version":1,"nodes":[{"name":"held","kind":"FanOut","after":[],"retries":3,"concurrency":1},{"name":"$result","kind":"Result","after":[0],"retries":3}],"result":1}', '2024-12-31 12:46:14.996903+00');
-INSERT INTO delphi.definitions VALUES ('acme', 2567380081581809299, 'looping', 1, '{"workflow":"looping","version":1,"nodes":[{"name":"until_three.start","kind":"LoopStart","after":[],"passedFrom":-1,"retries":3},{"name":"held","kind":"Step","after":[0],"passedFrom":0,"retries":3},{"name":"until_three","kind":"LoopEnd","after":[0,1],"retries":3,"maxPasses":100}],"result":2}', '2024-12-31 12:46:15.046616+00');
-INSERT INTO delphi.definitions VALUES ('acme', -2707568649617748262, 'saga', 1, '{"workflow":"saga","version":1,"nodes":[{"name":"first","kind":"Step","after":[],"passedFrom":-1,"retries":3,"hasRollback":true},{"name":"held","kind":"Step","after":[0],"passedFrom":0,"retries":3,"hasRollback":true},{"name":"fail","kind":"Step","after":[1],"passedFrom":1,"retries":3},{"name":"on_failed","kind":"OnFailed","after":[],"retries":3}],"result":2}', '2024-12-31 12:46:15.063393+00');
-INSERT INTO delphi.definitions VALUES ('acme', 1252720884835814200, 'secret', 1, '{"workflow":"secret","version":1,"nodes":[{"name":"last_four","kind":"Step","after":[],"passedFrom":-1,"retries":3}],"sensitive":["number"]}', '2024-12-31 12:46:15.114414+00');
-INSERT INTO delphi.definitions VALUES ('globex', 5037988556381235890, 'async_plain', 1, '{"workflow":"async_plain","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 12:46:15.481174+00');
-INSERT INTO delphi.definitions VALUES ('globex', -5039660501781939884, 'async_sleeping', 1, '{"workflow":"async_sleeping","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 12:46:15.746077+00');
-INSERT INTO delphi.definitions VALUES ('globex', -460017312148172537, 'async_asking', 1, '{"workflow":"async_asking","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 12:46:15.964794+00');
-INSERT INTO delphi.definitions VALUES ('globex', -5440829542642236151, 'async_parent', 1, '{"workflow":"async_parent","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 12:46:15.999995+00');
-INSERT INTO delphi.definitions VALUES ('globex', 7980173881234855661, 'async_child', 1, '{"workflow":"async_child","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 12:46:16.010118+00');
-INSERT INTO delphi.definitions VALUES ('globex', -1027158535603971187, 'async_racing', 1, '{"workflow":"async_racing","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 12:46:16.019584+00');
-INSERT INTO delphi.definitions VALUES ('globex', 1033222701784173571, 'async_fanned', 1, '{"workflow":"async_fanned","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 12:46:16.045483+00');
-INSERT INTO delphi.definitions VALUES ('globex', -7531904427303432019, 'async_remote', 1, '{"workflow":"async_remote","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1},{"name":"remote","kind":"RemoteStep","after":[],"retries":3,"labels":["gpu"]}]}', '2024-12-31 12:46:16.107255+00');
-INSERT INTO delphi.definitions VALUES ('globex', 7685012360939113288, 'async_looping', 1, '{"workflow":"async_looping","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 12:46:16.132064+00');
-INSERT INTO delphi.definitions VALUES ('globex', -4670329511665474755, 'async_flooded', 1, '{"workflow":"async_flooded","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 12:46:16.247383+00');
-INSERT INTO delphi.definitions VALUES ('globex', 3745058285635932182, 'async_leased', 1, '{"workflow":"async_leased","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 12:46:16.536014+00');
-INSERT INTO delphi.definitions VALUES ('globex', 8642449204869367812, 'async_retrying', 1, '{"workflow":"async_retrying","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 12:46:16.553182+00');
-INSERT INTO delphi.definitions VALUES ('globex', 3306879560421713905, 'async_failing', 1, '{"workflow":"async_failing","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 12:46:16.589207+00');
-INSERT INTO delphi.definitions VALUES ('globex', 3912316309788125229, 'async_saga', 1, '{"workflow":"async_saga","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 12:46:16.629037+00');
-INSERT INTO delphi.definitions VALUES ('globex', -3312369355954664289, 'async_acting', 1, '{"workflow":"async_acting","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 12:46:16.688852+00');
-INSERT INTO delphi.definitions VALUES ('globex', -6883803990805309308, 'async_cleaning', 1, '{"workflow":"async_cleaning","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 12:46:16.719698+00');
-INSERT INTO delphi.definitions VALUES ('globex', 1515085386888073293, 'async_retried', 1, '{"workflow":"async_retried","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 12:46:16.746875+00');
-INSERT INTO delphi.definitions VALUES ('globex', -6620524662195296165, 'async_stranded', 1, '{"workflow":"async_stranded","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 12:46:16.901134+00');
-INSERT INTO delphi.definitions VALUES ('globex', 8614765249403077316, 'async_serial', 1, '{"workflow":"async_serial","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 12:46:16.988057+00');
-INSERT INTO delphi.definitions VALUES ('globex', -1878613132487030727, 'async_throttled', 1, '{"workflow":"async_throttled","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 12:46:17.09007+00');
-INSERT INTO delphi.definitions VALUES ('globex', -4896536631936837086, 'async_debounced', 1, '{"workflow":"async_debounced","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 12:46:17.134351+00');
-INSERT INTO delphi.definitions VALUES ('globex', 4147793952273208941, 'async_single', 1, '{"workflow":"async_single","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 12:46:17.146721+00');
-INSERT INTO delphi.definitions VALUES ('globex', -1574474586377346473, 'children', 1, '{"workflow":"children","version":1,"nodes":[{"name":"child","kind":"FanOut","after":[],"retries":3,"concurrency":64,"startsChildren":true,"childRetries":1},{"name":"$result","kind":"Result","after":[0],"retries":3}],"result":1}', '2024-12-31 12:46:17.173762+00');
-INSERT INTO delphi.definitions VALUES ('globex', -2492546453311872903, 'trying', 1, '{"workflow":"trying","version":1,"nodes":[{"name":"tried","kind":"Step","after":[],"passedFrom":-1,"collectsErrors":true},{"name":"nap","kind":"Sleep","after":[0],"passedFrom":0,"retries":3},{"name":"$result","kind":"Result","after":[0,1],"retries":3}],"result":2}', '2024-12-31 12:46:17.21128+00');
-INSERT INTO delphi.epochs VALUES ('globex', 4445202615714290222);
-INSERT INTO delphi.events VALUES ('01a2d66f-b6f1-7000-bbe0-a07f7d6eab12', '01a2d66f-b6f1-7000-bbe0-a07f7d6eab12', '2024-12-31 12:46:15.362041+00', NULL, NULL, 460517844865396591, 1, 'acme', 'DEAD', '\x28a3a5e81d1e89f0efc70b63bf717b921373fc7fac70bc1b7e4d466799c0c6b0', 'happened', 'dead', NULL, '7', '{}', 'Broken.', NULL);
-INSERT INTO delphi.history VALUES ('01a2d66f-aeba-7000-bdd1-432fb3a4c4b4', '2024-12-31 12:46:13.201351+00', 4680929918103224150, 1, 'acme', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-aeba-7000-bdd1-432fb3a4c4b4', '2024-12-31 12:46:13.737632+00', 7602190404914881320, 2, 'acme', '[{"type":"step_started","step":"noted","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-aeba-7000-bdd1-432fb3a4c4b4', '2024-12-31 12:46:13.947888+00', 8465209416481814994, 4, 'acme', '[{"type":"step_completed","step":"noted","attempt":1},{"type":"step_started","step":"double","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-aeba-7000-bdd1-432fb3a4c4b4', '2024-12-31 12:46:14.002796+00', 2273779225839437035, 6, 'acme', '[{"type":"step_completed","step":"double","attempt":1},{"type":"run_completed"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b20d-7000-a304-67a44991a708', '2024-12-31 12:46:14.030676+00', 8755989395448636581, 2, 'acme', '[{"type":"run_started"},{"type":"step_started","step":"noted","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b20d-7000-a304-67a44991a708', '2024-12-31 12:46:14.06116+00', 6514756149080311629, 4, 'acme', '[{"type":"step_completed","step":"noted","attempt":1},{"type":"step_started","step":"mended","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b20d-7000-a304-67a44991a708', '2024-12-31 12:46:14.177093+00', 3579814798146238760, 6, 'acme', '[{"type":"step_failed","step":"mended","attempt":1,"detail":"Broken.\nDelphi.NonRetryableException: Broken.\n   at Delphi.IntegrationTests.Store.Migrations.FirstRelease.\u003Cget_Workflows\u003Eb__9_36(Int32 v)\n   at Delphi.Authoring.Steps.NodeCode.\u003C\u003Ec__DisplayClass36_0\u00602.\u003COf\u003Eb__0(Object input, StepContext _)\n   at Delphi.Authoring.Steps.Interceptors.RunAsync(String workflow, NodeCode code, Object input, StepContext context)\n   at Delphi.Runtime.Attempts.NodeRunner.RunStepAsync(AttemptContext context, NodeCode code, Object input)\n   at Delphi.Runtime.Attempts.AttemptRunner.RunAsync(AttemptContext context)\n   at Delphi.Runtime.Attempts.AttemptRunner.RunAsync(Attempt attempt, StepStorage storage)"},{"type":"run_failed","detail":"Step \u0027mended\u0027 failed: Broken."}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b2d6-7000-8688-8b1b4947bc00', '2024-12-31 12:46:14.2384+00', 4099005886822697568, 1, 'acme', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b2f7-7000-bee7-1c24ff1cccda', '2024-12-31 12:46:14.270768+00', 8669788540939171046, 2, 'acme', '[{"type":"run_started"},{"type":"step_started","step":"pay","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b2f7-7000-bee7-1c24ff1cccda', '2024-12-31 12:46:14.466753+00', 750647668295690346, 3, 'acme', '[{"type":"step_deferred","step":"pay","attempt":1,"detail":"The outcome of \u0027bank/pay\u0027 is unknown. Resolve the action 665cb4d0-6737-0b03-8159-dffc4feb9fd7."}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b3d6-7000-b1e0-1aeb18c4b810', '2024-12-31 12:46:14.489596+00', 2883704697389520935, 2, 'acme', '[{"type":"run_started"},{"type":"step_started","step":"approve","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b3d6-7000-b1e0-1aeb18c4b810', '2024-12-31 12:46:14.51504+00', 5522501696724605540, 3, 'acme', '[{"type":"step_waiting","step":"approve"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b3d6-7000-b1e0-1aeb18c4b810', '2024-12-31 12:46:14.558426+00', 2911175766879892922, 4, 'acme', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b458-7000-84e3-9ba6be785804', '2024-12-31 12:46:14.621271+00', 934397618152904399, 2, 'acme', '[{"type":"run_started"},{"type":"step_started","step":"nap","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b458-7000-84e3-9ba6be785804', '2024-12-31 12:46:14.646684+00', 6759834779078415859, 3, 'acme', '[{"type":"step_sleeping","step":"nap","detail":"2024-12-31T13:46:14.6466840Z"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b458-7000-84e3-9ba6be785804', '2024-12-31 12:46:14.668422+00', 9072559648914809544, 4, 'acme', '[{"type":"run_paused"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b496-7000-a8b6-884e6ab11b94', '2024-12-31 12:46:14.682075+00', 7231968720114891567, 2, 'acme', '[{"type":"run_started"},{"type":"step_started","step":"nap","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b496-7000-a8b6-884e6ab11b94', '2024-12-31 12:46:14.687639+00', 7605030164565364025, 3, 'acme', '[{"type":"step_sleeping","step":"nap","detail":"2024-12-31T13:46:14.6876390Z"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b496-7000-a8b6-884e6ab11b94', '2024-12-31 12:46:14.6996+00', 6531347487763833168, 6, 'acme', '[{"type":"cancel_requested","detail":"Not needed."},{"type":"step_cancelled","step":"nap"},{"type":"run_cancelled","detail":"Not needed."}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b4ae-7000-b9d7-aac3240c4f00', '2024-12-31 12:46:14.702835+00', 7858079714984273646, 2, 'acme', '[{"type":"run_started"},{"type":"step_started","step":"nap","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b4ae-7000-b9d7-aac3240c4f00', '2024-12-31 12:46:14.705573+00', 2380073033248771318, 3, 'acme', '[{"type":"step_sleeping","step":"nap","detail":"2024-12-31T13:46:14.7055730Z"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b515-7000-bd0b-53a3eb69b0d4', '2024-12-31 12:46:14.809681+00', 2804503902117581427, 1, 'acme', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b515-7000-bd0b-53a3eb69b0d4', '2024-12-31 12:46:14.860564+00', 2224364296803229908, 3, 'acme', '[{"type":"run_admitted"},{"type":"step_waiting","step":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b559-7000-89d2-4295fa9b128e', '2024-12-31 12:46:14.874897+00', 4500116682590945900, 1, 'acme', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b562-7000-b4a4-a2b9b84ee75e', '2024-12-31 12:46:14.884986+00', 1629313445082833764, 2, 'acme', '[{"type":"run_started"},{"type":"step_started","step":"noted","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b562-7000-b4a4-a2b9b84ee75e', '2024-12-31 12:46:14.893231+00', 2885789428807579027, 4, 'acme', '[{"type":"step_completed","step":"noted","attempt":1},{"type":"step_started","step":"held","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b572-7000-b559-8b23605cb9a4', '2024-12-31 12:46:14.899422+00', 6790567971140784026, 2, 'acme', '[{"type":"run_started"},{"type":"step_started","step":"child","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b572-7000-b559-8b23605cb9a4', '2024-12-31 12:46:14.911839+00', 4170390138958039968, 3, 'acme', '[{"type":"child_started","step":"child","detail":"01a2d66f-b579-7000-a210-a91be1e85cd0"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b579-7000-a210-a91be1e85cd0', '2024-12-31 12:46:14.911839+00', 4170390138958039968, 1, 'acme', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b579-7000-a210-a91be1e85cd0', '2024-12-31 12:46:14.925597+00', 5406495166436021396, 2, 'acme', '[{"type":"step_started","step":"nap","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b58d-7000-8298-9cf3846ecfa4', '2024-12-31 12:46:14.93348+00', 1153442106472167681, 1, 'acme', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b579-7000-a210-a91be1e85cd0', '2024-12-31 12:46:14.940942+00', 2896442571786811588, 3, 'acme', '[{"type":"step_sleeping","step":"nap","detail":"2024-12-31T13:46:14.9409420Z"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b59e-7000-9dc7-05de3c63ebc4', '2024-12-31 12:46:14.943611+00', 6615521777775400454, 2, 'acme', '[{"type":"run_started"},{"type":"step_started","step":"flaky","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b59e-7000-9dc7-05de3c63ebc4', '2024-12-31 12:46:14.964311+00', 2034381407997331326, 3, 'acme', '[{"type":"step_retrying","step":"flaky","attempt":1,"detail":"Not yet.\nSystem.IO.IOException: Not yet.\n   at Delphi.IntegrationTests.Store.Migrations.FirstRelease.\u003Cget_Workflows\u003Eb__9_21(Int32 v)\n   at Delphi.Authoring.Steps.NodeCode.\u003C\u003Ec__DisplayClass36_0\u00602.\u003COf\u003Eb__0(Object input, StepContext _)\n   at Delphi.Authoring.Steps.Interceptors.RunAsync(String workflow, NodeCode code, Object input, StepContext context)\n   at Delphi.Runtime.Attempts.NodeRunner.RunStepAsync(AttemptContext context, NodeCode code, Object input)\n   at Delphi.Runtime.Attempts.AttemptRunner.RunAsync(AttemptContext context)\n   at Delphi.Runtime.Attempts.AttemptRunner.RunAsync(Attempt attempt, StepStorage storage)"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b5ce-7000-96fa-417b370458be', '2024-12-31 12:46:14.992707+00', 8639698123131709625, 2, 'acme', '[{"type":"run_started"},{"type":"step_started","step":"held","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b5ce-7000-96fa-417b370458be', '2024-12-31 12:46:15.004887+00', 6589699211449257173, 4, 'acme', '[{"type":"step_fanned_out","step":"held","detail":"3 items."},{"type":"step_started","step":"held","item":0,"attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b5ce-7000-96fa-417b370458be', '2024-12-31 12:46:15.033533+00', 6073841978865318356, 6, 'acme', '[{"type":"step_completed","step":"held","item":0,"attempt":1},{"type":"step_started","step":"held","item":1,"attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b5ce-7000-96fa-417b370458be', '2024-12-31 12:46:15.036648+00', 8189304614400344191, 8, 'acme', '[{"type":"step_completed","step":"held","item":1,"attempt":1},{"type":"step_started","step":"held","item":2,"attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b601-7000-a901-82b36fb0ad3e', '2024-12-31 12:46:15.045033+00', 3704705719158267680, 2, 'acme', '[{"type":"run_started"},{"type":"step_started","step":"until_three.start","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b8b1-7000-82df-77dda54ab58a', '2024-12-31 12:46:15.737595+00', 1457711059924321128, 1, 'globex', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b601-7000-a901-82b36fb0ad3e', '2024-12-31 12:46:15.052864+00', 636989450825271147, 4, 'acme', '[{"type":"step_completed","step":"until_three.start","attempt":1},{"type":"step_started","step":"held","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b616-7000-8cfc-2b3b8a7fb202', '2024-12-31 12:46:15.062719+00', 1537262936871603200, 2, 'acme', '[{"type":"run_started"},{"type":"step_started","step":"first","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b65a-7000-a395-0d6421637bba', '2024-12-31 12:46:15.154343+00', 90003640048348414, 4, 'acme', '[{"type":"step_completed","step":"noted","attempt":1},{"type":"step_started","step":"held","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b77b-7000-b360-e2f19bd7be6c', '2024-12-31 12:46:15.437592+00', 6291067544045232803, 1, 'globex', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b77b-7000-b360-e2f19bd7be6c', '2024-12-31 12:46:15.621094+00', 8245085875206207633, 2, 'globex', '[{"type":"step_started","step":"plain","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b77b-7000-b360-e2f19bd7be6c', '2024-12-31 12:46:15.671009+00', 4870611190147929737, 3, 'globex', '[{"type":"step_completed","step":"plain","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b77b-7000-b360-e2f19bd7be6c', '2024-12-31 12:46:15.705343+00', 7533451884077255828, 4, 'globex', '[{"type":"run_completed"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b616-7000-8cfc-2b3b8a7fb202', '2024-12-31 12:46:15.066317+00', 8479552787008491740, 4, 'acme', '[{"type":"step_completed","step":"first","attempt":1},{"type":"step_started","step":"held","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b616-7000-8cfc-2b3b8a7fb202', '2024-12-31 12:46:15.070032+00', 4912782348803086685, 6, 'acme', '[{"type":"step_completed","step":"held","attempt":1},{"type":"step_started","step":"fail","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b616-7000-8cfc-2b3b8a7fb202', '2024-12-31 12:46:15.075852+00', 4112980212798243670, 8, 'acme', '[{"type":"step_failed","step":"fail","attempt":1,"detail":"Declined.\nDelphi.NonRetryableException: Declined.\n   at Delphi.IntegrationTests.Store.Migrations.FirstRelease.\u003C\u003Ec.\u003Cget_Workflows\u003Eb__9_34(Int32 _)\n   at Delphi.Authoring.Steps.NodeCode.\u003C\u003Ec__DisplayClass36_0\u00602.\u003COf\u003Eb__0(Object input, StepContext _)\n   at Delphi.Authoring.Steps.Interceptors.RunAsync(String workflow, NodeCode code, Object input, StepContext context)\n   at Delphi.Runtime.Attempts.NodeRunner.RunStepAsync(AttemptContext context, NodeCode code, Object input)\n   at Delphi.Runtime.Attempts.AttemptRunner.RunAsync(AttemptContext context)\n   at Delphi.Runtime.Attempts.AttemptRunner.RunAsync(Attempt attempt, StepStorage storage)"},{"type":"rollback_started","step":"held","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b643-7000-b40d-c2e841e04b98', '2024-12-31 12:46:15.10928+00', 5751444435041559967, 2, 'acme', '[{"type":"run_started"},{"type":"step_started","step":"last_four","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b643-7000-b40d-c2e841e04b98', '2024-12-31 12:46:15.128549+00', 6411938343369770184, 4, 'acme', '[{"type":"step_completed","step":"last_four","attempt":1},{"type":"run_completed"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b65a-7000-a395-0d6421637bba', '2024-12-31 12:46:15.139524+00', 7702503853798685111, 2, 'acme', '[{"type":"run_started"},{"type":"step_started","step":"noted","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b928-7000-9cfd-f1fe0c1e102a', '2024-12-31 12:46:15.88398+00', 8381648444448889280, 6, 'globex', '[{"type":"step_sleeping","step":"sleep","detail":"2024-12-31T13:46:15.8839800Z"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b928-7000-9cfd-f1fe0c1e102a', '2024-12-31 12:46:15.892877+00', 6332348138997024074, 7, 'globex', '[{"type":"run_paused"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b956-7000-a659-47199fd93722', '2024-12-31 12:46:15.894846+00', 466273072404925475, 1, 'globex', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b956-7000-a659-47199fd93722', '2024-12-31 12:46:15.899964+00', 3361622106333469623, 2, 'globex', '[{"type":"step_started","step":"seen","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b956-7000-a659-47199fd93722', '2024-12-31 12:46:15.902331+00', 7086144375422326378, 3, 'globex', '[{"type":"step_completed","step":"seen","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b956-7000-a659-47199fd93722', '2024-12-31 12:46:15.9047+00', 349981498203793288, 4, 'globex', '[{"type":"step_started","step":"fill","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b956-7000-a659-47199fd93722', '2024-12-31 12:46:15.907945+00', 5419054094527213246, 5, 'globex', '[{"type":"step_completed","step":"fill","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b956-7000-a659-47199fd93722', '2024-12-31 12:46:15.90952+00', 2679223726467662311, 6, 'globex', '[{"type":"step_sleeping","step":"sleep","detail":"2024-12-31T13:46:15.9095200Z"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b956-7000-a659-47199fd93722', '2024-12-31 12:46:15.916078+00', 7320266094133173303, 8, 'globex', '[{"type":"cancel_requested","detail":"Not needed."},{"type":"step_cancelled","step":"sleep"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-ba29-7000-8d3b-a0c3135005e4', '2024-12-31 12:46:16.10665+00', 1281558746549124802, 1, 'globex', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-ba3e-7000-a6f5-495a18e40c32', '2024-12-31 12:46:16.129991+00', 4458600687205520650, 1, 'globex', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-ba3e-7000-a6f5-495a18e40c32', '2024-12-31 12:46:16.163035+00', 8136224866848626536, 2, 'globex', '[{"type":"signal_received","detail":"add"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-ba3e-7000-a6f5-495a18e40c32', '2024-12-31 12:46:16.189615+00', 8640221761921769085, 4, 'globex', '[{"type":"step_waiting","step":"adds[0]:add"},{"type":"step_completed","step":"adds[0]:add","detail":"add"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-ba3e-7000-a6f5-495a18e40c32', '2024-12-31 12:46:16.215804+00', 2168092436967636450, 6, 'globex', '[{"type":"request_replied"},{"type":"step_waiting","step":"adds[1]:add"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.249841+00', 4921610812868262580, 2, 'globex', '[{"type":"step_sleeping","step":"sleep","detail":"2024-12-31T13:46:16.2498410Z"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.259488+00', 7194838113766612762, 3, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.265965+00', 914985502091985128, 4, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.2721+00', 8540192676539150418, 5, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.282445+00', 8266148939326567488, 6, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.29152+00', 215158475543857399, 7, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.301003+00', 6058950326518924111, 8, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.30588+00', 178720869013273060, 9, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.313251+00', 2522425320463086713, 10, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.325362+00', 8418884492613213975, 11, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.335897+00', 7575676743595574814, 12, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.342056+00', 5139517260210569244, 13, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.350356+00', 7908393750959568176, 14, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.354897+00', 4781109511304209944, 15, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.363389+00', 1400025691839928093, 16, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.366417+00', 7550665794123097839, 17, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.371316+00', 7099417303721644372, 18, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.378827+00', 5432980713546419599, 19, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.380876+00', 9154743205518677812, 20, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.382573+00', 9192941659942543191, 21, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.394812+00', 5693196455332422253, 22, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.400191+00', 8680468064657961778, 23, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.410737+00', 633381117195097745, 24, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.41271+00', 4601861110676076461, 25, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.415316+00', 5668505750201335259, 26, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.420747+00', 879984001306761255, 27, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.425338+00', 6004263472105993716, 28, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.44332+00', 1150473171857402061, 29, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.445593+00', 6693823597335680336, 30, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.446771+00', 5668281118800134405, 31, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.452175+00', 5097282558416722141, 32, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.459959+00', 8792734209012206648, 33, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.46167+00', 6904190333523517271, 34, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.470043+00', 3635866811940165137, 35, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.473507+00', 7338034619319962908, 36, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b8be-7000-8152-2aab12bbd2d6', '2024-12-31 12:46:15.743142+00', 5640661910093906075, 1, 'globex', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b8be-7000-8152-2aab12bbd2d6', '2024-12-31 12:46:15.769147+00', 8727719973494467207, 2, 'globex', '[{"type":"step_started","step":"seen","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b8be-7000-8152-2aab12bbd2d6', '2024-12-31 12:46:15.77296+00', 2911385742863265708, 3, 'globex', '[{"type":"step_completed","step":"seen","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b8be-7000-8152-2aab12bbd2d6', '2024-12-31 12:46:15.786427+00', 7242844474901523231, 4, 'globex', '[{"type":"step_started","step":"fill","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b8be-7000-8152-2aab12bbd2d6', '2024-12-31 12:46:15.799717+00', 8901831638844497316, 5, 'globex', '[{"type":"step_completed","step":"fill","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b8be-7000-8152-2aab12bbd2d6', '2024-12-31 12:46:15.829765+00', 8094120862172025091, 6, 'globex', '[{"type":"step_sleeping","step":"sleep","detail":"2024-12-31T13:46:15.8297650Z"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b928-7000-9cfd-f1fe0c1e102a', '2024-12-31 12:46:15.852488+00', 7596912143881715706, 1, 'globex', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b928-7000-9cfd-f1fe0c1e102a', '2024-12-31 12:46:15.862067+00', 758208567041848731, 2, 'globex', '[{"type":"step_started","step":"seen","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b928-7000-9cfd-f1fe0c1e102a', '2024-12-31 12:46:15.868125+00', 7771194709223272384, 3, 'globex', '[{"type":"step_completed","step":"seen","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b928-7000-9cfd-f1fe0c1e102a', '2024-12-31 12:46:15.871612+00', 2202102285865959725, 4, 'globex', '[{"type":"step_started","step":"fill","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b928-7000-9cfd-f1fe0c1e102a', '2024-12-31 12:46:15.878325+00', 5579082708007035150, 5, 'globex', '[{"type":"step_completed","step":"fill","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b956-7000-a659-47199fd93722', '2024-12-31 12:46:15.953277+00', 6653037994914680605, 9, 'globex', '[{"type":"run_cancelled","detail":"Not needed."}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b997-7000-abf3-77370ccf3554', '2024-12-31 12:46:15.962739+00', 4682048657487998791, 1, 'globex', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b997-7000-abf3-77370ccf3554', '2024-12-31 12:46:15.973966+00', 6076871707082186320, 2, 'globex', '[{"type":"step_waiting","step":"approve"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b997-7000-abf3-77370ccf3554', '2024-12-31 12:46:15.98441+00', 8632035824060147576, 3, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b9bc-7000-9362-f25d67159642', '2024-12-31 12:46:15.998194+00', 3948198721864433560, 1, 'globex', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b9bc-7000-9362-f25d67159642', '2024-12-31 12:46:16.005769+00', 1005115017672834913, 2, 'globex', '[{"type":"step_started","step":"child","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b9bc-7000-9362-f25d67159642', '2024-12-31 12:46:16.009229+00', 1057972254671586766, 3, 'globex', '[{"type":"child_started","step":"child","detail":"01a2d66f-b9c8-7000-99e7-e817b423a21a"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b9c8-7000-99e7-e817b423a21a', '2024-12-31 12:46:16.009229+00', 1057972254671586766, 1, 'globex', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b9c8-7000-99e7-e817b423a21a', '2024-12-31 12:46:16.017167+00', 5211234001738141762, 2, 'globex', '[{"type":"step_sleeping","step":"sleep","detail":"2024-12-31T13:46:16.0171670Z"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b9cf-7000-babc-b10a5f0e53fc', '2024-12-31 12:46:16.017516+00', 29298180749761792, 1, 'globex', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b9cf-7000-babc-b10a5f0e53fc', '2024-12-31 12:46:16.029812+00', 8160850705085783002, 3, 'globex', '[{"type":"step_sleeping","step":"sleep","detail":"2024-12-31T13:46:16.0298120Z"},{"type":"step_waiting","step":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b9e7-7000-8ee5-1605a7fda9ce', '2024-12-31 12:46:16.042518+00', 2183542666880444997, 1, 'globex', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b9e7-7000-8ee5-1605a7fda9ce', '2024-12-31 12:46:16.076841+00', 75750386960268771, 2, 'globex', '[{"type":"step_started","step":"items[#1]:item","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b9e7-7000-8ee5-1605a7fda9ce', '2024-12-31 12:46:16.078448+00', 2565895059024289465, 3, 'globex', '[{"type":"step_completed","step":"items[#1]:item","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b9e7-7000-8ee5-1605a7fda9ce', '2024-12-31 12:46:16.08214+00', 7011621696167148206, 4, 'globex', '[{"type":"step_started","step":"items[#2]:item","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b9e7-7000-8ee5-1605a7fda9ce', '2024-12-31 12:46:16.088946+00', 1345960079465996773, 5, 'globex', '[{"type":"step_completed","step":"items[#2]:item","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b9e7-7000-8ee5-1605a7fda9ce', '2024-12-31 12:46:16.100123+00', 4944089260580773047, 6, 'globex', '[{"type":"step_started","step":"items[#3]:held","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-ba3e-7000-a6f5-495a18e40c32', '2024-12-31 12:46:16.224932+00', 1665344594974664629, 8, 'globex', '[{"type":"signal_received","detail":"add"},{"type":"step_completed","step":"adds[1]:add","detail":"add"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-ba3e-7000-a6f5-495a18e40c32', '2024-12-31 12:46:16.245061+00', 5329001660721546986, 10, 'globex', '[{"type":"request_replied"},{"type":"step_waiting","step":"adds[2]:add"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.246798+00', 567731451793031000, 1, 'globex', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bbd6-7000-a8d8-eb56d7f90d78', '2024-12-31 12:46:16.539148+00', 5821421170232953443, 2, 'globex', '[{"type":"step_started","step":"leased","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bbd6-7000-a8d8-eb56d7f90d78', '2024-12-31 12:46:16.541654+00', 3243406874846236097, 3, 'globex', '[{"type":"step_completed","step":"leased","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bbd6-7000-a8d8-eb56d7f90d78', '2024-12-31 12:46:16.544775+00', 2655140001287956384, 4, 'globex', '[{"type":"step_started","step":"held","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bbe5-7000-b162-0aafa55ec664', '2024-12-31 12:46:16.551157+00', 3503957820735404936, 1, 'globex', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.476968+00', 6281152615809870451, 37, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.480931+00', 2076359364851568394, 38, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.485655+00', 2402633745993463385, 39, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.486793+00', 9174069964193485651, 40, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.489666+00', 5576625915600867024, 41, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.491869+00', 3659760369873150656, 42, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.497264+00', 7363073334028181229, 43, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.498525+00', 4365500014449555099, 44, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.505048+00', 8218823477850146214, 45, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.509502+00', 8061263485603893193, 46, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.51386+00', 1916498100480950165, 47, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.516967+00', 8603529117354035056, 48, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.521368+00', 5609980872510826320, 49, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.52236+00', 4065988901726209049, 50, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.525537+00', 6947795342579323144, 51, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 12:46:16.529394+00', 7293279847133701979, 52, 'globex', '[{"type":"signal_received","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bbd6-7000-a8d8-eb56d7f90d78', '2024-12-31 12:46:16.534905+00', 8183030472303654916, 1, 'globex', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bbe5-7000-b162-0aafa55ec664', '2024-12-31 12:46:16.557242+00', 6935399593038778460, 2, 'globex', '[{"type":"step_started","step":"flaky","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bbe5-7000-b162-0aafa55ec664', '2024-12-31 12:46:16.57393+00', 4436200151046370124, 3, 'globex', '[{"type":"step_retrying","step":"flaky","attempt":1,"detail":"Not yet.\nSystem.IO.IOException: Not yet.\n   at Delphi.IntegrationTests.Store.Migrations.SecondRelease.\u003C\u003Ec__DisplayClass20_0.\u003C\u003Cget_Failures\u003Eb__8\u003Ed.MoveNext()\n--- End of stack trace from previous location ---\n   at Delphi.Authoring.Steps.NodeCode.\u003C\u003Ec__DisplayClass35_0\u00602.\u003C\u003COf\u003Eb__0\u003Ed.MoveNext()\n--- End of stack trace from previous location ---\n   at Delphi.Runtime.Attempts.NodeRunner.RunStepAsync(AttemptContext context, NodeCode code, Object input)\n   at Delphi.Runtime.Attempts.NodeRunner.\u003C\u003Ec__DisplayClass6_0.\u003C\u003CPrepare\u003Eb__2\u003Ed.MoveNext()\n--- End of stack trace from previous location ---\n   at Delphi.Runtime.Attempts.AttemptRunner.RunAsync(AttemptContext context)\n   at Delphi.Runtime.Attempts.AttemptRunner.RunAsync(Attempt attempt, StepStorage storage)"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bc0a-7000-b15d-48427dbaf8a8', '2024-12-31 12:46:16.588552+00', 2311731203639463042, 1, 'globex', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bc0a-7000-b15d-48427dbaf8a8', '2024-12-31 12:46:16.598676+00', 4496394287822359084, 2, 'globex', '[{"type":"step_started","step":"failing","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bc0a-7000-b15d-48427dbaf8a8', '2024-12-31 12:46:16.604098+00', 8717023674456305504, 3, 'globex', '[{"type":"step_completed","step":"failing","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bc0a-7000-b15d-48427dbaf8a8', '2024-12-31 12:46:16.606026+00', 8538209576384889662, 4, 'globex', '[{"type":"step_started","step":"mended","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bc0a-7000-b15d-48427dbaf8a8', '2024-12-31 12:46:16.611703+00', 6110963632507932426, 5, 'globex', '[{"type":"step_failed","step":"mended","attempt":1,"detail":"Broken.\nDelphi.NonRetryableException: Broken.\n   at Delphi.IntegrationTests.Store.Migrations.SecondRelease.\u003C\u003Ec__DisplayClass20_2.\u003Cget_Failures\u003Eb__11()\n   at Delphi.WorkflowContext.\u003C\u003Ec__DisplayClass52_0\u00601.\u003CStepAsync\u003Eb__0(Object _, StepContext _)\n   at Delphi.Authoring.Steps.Interceptors.RunAsync(String workflow, NodeCode code, Object input, StepContext context)\n   at Delphi.Runtime.Attempts.NodeRunner.RunStepAsync(AttemptContext context, NodeCode code, Object input)\n   at Delphi.Runtime.Attempts.NodeRunner.\u003C\u003Ec__DisplayClass6_0.\u003C\u003CPrepare\u003Eb__2\u003Ed.MoveNext()\n--- End of stack trace from previous location ---\n   at Delphi.Runtime.Attempts.AttemptRunner.RunAsync(AttemptContext context)\n   at Delphi.Runtime.Attempts.AttemptRunner.RunAsync(Attempt attempt, StepStorage storage)"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bc0a-7000-b15d-48427dbaf8a8', '2024-12-31 12:46:16.621904+00', 7826687657827330932, 7, 'globex', '[{"type":"method_failed","detail":"Step \u0027mended\u0027 failed: Broken.\nDelphi.StepFailedException: Step \u0027mended\u0027 failed: Broken.\n   at Delphi.IntegrationTests.Store.Migrations.SecondRelease.\u003Cget_Failures\u003Eb__20_2(Int32 n, WorkflowContext flow)\n   at Delphi.AsyncWorkflow\u00602.Delphi.Authoring.Methods.IMethodWorkflow.RunAsync(Object input, WorkflowContext flow)\n   at Delphi.Authoring.Methods.MethodInstance.RunAsync()"},{"type":"run_failed","detail":"Step \u0027mended\u0027 failed: Broken."}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bc31-7000-8936-3735408e6d22', '2024-12-31 12:46:16.627277+00', 1765973112576712505, 1, 'globex', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bc31-7000-8936-3735408e6d22', '2024-12-31 12:46:16.635707+00', 5074223304161707760, 2, 'globex', '[{"type":"step_started","step":"first","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bc31-7000-8936-3735408e6d22', '2024-12-31 12:46:16.644864+00', 6528911453497331919, 3, 'globex', '[{"type":"step_completed","step":"first","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bc31-7000-8936-3735408e6d22', '2024-12-31 12:46:16.647475+00', 4510053410464902549, 4, 'globex', '[{"type":"step_started","step":"held","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bc31-7000-8936-3735408e6d22', '2024-12-31 12:46:16.649709+00', 3374827257665490275, 5, 'globex', '[{"type":"step_completed","step":"held","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bc31-7000-8936-3735408e6d22', '2024-12-31 12:46:16.656839+00', 2740243831524543411, 6, 'globex', '[{"type":"method_failed","detail":"Declined.\nDelphi.NonRetryableException: Declined.\n   at Delphi.IntegrationTests.Store.Migrations.SecondRelease.\u003Cget_Failures\u003Eb__20_3(Int32 n, WorkflowContext flow)\n   at Delphi.AsyncWorkflow\u00602.Delphi.Authoring.Methods.IMethodWorkflow.RunAsync(Object input, WorkflowContext flow)\n   at Delphi.Authoring.Methods.MethodInstance.RunAsync()"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bc31-7000-8936-3735408e6d22', '2024-12-31 12:46:16.676128+00', 4203238298563674466, 7, 'globex', '[{"type":"rollback_started","step":"held","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bc68-7000-b863-fecf73d87ff0', '2024-12-31 12:46:16.680984+00', 466054009308090464, 1, 'globex', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bc68-7000-b863-fecf73d87ff0', '2024-12-31 12:46:16.692648+00', 517553046281024682, 2, 'globex', '[{"type":"step_started","step":"pay","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bc68-7000-b863-fecf73d87ff0', '2024-12-31 12:46:16.711187+00', 3456757688290957375, 3, 'globex', '[{"type":"step_deferred","step":"pay","attempt":1,"detail":"The outcome of \u0027bank/pay\u0027 is unknown. Resolve the action 013a4d42-e698-681c-d81b-28e7f7d41f36."}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bc8d-7000-bfaa-93c1f65e6a38', '2024-12-31 12:46:16.723339+00', 2122899334964537654, 2, 'globex', '[{"type":"step_waiting","step":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bc8d-7000-bfaa-93c1f65e6a38', '2024-12-31 12:46:16.730776+00', 1282074296854416334, 4, 'globex', '[{"type":"cancel_requested"},{"type":"step_cancelled","step":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bc8d-7000-bfaa-93c1f65e6a38', '2024-12-31 12:46:16.741355+00', 77611144084072139, 5, 'globex', '[{"type":"step_started","step":"held","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bca7-7000-9de3-2f61dddcce30', '2024-12-31 12:46:16.75039+00', 3392422131901938605, 2, 'globex', '[{"type":"step_started","step":"reserve","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bca7-7000-9de3-2f61dddcce30', '2024-12-31 12:46:16.751819+00', 280887913060063882, 3, 'globex', '[{"type":"step_completed","step":"reserve","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bca7-7000-9de3-2f61dddcce30', '2024-12-31 12:46:16.755503+00', 8279576696477215056, 4, 'globex', '[{"type":"step_waiting","step":"approve"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bced-7000-879b-252b5c074f26', '2024-12-31 12:46:16.851536+00', 2247937977641177065, 2, 'globex', '[{"type":"step_started","step":"reserve","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bced-7000-879b-252b5c074f26', '2024-12-31 12:46:16.856758+00', 7686171575188351332, 3, 'globex', '[{"type":"step_completed","step":"reserve","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bd43-7000-a02b-6abd4fbb654e', '2024-12-31 12:46:16.900541+00', 8694400935871270299, 1, 'globex', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bd43-7000-a02b-6abd4fbb654e', '2024-12-31 12:46:16.904339+00', 7629643357393050224, 2, 'globex', '[{"type":"step_started","step":"named","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bd43-7000-a02b-6abd4fbb654e', '2024-12-31 12:46:16.921021+00', 3693798894392439508, 6, 'globex', '[{"type":"signal_received","detail":"go"},{"type":"step_completed","step":"go","detail":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bd98-7000-bd9d-9acb0eeb1326', '2024-12-31 12:46:17.031978+00', 9134104845387370783, 2, 'globex', '[{"type":"step_started","step":"held","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bde5-7000-842d-0f4aece64d4c', '2024-12-31 12:46:17.064014+00', 3432136616975346458, 1, 'globex', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-be32-7000-8981-25b13c576dd2', '2024-12-31 12:46:17.153816+00', 940077898534936445, 2, 'globex', '[{"type":"run_admitted"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-be32-7000-8981-25b13c576dd2', '2024-12-31 12:46:17.160885+00', 5694554253436196730, 3, 'globex', '[{"type":"step_waiting","step":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-be52-7000-8c12-7bdda438a6c6', '2024-12-31 12:46:17.173101+00', 8704089897009961851, 2, 'globex', '[{"type":"run_started"},{"type":"step_started","step":"child","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-be77-7000-9049-6b801c85f40e', '2024-12-31 12:46:17.209965+00', 1323371632213171706, 1, 'globex', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-be77-7000-9049-6b801c85f40e', '2024-12-31 12:46:17.26847+00', 665836082233619122, 5, 'globex', '[{"type":"step_sleeping","step":"nap","detail":"2024-12-31T13:46:17.2684700Z"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bc8d-7000-bfaa-93c1f65e6a38', '2024-12-31 12:46:16.718109+00', 5024465447948567775, 1, 'globex', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bca7-7000-9de3-2f61dddcce30', '2024-12-31 12:46:16.745527+00', 1545272356499222531, 1, 'globex', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bca7-7000-9de3-2f61dddcce30', '2024-12-31 12:46:16.764861+00', 625930282925209336, 6, 'globex', '[{"type":"step_answered","step":"approve"},{"type":"step_completed","step":"approve"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bca7-7000-9de3-2f61dddcce30', '2024-12-31 12:46:16.782416+00', 4440269778691290259, 7, 'globex', '[{"type":"method_failed","detail":"Refused.\nDelphi.NonRetryableException: Refused.\n   at Delphi.IntegrationTests.Store.Migrations.SecondRelease.\u003Cget_Failures\u003Eb__20_4(Int32 n, WorkflowContext flow)\n   at Delphi.AsyncWorkflow\u00602.Delphi.Authoring.Methods.IMethodWorkflow.RunAsync(Object input, WorkflowContext flow)\n   at Delphi.Authoring.Methods.MethodInstance.RunAsync()"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bca7-7000-9de3-2f61dddcce30', '2024-12-31 12:46:16.791424+00', 2967679645037652850, 8, 'globex', '[{"type":"rollback_started","step":"reserve","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bca7-7000-9de3-2f61dddcce30', '2024-12-31 12:46:16.798014+00', 5004271838474875487, 9, 'globex', '[{"type":"rollback_completed","step":"reserve","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bca7-7000-9de3-2f61dddcce30', '2024-12-31 12:46:16.79965+00', 1194872510816920667, 10, 'globex', '[{"type":"run_failed","detail":"Refused."}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bced-7000-879b-252b5c074f26', '2024-12-31 12:46:16.807603+00', 1179825001083988410, 1, 'globex', '[{"type":"run_forked","step":"approve","detail":"01a2d66f-bca7-7000-9de3-2f61dddcce30"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bced-7000-879b-252b5c074f26', '2024-12-31 12:46:16.859882+00', 7458644327929665010, 4, 'globex', '[{"type":"step_waiting","step":"approve"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bca7-7000-9de3-2f61dddcce30', '2024-12-31 12:46:16.868021+00', 3771665443832100688, 11, 'globex', '[{"type":"run_retried"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bca7-7000-9de3-2f61dddcce30', '2024-12-31 12:46:16.889783+00', 115809718577179348, 12, 'globex', '[{"type":"step_started","step":"reserve","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bca7-7000-9de3-2f61dddcce30', '2024-12-31 12:46:16.895818+00', 6510513674311033921, 13, 'globex', '[{"type":"step_completed","step":"reserve","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bca7-7000-9de3-2f61dddcce30', '2024-12-31 12:46:16.89769+00', 5993691548965683876, 14, 'globex', '[{"type":"step_waiting","step":"approve"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bd43-7000-a02b-6abd4fbb654e', '2024-12-31 12:46:16.908673+00', 9080013778850467325, 3, 'globex', '[{"type":"step_completed","step":"named","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bd43-7000-a02b-6abd4fbb654e', '2024-12-31 12:46:16.912847+00', 3340621369750580859, 4, 'globex', '[{"type":"step_waiting","step":"go"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bd43-7000-a02b-6abd4fbb654e', '2024-12-31 12:46:16.956465+00', 953811409413881632, 7, 'globex', '[{"type":"run_stranded","detail":"The method contradicts its journal: the run went on to the step \u0027named\u0027, and the code waits for the step \u0027renamed\u0027 instead. Deploy code that agrees with the run, using flow.Patched or a new Version for the change."}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bd98-7000-bd9d-9acb0eeb1326', '2024-12-31 12:46:16.986051+00', 9007419589107774394, 1, 'globex', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bdf1-7000-92a7-d5859c2738fa', '2024-12-31 12:46:17.079626+00', 307066745989330900, 1, 'globex', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bdf1-7000-92a7-d5859c2738fa', '2024-12-31 12:46:17.096782+00', 5507367681436492278, 2, 'globex', '[{"type":"run_admitted"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-bdf1-7000-92a7-d5859c2738fa', '2024-12-31 12:46:17.110472+00', 1948410668131310893, 3, 'globex', '[{"type":"run_completed"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-be22-7000-b133-b78d0a2444f2', '2024-12-31 12:46:17.125102+00', 1683751221460669864, 1, 'globex', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-be29-7000-bb39-f5fb03b46d5c', '2024-12-31 12:46:17.133741+00', 1954227268283758328, 1, 'globex', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-be32-7000-8981-25b13c576dd2', '2024-12-31 12:46:17.142155+00', 3295900742278052545, 1, 'globex', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-be52-7000-8c12-7bdda438a6c6', '2024-12-31 12:46:17.181096+00', 2543403907337840666, 6, 'globex', '[{"type":"step_fanned_out","step":"child","detail":"3 items."},{"type":"step_started","step":"child","item":0,"attempt":1},{"type":"step_started","step":"child","item":1,"attempt":1},{"type":"step_started","step":"child","item":2,"attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-be52-7000-8c12-7bdda438a6c6', '2024-12-31 12:46:17.199363+00', 7816441790700780050, 9, 'globex', '[{"type":"child_started","step":"child","item":0,"detail":"01a2d66f-be6e-7000-9679-89cc8cee8ec6"},{"type":"child_started","step":"child","item":1,"detail":"01a2d66f-be6e-7001-adbb-f7fac336302a"},{"type":"child_started","step":"child","item":2,"detail":"01a2d66f-be6e-7002-bca4-4d3a34ad7214"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-be6e-7000-9679-89cc8cee8ec6', '2024-12-31 12:46:17.199363+00', 7816441790700780050, 1, 'globex', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-be6e-7001-adbb-f7fac336302a', '2024-12-31 12:46:17.199363+00', 7816441790700780050, 1, 'globex', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-be6e-7002-bca4-4d3a34ad7214', '2024-12-31 12:46:17.199363+00', 7816441790700780050, 1, 'globex', '[{"type":"run_started"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-be6e-7002-bca4-4d3a34ad7214', '2024-12-31 12:46:17.224962+00', 7746819105551244755, 2, 'globex', '[{"type":"step_sleeping","step":"sleep","detail":"2024-12-31T13:46:17.2249620Z"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-be77-7000-9049-6b801c85f40e', '2024-12-31 12:46:17.224962+00', 7746819105551244755, 2, 'globex', '[{"type":"step_started","step":"tried","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-be6e-7001-adbb-f7fac336302a', '2024-12-31 12:46:17.224962+00', 7746819105551244755, 2, 'globex', '[{"type":"step_sleeping","step":"sleep","detail":"2024-12-31T13:46:17.2249620Z"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-be6e-7000-9679-89cc8cee8ec6', '2024-12-31 12:46:17.236734+00', 7357166004510798308, 2, 'globex', '[{"type":"step_sleeping","step":"sleep","detail":"2024-12-31T13:46:17.2367340Z"}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-be77-7000-9049-6b801c85f40e', '2024-12-31 12:46:17.239303+00', 879304696724114260, 4, 'globex', '[{"type":"step_failed","step":"tried","attempt":1,"detail":"No.\nSystem.IO.IOException: No.\n   at Delphi.IntegrationTests.Store.Migrations.SecondRelease.\u003C\u003Ec.\u003Cget_Graphs\u003Eb__24_5(Int32 v)\n   at Delphi.Node\u00601.\u003C\u003Ec__DisplayClass41_0\u00601.\u003CTry\u003Eb__0(T input, StepContext _)\n   at Delphi.Authoring.Steps.NodeCode.\u003C\u003Ec__DisplayClass35_0\u00602.\u003C\u003COf\u003Eb__0\u003Ed.MoveNext()\n--- End of stack trace from previous location ---\n   at Delphi.Runtime.Attempts.NodeRunner.RunStepAsync(AttemptContext context, NodeCode code, Object input)\n   at Delphi.Runtime.Attempts.AttemptRunner.RunAsync(AttemptContext context)\n   at Delphi.Runtime.Attempts.AttemptRunner.RunAsync(Attempt attempt, StepStorage storage)"},{"type":"step_started","step":"nap","attempt":1}]');
-INSERT INTO delphi.history VALUES ('01a2d66f-b65a-7000-a395-0d6421637bba', '2024-12-31 12:46:25.236702+00', 3097770746276107159, 5, 'acme', '[{"type":"cancel_requested"}]');
-INSERT INTO delphi.keys VALUES ('f06b8b84-a8ce-4dc7-bb41-cffc48a77680', '2024-12-31 12:46:15.39069+00', NULL, 'acme', 'Reader', 'reports', '\xdd7b9bac7bf1e18cf5e66d6315cae95a5ff8a22b225f691098c5dc5a1b5fc2c7');
-INSERT INTO delphi.links VALUES ('01a2d66f-b77b-7000-b360-e2f19bd7be6c', NULL, '2024-12-31 13:01:15.725372+00', 'globex', NULL, '\x16003f7c571e7be8d9f64695efe481fdf87d3bb99d27f2b6ac88d8e1f3258df7');
-INSERT INTO delphi.migrations VALUES ('platform', 1, '2027-01-02 12:46:11.991736+00');
-INSERT INTO delphi.migrations VALUES ('platform', 2, '2027-01-02 12:46:11.991736+00');
-INSERT INTO delphi.migrations VALUES ('tenant', 1, '2027-01-02 12:46:12.017897+00');
-INSERT INTO delphi.migrations VALUES ('tenant', 2, '2027-01-02 12:46:12.017897+00');
-INSERT INTO delphi.missing_code VALUES ('globex', -3220735254197792542, 'The method contradicts its journal: the run went on to the step ''named'', and the code waits for the step ''renamed'' instead. Deploy code that agrees with the run, using flow.Patched or a new Version for the change.', '2024-12-31 12:46:16.956465+00');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-aeba-7000-bdd1-432fb3a4c4b4', 0, 0, 0, 'acme', '3');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-aeba-7000-bdd1-432fb3a4c4b4', 0, 1, 0, 'acme', '6');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b20d-7000-a304-67a44991a708', 0, 0, 0, 'acme', '3');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b20d-7000-a304-67a44991a708', 0, 1, 1, 'acme', 'Broken.');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b2f7-7000-bee7-1c24ff1cccda', 0, 0, 1, 'acme', 'The outcome of ''bank/pay'' is unknown. Resolve the action 665cb4d0-6737-0b03-8159-dffc4feb9fd7.');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b3d6-7000-b1e0-1aeb18c4b810', 0, 0, 2, 'acme', 'Allow 3?');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b3d6-7000-b1e0-1aeb18c4b810', 1, -1, 7, 'acme', '5');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b3d6-7000-b1e0-1aeb18c4b810', 2828518907193509972, -1, 8, 'acme', 'go');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b562-7000-b4a4-a2b9b84ee75e', 0, 0, 0, 'acme', '3');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b59e-7000-9dc7-05de3c63ebc4', 0, 0, 1, 'acme', 'Not yet.');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b5ce-7000-96fa-417b370458be', 0, 0, 4, 'acme', '1');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b5ce-7000-96fa-417b370458be', 1, 0, 4, 'acme', '2');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b5ce-7000-96fa-417b370458be', 2, 0, 4, 'acme', '3');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b5ce-7000-96fa-417b370458be', 0, 0, 5, 'acme', '1');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b5ce-7000-96fa-417b370458be', 1, 0, 5, 'acme', '2');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b601-7000-a901-82b36fb0ad3e', 0, 0, 0, 'acme', '1');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b616-7000-8cfc-2b3b8a7fb202', 0, 0, 6, 'acme', '{"item":null,"input":3,"output":3}');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b616-7000-8cfc-2b3b8a7fb202', 0, 0, 0, 'acme', '3');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b616-7000-8cfc-2b3b8a7fb202', 0, 1, 6, 'acme', '{"item":null,"input":3,"output":3}');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b616-7000-8cfc-2b3b8a7fb202', 0, 1, 0, 'acme', '3');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b616-7000-8cfc-2b3b8a7fb202', 0, 2, 1, 'acme', 'Declined.');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b643-7000-b40d-c2e841e04b98', 0, 0, 0, 'acme', '"1111"');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b65a-7000-a395-0d6421637bba', 0, 0, 0, 'acme', '3');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b77b-7000-b360-e2f19bd7be6c', 1, 0, 11, 'globex', '{"key":"plain","at":"2024-12-31T12:46:15.63095Z","startedAt":"2024-12-31T12:46:15.609832Z","attempts":1}
+INSERT INTO delphi.action_audit OVERRIDING SYSTEM VALUE VALUES ('9fd631d3-2494-23a9-889c-8969f006248f', 1, '2024-12-31 13:25:23.314496+00', 9096405642909499840, '01a2d693-8ad6-7000-a92a-d10bb3bc199a', '01a2d693-8ad6-7000-a92a-d10bb3bc199a', 'e0fc34a5-0d2a-4a89-a05e-84aad0b1cb42', 1, 'acme', 'calling', 'pay', NULL, NULL);
+INSERT INTO delphi.action_audit OVERRIDING SYSTEM VALUE VALUES ('9fd631d3-2494-23a9-889c-8969f006248f', 2, '2024-12-31 13:25:23.34079+00', 2032120478394910323, '01a2d693-8ad6-7000-a92a-d10bb3bc199a', '01a2d693-8ad6-7000-a92a-d10bb3bc199a', 'e0fc34a5-0d2a-4a89-a05e-84aad0b1cb42', 1, 'acme', 'unknown', 'pay', 'No reply.', NULL);
+INSERT INTO delphi.action_audit OVERRIDING SYSTEM VALUE VALUES ('9fd631d3-2494-23a9-889c-8969f006248f', 3, '2024-12-31 13:25:23.351841+00', 9130876900389607260, '01a2d693-8ad6-7000-a92a-d10bb3bc199a', '01a2d693-8ad6-7000-a92a-d10bb3bc199a', NULL, 1, 'acme', 'awaiting_operator', 'pay', NULL, NULL);
+INSERT INTO delphi.action_audit OVERRIDING SYSTEM VALUE VALUES ('06016e01-ee1c-fcbf-d371-4a6efe6f46d9', 4, '2024-12-31 13:25:24.655879+00', 8495368302840441404, '01a2d693-9026-7000-9d99-3bbb38a0953e', '01a2d693-9026-7000-9d99-3bbb38a0953e', '4841ec85-a748-480c-b15d-4946973abe72', 1, 'globex', 'calling', 'pay', NULL, NULL);
+INSERT INTO delphi.action_audit OVERRIDING SYSTEM VALUE VALUES ('06016e01-ee1c-fcbf-d371-4a6efe6f46d9', 5, '2024-12-31 13:25:24.658906+00', 3173480985753444428, '01a2d693-9026-7000-9d99-3bbb38a0953e', '01a2d693-9026-7000-9d99-3bbb38a0953e', '4841ec85-a748-480c-b15d-4946973abe72', 1, 'globex', 'unknown', 'pay', 'No reply.', NULL);
+INSERT INTO delphi.action_audit OVERRIDING SYSTEM VALUE VALUES ('06016e01-ee1c-fcbf-d371-4a6efe6f46d9', 6, '2024-12-31 13:25:24.660633+00', 8865940378934850812, '01a2d693-9026-7000-9d99-3bbb38a0953e', '01a2d693-9026-7000-9d99-3bbb38a0953e', NULL, 1, 'globex', 'awaiting_operator', 'pay', NULL, NULL);
+INSERT INTO delphi.actions VALUES ('9fd631d3-2494-23a9-889c-8969f006248f', '01a2d693-8ad6-7000-a92a-d10bb3bc199a', '01a2d693-8ad6-7000-a92a-d10bb3bc199a', NULL, 8223696592064881433, '2024-12-31 13:25:23.305146+00', '2024-12-31 13:25:23.340893+00', NULL, 0, 1, false, 'acme', 'UNKNOWN', 'bank', 'pay', NULL, 'pay', NULL, 'No reply.');
+INSERT INTO delphi.actions VALUES ('06016e01-ee1c-fcbf-d371-4a6efe6f46d9', '01a2d693-9026-7000-9d99-3bbb38a0953e', '01a2d693-9026-7000-9d99-3bbb38a0953e', NULL, 6129959239218276431, '2024-12-31 13:25:24.654481+00', '2024-12-31 13:25:24.658972+00', NULL, 0, 1, false, 'globex', 'UNKNOWN', 'bank', 'pay', NULL, 'pay', NULL, 'No reply.');
+INSERT INTO delphi.attributes VALUES ('01a2d693-8d36-7000-b7e0-4cc0cbd6c97c', '2024-12-31 13:25:23.897079+00', 349275986105659144, 'globex', 'n', 'number 3');
+INSERT INTO delphi.attributes VALUES ('01a2d693-8dc5-7000-b8c2-73415f49420c', '2024-12-31 13:25:24.039525+00', 349275986105659144, 'globex', 'n', 'number 3');
+INSERT INTO delphi.chores VALUES ('timer_timeouts', '2024-12-31 13:25:22.37243+00', '2024-12-31 13:25:22.37243+00', NULL, NULL);
+INSERT INTO delphi.chores VALUES ('timer_wake', '2024-12-31 13:25:22.429025+00', '2024-12-31 13:25:22.429025+00', NULL, NULL);
+INSERT INTO delphi.chores VALUES ('timer_cron', '2024-12-31 13:25:22.432567+00', '2024-12-31 13:25:22.432567+00', NULL, NULL);
+INSERT INTO delphi.definitions VALUES ('acme', -7574007786430566919, 'plain', 1, '{"workflow":"plain","version":1,"nodes":[{"name":"noted","kind":"Step","after":[],"passedFrom":-1,"retries":3},{"name":"double","kind":"Step","after":[0],"passedFrom":0,"retries":3}],"result":1}', '2024-12-31 13:25:22.934635+00');
+INSERT INTO delphi.definitions VALUES ('acme', -71753187025507257, 'failing', 1, '{"workflow":"failing","version":1,"nodes":[{"name":"noted","kind":"Step","after":[],"passedFrom":-1,"retries":3},{"name":"mended","kind":"Step","after":[0],"passedFrom":0,"retries":3}],"result":1}', '2024-12-31 13:25:23.216163+00');
+INSERT INTO delphi.definitions VALUES ('acme', 8466699890801880596, 'acting', 1, '{"workflow":"acting","version":1,"nodes":[{"name":"pay","kind":"Step","after":[],"passedFrom":-1,"retries":3}]}', '2024-12-31 13:25:23.28888+00');
+INSERT INTO delphi.definitions VALUES ('acme', 1921301988158234057, 'asking', 1, '{"workflow":"asking","version":1,"nodes":[{"name":"approve","kind":"Human","after":[],"passedFrom":-1,"retries":3,"answerSchema":"{\u0022type\u0022:\u0022integer\u0022}"},{"name":"go","kind":"Signal","after":[0],"retries":3,"signals":["go"]}],"result":1}', '2024-12-31 13:25:23.383447+00');
+INSERT INTO delphi.definitions VALUES ('acme', 1877932509442011446, 'sleeping', 1, '{"workflow":"sleeping","version":1,"nodes":[{"name":"nap","kind":"Sleep","after":[],"passedFrom":-1,"retries":3},{"name":"$result","kind":"Result","after":[0],"passedFrom":-1,"retries":3}],"result":1}', '2024-12-31 13:25:23.443205+00');
+INSERT INTO delphi.definitions VALUES ('acme', -2158113697204901637, 'limited', 1, '{"workflow":"limited","version":1,"nodes":[{"name":"go","kind":"Signal","after":[],"retries":3,"signals":["go"]}]}', '2024-12-31 13:25:23.543483+00');
+INSERT INTO delphi.definitions VALUES ('acme', 8319864770092433975, 'leased', 1, '{"workflow":"leased","version":1,"nodes":[{"name":"noted","kind":"Step","after":[],"passedFrom":-1,"retries":3},{"name":"held","kind":"Step","after":[0],"passedFrom":0,"retries":3}],"result":1}', '2024-12-31 13:25:23.596959+00');
+INSERT INTO delphi.definitions VALUES ('acme', 6952743464232385641, 'parent', 1, '{"workflow":"parent","version":1,"nodes":[{"name":"child","kind":"Child","after":[],"passedFrom":-1,"retries":3}]}', '2024-12-31 13:25:23.609686+00');
+INSERT INTO delphi.definitions VALUES ('acme', 8504231387437263190, 'child', 1, '{"workflow":"child","version":1,"nodes":[{"name":"nap","kind":"Sleep","after":[],"passedFrom":-1,"retries":3},{"name":"add","kind":"Step","after":[0],"passedFrom":-1,"retries":3}],"result":1}', '2024-12-31 13:25:23.62131+00');
+INSERT INTO delphi.definitions VALUES ('acme', -3728851930025977695, 'labelled', 1, '{"workflow":"labelled","version":1,"nodes":[{"name":"remote","kind":"Step","after":[],"passedFrom":-1,"retries":3,"labels":["gpu"]}]}', '2024-12-31 13:25:23.6351+00');
+INSERT INTO delphi.definitions VALUES ('acme', 5862576767298907573, 'retrying', 1, '{"workflow":"retrying","version":1,"nodes":[{"name":"flaky","kind":"Step","after":[],"passedFrom":-1,"retries":1,"backoff":{"delay":"01:00:00","multiplier":1,"maxDelay":"01:00:00"}}]}', '2024-12-31 13:25:23.63936+00');
+INSERT INTO delphi.definitions VALUES ('acme', -4455911856238715339, 'fanned', 1, '{"workflow":"fanned","version":1,"nodes":[{"name":"held","kind":"FanOut","after":[],"retries":3,"concurrency":1},{"name":"$result","kind":"Result","after":[0],"retries":3}],"result":1}', '2024-12-31 13:25:23.658283+00');
+INSERT INTO delphi.definitions VALUES ('acme', 2567380081581809299, 'looping', 1, '{"workflow":"looping","version":1,"nodes":[{"name":"until_three.start","kind":"LoopStart","after":[],"passedFrom":-1,"retries":3},{"name":"held","kind":"Step","after":[0],"passedFrom":0,"retries":3},{"name":"until_three","kind":"LoopEnd","after":[0,1],"retries":3,"maxPasses":100}],"result":2}', '2024-12-31 13:25:23.701602+00');
+INSERT INTO delphi.definitions VALUES ('acme', -2707568649617748262, 'saga', 1, '{"workflow":"saga","version":1,"nodes":[{"name":"first","kind":"Step","after":[],"passedFrom":-1,"retries":3,"hasRollback":true},{"name":"held","kind":"Step","after":[0],"passedFrom":0,"retries":3,"hasRollback":true},{"name":"fail","kind":"Step","after":[1],"passedFrom":1,"retries":3},{"name":"on_failed","kind":"OnFailed","after":[],"retries":3}],"result":2}', '2024-12-31 13:25:23.717826+00');
+INSERT INTO delphi.definitions VALUES ('acme', 1252720884835814200, 'secret', 1, '{"workflow":"secret","version":1,"nodes":[{"name":"last_four","kind":"Step","after":[],"passedFrom":-1,"retries":3}],"sensitive":["number"]}', '2024-12-31 13:25:23.757678+00');
+INSERT INTO delphi.definitions VALUES ('globex', 5037988556381235890, 'async_plain', 1, '{"workflow":"async_plain","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 13:25:23.907303+00');
+INSERT INTO delphi.definitions VALUES ('globex', -5039660501781939884, 'async_sleeping', 1, '{"workflow":"async_sleeping","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 13:25:24.049157+00');
+INSERT INTO delphi.definitions VALUES ('globex', -460017312148172537, 'async_asking', 1, '{"workflow":"async_asking","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 13:25:24.20468+00');
+INSERT INTO delphi.definitions VALUES ('globex', -5440829542642236151, 'async_parent', 1, '{"workflow":"async_parent","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 13:25:24.232905+00');
+INSERT INTO delphi.definitions VALUES ('globex', 7980173881234855661, 'async_child', 1, '{"workflow":"async_child","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 13:25:24.243951+00');
+INSERT INTO delphi.definitions VALUES ('globex', -1027158535603971187, 'async_racing', 1, '{"workflow":"async_racing","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 13:25:24.251763+00');
+INSERT INTO delphi.definitions VALUES ('globex', 1033222701784173571, 'async_fanned', 1, '{"workflow":"async_fanned","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 13:25:24.268899+00');
+INSERT INTO delphi.definitions VALUES ('globex', -7531904427303432019, 'async_remote', 1, '{"workflow":"async_remote","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1},{"name":"remote","kind":"RemoteStep","after":[],"retries":3,"labels":["gpu"]}]}', '2024-12-31 13:25:24.295209+00');
+INSERT INTO delphi.definitions VALUES ('globex', 7685012360939113288, 'async_looping', 1, '{"workflow":"async_looping","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 13:25:24.300393+00');
+INSERT INTO delphi.definitions VALUES ('globex', -4670329511665474755, 'async_flooded', 1, '{"workflow":"async_flooded","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 13:25:24.36932+00');
+INSERT INTO delphi.definitions VALUES ('globex', 3745058285635932182, 'async_leased', 1, '{"workflow":"async_leased","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 13:25:24.523884+00');
+INSERT INTO delphi.definitions VALUES ('globex', 8642449204869367812, 'async_retrying', 1, '{"workflow":"async_retrying","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 13:25:24.538054+00');
+INSERT INTO delphi.definitions VALUES ('globex', 3306879560421713905, 'async_failing', 1, '{"workflow":"async_failing","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 13:25:24.571353+00');
+INSERT INTO delphi.definitions VALUES ('globex', 3912316309788125229, 'async_saga', 1, '{"workflow":"async_saga","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 13:25:24.601121+00');
+INSERT INTO delphi.definitions VALUES ('globex', -3312369355954664289, 'async_acting', 1, '{"workflow":"async_acting","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 13:25:24.648782+00');
+INSERT INTO delphi.definitions VALUES ('globex', -6883803990805309308, 'async_cleaning', 1, '{"workflow":"async_cleaning","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 13:25:24.676741+00');
+INSERT INTO delphi.definitions VALUES ('globex', 1515085386888073293, 'async_retried', 1, '{"workflow":"async_retried","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 13:25:24.716393+00');
+INSERT INTO delphi.definitions VALUES ('globex', -6620524662195296165, 'async_stranded', 1, '{"workflow":"async_stranded","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 13:25:24.949654+00');
+INSERT INTO delphi.definitions VALUES ('globex', 8614765249403077316, 'async_serial', 1, '{"workflow":"async_serial","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 13:25:25.01263+00');
+INSERT INTO delphi.definitions VALUES ('globex', -1878613132487030727, 'async_throttled', 1, '{"workflow":"async_throttled","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 13:25:25.077986+00');
+INSERT INTO delphi.definitions VALUES ('globex', -4896536631936837086, 'async_debounced', 1, '{"workflow":"async_debounced","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 13:25:25.100301+00');
+INSERT INTO delphi.definitions VALUES ('globex', 4147793952273208941, 'async_single', 1, '{"workflow":"async_single","version":1,"nodes":[{"name":"$method","kind":"Method","after":[],"passedFrom":-1}]}', '2024-12-31 13:25:25.105986+00');
+INSERT INTO delphi.definitions VALUES ('globex', -1574474586377346473, 'children', 1, '{"workflow":"children","version":1,"nodes":[{"name":"child","kind":"FanOut","after":[],"retries":3,"concurrency":64,"startsChildren":true,"childRetries":1},{"name":"$result","kind":"Result","after":[0],"retries":3}],"result":1}', '2024-12-31 13:25:25.124426+00');
+INSERT INTO delphi.definitions VALUES ('globex', -2492546453311872903, 'trying', 1, '{"workflow":"trying","version":1,"nodes":[{"name":"tried","kind":"Step","after":[],"passedFrom":-1,"collectsErrors":true},{"name":"nap","kind":"Sleep","after":[0],"passedFrom":0,"retries":3},{"name":"$result","kind":"Result","after":[0,1],"retries":3}],"result":2}', '2024-12-31 13:25:25.160246+00');
+INSERT INTO delphi.epochs VALUES ('globex', 2953646028325190763);
+INSERT INTO delphi.epochs VALUES ('acme', 2324617779322342974);
+INSERT INTO delphi.events VALUES ('01a2d693-8d09-7000-917c-4a111a64decc', '01a2d693-8d09-7000-917c-4a111a64decc', '2024-12-31 13:25:23.879577+00', NULL, NULL, 8086081038848231859, 1, 'acme', 'DEAD', '\x28a3a5e81d1e89f0efc70b63bf717b921373fc7fac70bc1b7e4d466799c0c6b0', 'happened', 'dead', NULL, '7', '{}', 'Broken.', NULL);
+INSERT INTO delphi.history VALUES ('01a2d693-87ce-7000-a234-edb72e04ed50', '2024-12-31 13:25:22.602177+00', 3729010183199442236, 1, 'acme', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-87ce-7000-a234-edb72e04ed50', '2024-12-31 13:25:22.965962+00', 9197230231199213252, 2, 'acme', '[{"type":"step_started","step":"noted","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-87ce-7000-a234-edb72e04ed50', '2024-12-31 13:25:23.158812+00', 7562042321759213769, 4, 'acme', '[{"type":"step_completed","step":"noted","attempt":1},{"type":"step_started","step":"double","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-87ce-7000-a234-edb72e04ed50', '2024-12-31 13:25:23.177432+00', 4481943280717331795, 6, 'acme', '[{"type":"step_completed","step":"double","attempt":1},{"type":"run_completed"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8a84-7000-8771-a466d7a3f800', '2024-12-31 13:25:23.208354+00', 1312273047374997120, 2, 'acme', '[{"type":"run_started"},{"type":"step_started","step":"noted","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8a84-7000-8771-a466d7a3f800', '2024-12-31 13:25:23.229197+00', 4142737449562095424, 4, 'acme', '[{"type":"step_completed","step":"noted","attempt":1},{"type":"step_started","step":"mended","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8a84-7000-8771-a466d7a3f800', '2024-12-31 13:25:23.261388+00', 7028897054253647061, 6, 'acme', '[{"type":"step_failed","step":"mended","attempt":1,"detail":"Broken.\nDelphi.NonRetryableException: Broken.\n   at Delphi.IntegrationTests.Store.Migrations.FirstRelease.\u003Cget_Workflows\u003Eb__9_36(Int32 v)\n   at Delphi.Authoring.Steps.NodeCode.\u003C\u003Ec__DisplayClass36_0\u00602.\u003COf\u003Eb__0(Object input, StepContext _)\n   at Delphi.Authoring.Steps.Interceptors.RunAsync(String workflow, NodeCode code, Object input, StepContext context)\n   at Delphi.Runtime.Attempts.NodeRunner.RunStepAsync(AttemptContext context, NodeCode code, Object input)\n   at Delphi.Runtime.Attempts.AttemptRunner.RunAsync(AttemptContext context)\n   at Delphi.Runtime.Attempts.AttemptRunner.RunAsync(Attempt attempt, StepStorage storage)"},{"type":"run_failed","detail":"Step \u0027mended\u0027 failed: Broken."}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8ace-7000-ae25-2b2ccfe38b22', '2024-12-31 13:25:23.280691+00', 5980181322978226176, 1, 'acme', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8ad6-7000-a92a-d10bb3bc199a', '2024-12-31 13:25:23.287565+00', 8223696592064881433, 2, 'acme', '[{"type":"run_started"},{"type":"step_started","step":"pay","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8ad6-7000-a92a-d10bb3bc199a', '2024-12-31 13:25:23.364278+00', 1099705076696229252, 3, 'acme', '[{"type":"step_deferred","step":"pay","attempt":1,"detail":"The outcome of \u0027bank/pay\u0027 is unknown. Resolve the action 9fd631d3-2494-23a9-889c-8969f006248f."}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8b33-7000-9bb6-45db8b5110ce', '2024-12-31 13:25:23.382684+00', 9069479643405031034, 2, 'acme', '[{"type":"run_started"},{"type":"step_started","step":"approve","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8b33-7000-9bb6-45db8b5110ce', '2024-12-31 13:25:23.398621+00', 7561409187163187389, 3, 'acme', '[{"type":"step_waiting","step":"approve"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8b33-7000-9bb6-45db8b5110ce', '2024-12-31 13:25:23.413101+00', 2225463306404031450, 4, 'acme', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8b6e-7000-85ec-309e875d7388', '2024-12-31 13:25:23.441739+00', 5751500361907235852, 2, 'acme', '[{"type":"run_started"},{"type":"step_started","step":"nap","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8b6e-7000-85ec-309e875d7388', '2024-12-31 13:25:23.449189+00', 5106208863476616610, 3, 'acme', '[{"type":"step_sleeping","step":"nap","detail":"2024-12-31T14:25:23.4491890Z"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8b6e-7000-85ec-309e875d7388', '2024-12-31 13:25:23.463612+00', 5650832186708032568, 4, 'acme', '[{"type":"run_paused"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8b89-7000-bfe3-803f6ad77dc8', '2024-12-31 13:25:23.466254+00', 1814910886453721447, 2, 'acme', '[{"type":"run_started"},{"type":"step_started","step":"nap","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8b89-7000-bfe3-803f6ad77dc8', '2024-12-31 13:25:23.468172+00', 2404895530250498433, 3, 'acme', '[{"type":"step_sleeping","step":"nap","detail":"2024-12-31T14:25:23.4681720Z"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8b89-7000-bfe3-803f6ad77dc8', '2024-12-31 13:25:23.480464+00', 7089116661771823894, 6, 'acme', '[{"type":"cancel_requested","detail":"Not needed."},{"type":"step_cancelled","step":"nap"},{"type":"run_cancelled","detail":"Not needed."}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8b9d-7000-aca3-0f8381cbe2c8', '2024-12-31 13:25:23.487618+00', 5048033915964860688, 2, 'acme', '[{"type":"run_started"},{"type":"step_started","step":"nap","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8b9d-7000-aca3-0f8381cbe2c8', '2024-12-31 13:25:23.490899+00', 5265448138506456929, 3, 'acme', '[{"type":"step_sleeping","step":"nap","detail":"2024-12-31T14:25:23.4908990Z"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8bd4-7000-8c1b-7f5b87e966da', '2024-12-31 13:25:23.541708+00', 6302161524226579323, 1, 'acme', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8bd4-7000-8c1b-7f5b87e966da', '2024-12-31 13:25:23.566171+00', 7840598910508044808, 3, 'acme', '[{"type":"run_admitted"},{"type":"step_waiting","step":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8bfb-7000-9d69-47367f9b2ddc', '2024-12-31 13:25:23.580728+00', 7814842663522125419, 1, 'acme', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8c02-7000-a529-7382f6d1bd2a', '2024-12-31 13:25:23.587476+00', 9156440015155605772, 2, 'acme', '[{"type":"run_started"},{"type":"step_started","step":"noted","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8c02-7000-a529-7382f6d1bd2a', '2024-12-31 13:25:23.598965+00', 1882937234378950858, 4, 'acme', '[{"type":"step_completed","step":"noted","attempt":1},{"type":"step_started","step":"held","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8c15-7000-b9e6-6df083f2d38e', '2024-12-31 13:25:23.605978+00', 8897743120129655586, 2, 'acme', '[{"type":"run_started"},{"type":"step_started","step":"child","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8c15-7000-b9e6-6df083f2d38e', '2024-12-31 13:25:23.616855+00', 2990006997174495388, 3, 'acme', '[{"type":"child_started","step":"child","detail":"01a2d693-8c1c-7000-bc12-592378ac4704"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8c1c-7000-bc12-592378ac4704', '2024-12-31 13:25:23.616855+00', 2990006997174495388, 1, 'acme', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8c1c-7000-bc12-592378ac4704', '2024-12-31 13:25:23.626704+00', 5263972741797742477, 2, 'acme', '[{"type":"step_started","step":"nap","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8c29-7000-b79e-9c988ade5974', '2024-12-31 13:25:23.633574+00', 2538437220288865485, 1, 'acme', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8c1c-7000-bc12-592378ac4704', '2024-12-31 13:25:23.634431+00', 7271220488602562188, 3, 'acme', '[{"type":"step_sleeping","step":"nap","detail":"2024-12-31T14:25:23.6344310Z"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8c35-7000-8f32-a3b6c5863ce8', '2024-12-31 13:25:23.63882+00', 8931989519655730442, 2, 'acme', '[{"type":"run_started"},{"type":"step_started","step":"flaky","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8c35-7000-8f32-a3b6c5863ce8', '2024-12-31 13:25:23.64318+00', 1772404086570469828, 3, 'acme', '[{"type":"step_retrying","step":"flaky","attempt":1,"detail":"Not yet.\nSystem.IO.IOException: Not yet.\n   at Delphi.IntegrationTests.Store.Migrations.FirstRelease.\u003Cget_Workflows\u003Eb__9_21(Int32 v)\n   at Delphi.Authoring.Steps.NodeCode.\u003C\u003Ec__DisplayClass36_0\u00602.\u003COf\u003Eb__0(Object input, StepContext _)\n   at Delphi.Authoring.Steps.Interceptors.RunAsync(String workflow, NodeCode code, Object input, StepContext context)\n   at Delphi.Runtime.Attempts.NodeRunner.RunStepAsync(AttemptContext context, NodeCode code, Object input)\n   at Delphi.Runtime.Attempts.AttemptRunner.RunAsync(AttemptContext context)\n   at Delphi.Runtime.Attempts.AttemptRunner.RunAsync(Attempt attempt, StepStorage storage)"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8c47-7000-8db5-d96d6f7b0f14', '2024-12-31 13:25:23.656705+00', 5844475969021553769, 2, 'acme', '[{"type":"run_started"},{"type":"step_started","step":"held","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8c47-7000-8db5-d96d6f7b0f14', '2024-12-31 13:25:23.661085+00', 8168850076610024772, 4, 'acme', '[{"type":"step_fanned_out","step":"held","detail":"3 items."},{"type":"step_started","step":"held","item":0,"attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8c47-7000-8db5-d96d6f7b0f14', '2024-12-31 13:25:23.678912+00', 8377114681728331951, 6, 'acme', '[{"type":"step_completed","step":"held","item":0,"attempt":1},{"type":"step_started","step":"held","item":1,"attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8c47-7000-8db5-d96d6f7b0f14', '2024-12-31 13:25:23.69397+00', 7149227732689100065, 8, 'acme', '[{"type":"step_completed","step":"held","item":1,"attempt":1},{"type":"step_started","step":"held","item":2,"attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8c71-7000-95aa-0070522e6c1a', '2024-12-31 13:25:23.698628+00', 4525355197893899330, 2, 'acme', '[{"type":"run_started"},{"type":"step_started","step":"until_three.start","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8ecb-7000-ae52-40e2020fa554', '2024-12-31 13:25:24.299982+00', 2678596352784165872, 1, 'globex', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8c71-7000-95aa-0070522e6c1a', '2024-12-31 13:25:23.705497+00', 5815954155675920093, 4, 'acme', '[{"type":"step_completed","step":"until_three.start","attempt":1},{"type":"step_started","step":"held","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8c81-7000-a0b2-070ca7a9a6c2', '2024-12-31 13:25:23.715713+00', 1897263288132143128, 2, 'acme', '[{"type":"run_started"},{"type":"step_started","step":"first","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8caa-7000-8148-dec2c28a533a', '2024-12-31 13:25:23.755761+00', 8552336655485135382, 2, 'acme', '[{"type":"run_started"},{"type":"step_started","step":"last_four","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8caa-7000-8148-dec2c28a533a', '2024-12-31 13:25:23.769989+00', 4978837819184686981, 4, 'acme', '[{"type":"step_completed","step":"last_four","attempt":1},{"type":"run_completed"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8cc2-7000-832e-7dbcf7e14280', '2024-12-31 13:25:23.782155+00', 7557757040883014652, 2, 'acme', '[{"type":"run_started"},{"type":"step_started","step":"noted","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8cc2-7000-832e-7dbcf7e14280', '2024-12-31 13:25:23.788335+00', 1729678468898888937, 4, 'acme', '[{"type":"step_completed","step":"noted","attempt":1},{"type":"step_started","step":"held","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8d36-7000-b7e0-4cc0cbd6c97c', '2024-12-31 13:25:23.897079+00', 7184218623574159382, 1, 'globex', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8d36-7000-b7e0-4cc0cbd6c97c', '2024-12-31 13:25:23.956011+00', 7638725180546556169, 2, 'globex', '[{"type":"step_started","step":"plain","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8d36-7000-b7e0-4cc0cbd6c97c', '2024-12-31 13:25:23.992233+00', 4142830565990387121, 3, 'globex', '[{"type":"step_completed","step":"plain","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8d36-7000-b7e0-4cc0cbd6c97c', '2024-12-31 13:25:24.014341+00', 2769950656381123109, 4, 'globex', '[{"type":"run_completed"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8dc5-7000-b8c2-73415f49420c', '2024-12-31 13:25:24.039525+00', 6028328827666324870, 1, 'globex', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8dcb-7000-a65d-1c13ad1c76f6', '2024-12-31 13:25:24.067049+00', 2530218528225014911, 3, 'globex', '[{"type":"step_completed","step":"seen","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8dcb-7000-a65d-1c13ad1c76f6', '2024-12-31 13:25:24.073861+00', 2017617777837767087, 4, 'globex', '[{"type":"step_started","step":"fill","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8dcb-7000-a65d-1c13ad1c76f6', '2024-12-31 13:25:24.082907+00', 9195531231258956396, 5, 'globex', '[{"type":"step_completed","step":"fill","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8dcb-7000-a65d-1c13ad1c76f6', '2024-12-31 13:25:24.10023+00', 5475016044954891458, 6, 'globex', '[{"type":"step_sleeping","step":"sleep","detail":"2024-12-31T14:25:24.1002300Z"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8e17-7000-9513-7b89efb71280', '2024-12-31 13:25:24.139192+00', 5703985388112196991, 2, 'globex', '[{"type":"step_started","step":"seen","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8e17-7000-9513-7b89efb71280', '2024-12-31 13:25:24.141057+00', 2444963171137141758, 3, 'globex', '[{"type":"step_completed","step":"seen","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8e17-7000-9513-7b89efb71280', '2024-12-31 13:25:24.144877+00', 6933870705568686848, 4, 'globex', '[{"type":"step_started","step":"fill","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8e17-7000-9513-7b89efb71280', '2024-12-31 13:25:24.147195+00', 5834643863461462027, 5, 'globex', '[{"type":"step_completed","step":"fill","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8e17-7000-9513-7b89efb71280', '2024-12-31 13:25:24.148497+00', 964375968720394800, 6, 'globex', '[{"type":"step_sleeping","step":"sleep","detail":"2024-12-31T14:25:24.1484970Z"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8e17-7000-9513-7b89efb71280', '2024-12-31 13:25:24.154628+00', 7274283396164274335, 7, 'globex', '[{"type":"run_paused"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8e3b-7000-9886-5414666e1c3a', '2024-12-31 13:25:24.156199+00', 8614703140944735423, 1, 'globex', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8e3b-7000-9886-5414666e1c3a', '2024-12-31 13:25:24.158463+00', 1884754822328435239, 2, 'globex', '[{"type":"step_started","step":"seen","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8e3b-7000-9886-5414666e1c3a', '2024-12-31 13:25:24.160639+00', 7424594830914361195, 3, 'globex', '[{"type":"step_completed","step":"seen","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8e3b-7000-9886-5414666e1c3a', '2024-12-31 13:25:24.161979+00', 2232180556706306598, 4, 'globex', '[{"type":"step_started","step":"fill","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8e3b-7000-9886-5414666e1c3a', '2024-12-31 13:25:24.163095+00', 7363577726196053309, 5, 'globex', '[{"type":"step_completed","step":"fill","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8e3b-7000-9886-5414666e1c3a', '2024-12-31 13:25:24.165063+00', 1106229834400081959, 6, 'globex', '[{"type":"step_sleeping","step":"sleep","detail":"2024-12-31T14:25:24.1650630Z"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8e3b-7000-9886-5414666e1c3a', '2024-12-31 13:25:24.17693+00', 1655510721525312819, 8, 'globex', '[{"type":"cancel_requested","detail":"Not needed."},{"type":"step_cancelled","step":"sleep"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8e3b-7000-9886-5414666e1c3a', '2024-12-31 13:25:24.20201+00', 5186026114383388765, 9, 'globex', '[{"type":"run_cancelled","detail":"Not needed."}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8e6b-7000-abff-5e19d407e798', '2024-12-31 13:25:24.209562+00', 5538078326473109971, 2, 'globex', '[{"type":"step_waiting","step":"approve"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8e6b-7000-abff-5e19d407e798', '2024-12-31 13:25:24.219065+00', 5300745026839629162, 3, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8e84-7000-99d8-2e32fb681670', '2024-12-31 13:25:24.229733+00', 6107477242489130737, 1, 'globex', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8e97-7000-81ff-300683e4f9b8', '2024-12-31 13:25:24.249382+00', 1881408364974558282, 1, 'globex', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8ecb-7000-ae52-40e2020fa554', '2024-12-31 13:25:24.322318+00', 5959048017990313598, 4, 'globex', '[{"type":"step_waiting","step":"adds[0]:add"},{"type":"step_completed","step":"adds[0]:add","detail":"add"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8c81-7000-a0b2-070ca7a9a6c2', '2024-12-31 13:25:23.72318+00', 1298289572189736764, 4, 'acme', '[{"type":"step_completed","step":"first","attempt":1},{"type":"step_started","step":"held","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8c81-7000-a0b2-070ca7a9a6c2', '2024-12-31 13:25:23.727537+00', 9195581872262820534, 6, 'acme', '[{"type":"step_completed","step":"held","attempt":1},{"type":"step_started","step":"fail","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8c81-7000-a0b2-070ca7a9a6c2', '2024-12-31 13:25:23.732966+00', 3004568326946258042, 8, 'acme', '[{"type":"step_failed","step":"fail","attempt":1,"detail":"Declined.\nDelphi.NonRetryableException: Declined.\n   at Delphi.IntegrationTests.Store.Migrations.FirstRelease.\u003C\u003Ec.\u003Cget_Workflows\u003Eb__9_34(Int32 _)\n   at Delphi.Authoring.Steps.NodeCode.\u003C\u003Ec__DisplayClass36_0\u00602.\u003COf\u003Eb__0(Object input, StepContext _)\n   at Delphi.Authoring.Steps.Interceptors.RunAsync(String workflow, NodeCode code, Object input, StepContext context)\n   at Delphi.Runtime.Attempts.NodeRunner.RunStepAsync(AttemptContext context, NodeCode code, Object input)\n   at Delphi.Runtime.Attempts.AttemptRunner.RunAsync(AttemptContext context)\n   at Delphi.Runtime.Attempts.AttemptRunner.RunAsync(Attempt attempt, StepStorage storage)"},{"type":"rollback_started","step":"held","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8dcb-7000-a65d-1c13ad1c76f6', '2024-12-31 13:25:24.044512+00', 4945242658484747755, 1, 'globex', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8dcb-7000-a65d-1c13ad1c76f6', '2024-12-31 13:25:24.059881+00', 6617370960771966565, 2, 'globex', '[{"type":"step_started","step":"seen","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8e17-7000-9513-7b89efb71280', '2024-12-31 13:25:24.126515+00', 1967894870814458143, 1, 'globex', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8e6b-7000-abff-5e19d407e798', '2024-12-31 13:25:24.20405+00', 8172417491518304154, 1, 'globex', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8e84-7000-99d8-2e32fb681670', '2024-12-31 13:25:24.240909+00', 924123299070768030, 2, 'globex', '[{"type":"step_started","step":"child","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8e84-7000-99d8-2e32fb681670', '2024-12-31 13:25:24.24235+00', 8200690320439459038, 3, 'globex', '[{"type":"child_started","step":"child","detail":"01a2d693-8e91-7000-b006-4d461c3055f0"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8e91-7000-b006-4d461c3055f0', '2024-12-31 13:25:24.24235+00', 8200690320439459038, 1, 'globex', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8e91-7000-b006-4d461c3055f0', '2024-12-31 13:25:24.258074+00', 6736316782356926697, 2, 'globex', '[{"type":"step_sleeping","step":"sleep","detail":"2024-12-31T14:25:24.2580740Z"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8e97-7000-81ff-300683e4f9b8', '2024-12-31 13:25:24.26097+00', 3194530797196454331, 3, 'globex', '[{"type":"step_sleeping","step":"sleep","detail":"2024-12-31T14:25:24.2609700Z"},{"type":"step_waiting","step":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8eaa-7000-adae-4f27fe2ab6d2', '2024-12-31 13:25:24.26835+00', 2248373626768083904, 1, 'globex', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8eaa-7000-adae-4f27fe2ab6d2', '2024-12-31 13:25:24.281345+00', 5825430295240529114, 2, 'globex', '[{"type":"step_started","step":"items[#1]:item","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8eaa-7000-adae-4f27fe2ab6d2', '2024-12-31 13:25:24.282491+00', 5084381758511516957, 3, 'globex', '[{"type":"step_completed","step":"items[#1]:item","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8eaa-7000-adae-4f27fe2ab6d2', '2024-12-31 13:25:24.284957+00', 8532715890347716341, 4, 'globex', '[{"type":"step_started","step":"items[#2]:item","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8eaa-7000-adae-4f27fe2ab6d2', '2024-12-31 13:25:24.287294+00', 781399760629949662, 5, 'globex', '[{"type":"step_completed","step":"items[#2]:item","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8eaa-7000-adae-4f27fe2ab6d2', '2024-12-31 13:25:24.29289+00', 4908462118752047161, 6, 'globex', '[{"type":"step_started","step":"items[#3]:held","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8ec6-7000-ac00-90c0ec117b76', '2024-12-31 13:25:24.294743+00', 3474322499865237197, 1, 'globex', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8fa7-7000-b8e5-e180bc868ee0', '2024-12-31 13:25:24.528642+00', 6276762791033373459, 3, 'globex', '[{"type":"step_completed","step":"leased","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8fa7-7000-b8e5-e180bc868ee0', '2024-12-31 13:25:24.529905+00', 4106375172535699463, 4, 'globex', '[{"type":"step_started","step":"held","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8fb6-7000-bb43-2938dbfa65e6', '2024-12-31 13:25:24.537524+00', 2956122262052100390, 1, 'globex', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8fb6-7000-bb43-2938dbfa65e6', '2024-12-31 13:25:24.541017+00', 2178305332956224898, 2, 'globex', '[{"type":"step_started","step":"flaky","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8fb6-7000-bb43-2938dbfa65e6', '2024-12-31 13:25:24.565174+00', 1196439912537620889, 3, 'globex', '[{"type":"step_retrying","step":"flaky","attempt":1,"detail":"Not yet.\nSystem.IO.IOException: Not yet.\n   at Delphi.IntegrationTests.Store.Migrations.SecondRelease.\u003C\u003Ec__DisplayClass20_0.\u003C\u003Cget_Failures\u003Eb__8\u003Ed.MoveNext()\n--- End of stack trace from previous location ---\n   at Delphi.Authoring.Steps.NodeCode.\u003C\u003Ec__DisplayClass35_0\u00602.\u003C\u003COf\u003Eb__0\u003Ed.MoveNext()\n--- End of stack trace from previous location ---\n   at Delphi.Runtime.Attempts.NodeRunner.RunStepAsync(AttemptContext context, NodeCode code, Object input)\n   at Delphi.Runtime.Attempts.NodeRunner.\u003C\u003Ec__DisplayClass6_0.\u003C\u003CPrepare\u003Eb__2\u003Ed.MoveNext()\n--- End of stack trace from previous location ---\n   at Delphi.Runtime.Attempts.AttemptRunner.RunAsync(AttemptContext context)\n   at Delphi.Runtime.Attempts.AttemptRunner.RunAsync(Attempt attempt, StepStorage storage)"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8fda-7000-933c-f33b606ff01a', '2024-12-31 13:25:24.570805+00', 8789020334263716593, 1, 'globex', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8fda-7000-933c-f33b606ff01a', '2024-12-31 13:25:24.572858+00', 7743340778980723363, 2, 'globex', '[{"type":"step_started","step":"failing","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8fda-7000-933c-f33b606ff01a', '2024-12-31 13:25:24.573795+00', 7076761017787739060, 3, 'globex', '[{"type":"step_completed","step":"failing","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8fda-7000-933c-f33b606ff01a', '2024-12-31 13:25:24.575677+00', 2441734504495836445, 4, 'globex', '[{"type":"step_started","step":"mended","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8fda-7000-933c-f33b606ff01a', '2024-12-31 13:25:24.586401+00', 4523842071447094126, 5, 'globex', '[{"type":"step_failed","step":"mended","attempt":1,"detail":"Broken.\nDelphi.NonRetryableException: Broken.\n   at Delphi.IntegrationTests.Store.Migrations.SecondRelease.\u003C\u003Ec__DisplayClass20_2.\u003Cget_Failures\u003Eb__11()\n   at Delphi.WorkflowContext.\u003C\u003Ec__DisplayClass52_0\u00601.\u003CStepAsync\u003Eb__0()\n   at Delphi.WorkflowContext.\u003C\u003Ec__DisplayClass50_0\u00601.\u003CStepAsync\u003Eb__0(StepContext _)\n   at Delphi.WorkflowContext.\u003C\u003Ec__DisplayClass48_0\u00601.\u003CStepAsync\u003Eb__0(Object _, StepContext step)\n   at Delphi.Authoring.Steps.NodeCode.\u003C\u003Ec__DisplayClass35_0\u00602.\u003C\u003COf\u003Eb__0\u003Ed.MoveNext()\n--- End of stack trace from previous location ---\n   at Delphi.Runtime.Attempts.NodeRunner.RunStepAsync(AttemptContext context, NodeCode code, Object input)\n   at Delphi.Runtime.Attempts.NodeRunner.\u003C\u003Ec__DisplayClass6_0.\u003C\u003CPrepare\u003Eb__2\u003Ed.MoveNext()\n--- End of stack trace from previous location ---\n   at Delphi.Runtime.Attempts.AttemptRunner.RunAsync(AttemptContext context)\n   at Delphi.Runtime.Attempts.AttemptRunner.RunAsync(Attempt attempt, StepStorage storage)"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8ecb-7000-ae52-40e2020fa554', '2024-12-31 13:25:24.304895+00', 7586010466219389355, 2, 'globex', '[{"type":"signal_received","detail":"add"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8ecb-7000-ae52-40e2020fa554', '2024-12-31 13:25:24.340939+00', 5769068117105890209, 6, 'globex', '[{"type":"request_replied"},{"type":"step_waiting","step":"adds[1]:add"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8ecb-7000-ae52-40e2020fa554', '2024-12-31 13:25:24.346172+00', 2665773468567239730, 8, 'globex', '[{"type":"signal_received","detail":"add"},{"type":"step_completed","step":"adds[1]:add","detail":"add"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8ecb-7000-ae52-40e2020fa554', '2024-12-31 13:25:24.365663+00', 5529323147164257168, 10, 'globex', '[{"type":"request_replied"},{"type":"step_waiting","step":"adds[2]:add"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.368577+00', 2944991318015596185, 1, 'globex', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.371159+00', 8092798686920192476, 2, 'globex', '[{"type":"step_sleeping","step":"sleep","detail":"2024-12-31T14:25:24.3711590Z"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.381388+00', 2653826310685163337, 3, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.38331+00', 1971076559149829201, 4, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.385245+00', 3101995892977914468, 5, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.388324+00', 5353395259602462294, 6, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.390764+00', 8185823657691812965, 7, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.393208+00', 2810476783919638071, 8, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.399+00', 2200751651055649182, 9, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.402377+00', 778020333336693927, 10, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.403515+00', 2396298997544693041, 11, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.405396+00', 6028080029709224278, 12, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.408847+00', 2833142992811090195, 13, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.411294+00', 7722711361932730070, 14, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.413937+00', 2097547101665898545, 15, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.415601+00', 1450179110061266197, 16, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.420024+00', 735596548318215470, 17, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.421887+00', 3384009035783369448, 18, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.424846+00', 396802724001565003, 19, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.426662+00', 147102771887385143, 20, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.429194+00', 6058982179190927441, 21, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.430329+00', 1378950854858500774, 22, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.431768+00', 4355074947626828396, 23, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.433617+00', 5576137865415783363, 24, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.436679+00', 6986186474148779626, 25, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.44047+00', 8537402532105300742, 26, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.445053+00', 7266314182063965439, 27, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.448949+00', 1894733805653392968, 28, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.450206+00', 6614349937177868914, 29, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.453075+00', 45638472401487565, 30, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.454242+00', 3226265361375482183, 31, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.458441+00', 6322212459054850008, 32, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.463652+00', 3078135708828469040, 33, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.466319+00', 3807471449462515086, 34, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.470075+00', 7854818178047558418, 35, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.4723+00', 89731337587432089, 36, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.473557+00', 6011969951730393343, 37, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.477556+00', 4423271030991477478, 38, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.47881+00', 2753434316681582035, 39, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.480057+00', 3075177895264011779, 40, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.481303+00', 3684562846674560820, 41, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.486281+00', 3763478401970949719, 42, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.490051+00', 1352873253352169073, 43, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.491625+00', 426368431655100239, 44, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.494758+00', 5415841966991336132, 45, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.497803+00', 9106637613746902261, 46, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.499239+00', 6755177102441418399, 47, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.500209+00', 4140033976381459645, 48, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.502376+00', 7196304905543233710, 49, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.504122+00', 6421768243496347687, 50, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.511199+00', 52629751350819824, 51, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 13:25:24.514243+00', 4077036006927117376, 52, 'globex', '[{"type":"signal_received","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8fa7-7000-b8e5-e180bc868ee0', '2024-12-31 13:25:24.52211+00', 5420330995381497150, 1, 'globex', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8fa7-7000-b8e5-e180bc868ee0', '2024-12-31 13:25:24.525751+00', 5099075536375483632, 2, 'globex', '[{"type":"step_started","step":"leased","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8fda-7000-933c-f33b606ff01a', '2024-12-31 13:25:24.593691+00', 4371260513670969271, 7, 'globex', '[{"type":"method_failed","detail":"Step \u0027mended\u0027 failed: Broken.\nDelphi.StepFailedException: Step \u0027mended\u0027 failed: Broken.\n   at Delphi.IntegrationTests.Store.Migrations.SecondRelease.\u003Cget_Failures\u003Eb__20_2(Int32 n, WorkflowContext flow)\n   at Delphi.AsyncWorkflow\u00602.Delphi.Authoring.Methods.IMethodWorkflow.RunAsync(Object input, WorkflowContext flow)\n   at Delphi.Authoring.Methods.MethodInstance.RunAsync()"},{"type":"run_failed","detail":"Step \u0027mended\u0027 failed: Broken."}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8ff6-7000-a224-ceb1afb3a0c4', '2024-12-31 13:25:24.599469+00', 2388088772770042649, 1, 'globex', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8ff6-7000-a224-ceb1afb3a0c4', '2024-12-31 13:25:24.616194+00', 1483371504724593985, 5, 'globex', '[{"type":"step_completed","step":"held","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9063-7000-9d2a-66edf043915c', '2024-12-31 13:25:24.934169+00', 4673872341975481417, 14, 'globex', '[{"type":"step_waiting","step":"approve"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8ff6-7000-a224-ceb1afb3a0c4', '2024-12-31 13:25:24.605974+00', 6374206358879532257, 2, 'globex', '[{"type":"step_started","step":"first","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8ff6-7000-a224-ceb1afb3a0c4', '2024-12-31 13:25:24.609094+00', 7825571306274312640, 3, 'globex', '[{"type":"step_completed","step":"first","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8ff6-7000-a224-ceb1afb3a0c4', '2024-12-31 13:25:24.612145+00', 2598595982731712599, 4, 'globex', '[{"type":"step_started","step":"held","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9026-7000-9d99-3bbb38a0953e', '2024-12-31 13:25:24.652981+00', 6129959239218276431, 2, 'globex', '[{"type":"step_started","step":"pay","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9026-7000-9d99-3bbb38a0953e', '2024-12-31 13:25:24.662819+00', 537869090731046643, 3, 'globex', '[{"type":"step_deferred","step":"pay","attempt":1,"detail":"The outcome of \u0027bank/pay\u0027 is unknown. Resolve the action 06016e01-ee1c-fcbf-d371-4a6efe6f46d9."}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9042-7000-bdf2-d289ce2dbf38', '2024-12-31 13:25:24.676073+00', 5566476990298749031, 1, 'globex', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9042-7000-bdf2-d289ce2dbf38', '2024-12-31 13:25:24.682001+00', 4898765533395709283, 2, 'globex', '[{"type":"step_waiting","step":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9063-7000-9d2a-66edf043915c', '2024-12-31 13:25:24.720615+00', 1736831129912502038, 2, 'globex', '[{"type":"step_started","step":"reserve","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9063-7000-9d2a-66edf043915c', '2024-12-31 13:25:24.722378+00', 1996135684764151436, 3, 'globex', '[{"type":"step_completed","step":"reserve","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9063-7000-9d2a-66edf043915c', '2024-12-31 13:25:24.724839+00', 4128493670865149150, 4, 'globex', '[{"type":"step_waiting","step":"approve"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9063-7000-9d2a-66edf043915c', '2024-12-31 13:25:24.827953+00', 6554124517311830798, 9, 'globex', '[{"type":"rollback_completed","step":"reserve","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9063-7000-9d2a-66edf043915c', '2024-12-31 13:25:24.832079+00', 8267615648973172144, 10, 'globex', '[{"type":"run_failed","detail":"Refused."}]');
+INSERT INTO delphi.history VALUES ('01a2d693-90ec-7000-9ea1-91b97e2c0edc', '2024-12-31 13:25:24.837857+00', 6067814995924337086, 1, 'globex', '[{"type":"run_forked","step":"approve","detail":"01a2d693-9063-7000-9d2a-66edf043915c"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8ff6-7000-a224-ceb1afb3a0c4', '2024-12-31 13:25:24.621387+00', 4853965623148472529, 6, 'globex', '[{"type":"method_failed","detail":"Declined.\nDelphi.NonRetryableException: Declined.\n   at Delphi.IntegrationTests.Store.Migrations.SecondRelease.\u003Cget_Failures\u003Eb__20_3(Int32 n, WorkflowContext flow)\n   at Delphi.AsyncWorkflow\u00602.Delphi.Authoring.Methods.IMethodWorkflow.RunAsync(Object input, WorkflowContext flow)\n   at Delphi.Authoring.Methods.MethodInstance.RunAsync()"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8ff6-7000-a224-ceb1afb3a0c4', '2024-12-31 13:25:24.629621+00', 3742374216075832952, 7, 'globex', '[{"type":"rollback_started","step":"held","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9026-7000-9d99-3bbb38a0953e', '2024-12-31 13:25:24.648108+00', 4128247563151184702, 1, 'globex', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9042-7000-bdf2-d289ce2dbf38', '2024-12-31 13:25:24.6918+00', 4217605930648161982, 4, 'globex', '[{"type":"cancel_requested"},{"type":"step_cancelled","step":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9042-7000-bdf2-d289ce2dbf38', '2024-12-31 13:25:24.700655+00', 8443204251378318151, 5, 'globex', '[{"type":"step_started","step":"held","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9063-7000-9d2a-66edf043915c', '2024-12-31 13:25:24.708865+00', 2653619462220376925, 1, 'globex', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9063-7000-9d2a-66edf043915c', '2024-12-31 13:25:24.782867+00', 1383318830430351499, 6, 'globex', '[{"type":"step_answered","step":"approve"},{"type":"step_completed","step":"approve"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9063-7000-9d2a-66edf043915c', '2024-12-31 13:25:24.81094+00', 3745975711939593422, 7, 'globex', '[{"type":"method_failed","detail":"Refused.\nDelphi.NonRetryableException: Refused.\n   at Delphi.IntegrationTests.Store.Migrations.SecondRelease.\u003Cget_Failures\u003Eb__20_4(Int32 n, WorkflowContext flow)\n   at Delphi.AsyncWorkflow\u00602.Delphi.Authoring.Methods.IMethodWorkflow.RunAsync(Object input, WorkflowContext flow)\n   at Delphi.Authoring.Methods.MethodInstance.RunAsync()"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9063-7000-9d2a-66edf043915c', '2024-12-31 13:25:24.819045+00', 8383084187932174708, 8, 'globex', '[{"type":"rollback_started","step":"reserve","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-90ec-7000-9ea1-91b97e2c0edc', '2024-12-31 13:25:24.887447+00', 4958374547630427185, 2, 'globex', '[{"type":"step_started","step":"reserve","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-90ec-7000-9ea1-91b97e2c0edc', '2024-12-31 13:25:24.892335+00', 5655579573679003528, 3, 'globex', '[{"type":"step_completed","step":"reserve","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-90ec-7000-9ea1-91b97e2c0edc', '2024-12-31 13:25:24.898263+00', 2406259984856457734, 4, 'globex', '[{"type":"step_waiting","step":"approve"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9063-7000-9d2a-66edf043915c', '2024-12-31 13:25:24.908931+00', 3229727236481204989, 11, 'globex', '[{"type":"run_retried"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9063-7000-9d2a-66edf043915c', '2024-12-31 13:25:24.927886+00', 2614626500785531019, 12, 'globex', '[{"type":"step_started","step":"reserve","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9063-7000-9d2a-66edf043915c', '2024-12-31 13:25:24.929838+00', 5051391441026344401, 13, 'globex', '[{"type":"step_completed","step":"reserve","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-914e-7000-8ff6-ab87183836a2', '2024-12-31 13:25:24.94717+00', 4329429789831831717, 1, 'globex', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-914e-7000-8ff6-ab87183836a2', '2024-12-31 13:25:24.952761+00', 4470824927080443363, 2, 'globex', '[{"type":"step_started","step":"named","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-914e-7000-8ff6-ab87183836a2', '2024-12-31 13:25:24.955509+00', 1756988714931018999, 3, 'globex', '[{"type":"step_completed","step":"named","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-914e-7000-8ff6-ab87183836a2', '2024-12-31 13:25:24.958066+00', 7329885390703669494, 4, 'globex', '[{"type":"step_waiting","step":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-914e-7000-8ff6-ab87183836a2', '2024-12-31 13:25:24.96904+00', 8326451453733994107, 6, 'globex', '[{"type":"signal_received","detail":"go"},{"type":"step_completed","step":"go","detail":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-914e-7000-8ff6-ab87183836a2', '2024-12-31 13:25:24.989835+00', 6102464685079190846, 7, 'globex', '[{"type":"run_stranded","detail":"The method contradicts its journal: the run went on to the step \u0027named\u0027, and the code waits for the step \u0027renamed\u0027 instead. Deploy code that agrees with the run, using flow.Patched or a new Version for the change."}]');
+INSERT INTO delphi.history VALUES ('01a2d693-918e-7000-8b13-1dd86d52d992', '2024-12-31 13:25:25.011765+00', 620663025017814756, 1, 'globex', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-918e-7000-8b13-1dd86d52d992', '2024-12-31 13:25:25.047642+00', 955952121099995351, 2, 'globex', '[{"type":"step_started","step":"held","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-91d2-7000-af76-aa149ae2f2ca', '2024-12-31 13:25:25.081149+00', 6079568902353341148, 2, 'globex', '[{"type":"run_admitted"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-91d2-7000-af76-aa149ae2f2ca', '2024-12-31 13:25:25.085686+00', 2371617985613558184, 3, 'globex', '[{"type":"run_completed"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-91e4-7000-8bf2-aa0495c51392', '2024-12-31 13:25:25.095659+00', 6524081743152450009, 1, 'globex', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-91ea-7000-95db-3919093d6c22', '2024-12-31 13:25:25.098872+00', 6258257235708146084, 1, 'globex', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-91ef-7000-96b0-f98c715e2322', '2024-12-31 13:25:25.103558+00', 8921129071586944966, 1, 'globex', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9202-7000-825b-418219eb05ac', '2024-12-31 13:25:25.127626+00', 4827811287734680623, 6, 'globex', '[{"type":"step_fanned_out","step":"child","detail":"3 items."},{"type":"step_started","step":"child","item":0,"attempt":1},{"type":"step_started","step":"child","item":1,"attempt":1},{"type":"step_started","step":"child","item":2,"attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9202-7000-825b-418219eb05ac', '2024-12-31 13:25:25.139903+00', 6967933519402653900, 7, 'globex', '[{"type":"child_started","step":"child","item":1,"detail":"01a2d693-9213-7000-9ab7-86b94cab0d38"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9213-7000-9ab7-86b94cab0d38', '2024-12-31 13:25:25.139903+00', 6967933519402653900, 1, 'globex', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9202-7000-825b-418219eb05ac', '2024-12-31 13:25:25.14602+00', 8843410382017016751, 9, 'globex', '[{"type":"child_started","step":"child","item":2,"detail":"01a2d693-9213-7001-a20c-c0ed0d333802"},{"type":"child_started","step":"child","item":0,"detail":"01a2d693-9213-7002-a9ac-846aacf4879a"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9213-7001-a20c-c0ed0d333802', '2024-12-31 13:25:25.14602+00', 8843410382017016751, 1, 'globex', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9213-7002-a9ac-846aacf4879a', '2024-12-31 13:25:25.14602+00', 8843410382017016751, 1, 'globex', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9213-7000-9ab7-86b94cab0d38', '2024-12-31 13:25:25.152387+00', 2865082724995315666, 2, 'globex', '[{"type":"step_sleeping","step":"sleep","detail":"2024-12-31T14:25:25.1523870Z"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9213-7001-a20c-c0ed0d333802', '2024-12-31 13:25:25.155263+00', 4901081404552552775, 2, 'globex', '[{"type":"step_sleeping","step":"sleep","detail":"2024-12-31T14:25:25.1552630Z"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9213-7002-a9ac-846aacf4879a', '2024-12-31 13:25:25.155263+00', 4901081404552552775, 2, 'globex', '[{"type":"step_sleeping","step":"sleep","detail":"2024-12-31T14:25:25.1552630Z"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-91ca-7000-9a94-d95447747126', '2024-12-31 13:25:25.067383+00', 19295686866943520, 1, 'globex', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-91d2-7000-af76-aa149ae2f2ca', '2024-12-31 13:25:25.075151+00', 2554698795039064571, 1, 'globex', '[{"type":"run_started"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-91ef-7000-96b0-f98c715e2322', '2024-12-31 13:25:25.109113+00', 3086119020860330849, 2, 'globex', '[{"type":"run_admitted"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-91ef-7000-96b0-f98c715e2322', '2024-12-31 13:25:25.118845+00', 828726386275136969, 3, 'globex', '[{"type":"step_waiting","step":"go"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9202-7000-825b-418219eb05ac', '2024-12-31 13:25:25.123835+00', 3516754599283854357, 2, 'globex', '[{"type":"run_started"},{"type":"step_started","step":"child","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9226-7000-9d42-8089575a330a', '2024-12-31 13:25:25.158782+00', 3067218500412158276, 2, 'globex', '[{"type":"run_started"},{"type":"step_started","step":"tried","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9226-7000-9d42-8089575a330a', '2024-12-31 13:25:25.165119+00', 4130933331200894727, 4, 'globex', '[{"type":"step_failed","step":"tried","attempt":1,"detail":"No.\nSystem.IO.IOException: No.\n   at Delphi.IntegrationTests.Store.Migrations.SecondRelease.\u003C\u003Ec.\u003Cget_Graphs\u003Eb__24_5(Int32 v)\n   at Delphi.Node\u00601.\u003C\u003Ec__DisplayClass41_0\u00601.\u003CTry\u003Eb__0(T input, StepContext _)\n   at Delphi.Authoring.Steps.NodeCode.\u003C\u003Ec__DisplayClass35_0\u00602.\u003C\u003COf\u003Eb__0\u003Ed.MoveNext()\n--- End of stack trace from previous location ---\n   at Delphi.Runtime.Attempts.NodeRunner.RunStepAsync(AttemptContext context, NodeCode code, Object input)\n   at Delphi.Runtime.Attempts.AttemptRunner.RunAsync(AttemptContext context)\n   at Delphi.Runtime.Attempts.AttemptRunner.RunAsync(Attempt attempt, StepStorage storage)"},{"type":"step_started","step":"nap","attempt":1}]');
+INSERT INTO delphi.history VALUES ('01a2d693-9226-7000-9d42-8089575a330a', '2024-12-31 13:25:25.179251+00', 3741405710458528708, 5, 'globex', '[{"type":"step_sleeping","step":"nap","detail":"2024-12-31T14:25:25.1792510Z"}]');
+INSERT INTO delphi.history VALUES ('01a2d693-8cc2-7000-832e-7dbcf7e14280', '2024-12-31 13:25:32.689909+00', 4607407276929934903, 5, 'acme', '[{"type":"cancel_requested"}]');
+INSERT INTO delphi.keys VALUES ('311528c6-f365-4606-9cb2-fe144ecb2d35', '2024-12-31 13:25:23.887459+00', NULL, 'acme', 'Reader', 'reports', '\x3f0fa93efaf24ce65aa08f1ad2fe29b08a7d8527549c7b0d6ed808b5cc9ef644');
+INSERT INTO delphi.links VALUES ('01a2d693-8d36-7000-b7e0-4cc0cbd6c97c', NULL, '2024-12-31 13:40:24.03617+00', 'globex', NULL, '\x33a16612af8dcf481ef53c8a4ce00637b90b97e5d6dacc9366cda98240ff862b');
+INSERT INTO delphi.migrations VALUES ('platform', 1, '2027-01-02 13:25:22.014309+00');
+INSERT INTO delphi.migrations VALUES ('platform', 2, '2027-01-02 13:25:22.014309+00');
+INSERT INTO delphi.migrations VALUES ('tenant', 1, '2027-01-02 13:25:22.031289+00');
+INSERT INTO delphi.migrations VALUES ('tenant', 2, '2027-01-02 13:25:22.031289+00');
+INSERT INTO delphi.missing_code VALUES ('globex', -3220735254197792542, 'The method contradicts its journal: the run went on to the step ''named'', and the code waits for the step ''renamed'' instead. Deploy code that agrees with the run, using flow.Patched or a new Version for the change.', '2024-12-31 13:25:24.989835+00');
+INSERT INTO delphi.payloads VALUES ('01a2d693-87ce-7000-a234-edb72e04ed50', 0, 0, 0, 'acme', '3');
+INSERT INTO delphi.payloads VALUES ('01a2d693-87ce-7000-a234-edb72e04ed50', 0, 1, 0, 'acme', '6');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8a84-7000-8771-a466d7a3f800', 0, 0, 0, 'acme', '3');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8a84-7000-8771-a466d7a3f800', 0, 1, 1, 'acme', 'Broken.');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8ad6-7000-a92a-d10bb3bc199a', 0, 0, 1, 'acme', 'The outcome of ''bank/pay'' is unknown. Resolve the action 9fd631d3-2494-23a9-889c-8969f006248f.');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8b33-7000-9bb6-45db8b5110ce', 0, 0, 2, 'acme', 'Allow 3?');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8b33-7000-9bb6-45db8b5110ce', 1, -1, 7, 'acme', '5');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8b33-7000-9bb6-45db8b5110ce', 2828518907193509972, -1, 8, 'acme', 'go');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8c02-7000-a529-7382f6d1bd2a', 0, 0, 0, 'acme', '3');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8c35-7000-8f32-a3b6c5863ce8', 0, 0, 1, 'acme', 'Not yet.');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8c47-7000-8db5-d96d6f7b0f14', 0, 0, 4, 'acme', '1');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8c47-7000-8db5-d96d6f7b0f14', 1, 0, 4, 'acme', '2');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8c47-7000-8db5-d96d6f7b0f14', 2, 0, 4, 'acme', '3');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8c47-7000-8db5-d96d6f7b0f14', 0, 0, 5, 'acme', '1');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8c47-7000-8db5-d96d6f7b0f14', 1, 0, 5, 'acme', '2');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8c71-7000-95aa-0070522e6c1a', 0, 0, 0, 'acme', '1');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8c81-7000-a0b2-070ca7a9a6c2', 0, 0, 6, 'acme', '{"item":null,"input":3,"output":3}');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8c81-7000-a0b2-070ca7a9a6c2', 0, 0, 0, 'acme', '3');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8c81-7000-a0b2-070ca7a9a6c2', 0, 1, 6, 'acme', '{"item":null,"input":3,"output":3}');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8c81-7000-a0b2-070ca7a9a6c2', 0, 1, 0, 'acme', '3');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8c81-7000-a0b2-070ca7a9a6c2', 0, 2, 1, 'acme', 'Declined.');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8caa-7000-8148-dec2c28a533a', 0, 0, 0, 'acme', '"1111"');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8cc2-7000-832e-7dbcf7e14280', 0, 0, 0, 'acme', '3');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8d36-7000-b7e0-4cc0cbd6c97c', 1, 0, 11, 'globex', '{"key":"plain","at":"2024-12-31T13:25:23.966125Z","startedAt":"2024-12-31T13:25:23.95177Z","attempts":1}
 6');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b77b-7000-b360-e2f19bd7be6c', 0, 0, 0, 'globex', '6');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b8be-7000-8152-2aab12bbd2d6', 1, 0, 11, 'globex', '{"kind":23,"key":"$random","at":"2024-12-31T12:46:15.743142Z"}');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b8be-7000-8152-2aab12bbd2d6', 2, 0, 11, 'globex', '{"kind":23,"key":"$random~2","at":"2024-12-31T12:46:15.743142Z","ordinal":1,"follows":"$random"}');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b8be-7000-8152-2aab12bbd2d6', 3, 0, 11, 'globex', '{"kind":20,"key":"change","at":"2024-12-31T12:46:15.743142Z"}');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b8be-7000-8152-2aab12bbd2d6', 4, 0, 11, 'globex', '{"key":"seen","at":"2024-12-31T12:46:15.771637Z","startedAt":"2024-12-31T12:46:15.761829Z","follows":"$random~2","attempts":1}
-"2024-12-31T12:46:15.7431420+00:00 1e8549a0-a20b-4fa0-b7ea-ce565ca4605c 480224809 True"');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b8be-7000-8152-2aab12bbd2d6', 5, 0, 11, 'globex', '{"key":"fill","at":"2024-12-31T12:46:15.795128Z","startedAt":"2024-12-31T12:46:15.782988Z","madeAt":4,"follows":"seen","attempts":1}
+INSERT INTO delphi.payloads VALUES ('01a2d693-8d36-7000-b7e0-4cc0cbd6c97c', 0, 0, 0, 'globex', '6');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8dcb-7000-a65d-1c13ad1c76f6', 1, 0, 11, 'globex', '{"kind":23,"key":"$random","at":"2024-12-31T13:25:24.044512Z"}');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8dcb-7000-a65d-1c13ad1c76f6', 2, 0, 11, 'globex', '{"kind":23,"key":"$random~2","at":"2024-12-31T13:25:24.044512Z","ordinal":1,"follows":"$random"}');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8dcb-7000-a65d-1c13ad1c76f6', 3, 0, 11, 'globex', '{"kind":20,"key":"change","at":"2024-12-31T13:25:24.044512Z"}');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8dcb-7000-a65d-1c13ad1c76f6', 4, 0, 11, 'globex', '{"key":"seen","at":"2024-12-31T13:25:24.064823Z","startedAt":"2024-12-31T13:25:24.056772Z","follows":"$random~2","attempts":1}
+"2024-12-31T13:25:24.0445120+00:00 eb2d6d29-b436-4642-91cb-74cb5d66837e 726039603 True"');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8dcb-7000-a65d-1c13ad1c76f6', 5, 0, 11, 'globex', '{"key":"fill","at":"2024-12-31T13:25:24.080818Z","startedAt":"2024-12-31T13:25:24.072651Z","madeAt":4,"follows":"seen","attempts":1}
 {"count":3}	');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b928-7000-9cfd-f1fe0c1e102a', 1, 0, 11, 'globex', '{"kind":23,"key":"$random","at":"2024-12-31T12:46:15.852488Z"}');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b928-7000-9cfd-f1fe0c1e102a', 2, 0, 11, 'globex', '{"kind":23,"key":"$random~2","at":"2024-12-31T12:46:15.852488Z","ordinal":1,"follows":"$random"}');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b928-7000-9cfd-f1fe0c1e102a', 3, 0, 11, 'globex', '{"kind":20,"key":"change","at":"2024-12-31T12:46:15.852488Z"}');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b928-7000-9cfd-f1fe0c1e102a', 4, 0, 11, 'globex', '{"key":"seen","at":"2024-12-31T12:46:15.864288Z","startedAt":"2024-12-31T12:46:15.858704Z","follows":"$random~2","attempts":1}
-"2024-12-31T12:46:15.8524880+00:00 08553896-74b4-4c70-868a-9bdcc50c9121 687710626 True"');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b928-7000-9cfd-f1fe0c1e102a', 5, 0, 11, 'globex', '{"key":"fill","at":"2024-12-31T12:46:15.877545Z","startedAt":"2024-12-31T12:46:15.869793Z","madeAt":4,"follows":"seen","attempts":1}
+INSERT INTO delphi.payloads VALUES ('01a2d693-8e17-7000-9513-7b89efb71280', 1, 0, 11, 'globex', '{"kind":23,"key":"$random","at":"2024-12-31T13:25:24.126515Z"}');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8e17-7000-9513-7b89efb71280', 2, 0, 11, 'globex', '{"kind":23,"key":"$random~2","at":"2024-12-31T13:25:24.126515Z","ordinal":1,"follows":"$random"}');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8e17-7000-9513-7b89efb71280', 3, 0, 11, 'globex', '{"kind":20,"key":"change","at":"2024-12-31T13:25:24.126515Z"}');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8e17-7000-9513-7b89efb71280', 4, 0, 11, 'globex', '{"key":"seen","at":"2024-12-31T13:25:24.139967Z","startedAt":"2024-12-31T13:25:24.136749Z","follows":"$random~2","attempts":1}
+"2024-12-31T13:25:24.1265150+00:00 cd405f27-3385-4f4a-aba3-79ddf97667c5 2113894778 True"');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8e17-7000-9513-7b89efb71280', 5, 0, 11, 'globex', '{"key":"fill","at":"2024-12-31T13:25:24.145712Z","startedAt":"2024-12-31T13:25:24.144236Z","madeAt":4,"follows":"seen","attempts":1}
 {"count":3}	');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b956-7000-a659-47199fd93722', 1, 0, 11, 'globex', '{"kind":23,"key":"$random","at":"2024-12-31T12:46:15.894846Z"}');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b956-7000-a659-47199fd93722', 2, 0, 11, 'globex', '{"kind":23,"key":"$random~2","at":"2024-12-31T12:46:15.894846Z","ordinal":1,"follows":"$random"}');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b956-7000-a659-47199fd93722', 3, 0, 11, 'globex', '{"kind":20,"key":"change","at":"2024-12-31T12:46:15.894846Z"}');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b956-7000-a659-47199fd93722', 4, 0, 11, 'globex', '{"key":"seen","at":"2024-12-31T12:46:15.901658Z","startedAt":"2024-12-31T12:46:15.898096Z","follows":"$random~2","attempts":1}
-"2024-12-31T12:46:15.8948460+00:00 dfb70d1f-b14f-4328-a4f4-689b3fa8abed 1884728399 True"');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b956-7000-a659-47199fd93722', 5, 0, 11, 'globex', '{"key":"fill","at":"2024-12-31T12:46:15.906465Z","startedAt":"2024-12-31T12:46:15.903886Z","madeAt":4,"follows":"seen","attempts":1}
+INSERT INTO delphi.payloads VALUES ('01a2d693-8e3b-7000-9886-5414666e1c3a', 1, 0, 11, 'globex', '{"kind":23,"key":"$random","at":"2024-12-31T13:25:24.156199Z"}');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8e3b-7000-9886-5414666e1c3a', 2, 0, 11, 'globex', '{"kind":23,"key":"$random~2","at":"2024-12-31T13:25:24.156199Z","ordinal":1,"follows":"$random"}');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8e3b-7000-9886-5414666e1c3a', 3, 0, 11, 'globex', '{"kind":20,"key":"change","at":"2024-12-31T13:25:24.156199Z"}');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8e3b-7000-9886-5414666e1c3a', 4, 0, 11, 'globex', '{"key":"seen","at":"2024-12-31T13:25:24.159027Z","startedAt":"2024-12-31T13:25:24.157765Z","follows":"$random~2","attempts":1}
+"2024-12-31T13:25:24.1561990+00:00 11ce08c6-e94d-4762-a8b3-ca7c50706967 883663146 True"');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8e3b-7000-9886-5414666e1c3a', 5, 0, 11, 'globex', '{"key":"fill","at":"2024-12-31T13:25:24.162689Z","startedAt":"2024-12-31T13:25:24.161527Z","madeAt":4,"follows":"seen","attempts":1}
 {"count":3}	');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b956-7000-a659-47199fd93722', 6, 0, 11, 'globex', '{"kind":3,"key":"sleep","call":"Sleep","at":"2024-12-31T12:46:15.916078Z","startedAt":"2024-12-31T12:46:15.90952Z","madeAt":5,"follows":"fill","input":252142374}');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b956-7000-a659-47199fd93722', 7, 0, 11, 'globex', '{"kind":30,"at":"2024-12-31T12:46:15.916078Z"}
+INSERT INTO delphi.payloads VALUES ('01a2d693-8e3b-7000-9886-5414666e1c3a', 6, 0, 11, 'globex', '{"kind":3,"key":"sleep","call":"Sleep","at":"2024-12-31T13:25:24.17693Z","startedAt":"2024-12-31T13:25:24.165063Z","madeAt":5,"follows":"fill","input":252142374}');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8e3b-7000-9886-5414666e1c3a', 7, 0, 11, 'globex', '{"kind":30,"at":"2024-12-31T13:25:24.17693Z"}
 Not needed.');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b956-7000-a659-47199fd93722', 8, 0, 11, 'globex', '{"kind":22,"at":"2024-12-31T12:46:15.916078Z","madeAt":7,"voids":[]}');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b997-7000-abf3-77370ccf3554', 1, 0, 2, 'globex', 'Allow 3?');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b997-7000-abf3-77370ccf3554', 1, -1, 7, 'globex', '5');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b997-7000-abf3-77370ccf3554', 2828518907193509972, -1, 8, 'globex', 'go');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b9e7-7000-8ee5-1605a7fda9ce', 1, 0, 11, 'globex', '{"kind":23,"key":"items","at":"2024-12-31T12:46:16.042518Z"}');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b9e7-7000-8ee5-1605a7fda9ce', 2, 0, 11, 'globex', '{"key":"items[#1]:item","at":"2024-12-31T12:46:16.077756Z","startedAt":"2024-12-31T12:46:16.071607Z","attempts":1}
+INSERT INTO delphi.payloads VALUES ('01a2d693-8e3b-7000-9886-5414666e1c3a', 8, 0, 11, 'globex', '{"kind":22,"at":"2024-12-31T13:25:24.17693Z","madeAt":7,"voids":[]}');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8e6b-7000-abff-5e19d407e798', 1, 0, 2, 'globex', 'Allow 3?');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8e6b-7000-abff-5e19d407e798', 1, -1, 7, 'globex', '5');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8e6b-7000-abff-5e19d407e798', 2828518907193509972, -1, 8, 'globex', 'go');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8eaa-7000-adae-4f27fe2ab6d2', 1, 0, 11, 'globex', '{"kind":23,"key":"items","at":"2024-12-31T13:25:24.26835Z"}');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8eaa-7000-adae-4f27fe2ab6d2', 2, 0, 11, 'globex', '{"key":"items[#1]:item","at":"2024-12-31T13:25:24.281984Z","startedAt":"2024-12-31T13:25:24.280713Z","attempts":1}
 1');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-b9e7-7000-8ee5-1605a7fda9ce', 3, 0, 11, 'globex', '{"key":"items[#2]:item","at":"2024-12-31T12:46:16.084818Z","startedAt":"2024-12-31T12:46:16.080966Z","madeAt":2,"attempts":1}
+INSERT INTO delphi.payloads VALUES ('01a2d693-8eaa-7000-adae-4f27fe2ab6d2', 3, 0, 11, 'globex', '{"key":"items[#2]:item","at":"2024-12-31T13:25:24.286857Z","startedAt":"2024-12-31T13:25:24.284382Z","madeAt":2,"attempts":1}
 2');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-ba29-7000-8d3b-a0c3135005e4', 1, 0, 4, 'globex', '3');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-ba3e-7000-a6f5-495a18e40c32', 1, -1, 7, 'globex', '2');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-ba3e-7000-a6f5-495a18e40c32', 5507163485339965976, -1, 8, 'globex', 'add/1');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-ba3e-7000-a6f5-495a18e40c32', 1, -1, 14, 'globex', '');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-ba3e-7000-a6f5-495a18e40c32', 1, 0, 11, 'globex', '{"kind":23,"key":"adds","at":"2024-12-31T12:46:16.129991Z"}');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-ba3e-7000-a6f5-495a18e40c32', 2, 0, 11, 'globex', '{"signal":1,"key":"adds[0]:add","call":"Signal","at":"2024-12-31T12:46:16.189615Z","startedAt":"2024-12-31T12:46:16.189615Z","signalName":"add"}');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-ba3e-7000-a6f5-495a18e40c32', 3, 0, 11, 'globex', '{"kind":21,"key":"adds","call":"LoopStart","at":"2024-12-31T12:46:16.189615Z","madeAt":2,"passes":1}
+INSERT INTO delphi.payloads VALUES ('01a2d693-8ec6-7000-ac00-90c0ec117b76', 1, 0, 4, 'globex', '3');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8ecb-7000-ae52-40e2020fa554', 1, -1, 7, 'globex', '2');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8ecb-7000-ae52-40e2020fa554', 5507163485339965976, -1, 8, 'globex', 'add/1');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8ecb-7000-ae52-40e2020fa554', 1, -1, 14, 'globex', '');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8ecb-7000-ae52-40e2020fa554', 1, 0, 11, 'globex', '{"kind":23,"key":"adds","at":"2024-12-31T13:25:24.299982Z"}');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8ecb-7000-ae52-40e2020fa554', 2, 0, 11, 'globex', '{"signal":1,"key":"adds[0]:add","call":"Signal","at":"2024-12-31T13:25:24.322318Z","startedAt":"2024-12-31T13:25:24.322318Z","signalName":"add"}');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8ecb-7000-ae52-40e2020fa554', 3, 0, 11, 'globex', '{"kind":21,"key":"adds","call":"LoopStart","at":"2024-12-31T13:25:24.322318Z","madeAt":2,"passes":1}
 5');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-ba3e-7000-a6f5-495a18e40c32', 1, -1, 13, 'globex', '5');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-ba3e-7000-a6f5-495a18e40c32', 2, -1, 7, 'globex', '5');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-ba3e-7000-a6f5-495a18e40c32', 4, 0, 11, 'globex', '{"signal":2,"key":"adds[1]:add","call":"Signal","at":"2024-12-31T12:46:16.224932Z","startedAt":"2024-12-31T12:46:16.210893Z","madeAt":2,"signalName":"add"}');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-ba3e-7000-a6f5-495a18e40c32', 5, 0, 11, 'globex', '{"kind":21,"key":"adds","call":"LoopStart","at":"2024-12-31T12:46:16.224932Z","madeAt":4,"passes":2}
+INSERT INTO delphi.payloads VALUES ('01a2d693-8ecb-7000-ae52-40e2020fa554', 1, -1, 13, 'globex', '5');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8ecb-7000-ae52-40e2020fa554', 2, -1, 7, 'globex', '5');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8ecb-7000-ae52-40e2020fa554', 4, 0, 11, 'globex', '{"signal":2,"key":"adds[1]:add","call":"Signal","at":"2024-12-31T13:25:24.346172Z","startedAt":"2024-12-31T13:25:24.33901Z","madeAt":2,"signalName":"add"}');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8ecb-7000-ae52-40e2020fa554', 5, 0, 11, 'globex', '{"kind":21,"key":"adds","call":"LoopStart","at":"2024-12-31T13:25:24.346172Z","madeAt":4,"passes":2}
 10');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-ba3e-7000-a6f5-495a18e40c32', 2, -1, 13, 'globex', '10');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-ba3e-7000-a6f5-495a18e40c32', 1234998341737673370, -1, 12, 'globex', 'total
+INSERT INTO delphi.payloads VALUES ('01a2d693-8ecb-7000-ae52-40e2020fa554', 2, -1, 13, 'globex', '10');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8ecb-7000-ae52-40e2020fa554', 1234998341737673370, -1, 12, 'globex', 'total
 10');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 1, -1, 7, 'globex', '49');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 2, -1, 7, 'globex', '48');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 3, -1, 7, 'globex', '47');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 4, -1, 7, 'globex', '46');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 5, -1, 7, 'globex', '45');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 6, -1, 7, 'globex', '44');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 7, -1, 7, 'globex', '43');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 8, -1, 7, 'globex', '42');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 9, -1, 7, 'globex', '41');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 10, -1, 7, 'globex', '40');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 11, -1, 7, 'globex', '39');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 12, -1, 7, 'globex', '38');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 13, -1, 7, 'globex', '37');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 14, -1, 7, 'globex', '36');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 15, -1, 7, 'globex', '35');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 16, -1, 7, 'globex', '34');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 17, -1, 7, 'globex', '33');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 18, -1, 7, 'globex', '32');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 19, -1, 7, 'globex', '31');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 20, -1, 7, 'globex', '30');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 21, -1, 7, 'globex', '29');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 22, -1, 7, 'globex', '28');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 23, -1, 7, 'globex', '27');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 24, -1, 7, 'globex', '26');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 25, -1, 7, 'globex', '25');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 26, -1, 7, 'globex', '24');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 27, -1, 7, 'globex', '23');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 28, -1, 7, 'globex', '22');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 29, -1, 7, 'globex', '21');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 29, 0, 10, 'globex', 'go');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 30, -1, 7, 'globex', '20');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 30, 0, 10, 'globex', 'go');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 31, -1, 7, 'globex', '19');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 31, 0, 10, 'globex', 'go');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 32, -1, 7, 'globex', '18');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 32, 0, 10, 'globex', 'go');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 33, -1, 7, 'globex', '17');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 33, 0, 10, 'globex', 'go');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 34, -1, 7, 'globex', '16');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 34, 0, 10, 'globex', 'go');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 35, -1, 7, 'globex', '15');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 35, 0, 10, 'globex', 'go');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 36, -1, 7, 'globex', '14');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 36, 0, 10, 'globex', 'go');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 37, -1, 7, 'globex', '13');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 37, 0, 10, 'globex', 'go');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 38, -1, 7, 'globex', '12');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 38, 0, 10, 'globex', 'go');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 39, -1, 7, 'globex', '11');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 39, 0, 10, 'globex', 'go');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 40, -1, 7, 'globex', '10');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 40, 0, 10, 'globex', 'go');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 41, -1, 7, 'globex', '9');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 41, 0, 10, 'globex', 'go');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 42, -1, 7, 'globex', '8');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 42, 0, 10, 'globex', 'go');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 43, -1, 7, 'globex', '7');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 43, 0, 10, 'globex', 'go');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 44, -1, 7, 'globex', '6');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 44, 0, 10, 'globex', 'go');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 45, -1, 7, 'globex', '5');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 45, 0, 10, 'globex', 'go');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 46, -1, 7, 'globex', '4');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 46, 0, 10, 'globex', 'go');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 47, -1, 7, 'globex', '3');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 47, 0, 10, 'globex', 'go');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 48, -1, 7, 'globex', '2');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 48, 0, 10, 'globex', 'go');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 49, -1, 7, 'globex', '1');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 49, 0, 10, 'globex', 'go');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 50, -1, 7, 'globex', '0');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', 50, 0, 10, 'globex', 'go');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bbe5-7000-b162-0aafa55ec664', 5169854070510901152, 0, 9, 'globex', '"47bf02e2127d1f38ef96a453d2d45c87"');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bbe5-7000-b162-0aafa55ec664', 1, 0, 1, 'globex', 'Not yet.');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bc31-7000-8936-3735408e6d22', 1, 0, 11, 'globex', '{"key":"first","at":"2024-12-31T12:46:16.637641Z","startedAt":"2024-12-31T12:46:16.631048Z","attempts":1,"hasRollback":true}
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 1, -1, 7, 'globex', '49');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 2, -1, 7, 'globex', '48');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 3, -1, 7, 'globex', '47');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 4, -1, 7, 'globex', '46');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 5, -1, 7, 'globex', '45');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 6, -1, 7, 'globex', '44');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 7, -1, 7, 'globex', '43');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 8, -1, 7, 'globex', '42');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 9, -1, 7, 'globex', '41');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 10, -1, 7, 'globex', '40');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 11, -1, 7, 'globex', '39');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 12, -1, 7, 'globex', '38');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 13, -1, 7, 'globex', '37');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 14, -1, 7, 'globex', '36');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 15, -1, 7, 'globex', '35');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 16, -1, 7, 'globex', '34');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 17, -1, 7, 'globex', '33');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 18, -1, 7, 'globex', '32');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 19, -1, 7, 'globex', '31');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 20, -1, 7, 'globex', '30');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 21, -1, 7, 'globex', '29');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 22, -1, 7, 'globex', '28');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 23, -1, 7, 'globex', '27');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 24, -1, 7, 'globex', '26');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 25, -1, 7, 'globex', '25');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 26, -1, 7, 'globex', '24');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 27, -1, 7, 'globex', '23');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 28, -1, 7, 'globex', '22');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 29, -1, 7, 'globex', '21');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 29, 0, 10, 'globex', 'go');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 30, -1, 7, 'globex', '20');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 30, 0, 10, 'globex', 'go');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 31, -1, 7, 'globex', '19');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 31, 0, 10, 'globex', 'go');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 32, -1, 7, 'globex', '18');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 32, 0, 10, 'globex', 'go');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 33, -1, 7, 'globex', '17');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 33, 0, 10, 'globex', 'go');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 34, -1, 7, 'globex', '16');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 34, 0, 10, 'globex', 'go');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 35, -1, 7, 'globex', '15');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 35, 0, 10, 'globex', 'go');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 36, -1, 7, 'globex', '14');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 36, 0, 10, 'globex', 'go');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 37, -1, 7, 'globex', '13');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 37, 0, 10, 'globex', 'go');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 38, -1, 7, 'globex', '12');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 38, 0, 10, 'globex', 'go');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 39, -1, 7, 'globex', '11');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 39, 0, 10, 'globex', 'go');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 40, -1, 7, 'globex', '10');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 40, 0, 10, 'globex', 'go');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 41, -1, 7, 'globex', '9');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 41, 0, 10, 'globex', 'go');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 42, -1, 7, 'globex', '8');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 42, 0, 10, 'globex', 'go');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 43, -1, 7, 'globex', '7');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 43, 0, 10, 'globex', 'go');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 44, -1, 7, 'globex', '6');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 44, 0, 10, 'globex', 'go');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 45, -1, 7, 'globex', '5');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 45, 0, 10, 'globex', 'go');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 46, -1, 7, 'globex', '4');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 46, 0, 10, 'globex', 'go');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 47, -1, 7, 'globex', '3');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 47, 0, 10, 'globex', 'go');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 48, -1, 7, 'globex', '2');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 48, 0, 10, 'globex', 'go');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 49, -1, 7, 'globex', '1');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 49, 0, 10, 'globex', 'go');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 50, -1, 7, 'globex', '0');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', 50, 0, 10, 'globex', 'go');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8fda-7000-933c-f33b606ff01a', 3, 0, 11, 'globex', '{"kind":22,"at":"2024-12-31T13:25:24.586401Z","madeAt":2,"voids":[2]}');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8ff6-7000-a224-ceb1afb3a0c4', 2, 0, 11, 'globex', '{"key":"held","at":"2024-12-31T13:25:24.613199Z","startedAt":"2024-12-31T13:25:24.611526Z","madeAt":1,"follows":"first","attempts":1,"hasRollback":true}
 null');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bc31-7000-8936-3735408e6d22', 2, 0, 11, 'globex', '{"key":"held","at":"2024-12-31T12:46:16.649124Z","startedAt":"2024-12-31T12:46:16.646819Z","madeAt":1,"follows":"first","attempts":1,"hasRollback":true}
-null');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bca7-7000-9de3-2f61dddcce30', 2, 0, 11, 'globex', '{"key":"approve","call":"Human","at":"2024-12-31T12:46:16.764861Z","startedAt":"2024-12-31T12:46:16.752987Z","madeAt":1,"follows":"reserve","input":777240635}
-0');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bca7-7000-9de3-2f61dddcce30', 3, 0, 11, 'globex', '{"kind":22,"at":"2024-12-31T12:46:16.764861Z","madeAt":2,"voids":[]}');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bca7-7000-9de3-2f61dddcce30', 4, 0, 11, 'globex', '{"kind":10,"key":"reserve","at":"2024-12-31T12:46:16.792831Z","startedAt":"2024-12-31T12:46:16.790595Z","attempts":1,"voids":[1]}');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bced-7000-879b-252b5c074f26', 5, 0, 11, 'globex', '{"kind":32,"key":"approve","at":"2024-12-31T12:46:16.807603Z","run":"01a2d66f-bca7-7000-9de3-2f61dddcce30"}');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bced-7000-879b-252b5c074f26', 1, 0, 11, 'globex', '{"key":"reserve","at":"2024-12-31T12:46:16.750994Z","startedAt":"2024-12-31T12:46:16.748303Z","attempts":1,"hasRollback":true}
-3');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bced-7000-879b-252b5c074f26', 2, 0, 11, 'globex', '{"key":"approve","call":"Human","at":"2024-12-31T12:46:16.764861Z","startedAt":"2024-12-31T12:46:16.752987Z","madeAt":1,"follows":"reserve","input":777240635}
-0');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bced-7000-879b-252b5c074f26', 3, 0, 11, 'globex', '{"kind":22,"at":"2024-12-31T12:46:16.764861Z","madeAt":2,"voids":[]}');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bced-7000-879b-252b5c074f26', 4, 0, 11, 'globex', '{"kind":10,"key":"reserve","at":"2024-12-31T12:46:16.792831Z","startedAt":"2024-12-31T12:46:16.790595Z","attempts":1,"voids":[1]}');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bced-7000-879b-252b5c074f26', 2, 0, 2, 'globex', 'Go on?');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bca7-7000-9de3-2f61dddcce30', 5, 0, 11, 'globex', '{"kind":31,"at":"2024-12-31T12:46:16.868021Z"}');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bca7-7000-9de3-2f61dddcce30', 6, 0, 11, 'globex', '{"key":"reserve","at":"2024-12-31T12:46:16.892176Z","startedAt":"2024-12-31T12:46:16.885346Z","attempts":1,"hasRollback":true}
-3');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bca7-7000-9de3-2f61dddcce30', 5, 0, 2, 'globex', 'Go on?');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bd43-7000-a02b-6abd4fbb654e', 1, 0, 11, 'globex', '{"key":"named","at":"2024-12-31T12:46:16.90804Z","startedAt":"2024-12-31T12:46:16.902088Z","attempts":1}
-3');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bdf1-7000-92a7-d5859c2738fa', 0, 0, 0, 'globex', '3');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-be52-7000-8c12-7bdda438a6c6', 0, 0, 4, 'globex', '1');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-be52-7000-8c12-7bdda438a6c6', 1, 0, 4, 'globex', '2');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-be52-7000-8c12-7bdda438a6c6', 2, 0, 4, 'globex', '3');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-be77-7000-9049-6b801c85f40e', 0, 0, 0, 'globex', '{"error":{"message":"No.","types":["System.IO.IOException","System.SystemException"],"childRunId":null}}');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bbd6-7000-a8d8-eb56d7f90d78', 1, 0, 11, 'globex', '{"key":"leased","at":"2024-12-31T12:46:16.539658Z","startedAt":"2024-12-31T12:46:16.538473Z","attempts":1}
-3');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bc0a-7000-b15d-48427dbaf8a8', 1, 0, 11, 'globex', '{"key":"failing","at":"2024-12-31T12:46:16.600334Z","startedAt":"2024-12-31T12:46:16.596149Z","attempts":1}
-3');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bc0a-7000-b15d-48427dbaf8a8', 2, 0, 11, 'globex', '{"kind":1,"key":"mended","at":"2024-12-31T12:46:16.611703Z","startedAt":"2024-12-31T12:46:16.605433Z","madeAt":1,"follows":"failing","attempts":1,"errorTypes":["Delphi.NonRetryableException"]}
-Broken.');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bc0a-7000-b15d-48427dbaf8a8', 3, 0, 11, 'globex', '{"kind":22,"at":"2024-12-31T12:46:16.611703Z","madeAt":2,"voids":[2]}');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bc31-7000-8936-3735408e6d22', 3, 0, 11, 'globex', '{"kind":22,"at":"2024-12-31T12:46:16.649124Z","madeAt":2,"voids":[]}');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bc68-7000-b863-fecf73d87ff0', 1, 0, 1, 'globex', 'The outcome of ''bank/pay'' is unknown. Resolve the action 013a4d42-e698-681c-d81b-28e7f7d41f36.');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bc8d-7000-bfaa-93c1f65e6a38', 1, 0, 11, 'globex', '{"kind":3,"key":"go","call":"Signal","at":"2024-12-31T12:46:16.730776Z","startedAt":"2024-12-31T12:46:16.721995Z"}');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bc8d-7000-bfaa-93c1f65e6a38', 2, 0, 11, 'globex', '{"kind":30,"at":"2024-12-31T12:46:16.730776Z"}
+INSERT INTO delphi.payloads VALUES ('01a2d693-8ff6-7000-a224-ceb1afb3a0c4', 3, 0, 11, 'globex', '{"kind":22,"at":"2024-12-31T13:25:24.613199Z","madeAt":2,"voids":[]}');
+INSERT INTO delphi.payloads VALUES ('01a2d693-9042-7000-bdf2-d289ce2dbf38', 1, 0, 11, 'globex', '{"kind":3,"key":"go","call":"Signal","at":"2024-12-31T13:25:24.6918Z","startedAt":"2024-12-31T13:25:24.681229Z"}');
+INSERT INTO delphi.payloads VALUES ('01a2d693-9042-7000-bdf2-d289ce2dbf38', 2, 0, 11, 'globex', '{"kind":30,"at":"2024-12-31T13:25:24.6918Z"}
 The run was cancelled.');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bca7-7000-9de3-2f61dddcce30', 1, 0, 11, 'globex', '{"key":"reserve","at":"2024-12-31T12:46:16.750994Z","startedAt":"2024-12-31T12:46:16.748303Z","attempts":1,"hasRollback":true}
+INSERT INTO delphi.payloads VALUES ('01a2d693-9063-7000-9d2a-66edf043915c', 2, 0, 11, 'globex', '{"key":"approve","call":"Human","at":"2024-12-31T13:25:24.782867Z","startedAt":"2024-12-31T13:25:24.722983Z","madeAt":1,"follows":"reserve","input":777240635}
+0');
+INSERT INTO delphi.payloads VALUES ('01a2d693-9063-7000-9d2a-66edf043915c', 3, 0, 11, 'globex', '{"kind":22,"at":"2024-12-31T13:25:24.782867Z","madeAt":2,"voids":[]}');
+INSERT INTO delphi.payloads VALUES ('01a2d693-90ec-7000-9ea1-91b97e2c0edc', 6, 0, 11, 'globex', '{"key":"reserve","at":"2024-12-31T13:25:24.889257Z","startedAt":"2024-12-31T13:25:24.886546Z","attempts":1,"hasRollback":true}
 3');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bca7-7000-9de3-2f61dddcce30', 2, 0, 2, 'globex', 'Go on?');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bced-7000-879b-252b5c074f26', 6, 0, 11, 'globex', '{"key":"reserve","at":"2024-12-31T12:46:16.852876Z","startedAt":"2024-12-31T12:46:16.846725Z","attempts":1,"hasRollback":true}
+INSERT INTO delphi.payloads VALUES ('01a2d693-90ec-7000-9ea1-91b97e2c0edc', 2, 0, 2, 'globex', 'Go on?');
+INSERT INTO delphi.payloads VALUES ('01a2d693-9063-7000-9d2a-66edf043915c', 5, 0, 11, 'globex', '{"kind":31,"at":"2024-12-31T13:25:24.908931Z"}');
+INSERT INTO delphi.payloads VALUES ('01a2d693-9063-7000-9d2a-66edf043915c', 6, 0, 11, 'globex', '{"key":"reserve","at":"2024-12-31T13:25:24.929059Z","startedAt":"2024-12-31T13:25:24.926179Z","attempts":1,"hasRollback":true}
 3');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bd43-7000-a02b-6abd4fbb654e', 1, -1, 7, 'globex', '1');
-INSERT INTO delphi.payloads VALUES ('01a2d66f-bd43-7000-a02b-6abd4fbb654e', 2, 0, 11, 'globex', '{"signal":1,"key":"go","call":"Signal","at":"2024-12-31T12:46:16.921021Z","startedAt":"2024-12-31T12:46:16.909164Z","madeAt":1,"follows":"named","signalName":"go"}');
-INSERT INTO delphi.permits VALUES ('01a2d66f-b515-7000-bd0b-53a3eb69b0d4', 3952736170366454070, '2024-12-31 12:46:14.809681+00', 1, 5, true, 'acme');
-INSERT INTO delphi.permits VALUES ('01a2d66f-b559-7000-89d2-4295fa9b128e', 3952736170366454070, '2024-12-31 12:46:14.874897+00', 1, 5, false, 'acme');
-INSERT INTO delphi.places VALUES ('01a2d66f-bd98-7000-bd9d-9acb0eeb1326', -5127415383294119746, '2024-12-31 12:46:16.997364+00', NULL, NULL, 0, 1, 0, 5, true, NULL, 'globex');
-INSERT INTO delphi.places VALUES ('01a2d66f-bde5-7000-842d-0f4aece64d4c', -5127415383294119746, '2024-12-31 12:46:17.064014+00', NULL, NULL, 0, 1, 0, 5, false, NULL, 'globex');
-INSERT INTO delphi.places VALUES ('01a2d66f-bdf1-7000-92a7-d5859c2738fa', 7674617539416856, '2024-12-31 12:46:17.079626+00', NULL, NULL, 0, 1, 0, 5, true, NULL, 'globex');
-INSERT INTO delphi.places VALUES ('01a2d66f-be22-7000-b133-b78d0a2444f2', 7674617539416856, '2024-12-31 12:46:17.125102+00', NULL, NULL, 0, 1, 0, 5, false, NULL, 'globex');
-INSERT INTO delphi.places VALUES ('01a2d66f-be29-7000-bb39-f5fb03b46d5c', -8197651709727026322, '2024-12-31 12:46:17.133741+00', '2024-12-31 13:46:17.133741+00', NULL, 0, 1, 0, 5, false, NULL, 'globex');
-INSERT INTO delphi.places VALUES ('01a2d66f-be32-7000-8981-25b13c576dd2', 5619455773950357539, '2024-12-31 12:46:17.142155+00', NULL, NULL, 0, 1, 0, 5, true, NULL, 'globex');
-INSERT INTO delphi.platform_declarations VALUES ('Delphi.IntegrationTests', '{0}', 0, '00:00:10', '2024-12-31 12:46:12.91926+00', NULL, 0, 1);
-INSERT INTO delphi.queue VALUES ('01a2d66f-b2d6-7000-8688-8b1b4947bc00', '2024-12-31 13:46:14.2384+00', 0, 0, 0, 1, false, NULL, 'acme');
-INSERT INTO delphi.queue VALUES ('01a2d66f-b458-7000-84e3-9ba6be785804', '2024-12-31 13:46:14.646684+00', 0, 0, 0, 1, false, NULL, 'acme');
-INSERT INTO delphi.queue VALUES ('01a2d66f-b4ae-7000-b9d7-aac3240c4f00', '2024-12-31 13:46:14.705573+00', 0, 0, 0, 1, false, NULL, 'acme');
-INSERT INTO delphi.queue VALUES ('01a2d66f-b559-7000-89d2-4295fa9b128e', 'infinity', 0, 0, 0, 99, false, NULL, 'acme');
-INSERT INTO delphi.queue VALUES ('01a2d66f-b562-7000-b4a4-a2b9b84ee75e', '2024-12-31 13:46:14.884986+00', 0, 2885789428807579027, 0, 0, false, NULL, 'acme');
-INSERT INTO delphi.queue VALUES ('01a2d66f-b58d-7000-8298-9cf3846ecfa4', '2024-12-31 12:46:14.93348+00', -3728851930025977695, 0, 0, 91, false, NULL, 'acme');
-INSERT INTO delphi.queue VALUES ('01a2d66f-b579-7000-a210-a91be1e85cd0', '2024-12-31 13:46:14.940942+00', 0, 0, 0, 1, false, NULL, 'acme');
-INSERT INTO delphi.queue VALUES ('01a2d66f-b59e-7000-9dc7-05de3c63ebc4', '2024-12-31 13:47:12.785537+00', 5862576767298907573, 0, 0, 5, false, NULL, 'acme');
-INSERT INTO delphi.queue VALUES ('01a2d66f-b5ce-7000-96fa-417b370458be', '2024-12-31 13:46:14.992707+00', 0, 8189304614400344191, 0, 0, false, NULL, 'acme');
-INSERT INTO delphi.queue VALUES ('01a2d66f-b601-7000-a901-82b36fb0ad3e', '2024-12-31 13:46:15.045033+00', 0, 636989450825271147, 0, 0, false, NULL, 'acme');
-INSERT INTO delphi.queue VALUES ('01a2d66f-b616-7000-8cfc-2b3b8a7fb202', '2024-12-31 13:46:15.062719+00', 0, 4112980212798243670, 0, 0, false, NULL, 'acme');
-INSERT INTO delphi.queue VALUES ('01a2d66f-b65a-7000-a395-0d6421637bba', '2024-12-31 13:46:15.139524+00', 0, 90003640048348414, 0, 0, true, NULL, 'acme');
-INSERT INTO delphi.queue VALUES ('01a2d66f-b8b1-7000-82df-77dda54ab58a', '2024-12-31 13:46:15.737595+00', 0, 0, 0, 1, false, NULL, 'globex');
-INSERT INTO delphi.queue VALUES ('01a2d66f-b8be-7000-8152-2aab12bbd2d6', '2024-12-31 13:46:15.829765+00', 0, 0, 0, 1, false, NULL, 'globex');
-INSERT INTO delphi.queue VALUES ('01a2d66f-b928-7000-9cfd-f1fe0c1e102a', '2024-12-31 13:46:15.88398+00', 0, 0, 0, 1, false, NULL, 'globex');
-INSERT INTO delphi.queue VALUES ('01a2d66f-b9c8-7000-99e7-e817b423a21a', '2024-12-31 13:46:16.017167+00', 0, 0, 0, 1, false, NULL, 'globex');
-INSERT INTO delphi.queue VALUES ('01a2d66f-b9cf-7000-babc-b10a5f0e53fc', '2024-12-31 13:46:16.029812+00', 0, 0, 0, 1, false, NULL, 'globex');
-INSERT INTO delphi.queue VALUES ('01a2d66f-b9e7-7000-8ee5-1605a7fda9ce', '2024-12-31 13:46:16.042518+00', 0, 4944089260580773047, 0, 0, false, NULL, 'globex');
-INSERT INTO delphi.queue VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', '2024-12-31 13:46:16.249841+00', 0, 0, 0, 1, false, NULL, 'globex');
-INSERT INTO delphi.queue VALUES ('01a2d66f-bbe5-7000-b162-0aafa55ec664', '2024-12-31 13:53:00.769581+00', 8642449204869367812, 0, 0, 5, false, NULL, 'globex');
-INSERT INTO delphi.queue VALUES ('01a2d66f-be6e-7000-9679-89cc8cee8ec6', '2024-12-31 13:46:17.236734+00', 0, 0, 0, 1, false, NULL, 'globex');
-INSERT INTO delphi.queue VALUES ('01a2d66f-ba29-7000-8d3b-a0c3135005e4', '2024-12-31 12:46:16.111795+00', -749074079647583740, 0, 0, 91, false, NULL, 'globex');
-INSERT INTO delphi.queue VALUES ('01a2d66f-be77-7000-9049-6b801c85f40e', '2024-12-31 13:46:17.26847+00', 0, 0, 0, 1, false, NULL, 'globex');
-INSERT INTO delphi.queue VALUES ('01a2d66f-bbd6-7000-a8d8-eb56d7f90d78', '2024-12-31 13:46:16.534905+00', 0, 2655140001287956384, 0, 0, false, NULL, 'globex');
-INSERT INTO delphi.queue VALUES ('01a2d66f-bd43-7000-a02b-6abd4fbb654e', '2024-12-31 12:46:16.956465+00', -3220735254197792542, 0, 0, 5, false, NULL, 'globex');
-INSERT INTO delphi.queue VALUES ('01a2d66f-bd98-7000-bd9d-9acb0eeb1326', '2024-12-31 13:46:17.031978+00', 0, 9134104845387370783, 0, 0, false, NULL, 'globex');
-INSERT INTO delphi.queue VALUES ('01a2d66f-bde5-7000-842d-0f4aece64d4c', 'infinity', 1, 0, 0, 99, false, NULL, 'globex');
-INSERT INTO delphi.queue VALUES ('01a2d66f-bc31-7000-8936-3735408e6d22', '2024-12-31 13:46:16.627277+00', 0, 4203238298563674466, 0, 0, false, NULL, 'globex');
-INSERT INTO delphi.queue VALUES ('01a2d66f-bc8d-7000-bfaa-93c1f65e6a38', '2024-12-31 13:46:16.735054+00', 0, 77611144084072139, 0, 0, false, NULL, 'globex');
-INSERT INTO delphi.queue VALUES ('01a2d66f-bdf1-7000-92a7-d5859c2738fa', '2024-12-31 13:46:17.096782+00', 0, 0, 0, 1, false, NULL, 'globex');
-INSERT INTO delphi.queue VALUES ('01a2d66f-be22-7000-b133-b78d0a2444f2', 'infinity', 1, 0, 0, 99, false, NULL, 'globex');
-INSERT INTO delphi.queue VALUES ('01a2d66f-be29-7000-bb39-f5fb03b46d5c', '2024-12-31 13:46:17.133741+00', 1, 0, 0, 1, false, NULL, 'globex');
-INSERT INTO delphi.queue VALUES ('01a2d66f-be32-7000-8981-25b13c576dd2', 'infinity', 2, 0, 0, 99, false, NULL, 'globex');
-INSERT INTO delphi.queue VALUES ('01a2d66f-be6e-7002-bca4-4d3a34ad7214', '2024-12-31 13:46:17.224962+00', 0, 0, 0, 1, false, NULL, 'globex');
-INSERT INTO delphi.queue VALUES ('01a2d66f-be6e-7001-adbb-f7fac336302a', '2024-12-31 13:46:17.224962+00', 0, 0, 0, 1, false, NULL, 'globex');
-INSERT INTO delphi.runs VALUES ('01a2d66f-b458-7000-84e3-9ba6be785804', 1877932509442011446, '2024-12-31 12:46:14.621271+00', NULL, 'acme', 'sleeping', 'PAUSED', '{"steps":"z.","attempts":[1,0],"work":[{"kind":20,"dueAt":"2024-12-31T13:46:14.646684Z"}],"sequence":4,"paused":true}', '3', NULL, NULL, NULL, 'paused', '["paused"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-aeba-7000-bdd1-432fb3a4c4b4', -7574007786430566919, '2024-12-31 12:46:13.201351+00', '2024-12-31 12:46:14.002796+00', 'acme', 'plain', 'COMPLETED', '{"phase":5,"steps":"CC","attempts":[1,1],"work":[],"sequence":6,"ending":"COMPLETED","budgets":[{"run":"01a2d66f-aeba-7000-bdd1-432fb3a4c4b4","limits":{"steps":2}}],"used":{"steps":2,"taskExecutions":2}}', '3', NULL, NULL, NULL, 'completed', '["completed"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-b20d-7000-a304-67a44991a708', -71753187025507257, '2024-12-31 12:46:14.030676+00', '2024-12-31 12:46:14.177093+00', 'acme', 'failing', 'FAILED', '{"phase":5,"steps":"CF","attempts":[1,1],"work":[],"sequence":6,"ending":"FAILED","error":"Step \u0027mended\u0027 failed: Broken.","saga":{"stack":[],"undone":[],"wanted":true}}', '3', NULL, NULL, NULL, 'failed', '["failed"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-b2d6-7000-8688-8b1b4947bc00', -7574007786430566919, '2024-12-31 12:46:14.2384+00', NULL, 'acme', 'plain', 'DELAYED', '{"phase":1,"steps":"..","attempts":[0,0],"work":[{"kind":24,"node":-1,"dueAt":"2024-12-31T13:46:14.2384Z"}],"sequence":1,"budgets":[{"run":"01a2d66f-b2d6-7000-8688-8b1b4947bc00","limits":{"steps":2}}]}', '3', NULL, NULL, NULL, 'delayed', '["delayed"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-b2f7-7000-bee7-1c24ff1cccda', 8466699890801880596, '2024-12-31 12:46:14.270768+00', NULL, 'acme', 'acting', 'WAITING_HUMAN', '{"steps":"o","attempts":[0],"work":[{}],"sequence":3}', '3', NULL, NULL, NULL, 'operator', '["operator"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-b3d6-7000-b1e0-1aeb18c4b810', 1921301988158234057, '2024-12-31 12:46:14.489596+00', NULL, 'acme', 'asking', 'WAITING_HUMAN', '{"steps":"h.","attempts":[1,0],"work":[{"kind":21}],"sequence":4,"inbox":[{"number":1,"name":"go"}],"signalsReceived":1}', '3', NULL, NULL, NULL, 'asking', '["asking"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-b496-7000-a8b6-884e6ab11b94', 1877932509442011446, '2024-12-31 12:46:14.682075+00', '2024-12-31 12:46:14.6996+00', 'acme', 'sleeping', 'CANCELLED', '{"phase":5,"steps":"XX","attempts":[1,0],"work":[],"sequence":6,"ending":"CANCELLED","error":"Not needed.","saga":{"stack":[],"undone":[]}}', '3', NULL, NULL, NULL, 'cancelled', '["cancelled"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-b4ae-7000-b9d7-aac3240c4f00', 1877932509442011446, '2024-12-31 12:46:14.702835+00', NULL, 'acme', 'sleeping', 'RUNNING', '{"steps":"z.","attempts":[1,0],"work":[{"kind":20,"dueAt":"2024-12-31T13:46:14.705573Z"}],"sequence":3}', '3', NULL, NULL, NULL, 'sleeping', '["sleeping"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-b515-7000-bd0b-53a3eb69b0d4', -2158113697204901637, '2024-12-31 12:46:14.809681+00', NULL, 'acme', 'limited', 'RUNNING', '{"steps":"s","attempts":[1],"work":[{"kind":22}],"sequence":3,"permit":{"key":3952736170366454070,"limit":1}}', '3', NULL, NULL, NULL, 'signal', '["signal"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-b559-7000-89d2-4295fa9b128e', -2158113697204901637, '2024-12-31 12:46:14.874897+00', NULL, 'acme', 'limited', 'PENDING', '{"phase":2,"steps":".","attempts":[0],"work":[{"kind":25,"node":-1}],"sequence":1,"permit":{"key":3952736170366454070,"limit":1}}', '3', NULL, NULL, NULL, 'pending', '["pending"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-b562-7000-b4a4-a2b9b84ee75e', 8319864770092433975, '2024-12-31 12:46:14.884986+00', NULL, 'acme', 'leased', 'RUNNING', '{"steps":"Cr","attempts":[1,1],"work":[{"node":1,"attempt":1,"lease":2885789428807579027,"dueAt":"2024-12-31T13:46:14.884986Z"}],"sequence":4}', '3', NULL, NULL, NULL, 'leased', '["leased"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-b572-7000-b559-8b23605cb9a4', 6952743464232385641, '2024-12-31 12:46:14.899422+00', NULL, 'acme', 'parent', 'RUNNING', '{"steps":"w","attempts":[1],"work":[{"kind":23,"child":"01a2d66f-b579-7000-a210-a91be1e85cd0"}],"sequence":3}', '3', NULL, NULL, NULL, 'parent', '["parent"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-b58d-7000-8298-9cf3846ecfa4', -3728851930025977695, '2024-12-31 12:46:14.93348+00', NULL, 'acme', 'labelled', 'RUNNING', '{"steps":"q","attempts":[0],"work":[{"dueAt":"2024-12-31T12:46:14.93348Z"}],"sequence":1}', '3', NULL, NULL, NULL, 'labelled', '["labelled"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-b579-7000-a210-a91be1e85cd0', 8504231387437263190, '2024-12-31 12:46:14.911839+00', NULL, 'acme', 'child', 'RUNNING', '{"steps":"z.","attempts":[1,0],"work":[{"kind":20,"dueAt":"2024-12-31T13:46:14.940942Z"}],"sequence":3,"parent":"01a2d66f-b572-7000-b559-8b23605cb9a4"}', '3', '01a2d66f-b572-7000-b559-8b23605cb9a4', '01a2d66f-b572-7000-b559-8b23605cb9a4', NULL, NULL, NULL);
-INSERT INTO delphi.runs VALUES ('01a2d66f-b59e-7000-9dc7-05de3c63ebc4', 5862576767298907573, '2024-12-31 12:46:14.943611+00', NULL, 'acme', 'retrying', 'RUNNING', '{"steps":"q","attempts":[1],"work":[{"attempt":1,"dueAt":"2024-12-31T13:47:12.785537Z"}],"sequence":3}', '3', NULL, NULL, NULL, 'retrying', '["retrying"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-b601-7000-a901-82b36fb0ad3e', 2567380081581809299, '2024-12-31 12:46:15.045033+00', NULL, 'acme', 'looping', 'RUNNING', '{"steps":"Cr.","attempts":[1,1,0],"work":[{"node":1,"attempt":1,"lease":636989450825271147,"dueAt":"2024-12-31T13:46:15.045033Z"}],"sequence":4}', '1', NULL, NULL, NULL, 'looping', '["looping"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-b5ce-7000-96fa-417b370458be', -4455911856238715339, '2024-12-31 12:46:14.992707+00', NULL, 'acme', 'fanned', 'RUNNING', '{"steps":"r.","attempts":[1,0],"work":[{"kind":1,"item":2,"attempt":1,"lease":8189304614400344191,"dueAt":"2024-12-31T13:46:14.992707Z"}],"sequence":8,"fanOuts":{"0":{"total":3,"unfinished":[],"next":3,"done":2,"bytes":5}}}', '3', NULL, NULL, NULL, 'fanned', '["fanned"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-b616-7000-8cfc-2b3b8a7fb202', -2707568649617748262, '2024-12-31 12:46:15.062719+00', NULL, 'acme', 'saga', 'ROLLING_BACK', '{"phase":4,"steps":"CCF.","attempts":[1,1,1,0],"work":[{"kind":3,"node":1,"attempt":1,"lease":4112980212798243670,"dueAt":"2024-12-31T13:46:15.062719Z"}],"sequence":8,"ending":"FAILED","error":"Step \u0027fail\u0027 failed: Declined.","saga":{"stack":[{"count":1},{"node":1,"count":1}],"undone":[],"wanted":true}}', '3', NULL, NULL, NULL, 'rolling-back', '["rolling-back"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-b643-7000-b40d-c2e841e04b98', 1252720884835814200, '2024-12-31 12:46:15.10928+00', '2024-12-31 12:46:15.128549+00', 'acme', 'secret', 'COMPLETED', '{"phase":5,"steps":"C","attempts":[1],"work":[],"sequence":4,"ending":"COMPLETED"}', '{"number": "4111111111111111"}', NULL, NULL, NULL, 'secret', '["secret"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-b956-7000-a659-47199fd93722', -5039660501781939884, '2024-12-31 12:46:15.894846+00', '2024-12-31 12:46:15.953277+00', 'globex', 'async_sleeping', 'CANCELLED', '{"format":2,"phase":5,"steps":"X","attempts":[0],"work":[],"sequence":9,"ending":"CANCELLED","error":"Not needed.","method":{"stage":1,"beganAt":"2024-12-31T12:46:15.894846Z","length":8,"seen":8,"lastTurn":1895398131524634422,"calls":3},"saga":{"stack":[],"undone":[]}}', '3', NULL, NULL, NULL, 'cancelled', '["cancelled"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-ba29-7000-8d3b-a0c3135005e4', -7531904427303432019, '2024-12-31 12:46:16.10665+00', NULL, 'globex', 'async_remote', 'RUNNING', '{"format":2,"steps":"r.","attempts":[0,0],"work":[{"kind":7,"item":1,"dueAt":"2024-12-31T12:46:16.111795Z","call":{"key":"remote","options":{"name":"","kind":"Step","after":[],"retries":3,"labels":["gpu"]},"at":"2024-12-31T12:46:16.111795Z","input":1656675211}}],"sequence":1,"method":{"beganAt":"2024-12-31T12:46:16.10665Z","seen":0,"lastTurn":1281558746549124802,"calls":1}}', '3', NULL, NULL, NULL, 'remote', '["remote"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-ba3e-7000-a6f5-495a18e40c32', 7685012360939113288, '2024-12-31 12:46:16.129991+00', NULL, 'globex', 'async_looping', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":22,"item":3,"call":{"key":"adds[2]:add","options":{"name":"","kind":"Signal","after":[],"signals":["add"]},"at":"2024-12-31T12:46:16.241763Z","madeAt":4}}],"sequence":10,"method":{"beganAt":"2024-12-31T12:46:16.129991Z","length":5,"seen":5,"lastTurn":9068299543019371199,"calls":3},"inbox":[],"signalsReceived":2}', '3', NULL, NULL, NULL, 'looping', '["looping"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-bc0a-7000-b15d-48427dbaf8a8', 3306879560421713905, '2024-12-31 12:46:16.588552+00', '2024-12-31 12:46:16.621904+00', 'globex', 'async_failing', 'FAILED', '{"format":2,"phase":5,"steps":"F","attempts":[0],"work":[],"sequence":7,"ending":"FAILED","error":"Step \u0027mended\u0027 failed: Broken.","method":{"stage":1,"beganAt":"2024-12-31T12:46:16.588552Z","length":3,"seen":3,"lastTurn":6110963632507932426,"calls":2},"saga":{"stack":[],"undone":[],"wanted":true}}', '3', NULL, NULL, NULL, 'failed', '["failed"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-bbd6-7000-a8d8-eb56d7f90d78', 3745058285635932182, '2024-12-31 12:46:16.534905+00', NULL, 'globex', 'async_leased', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":7,"item":2,"attempt":1,"lease":2655140001287956384,"dueAt":"2024-12-31T13:46:16.534905Z","call":{"key":"held","at":"2024-12-31T12:46:16.543614Z","madeAt":1,"follows":"leased"}}],"sequence":4,"method":{"beganAt":"2024-12-31T12:46:16.534905Z","length":1,"seen":1,"lastTurn":3243406874846236097,"calls":2}}', '3', NULL, NULL, NULL, 'leased', '["leased"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-bc68-7000-b863-fecf73d87ff0', -3312369355954664289, '2024-12-31 12:46:16.680984+00', NULL, 'globex', 'async_acting', 'WAITING_HUMAN', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":7,"item":1,"call":{"key":"pay","at":"2024-12-31T12:46:16.690419Z"}}],"sequence":3,"method":{"beganAt":"2024-12-31T12:46:16.680984Z","seen":0,"lastTurn":466054009308090464,"calls":1}}', '3', NULL, NULL, NULL, 'operator', '["operator"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-bc8d-7000-bfaa-93c1f65e6a38', -6883803990805309308, '2024-12-31 12:46:16.718109+00', NULL, 'globex', 'async_cleaning', 'STOPPING', '{"format":2,"phase":3,"steps":"r","attempts":[0],"work":[{"kind":7,"item":2,"attempt":1,"lease":77611144084072139,"dueAt":"2024-12-31T13:46:16.735054Z","call":{"key":"held","at":"2024-12-31T12:46:16.739842Z","madeAt":2,"follows":"go"},"isCleanup":true}],"sequence":5,"ending":"CANCELLED","error":"The run was cancelled.","method":{"stage":3,"beganAt":"2024-12-31T12:46:16.718109Z","length":2,"seen":2,"lastTurn":664673288475169384,"calls":2},"saga":{"stack":[],"undone":[]}}', '3', NULL, NULL, NULL, 'stopping', '["stopping"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-b65a-7000-a395-0d6421637bba', 8319864770092433975, '2024-12-31 12:46:15.139524+00', NULL, 'acme', 'leased', 'STOPPING', '{"phase":3,"steps":"Cr","attempts":[1,1],"work":[{"node":1,"attempt":1,"lease":90003640048348414,"dueAt":"2024-12-31T13:46:15.139524Z","interrupted":true}],"sequence":5,"ending":"CANCELLED","error":"The run was cancelled.","saga":{"stack":[],"undone":[]}}', '3', NULL, NULL, NULL, 'stopping', '["stopping"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-bca7-7000-9de3-2f61dddcce30', 1515085386888073293, '2024-12-31 12:46:16.745527+00', NULL, 'globex', 'async_retried', 'WAITING_HUMAN', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":21,"item":5,"call":{"key":"approve","options":{"name":"","kind":"Human","after":[],"answerSchema":"{\u0022type\u0022:\u0022integer\u0022}"},"at":"2024-12-31T12:46:16.896977Z","madeAt":6,"follows":"reserve","input":777240635}}],"sequence":14,"method":{"beganAt":"2024-12-31T12:46:16.745527Z","length":6,"seen":6,"lastTurn":6510513674311033921,"calls":5,"mayUndo":true},"saga":{"stack":[],"undone":[]}}', '3', NULL, NULL, NULL, 'retried', '["retried"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-b77b-7000-b360-e2f19bd7be6c', 5037988556381235890, '2024-12-31 12:46:15.437592+00', '2024-12-31 12:46:15.705343+00', 'globex', 'async_plain', 'COMPLETED', '{"format":2,"phase":5,"steps":"C","attempts":[0],"work":[],"sequence":4,"ending":"COMPLETED","method":{"stage":1,"beganAt":"2024-12-31T12:46:15.437592Z","length":1,"seen":1,"lastTurn":4870611190147929737,"calls":1}}', '3', NULL, NULL, NULL, 'completed', '["completed"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-b8b1-7000-82df-77dda54ab58a', 5037988556381235890, '2024-12-31 12:46:15.737595+00', NULL, 'globex', 'async_plain', 'DELAYED', '{"format":2,"phase":1,"steps":".","attempts":[0],"work":[{"kind":24,"node":-1,"dueAt":"2024-12-31T13:46:15.737595Z"}],"sequence":1,"method":{"stage":1,"seen":-1}}', '3', NULL, NULL, NULL, 'delayed', '["delayed"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-b928-7000-9cfd-f1fe0c1e102a', -5039660501781939884, '2024-12-31 12:46:15.852488+00', NULL, 'globex', 'async_sleeping', 'PAUSED', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":20,"item":3,"dueAt":"2024-12-31T13:46:15.88398Z","call":{"key":"sleep","options":{"name":"","kind":"Sleep","after":[]},"at":"2024-12-31T12:46:15.88398Z","madeAt":5,"follows":"fill","input":252142374}}],"sequence":7,"paused":true,"method":{"beganAt":"2024-12-31T12:46:15.852488Z","length":5,"seen":5,"lastTurn":5579082708007035150,"calls":3}}', '3', NULL, NULL, NULL, 'paused', '["paused"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-b8be-7000-8152-2aab12bbd2d6', -5039660501781939884, '2024-12-31 12:46:15.743142+00', NULL, 'globex', 'async_sleeping', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":20,"item":3,"dueAt":"2024-12-31T13:46:15.829765Z","call":{"key":"sleep","options":{"name":"","kind":"Sleep","after":[]},"at":"2024-12-31T12:46:15.829765Z","madeAt":5,"follows":"fill","input":252142374}}],"sequence":6,"method":{"beganAt":"2024-12-31T12:46:15.743142Z","length":5,"seen":5,"lastTurn":8901831638844497316,"calls":3}}', '3', NULL, NULL, NULL, 'sleeping', '["sleeping"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-b997-7000-abf3-77370ccf3554', -460017312148172537, '2024-12-31 12:46:15.962739+00', NULL, 'globex', 'async_asking', 'WAITING_HUMAN', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":21,"item":1,"call":{"key":"approve","options":{"name":"","kind":"Human","after":[],"answerSchema":"{\u0022type\u0022:\u0022integer\u0022}"},"at":"2024-12-31T12:46:15.967703Z","input":664848835}}],"sequence":3,"method":{"beganAt":"2024-12-31T12:46:15.962739Z","seen":0,"lastTurn":4682048657487998791,"calls":1},"inbox":[{"number":1,"name":"go"}],"signalsReceived":1}', '3', NULL, NULL, NULL, 'asking', '["asking"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-b9bc-7000-9362-f25d67159642', -5440829542642236151, '2024-12-31 12:46:15.998194+00', NULL, 'globex', 'async_parent', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":23,"child":"01a2d66f-b9c8-7000-99e7-e817b423a21a","call":{"key":"child","options":{"name":"","kind":"Child","after":[],"retries":3},"at":"2024-12-31T12:46:16.001804Z","input":1656675211}}],"sequence":3,"method":{"beganAt":"2024-12-31T12:46:15.998194Z","seen":0,"lastTurn":3948198721864433560,"calls":1}}', '3', NULL, NULL, NULL, 'parent', '["parent"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-bab6-7000-be65-2ce6b2f41d02', -4670329511665474755, '2024-12-31 12:46:16.246798+00', NULL, 'globex', 'async_flooded', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":20,"item":1,"dueAt":"2024-12-31T13:46:16.249841Z","call":{"key":"sleep","options":{"name":"","kind":"Sleep","after":[]},"at":"2024-12-31T12:46:16.249841Z","input":252142374}}],"sequence":52,"method":{"beganAt":"2024-12-31T12:46:16.246798Z","seen":0,"lastTurn":567731451793031000,"calls":1,"signalNames":["go"]},"inbox":[{"number":-22,"name":"/go"},{"number":1,"name":"go"},{"number":2,"name":"go"},{"number":3,"name":"go"},{"number":4,"name":"go"},{"number":5,"name":"go"},{"number":6,"name":"go"},{"number":7,"name":"go"},{"number":8,"name":"go"},{"number":9,"name":"go"},{"number":10,"name":"go"},{"number":11,"name":"go"},{"number":12,"name":"go"},{"number":13,"name":"go"},{"number":14,"name":"go"},{"number":15,"name":"go"},{"number":16,"name":"go"},{"number":17,"name":"go"},{"number":18,"name":"go"},{"number":19,"name":"go"},{"number":20,"name":"go"},{"number":21,"name":"go"},{"number":22,"name":"go"},{"number":23,"name":"go"},{"number":24,"name":"go"},{"number":25,"name":"go"},{"number":26,"name":"go"},{"number":27,"name":"go"},{"number":28,"name":"go"}],"signalsReceived":50}', '3', NULL, NULL, NULL, 'flooded', '["flooded"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-b9e7-7000-8ee5-1605a7fda9ce', 1033222701784173571, '2024-12-31 12:46:16.042518+00', NULL, 'globex', 'async_fanned', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":7,"item":3,"attempt":1,"lease":4944089260580773047,"dueAt":"2024-12-31T13:46:16.042518Z","call":{"key":"items[#3]:held","at":"2024-12-31T12:46:16.093924Z","madeAt":3}}],"sequence":6,"method":{"beganAt":"2024-12-31T12:46:16.042518Z","length":3,"seen":3,"lastTurn":1345960079465996773,"calls":3}}', '3', NULL, NULL, NULL, 'fanned', '["fanned"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-b9c8-7000-99e7-e817b423a21a', 7980173881234855661, '2024-12-31 12:46:16.009229+00', NULL, 'globex', 'async_child', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":20,"item":1,"dueAt":"2024-12-31T13:46:16.017167Z","call":{"key":"sleep","options":{"name":"","kind":"Sleep","after":[]},"at":"2024-12-31T12:46:16.017167Z","input":252142374}}],"sequence":2,"parent":"01a2d66f-b9bc-7000-9362-f25d67159642","method":{"beganAt":"2024-12-31T12:46:16.009229Z","seen":0,"lastTurn":833702829334641033,"calls":1}}', '3', '01a2d66f-b9bc-7000-9362-f25d67159642', '01a2d66f-b9bc-7000-9362-f25d67159642', NULL, NULL, NULL);
-INSERT INTO delphi.runs VALUES ('01a2d66f-b9cf-7000-babc-b10a5f0e53fc', -1027158535603971187, '2024-12-31 12:46:16.017516+00', NULL, 'globex', 'async_racing', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":20,"item":1,"dueAt":"2024-12-31T13:46:16.029812Z","call":{"key":"sleep","options":{"name":"","kind":"Sleep","after":[]},"at":"2024-12-31T12:46:16.029812Z","input":252142374}},{"id":1,"kind":22,"item":2,"call":{"key":"go","options":{"name":"","kind":"Signal","after":[],"signals":["go"]},"at":"2024-12-31T12:46:16.029812Z","follows":"sleep"}}],"sequence":3,"method":{"beganAt":"2024-12-31T12:46:16.017516Z","seen":0,"lastTurn":29298180749761792,"calls":2}}', '3', NULL, NULL, NULL, 'racing', '["racing"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-bc31-7000-8936-3735408e6d22', 3912316309788125229, '2024-12-31 12:46:16.627277+00', NULL, 'globex', 'async_saga', 'ROLLING_BACK', '{"format":2,"phase":4,"steps":"F","attempts":[0],"work":[{"kind":3,"item":3,"attempt":1,"lease":4203238298563674466,"dueAt":"2024-12-31T13:46:16.627277Z","call":{"key":"held","options":{"name":"","kind":"Step","after":[],"retries":3,"hasRollback":true},"at":"2024-12-31T12:46:16.674627Z","generation":2,"undoes":2}}],"sequence":7,"ending":"FAILED","error":"Declined.","method":{"stage":1,"beganAt":"2024-12-31T12:46:16.627277Z","length":3,"seen":3,"lastTurn":3374827257665490275,"calls":3,"mayUndo":true},"saga":{"stack":[],"undone":[],"wanted":true}}', '3', NULL, NULL, NULL, 'rolling-back', '["rolling-back"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-bbe5-7000-b162-0aafa55ec664', 8642449204869367812, '2024-12-31 12:46:16.551157+00', NULL, 'globex', 'async_retrying', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":7,"item":1,"attempt":1,"dueAt":"2024-12-31T13:53:00.769581Z","call":{"key":"flaky","options":{"name":"","kind":"Step","after":[],"retries":1,"backoff":{"delay":"01:00:00","multiplier":1,"maxDelay":"01:00:00"}},"at":"2024-12-31T12:46:16.553934Z"}}],"sequence":3,"method":{"beganAt":"2024-12-31T12:46:16.551157Z","seen":0,"lastTurn":3503957820735404936,"calls":1}}', '3', NULL, NULL, NULL, 'retrying', '["retrying"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-bd43-7000-a02b-6abd4fbb654e', -6620524662195296165, '2024-12-31 12:46:16.900541+00', NULL, 'globex', 'async_stranded', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":6,"dueAt":"2024-12-31T12:46:16.956465Z","stranded":"The method contradicts its journal: the run went on to the step \u0027named\u0027, and the code waits for the step \u0027renamed\u0027 instead. Deploy code that agrees with the run, using flow.Patched or a new Version for the change."}],"sequence":7,"method":{"beganAt":"2024-12-31T12:46:16.900541Z","length":2,"seen":1,"lastTurn":9080013778850467325,"calls":2},"inbox":[],"signalsReceived":1}', '3', NULL, NULL, NULL, 'stranded', '["stranded"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-bde5-7000-842d-0f4aece64d4c', 8614765249403077316, '2024-12-31 12:46:17.064014+00', NULL, 'globex', 'async_serial', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":7,"item":1,"dueAt":"2024-12-31T12:46:17.064014Z","limits":[{"kind":"STEP","name":"async_serial/held","places":1,"key":"all"}],"ticket":{"since":"2024-12-31T12:46:17.064014Z","parks":1},"call":{"key":"held","options":{"name":"","kind":"Step","after":[],"retries":3,"limits":[{"kind":"STEP","places":1,"key":"all"}]},"at":"2024-12-31T12:46:17.064014Z"}}],"sequence":1,"method":{"beganAt":"2024-12-31T12:46:17.064014Z","seen":0,"calls":1}}', '3', NULL, NULL, NULL, 'parked', '["parked"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-be52-7000-8c12-7bdda438a6c6', -1574474586377346473, '2024-12-31 12:46:17.173101+00', NULL, 'globex', 'children', 'RUNNING', '{"format":2,"steps":"r.","attempts":[1,0],"work":[{"kind":23,"child":"01a2d66f-be6e-7000-9679-89cc8cee8ec6"},{"id":1,"kind":23,"item":1,"child":"01a2d66f-be6e-7001-adbb-f7fac336302a"},{"id":2,"kind":23,"item":2,"child":"01a2d66f-be6e-7002-bca4-4d3a34ad7214"}],"sequence":9,"isPastRelease1":true,"fanOuts":{"0":{"total":3,"unfinished":[],"next":3,"bytes":1}}}', '3', NULL, NULL, NULL, 'children', '["children"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-be77-7000-9049-6b801c85f40e', -2492546453311872903, '2024-12-31 12:46:17.209965+00', NULL, 'globex', 'trying', 'RUNNING', '{"format":2,"steps":"Cz.","attempts":[1,1,0],"work":[{"kind":20,"node":1,"dueAt":"2024-12-31T13:46:17.26847Z"}],"sequence":5,"isPastRelease1":true}', '3', NULL, NULL, NULL, 'trying', '["trying"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-bced-7000-879b-252b5c074f26', 1515085386888073293, '2024-12-31 12:46:16.807603+00', NULL, 'globex', 'async_retried', 'WAITING_HUMAN', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":21,"item":2,"call":{"key":"approve","options":{"name":"","kind":"Human","after":[],"answerSchema":"{\u0022type\u0022:\u0022integer\u0022}"},"at":"2024-12-31T12:46:16.859192Z","madeAt":6,"follows":"reserve","input":777240635}}],"sequence":4,"method":{"beganAt":"2024-12-31T12:46:16.745527Z","length":6,"seen":6,"lastTurn":7686171575188351332,"calls":2,"mayUndo":true}}', '3', '01a2d66f-bca7-7000-9de3-2f61dddcce30', NULL, '01a2d66f-bca7-7000-9de3-2f61dddcce30', NULL, '["retried"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-bd98-7000-bd9d-9acb0eeb1326', 8614765249403077316, '2024-12-31 12:46:16.986051+00', NULL, 'globex', 'async_serial', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":7,"item":1,"attempt":1,"lease":9134104845387370783,"dueAt":"2024-12-31T13:46:17.031978Z","limits":[{"kind":"STEP","name":"async_serial/held","places":1,"key":"all"}],"ticket":{"since":"2024-12-31T12:46:16.997364Z","held":1,"parks":2},"call":{"key":"held","options":{"name":"","kind":"Step","after":[],"retries":3,"limits":[{"kind":"STEP","places":1,"key":"all"}]},"at":"2024-12-31T12:46:16.997364Z"}}],"sequence":2,"method":{"beganAt":"2024-12-31T12:46:16.986051Z","seen":0,"lastTurn":9007419589107774394,"calls":1}}', '3', NULL, NULL, NULL, 'holding', '["holding"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-bdf1-7000-92a7-d5859c2738fa', -1878613132487030727, '2024-12-31 12:46:17.079626+00', '2024-12-31 12:46:17.110472+00', 'globex', 'async_throttled', 'COMPLETED', '{"format":2,"phase":5,"steps":"C","attempts":[0],"work":[{"kind":27,"node":-1,"dueAt":"2024-12-31T13:46:17.096782Z","limits":[{"kind":"THROTTLE","name":"async_throttled","places":1,"period":"01:00:00"}],"ticket":{"since":"2024-12-31T12:46:17.079626Z","held":1,"parks":2}}],"sequence":3,"ending":"COMPLETED","method":{"stage":1,"beganAt":"2024-12-31T12:46:17.096782Z","seen":0,"lastTurn":5507367681436492278},"gates":[{"kind":"THROTTLE","name":"async_throttled","places":1,"period":"01:00:00"}]}', '3', NULL, NULL, NULL, 'admitted', '["admitted"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-be22-7000-b133-b78d0a2444f2', -1878613132487030727, '2024-12-31 12:46:17.125102+00', NULL, 'globex', 'async_throttled', 'PENDING', '{"format":2,"phase":2,"steps":".","attempts":[0],"work":[{"kind":27,"node":-1,"limits":[{"kind":"THROTTLE","name":"async_throttled","places":1,"period":"01:00:00"}],"ticket":{"since":"2024-12-31T12:46:17.125102Z","parks":1}}],"sequence":1,"method":{"stage":1,"seen":-1},"gates":[{"kind":"THROTTLE","name":"async_throttled","places":1,"period":"01:00:00"}]}', '3', NULL, NULL, NULL, 'throttled', '["throttled"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-be29-7000-bb39-f5fb03b46d5c', -4896536631936837086, '2024-12-31 12:46:17.133741+00', NULL, 'globex', 'async_debounced', 'PENDING', '{"format":2,"phase":2,"steps":".","attempts":[0],"work":[{"kind":27,"node":-1,"limits":[{"kind":"DEBOUNCE","name":"async_debounced","places":1,"period":"01:00:00"}],"ticket":{"since":"2024-12-31T12:46:17.133741Z","parks":1}}],"sequence":1,"method":{"stage":1,"seen":-1}}', '3', NULL, NULL, NULL, 'debounced', '["debounced"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-be32-7000-8981-25b13c576dd2', 4147793952273208941, '2024-12-31 12:46:17.142155+00', NULL, 'globex', 'async_single', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":27,"node":-1,"limits":[{"kind":"CANCEL_OLDER","name":"async_single","places":1}],"ticket":{"since":"2024-12-31T12:46:17.142155Z","held":1,"parks":2}},{"id":1,"kind":22,"item":1,"call":{"key":"go","options":{"name":"","kind":"Signal","after":[],"signals":["go"]},"at":"2024-12-31T12:46:17.160885Z"}}],"sequence":3,"method":{"beganAt":"2024-12-31T12:46:17.153816Z","seen":0,"lastTurn":940077898534936445,"calls":1},"gates":[{"kind":"CANCEL_OLDER","name":"async_single","places":1}]}', '3', NULL, NULL, NULL, 'single', '["single"]');
-INSERT INTO delphi.runs VALUES ('01a2d66f-be6e-7000-9679-89cc8cee8ec6', 7980173881234855661, '2024-12-31 12:46:17.199363+00', NULL, 'globex', 'async_child', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":20,"item":1,"dueAt":"2024-12-31T13:46:17.236734Z","call":{"key":"sleep","options":{"name":"","kind":"Sleep","after":[]},"at":"2024-12-31T12:46:17.236734Z","input":252142374}}],"sequence":2,"parent":"01a2d66f-be52-7000-8c12-7bdda438a6c6","method":{"beganAt":"2024-12-31T12:46:17.199363Z","seen":0,"lastTurn":5659838645871412212,"calls":1}}', '1', '01a2d66f-be52-7000-8c12-7bdda438a6c6', '01a2d66f-be52-7000-8c12-7bdda438a6c6', NULL, NULL, NULL);
-INSERT INTO delphi.runs VALUES ('01a2d66f-be6e-7002-bca4-4d3a34ad7214', 7980173881234855661, '2024-12-31 12:46:17.199363+00', NULL, 'globex', 'async_child', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":20,"item":1,"dueAt":"2024-12-31T13:46:17.224962Z","call":{"key":"sleep","options":{"name":"","kind":"Sleep","after":[]},"at":"2024-12-31T12:46:17.224962Z","input":252142374}}],"sequence":2,"parent":"01a2d66f-be52-7000-8c12-7bdda438a6c6","method":{"beganAt":"2024-12-31T12:46:17.199363Z","seen":0,"lastTurn":5659838645871412212,"calls":1}}', '3', '01a2d66f-be52-7000-8c12-7bdda438a6c6', '01a2d66f-be52-7000-8c12-7bdda438a6c6', NULL, NULL, NULL);
-INSERT INTO delphi.runs VALUES ('01a2d66f-be6e-7001-adbb-f7fac336302a', 7980173881234855661, '2024-12-31 12:46:17.199363+00', NULL, 'globex', 'async_child', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":20,"item":1,"dueAt":"2024-12-31T13:46:17.224962Z","call":{"key":"sleep","options":{"name":"","kind":"Sleep","after":[]},"at":"2024-12-31T12:46:17.224962Z","input":252142374}}],"sequence":2,"parent":"01a2d66f-be52-7000-8c12-7bdda438a6c6","method":{"beganAt":"2024-12-31T12:46:17.199363Z","seen":0,"lastTurn":5659838645871412212,"calls":1}}', '2', '01a2d66f-be52-7000-8c12-7bdda438a6c6', '01a2d66f-be52-7000-8c12-7bdda438a6c6', NULL, NULL, NULL);
+INSERT INTO delphi.payloads VALUES ('01a2d693-914e-7000-8ff6-ab87183836a2', 1, 0, 11, 'globex', '{"key":"named","at":"2024-12-31T13:25:24.953764Z","startedAt":"2024-12-31T13:25:24.951151Z","attempts":1}
+3');
+INSERT INTO delphi.payloads VALUES ('01a2d693-914e-7000-8ff6-ab87183836a2', 1, -1, 7, 'globex', '1');
+INSERT INTO delphi.payloads VALUES ('01a2d693-914e-7000-8ff6-ab87183836a2', 2, 0, 11, 'globex', '{"signal":1,"key":"go","call":"Signal","at":"2024-12-31T13:25:24.96904Z","startedAt":"2024-12-31T13:25:24.956778Z","madeAt":1,"follows":"named","signalName":"go"}');
+INSERT INTO delphi.payloads VALUES ('01a2d693-91d2-7000-af76-aa149ae2f2ca', 0, 0, 0, 'globex', '3');
+INSERT INTO delphi.payloads VALUES ('01a2d693-9202-7000-825b-418219eb05ac', 0, 0, 4, 'globex', '1');
+INSERT INTO delphi.payloads VALUES ('01a2d693-9202-7000-825b-418219eb05ac', 1, 0, 4, 'globex', '2');
+INSERT INTO delphi.payloads VALUES ('01a2d693-9202-7000-825b-418219eb05ac', 2, 0, 4, 'globex', '3');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8fa7-7000-b8e5-e180bc868ee0', 1, 0, 11, 'globex', '{"key":"leased","at":"2024-12-31T13:25:24.527041Z","startedAt":"2024-12-31T13:25:24.524943Z","attempts":1}
+3');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8fb6-7000-bb43-2938dbfa65e6', 8161590796459474555, 0, 9, 'globex', '"7143cb96892857729662d9e4b60a048a"');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8fb6-7000-bb43-2938dbfa65e6', 1, 0, 1, 'globex', 'Not yet.');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8fda-7000-933c-f33b606ff01a', 1, 0, 11, 'globex', '{"key":"failing","at":"2024-12-31T13:25:24.573278Z","startedAt":"2024-12-31T13:25:24.572263Z","attempts":1}
+3');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8fda-7000-933c-f33b606ff01a', 2, 0, 11, 'globex', '{"kind":1,"key":"mended","at":"2024-12-31T13:25:24.586401Z","startedAt":"2024-12-31T13:25:24.57447Z","madeAt":1,"follows":"failing","attempts":1,"errorTypes":["Delphi.NonRetryableException"]}
+Broken.');
+INSERT INTO delphi.payloads VALUES ('01a2d693-8ff6-7000-a224-ceb1afb3a0c4', 1, 0, 11, 'globex', '{"key":"first","at":"2024-12-31T13:25:24.607711Z","startedAt":"2024-12-31T13:25:24.604761Z","attempts":1,"hasRollback":true}
+null');
+INSERT INTO delphi.payloads VALUES ('01a2d693-9026-7000-9d99-3bbb38a0953e', 1, 0, 1, 'globex', 'The outcome of ''bank/pay'' is unknown. Resolve the action 06016e01-ee1c-fcbf-d371-4a6efe6f46d9.');
+INSERT INTO delphi.payloads VALUES ('01a2d693-9063-7000-9d2a-66edf043915c', 1, 0, 11, 'globex', '{"key":"reserve","at":"2024-12-31T13:25:24.721371Z","startedAt":"2024-12-31T13:25:24.717792Z","attempts":1,"hasRollback":true}
+3');
+INSERT INTO delphi.payloads VALUES ('01a2d693-9063-7000-9d2a-66edf043915c', 2, 0, 2, 'globex', 'Go on?');
+INSERT INTO delphi.payloads VALUES ('01a2d693-9063-7000-9d2a-66edf043915c', 4, 0, 11, 'globex', '{"kind":10,"key":"reserve","at":"2024-12-31T13:25:24.822182Z","startedAt":"2024-12-31T13:25:24.81772Z","attempts":1,"voids":[1]}');
+INSERT INTO delphi.payloads VALUES ('01a2d693-90ec-7000-9ea1-91b97e2c0edc', 5, 0, 11, 'globex', '{"kind":32,"key":"approve","at":"2024-12-31T13:25:24.837857Z","run":"01a2d693-9063-7000-9d2a-66edf043915c"}');
+INSERT INTO delphi.payloads VALUES ('01a2d693-90ec-7000-9ea1-91b97e2c0edc', 1, 0, 11, 'globex', '{"key":"reserve","at":"2024-12-31T13:25:24.721371Z","startedAt":"2024-12-31T13:25:24.717792Z","attempts":1,"hasRollback":true}
+3');
+INSERT INTO delphi.payloads VALUES ('01a2d693-90ec-7000-9ea1-91b97e2c0edc', 2, 0, 11, 'globex', '{"key":"approve","call":"Human","at":"2024-12-31T13:25:24.782867Z","startedAt":"2024-12-31T13:25:24.722983Z","madeAt":1,"follows":"reserve","input":777240635}
+0');
+INSERT INTO delphi.payloads VALUES ('01a2d693-90ec-7000-9ea1-91b97e2c0edc', 3, 0, 11, 'globex', '{"kind":22,"at":"2024-12-31T13:25:24.782867Z","madeAt":2,"voids":[]}');
+INSERT INTO delphi.payloads VALUES ('01a2d693-90ec-7000-9ea1-91b97e2c0edc', 4, 0, 11, 'globex', '{"kind":10,"key":"reserve","at":"2024-12-31T13:25:24.822182Z","startedAt":"2024-12-31T13:25:24.81772Z","attempts":1,"voids":[1]}');
+INSERT INTO delphi.payloads VALUES ('01a2d693-9063-7000-9d2a-66edf043915c', 5, 0, 2, 'globex', 'Go on?');
+INSERT INTO delphi.payloads VALUES ('01a2d693-9226-7000-9d42-8089575a330a', 0, 0, 0, 'globex', '{"error":{"message":"No.","types":["System.IO.IOException","System.SystemException"],"childRunId":null}}');
+INSERT INTO delphi.permits VALUES ('01a2d693-8bd4-7000-8c1b-7f5b87e966da', 3952736170366454070, '2024-12-31 13:25:23.541708+00', 1, 5, true, 'acme');
+INSERT INTO delphi.permits VALUES ('01a2d693-8bfb-7000-9d69-47367f9b2ddc', 3952736170366454070, '2024-12-31 13:25:23.580728+00', 1, 5, false, 'acme');
+INSERT INTO delphi.places VALUES ('01a2d693-918e-7000-8b13-1dd86d52d992', -5127415383294119746, '2024-12-31 13:25:25.014784+00', NULL, NULL, 0, 1, 0, 5, true, NULL, 'globex');
+INSERT INTO delphi.places VALUES ('01a2d693-91ca-7000-9a94-d95447747126', -5127415383294119746, '2024-12-31 13:25:25.067383+00', NULL, NULL, 0, 1, 0, 5, false, NULL, 'globex');
+INSERT INTO delphi.places VALUES ('01a2d693-91d2-7000-af76-aa149ae2f2ca', 7674617539416856, '2024-12-31 13:25:25.075151+00', NULL, NULL, 0, 1, 0, 5, true, NULL, 'globex');
+INSERT INTO delphi.places VALUES ('01a2d693-91e4-7000-8bf2-aa0495c51392', 7674617539416856, '2024-12-31 13:25:25.095659+00', NULL, NULL, 0, 1, 0, 5, false, NULL, 'globex');
+INSERT INTO delphi.places VALUES ('01a2d693-91ea-7000-95db-3919093d6c22', -8197651709727026322, '2024-12-31 13:25:25.098872+00', '2024-12-31 14:25:25.098872+00', NULL, 0, 1, 0, 5, false, NULL, 'globex');
+INSERT INTO delphi.places VALUES ('01a2d693-91ef-7000-96b0-f98c715e2322', 5619455773950357539, '2024-12-31 13:25:25.103558+00', NULL, NULL, 0, 1, 0, 5, true, NULL, 'globex');
+INSERT INTO delphi.platform_declarations VALUES ('Delphi.IntegrationTests', '{0}', 0, '00:00:10', '2024-12-31 13:25:22.381993+00', NULL, 0, 1);
+INSERT INTO delphi.queue VALUES ('01a2d693-8ace-7000-ae25-2b2ccfe38b22', '2024-12-31 14:25:23.280691+00', 0, 0, 0, 1, false, NULL, 'acme');
+INSERT INTO delphi.queue VALUES ('01a2d693-8b6e-7000-85ec-309e875d7388', '2024-12-31 14:25:23.449189+00', 0, 0, 0, 1, false, NULL, 'acme');
+INSERT INTO delphi.queue VALUES ('01a2d693-8b9d-7000-aca3-0f8381cbe2c8', '2024-12-31 14:25:23.490899+00', 0, 0, 0, 1, false, NULL, 'acme');
+INSERT INTO delphi.queue VALUES ('01a2d693-8bfb-7000-9d69-47367f9b2ddc', 'infinity', 0, 0, 0, 99, false, NULL, 'acme');
+INSERT INTO delphi.queue VALUES ('01a2d693-8c02-7000-a529-7382f6d1bd2a', '2024-12-31 14:25:23.587476+00', 0, 1882937234378950858, 0, 0, false, NULL, 'acme');
+INSERT INTO delphi.queue VALUES ('01a2d693-8c29-7000-b79e-9c988ade5974', '2024-12-31 13:25:23.633574+00', -3728851930025977695, 0, 0, 91, false, NULL, 'acme');
+INSERT INTO delphi.queue VALUES ('01a2d693-8c1c-7000-bc12-592378ac4704', '2024-12-31 14:25:23.634431+00', 0, 0, 0, 1, false, NULL, 'acme');
+INSERT INTO delphi.queue VALUES ('01a2d693-8c35-7000-8f32-a3b6c5863ce8', '2024-12-31 14:26:41.999953+00', 5862576767298907573, 0, 0, 5, false, NULL, 'acme');
+INSERT INTO delphi.queue VALUES ('01a2d693-8c47-7000-8db5-d96d6f7b0f14', '2024-12-31 14:25:23.656705+00', 0, 7149227732689100065, 0, 0, false, NULL, 'acme');
+INSERT INTO delphi.queue VALUES ('01a2d693-8c71-7000-95aa-0070522e6c1a', '2024-12-31 14:25:23.698628+00', 0, 5815954155675920093, 0, 0, false, NULL, 'acme');
+INSERT INTO delphi.queue VALUES ('01a2d693-8c81-7000-a0b2-070ca7a9a6c2', '2024-12-31 14:25:23.715713+00', 0, 3004568326946258042, 0, 0, false, NULL, 'acme');
+INSERT INTO delphi.queue VALUES ('01a2d693-8cc2-7000-832e-7dbcf7e14280', '2024-12-31 14:25:23.782155+00', 0, 1729678468898888937, 0, 0, true, NULL, 'acme');
+INSERT INTO delphi.queue VALUES ('01a2d693-8dc5-7000-b8c2-73415f49420c', '2024-12-31 14:25:24.039525+00', 0, 0, 0, 1, false, NULL, 'globex');
+INSERT INTO delphi.queue VALUES ('01a2d693-8e97-7000-81ff-300683e4f9b8', '2024-12-31 14:25:24.26097+00', 0, 0, 0, 1, false, NULL, 'globex');
+INSERT INTO delphi.queue VALUES ('01a2d693-8dcb-7000-a65d-1c13ad1c76f6', '2024-12-31 14:25:24.10023+00', 0, 0, 0, 1, false, NULL, 'globex');
+INSERT INTO delphi.queue VALUES ('01a2d693-8e17-7000-9513-7b89efb71280', '2024-12-31 14:25:24.148497+00', 0, 0, 0, 1, false, NULL, 'globex');
+INSERT INTO delphi.queue VALUES ('01a2d693-8e91-7000-b006-4d461c3055f0', '2024-12-31 14:25:24.258074+00', 0, 0, 0, 1, false, NULL, 'globex');
+INSERT INTO delphi.queue VALUES ('01a2d693-8eaa-7000-adae-4f27fe2ab6d2', '2024-12-31 14:25:24.26835+00', 0, 4908462118752047161, 0, 0, false, NULL, 'globex');
+INSERT INTO delphi.queue VALUES ('01a2d693-8ec6-7000-ac00-90c0ec117b76', '2024-12-31 13:25:24.297302+00', -749074079647583740, 0, 0, 91, false, NULL, 'globex');
+INSERT INTO delphi.queue VALUES ('01a2d693-8fb6-7000-bb43-2938dbfa65e6', '2024-12-31 14:20:09.903943+00', 8642449204869367812, 0, 0, 5, false, NULL, 'globex');
+INSERT INTO delphi.queue VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', '2024-12-31 14:25:24.371159+00', 0, 0, 0, 1, false, NULL, 'globex');
+INSERT INTO delphi.queue VALUES ('01a2d693-8fa7-7000-b8e5-e180bc868ee0', '2024-12-31 14:25:24.52211+00', 0, 4106375172535699463, 0, 0, false, NULL, 'globex');
+INSERT INTO delphi.queue VALUES ('01a2d693-8ff6-7000-a224-ceb1afb3a0c4', '2024-12-31 14:25:24.599469+00', 0, 3742374216075832952, 0, 0, false, NULL, 'globex');
+INSERT INTO delphi.queue VALUES ('01a2d693-9042-7000-bdf2-d289ce2dbf38', '2024-12-31 14:25:24.693397+00', 0, 8443204251378318151, 0, 0, false, NULL, 'globex');
+INSERT INTO delphi.queue VALUES ('01a2d693-914e-7000-8ff6-ab87183836a2', '2024-12-31 13:25:24.989835+00', -3220735254197792542, 0, 0, 5, false, NULL, 'globex');
+INSERT INTO delphi.queue VALUES ('01a2d693-918e-7000-8b13-1dd86d52d992', '2024-12-31 14:25:25.047642+00', 0, 955952121099995351, 0, 0, false, NULL, 'globex');
+INSERT INTO delphi.queue VALUES ('01a2d693-91ca-7000-9a94-d95447747126', 'infinity', 1, 0, 0, 99, false, NULL, 'globex');
+INSERT INTO delphi.queue VALUES ('01a2d693-91d2-7000-af76-aa149ae2f2ca', '2024-12-31 14:25:25.081149+00', 0, 0, 0, 1, false, NULL, 'globex');
+INSERT INTO delphi.queue VALUES ('01a2d693-91ef-7000-96b0-f98c715e2322', 'infinity', 2, 0, 0, 99, false, NULL, 'globex');
+INSERT INTO delphi.queue VALUES ('01a2d693-9226-7000-9d42-8089575a330a', '2024-12-31 14:25:25.179251+00', 0, 0, 0, 1, false, NULL, 'globex');
+INSERT INTO delphi.queue VALUES ('01a2d693-91e4-7000-8bf2-aa0495c51392', 'infinity', 1, 0, 0, 99, false, NULL, 'globex');
+INSERT INTO delphi.queue VALUES ('01a2d693-91ea-7000-95db-3919093d6c22', '2024-12-31 14:25:25.098872+00', 1, 0, 0, 1, false, NULL, 'globex');
+INSERT INTO delphi.queue VALUES ('01a2d693-9213-7000-9ab7-86b94cab0d38', '2024-12-31 14:25:25.152387+00', 0, 0, 0, 1, false, NULL, 'globex');
+INSERT INTO delphi.queue VALUES ('01a2d693-9213-7001-a20c-c0ed0d333802', '2024-12-31 14:25:25.155263+00', 0, 0, 0, 1, false, NULL, 'globex');
+INSERT INTO delphi.queue VALUES ('01a2d693-9213-7002-a9ac-846aacf4879a', '2024-12-31 14:25:25.155263+00', 0, 0, 0, 1, false, NULL, 'globex');
+INSERT INTO delphi.runs VALUES ('01a2d693-8b6e-7000-85ec-309e875d7388', 1877932509442011446, '2024-12-31 13:25:23.441739+00', NULL, 'acme', 'sleeping', 'PAUSED', '{"steps":"z.","attempts":[1,0],"work":[{"kind":20,"dueAt":"2024-12-31T14:25:23.449189Z"}],"sequence":4,"paused":true}', '3', NULL, NULL, NULL, 'paused', '["paused"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-87ce-7000-a234-edb72e04ed50', -7574007786430566919, '2024-12-31 13:25:22.602177+00', '2024-12-31 13:25:23.177432+00', 'acme', 'plain', 'COMPLETED', '{"phase":5,"steps":"CC","attempts":[1,1],"work":[],"sequence":6,"ending":"COMPLETED","budgets":[{"run":"01a2d693-87ce-7000-a234-edb72e04ed50","limits":{"steps":2}}],"used":{"steps":2,"taskExecutions":2}}', '3', NULL, NULL, NULL, 'completed', '["completed"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8a84-7000-8771-a466d7a3f800', -71753187025507257, '2024-12-31 13:25:23.208354+00', '2024-12-31 13:25:23.261388+00', 'acme', 'failing', 'FAILED', '{"phase":5,"steps":"CF","attempts":[1,1],"work":[],"sequence":6,"ending":"FAILED","error":"Step \u0027mended\u0027 failed: Broken.","saga":{"stack":[],"undone":[],"wanted":true}}', '3', NULL, NULL, NULL, 'failed', '["failed"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8ace-7000-ae25-2b2ccfe38b22', -7574007786430566919, '2024-12-31 13:25:23.280691+00', NULL, 'acme', 'plain', 'DELAYED', '{"phase":1,"steps":"..","attempts":[0,0],"work":[{"kind":24,"node":-1,"dueAt":"2024-12-31T14:25:23.280691Z"}],"sequence":1,"budgets":[{"run":"01a2d693-8ace-7000-ae25-2b2ccfe38b22","limits":{"steps":2}}]}', '3', NULL, NULL, NULL, 'delayed', '["delayed"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8ad6-7000-a92a-d10bb3bc199a', 8466699890801880596, '2024-12-31 13:25:23.287565+00', NULL, 'acme', 'acting', 'WAITING_HUMAN', '{"steps":"o","attempts":[0],"work":[{}],"sequence":3}', '3', NULL, NULL, NULL, 'operator', '["operator"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8b33-7000-9bb6-45db8b5110ce', 1921301988158234057, '2024-12-31 13:25:23.382684+00', NULL, 'acme', 'asking', 'WAITING_HUMAN', '{"steps":"h.","attempts":[1,0],"work":[{"kind":21}],"sequence":4,"inbox":[{"number":1,"name":"go"}],"signalsReceived":1}', '3', NULL, NULL, NULL, 'asking', '["asking"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8b89-7000-bfe3-803f6ad77dc8', 1877932509442011446, '2024-12-31 13:25:23.466254+00', '2024-12-31 13:25:23.480464+00', 'acme', 'sleeping', 'CANCELLED', '{"phase":5,"steps":"XX","attempts":[1,0],"work":[],"sequence":6,"ending":"CANCELLED","error":"Not needed.","saga":{"stack":[],"undone":[]}}', '3', NULL, NULL, NULL, 'cancelled', '["cancelled"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8b9d-7000-aca3-0f8381cbe2c8', 1877932509442011446, '2024-12-31 13:25:23.487618+00', NULL, 'acme', 'sleeping', 'RUNNING', '{"steps":"z.","attempts":[1,0],"work":[{"kind":20,"dueAt":"2024-12-31T14:25:23.490899Z"}],"sequence":3}', '3', NULL, NULL, NULL, 'sleeping', '["sleeping"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8bd4-7000-8c1b-7f5b87e966da', -2158113697204901637, '2024-12-31 13:25:23.541708+00', NULL, 'acme', 'limited', 'RUNNING', '{"steps":"s","attempts":[1],"work":[{"kind":22}],"sequence":3,"permit":{"key":3952736170366454070,"limit":1}}', '3', NULL, NULL, NULL, 'signal', '["signal"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8bfb-7000-9d69-47367f9b2ddc', -2158113697204901637, '2024-12-31 13:25:23.580728+00', NULL, 'acme', 'limited', 'PENDING', '{"phase":2,"steps":".","attempts":[0],"work":[{"kind":25,"node":-1}],"sequence":1,"permit":{"key":3952736170366454070,"limit":1}}', '3', NULL, NULL, NULL, 'pending', '["pending"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8c15-7000-b9e6-6df083f2d38e', 6952743464232385641, '2024-12-31 13:25:23.605978+00', NULL, 'acme', 'parent', 'RUNNING', '{"steps":"w","attempts":[1],"work":[{"kind":23,"child":"01a2d693-8c1c-7000-bc12-592378ac4704"}],"sequence":3}', '3', NULL, NULL, NULL, 'parent', '["parent"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8c29-7000-b79e-9c988ade5974', -3728851930025977695, '2024-12-31 13:25:23.633574+00', NULL, 'acme', 'labelled', 'RUNNING', '{"steps":"q","attempts":[0],"work":[{"dueAt":"2024-12-31T13:25:23.633574Z"}],"sequence":1}', '3', NULL, NULL, NULL, 'labelled', '["labelled"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8c35-7000-8f32-a3b6c5863ce8', 5862576767298907573, '2024-12-31 13:25:23.63882+00', NULL, 'acme', 'retrying', 'RUNNING', '{"steps":"q","attempts":[1],"work":[{"attempt":1,"dueAt":"2024-12-31T14:26:41.999953Z"}],"sequence":3}', '3', NULL, NULL, NULL, 'retrying', '["retrying"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8c47-7000-8db5-d96d6f7b0f14', -4455911856238715339, '2024-12-31 13:25:23.656705+00', NULL, 'acme', 'fanned', 'RUNNING', '{"steps":"r.","attempts":[1,0],"work":[{"kind":1,"item":2,"attempt":1,"lease":7149227732689100065,"dueAt":"2024-12-31T14:25:23.656705Z"}],"sequence":8,"fanOuts":{"0":{"total":3,"unfinished":[],"next":3,"done":2,"bytes":5}}}', '3', NULL, NULL, NULL, 'fanned', '["fanned"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8dcb-7000-a65d-1c13ad1c76f6', -5039660501781939884, '2024-12-31 13:25:24.044512+00', NULL, 'globex', 'async_sleeping', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":20,"item":3,"dueAt":"2024-12-31T14:25:24.10023Z","call":{"key":"sleep","options":{"name":"","kind":"Sleep","after":[]},"at":"2024-12-31T13:25:24.10023Z","madeAt":5,"follows":"fill","input":252142374}}],"sequence":6,"method":{"beganAt":"2024-12-31T13:25:24.044512Z","length":5,"seen":5,"lastTurn":9195531231258956396,"calls":3}}', '3', NULL, NULL, NULL, 'sleeping', '["sleeping"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8e17-7000-9513-7b89efb71280', -5039660501781939884, '2024-12-31 13:25:24.126515+00', NULL, 'globex', 'async_sleeping', 'PAUSED', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":20,"item":3,"dueAt":"2024-12-31T14:25:24.148497Z","call":{"key":"sleep","options":{"name":"","kind":"Sleep","after":[]},"at":"2024-12-31T13:25:24.148497Z","madeAt":5,"follows":"fill","input":252142374}}],"sequence":7,"paused":true,"method":{"beganAt":"2024-12-31T13:25:24.126515Z","length":5,"seen":5,"lastTurn":5834643863461462027,"calls":3}}', '3', NULL, NULL, NULL, 'paused', '["paused"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8c02-7000-a529-7382f6d1bd2a', 8319864770092433975, '2024-12-31 13:25:23.587476+00', NULL, 'acme', 'leased', 'RUNNING', '{"steps":"Cr","attempts":[1,1],"work":[{"node":1,"attempt":1,"lease":1882937234378950858,"dueAt":"2024-12-31T14:25:23.587476Z"}],"sequence":4}', '3', NULL, NULL, NULL, 'leased', '["leased"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8c1c-7000-bc12-592378ac4704', 8504231387437263190, '2024-12-31 13:25:23.616855+00', NULL, 'acme', 'child', 'RUNNING', '{"steps":"z.","attempts":[1,0],"work":[{"kind":20,"dueAt":"2024-12-31T14:25:23.634431Z"}],"sequence":3,"parent":"01a2d693-8c15-7000-b9e6-6df083f2d38e"}', '3', '01a2d693-8c15-7000-b9e6-6df083f2d38e', '01a2d693-8c15-7000-b9e6-6df083f2d38e', NULL, NULL, NULL);
+INSERT INTO delphi.runs VALUES ('01a2d693-8c71-7000-95aa-0070522e6c1a', 2567380081581809299, '2024-12-31 13:25:23.698628+00', NULL, 'acme', 'looping', 'RUNNING', '{"steps":"Cr.","attempts":[1,1,0],"work":[{"node":1,"attempt":1,"lease":5815954155675920093,"dueAt":"2024-12-31T14:25:23.698628Z"}],"sequence":4}', '1', NULL, NULL, NULL, 'looping', '["looping"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8e3b-7000-9886-5414666e1c3a', -5039660501781939884, '2024-12-31 13:25:24.156199+00', '2024-12-31 13:25:24.20201+00', 'globex', 'async_sleeping', 'CANCELLED', '{"format":2,"phase":5,"steps":"X","attempts":[0],"work":[],"sequence":9,"ending":"CANCELLED","error":"Not needed.","method":{"stage":1,"beganAt":"2024-12-31T13:25:24.156199Z","length":8,"seen":8,"lastTurn":8892869153884329486,"calls":3},"saga":{"stack":[],"undone":[]}}', '3', NULL, NULL, NULL, 'cancelled', '["cancelled"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8c81-7000-a0b2-070ca7a9a6c2', -2707568649617748262, '2024-12-31 13:25:23.715713+00', NULL, 'acme', 'saga', 'ROLLING_BACK', '{"phase":4,"steps":"CCF.","attempts":[1,1,1,0],"work":[{"kind":3,"node":1,"attempt":1,"lease":3004568326946258042,"dueAt":"2024-12-31T14:25:23.715713Z"}],"sequence":8,"ending":"FAILED","error":"Step \u0027fail\u0027 failed: Declined.","saga":{"stack":[{"count":1},{"node":1,"count":1}],"undone":[],"wanted":true}}', '3', NULL, NULL, NULL, 'rolling-back', '["rolling-back"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8caa-7000-8148-dec2c28a533a', 1252720884835814200, '2024-12-31 13:25:23.755761+00', '2024-12-31 13:25:23.769989+00', 'acme', 'secret', 'COMPLETED', '{"phase":5,"steps":"C","attempts":[1],"work":[],"sequence":4,"ending":"COMPLETED"}', '{"number": "4111111111111111"}', NULL, NULL, NULL, 'secret', '["secret"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8d36-7000-b7e0-4cc0cbd6c97c', 5037988556381235890, '2024-12-31 13:25:23.897079+00', '2024-12-31 13:25:24.014341+00', 'globex', 'async_plain', 'COMPLETED', '{"format":2,"phase":5,"steps":"C","attempts":[0],"work":[],"sequence":4,"ending":"COMPLETED","method":{"stage":1,"beganAt":"2024-12-31T13:25:23.897079Z","length":1,"seen":1,"lastTurn":4142830565990387121,"calls":1}}', '3', NULL, NULL, NULL, 'completed', '["completed"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8dc5-7000-b8c2-73415f49420c', 5037988556381235890, '2024-12-31 13:25:24.039525+00', NULL, 'globex', 'async_plain', 'DELAYED', '{"format":2,"phase":1,"steps":".","attempts":[0],"work":[{"kind":24,"node":-1,"dueAt":"2024-12-31T14:25:24.039525Z"}],"sequence":1,"method":{"stage":1,"seen":-1}}', '3', NULL, NULL, NULL, 'delayed', '["delayed"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8e84-7000-99d8-2e32fb681670', -5440829542642236151, '2024-12-31 13:25:24.229733+00', NULL, 'globex', 'async_parent', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":23,"child":"01a2d693-8e91-7000-b006-4d461c3055f0","call":{"key":"child","options":{"name":"","kind":"Child","after":[],"retries":3},"at":"2024-12-31T13:25:24.238903Z","input":1656675211}}],"sequence":3,"method":{"beganAt":"2024-12-31T13:25:24.229733Z","seen":0,"lastTurn":6107477242489130737,"calls":1}}', '3', NULL, NULL, NULL, 'parent', '["parent"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8cc2-7000-832e-7dbcf7e14280', 8319864770092433975, '2024-12-31 13:25:23.782155+00', NULL, 'acme', 'leased', 'STOPPING', '{"phase":3,"steps":"Cr","attempts":[1,1],"work":[{"node":1,"attempt":1,"lease":1729678468898888937,"dueAt":"2024-12-31T14:25:23.782155Z","interrupted":true}],"sequence":5,"ending":"CANCELLED","error":"The run was cancelled.","saga":{"stack":[],"undone":[]}}', '3', NULL, NULL, NULL, 'stopping', '["stopping"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8e6b-7000-abff-5e19d407e798', -460017312148172537, '2024-12-31 13:25:24.20405+00', NULL, 'globex', 'async_asking', 'WAITING_HUMAN', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":21,"item":1,"call":{"key":"approve","options":{"name":"","kind":"Human","after":[],"answerSchema":"{\u0022type\u0022:\u0022integer\u0022}"},"at":"2024-12-31T13:25:24.206779Z","input":664848835}}],"sequence":3,"method":{"beganAt":"2024-12-31T13:25:24.20405Z","seen":0,"lastTurn":8172417491518304154,"calls":1},"inbox":[{"number":1,"name":"go"}],"signalsReceived":1}', '3', NULL, NULL, NULL, 'asking', '["asking"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8fb6-7000-bb43-2938dbfa65e6', 8642449204869367812, '2024-12-31 13:25:24.537524+00', NULL, 'globex', 'async_retrying', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":7,"item":1,"attempt":1,"dueAt":"2024-12-31T14:20:09.903943Z","call":{"key":"flaky","options":{"name":"","kind":"Step","after":[],"retries":1,"backoff":{"delay":"01:00:00","multiplier":1,"maxDelay":"01:00:00"}},"at":"2024-12-31T13:25:24.538693Z"}}],"sequence":3,"method":{"beganAt":"2024-12-31T13:25:24.537524Z","seen":0,"lastTurn":2956122262052100390,"calls":1}}', '3', NULL, NULL, NULL, 'retrying', '["retrying"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8e91-7000-b006-4d461c3055f0', 7980173881234855661, '2024-12-31 13:25:24.24235+00', NULL, 'globex', 'async_child', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":20,"item":1,"dueAt":"2024-12-31T14:25:24.258074Z","call":{"key":"sleep","options":{"name":"","kind":"Sleep","after":[]},"at":"2024-12-31T13:25:24.258074Z","input":252142374}}],"sequence":2,"parent":"01a2d693-8e84-7000-99d8-2e32fb681670","method":{"beganAt":"2024-12-31T13:25:24.24235Z","seen":0,"lastTurn":714044724501400559,"calls":1}}', '3', '01a2d693-8e84-7000-99d8-2e32fb681670', '01a2d693-8e84-7000-99d8-2e32fb681670', NULL, NULL, NULL);
+INSERT INTO delphi.runs VALUES ('01a2d693-8eaa-7000-adae-4f27fe2ab6d2', 1033222701784173571, '2024-12-31 13:25:24.26835+00', NULL, 'globex', 'async_fanned', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":7,"item":3,"attempt":1,"lease":4908462118752047161,"dueAt":"2024-12-31T14:25:24.26835Z","call":{"key":"items[#3]:held","at":"2024-12-31T13:25:24.292001Z","madeAt":3}}],"sequence":6,"method":{"beganAt":"2024-12-31T13:25:24.26835Z","length":3,"seen":3,"lastTurn":781399760629949662,"calls":3}}', '3', NULL, NULL, NULL, 'fanned', '["fanned"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8ec6-7000-ac00-90c0ec117b76', -7531904427303432019, '2024-12-31 13:25:24.294743+00', NULL, 'globex', 'async_remote', 'RUNNING', '{"format":2,"steps":"r.","attempts":[0,0],"work":[{"kind":7,"item":1,"dueAt":"2024-12-31T13:25:24.297302Z","call":{"key":"remote","options":{"name":"","kind":"Step","after":[],"retries":3,"labels":["gpu"]},"at":"2024-12-31T13:25:24.297302Z","input":1656675211}}],"sequence":1,"method":{"beganAt":"2024-12-31T13:25:24.294743Z","seen":0,"lastTurn":3474322499865237197,"calls":1}}', '3', NULL, NULL, NULL, 'remote', '["remote"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8fda-7000-933c-f33b606ff01a', 3306879560421713905, '2024-12-31 13:25:24.570805+00', '2024-12-31 13:25:24.593691+00', 'globex', 'async_failing', 'FAILED', '{"format":2,"phase":5,"steps":"F","attempts":[0],"work":[],"sequence":7,"ending":"FAILED","error":"Step \u0027mended\u0027 failed: Broken.","method":{"stage":1,"beganAt":"2024-12-31T13:25:24.570805Z","length":3,"seen":3,"lastTurn":4523842071447094126,"calls":2},"saga":{"stack":[],"undone":[],"wanted":true}}', '3', NULL, NULL, NULL, 'failed', '["failed"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-9042-7000-bdf2-d289ce2dbf38', -6883803990805309308, '2024-12-31 13:25:24.676073+00', NULL, 'globex', 'async_cleaning', 'STOPPING', '{"format":2,"phase":3,"steps":"r","attempts":[0],"work":[{"kind":7,"item":2,"attempt":1,"lease":8443204251378318151,"dueAt":"2024-12-31T14:25:24.693397Z","call":{"key":"held","at":"2024-12-31T13:25:24.699915Z","madeAt":2,"follows":"go"},"isCleanup":true}],"sequence":5,"ending":"CANCELLED","error":"The run was cancelled.","method":{"stage":3,"beganAt":"2024-12-31T13:25:24.676073Z","length":2,"seen":2,"lastTurn":8195839292707807969,"calls":2},"saga":{"stack":[],"undone":[]}}', '3', NULL, NULL, NULL, 'stopping', '["stopping"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-90ec-7000-9ea1-91b97e2c0edc', 1515085386888073293, '2024-12-31 13:25:24.837857+00', NULL, 'globex', 'async_retried', 'WAITING_HUMAN', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":21,"item":2,"call":{"key":"approve","options":{"name":"","kind":"Human","after":[],"answerSchema":"{\u0022type\u0022:\u0022integer\u0022}"},"at":"2024-12-31T13:25:24.89739Z","madeAt":6,"follows":"reserve","input":777240635}}],"sequence":4,"method":{"beganAt":"2024-12-31T13:25:24.708865Z","length":6,"seen":6,"lastTurn":5655579573679003528,"calls":2,"mayUndo":true}}', '3', '01a2d693-9063-7000-9d2a-66edf043915c', NULL, '01a2d693-9063-7000-9d2a-66edf043915c', NULL, '["retried"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8e97-7000-81ff-300683e4f9b8', -1027158535603971187, '2024-12-31 13:25:24.249382+00', NULL, 'globex', 'async_racing', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":20,"item":1,"dueAt":"2024-12-31T14:25:24.26097Z","call":{"key":"sleep","options":{"name":"","kind":"Sleep","after":[]},"at":"2024-12-31T13:25:24.26097Z","input":252142374}},{"id":1,"kind":22,"item":2,"call":{"key":"go","options":{"name":"","kind":"Signal","after":[],"signals":["go"]},"at":"2024-12-31T13:25:24.26097Z","follows":"sleep"}}],"sequence":3,"method":{"beganAt":"2024-12-31T13:25:24.249382Z","seen":0,"lastTurn":1881408364974558282,"calls":2}}', '3', NULL, NULL, NULL, 'racing', '["racing"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8f0e-7000-9cf8-a428ae9b1abe', -4670329511665474755, '2024-12-31 13:25:24.368577+00', NULL, 'globex', 'async_flooded', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":20,"item":1,"dueAt":"2024-12-31T14:25:24.371159Z","call":{"key":"sleep","options":{"name":"","kind":"Sleep","after":[]},"at":"2024-12-31T13:25:24.371159Z","input":252142374}}],"sequence":52,"method":{"beganAt":"2024-12-31T13:25:24.368577Z","seen":0,"lastTurn":2944991318015596185,"calls":1,"signalNames":["go"]},"inbox":[{"number":-22,"name":"/go"},{"number":1,"name":"go"},{"number":2,"name":"go"},{"number":3,"name":"go"},{"number":4,"name":"go"},{"number":5,"name":"go"},{"number":6,"name":"go"},{"number":7,"name":"go"},{"number":8,"name":"go"},{"number":9,"name":"go"},{"number":10,"name":"go"},{"number":11,"name":"go"},{"number":12,"name":"go"},{"number":13,"name":"go"},{"number":14,"name":"go"},{"number":15,"name":"go"},{"number":16,"name":"go"},{"number":17,"name":"go"},{"number":18,"name":"go"},{"number":19,"name":"go"},{"number":20,"name":"go"},{"number":21,"name":"go"},{"number":22,"name":"go"},{"number":23,"name":"go"},{"number":24,"name":"go"},{"number":25,"name":"go"},{"number":26,"name":"go"},{"number":27,"name":"go"},{"number":28,"name":"go"}],"signalsReceived":50}', '3', NULL, NULL, NULL, 'flooded', '["flooded"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8fa7-7000-b8e5-e180bc868ee0', 3745058285635932182, '2024-12-31 13:25:24.52211+00', NULL, 'globex', 'async_leased', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":7,"item":2,"attempt":1,"lease":4106375172535699463,"dueAt":"2024-12-31T14:25:24.52211Z","call":{"key":"held","at":"2024-12-31T13:25:24.529318Z","madeAt":1,"follows":"leased"}}],"sequence":4,"method":{"beganAt":"2024-12-31T13:25:24.52211Z","length":1,"seen":1,"lastTurn":6276762791033373459,"calls":2}}', '3', NULL, NULL, NULL, 'leased', '["leased"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8ecb-7000-ae52-40e2020fa554', 7685012360939113288, '2024-12-31 13:25:24.299982+00', NULL, 'globex', 'async_looping', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":22,"item":3,"call":{"key":"adds[2]:add","options":{"name":"","kind":"Signal","after":[],"signals":["add"]},"at":"2024-12-31T13:25:24.36498Z","madeAt":4}}],"sequence":10,"method":{"beganAt":"2024-12-31T13:25:24.299982Z","length":5,"seen":5,"lastTurn":4521477761592308749,"calls":3},"inbox":[],"signalsReceived":2}', '3', NULL, NULL, NULL, 'looping', '["looping"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-8ff6-7000-a224-ceb1afb3a0c4', 3912316309788125229, '2024-12-31 13:25:24.599469+00', NULL, 'globex', 'async_saga', 'ROLLING_BACK', '{"format":2,"phase":4,"steps":"F","attempts":[0],"work":[{"kind":3,"item":3,"attempt":1,"lease":3742374216075832952,"dueAt":"2024-12-31T14:25:24.599469Z","call":{"key":"held","options":{"name":"","kind":"Step","after":[],"retries":3,"hasRollback":true},"at":"2024-12-31T13:25:24.627415Z","generation":2,"undoes":2}}],"sequence":7,"ending":"FAILED","error":"Declined.","method":{"stage":1,"beganAt":"2024-12-31T13:25:24.599469Z","length":3,"seen":3,"lastTurn":1483371504724593985,"calls":3,"mayUndo":true},"saga":{"stack":[],"undone":[],"wanted":true}}', '3', NULL, NULL, NULL, 'rolling-back', '["rolling-back"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-9026-7000-9d99-3bbb38a0953e', -3312369355954664289, '2024-12-31 13:25:24.648108+00', NULL, 'globex', 'async_acting', 'WAITING_HUMAN', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":7,"item":1,"call":{"key":"pay","at":"2024-12-31T13:25:24.649948Z"}}],"sequence":3,"method":{"beganAt":"2024-12-31T13:25:24.648108Z","seen":0,"lastTurn":4128247563151184702,"calls":1}}', '3', NULL, NULL, NULL, 'operator', '["operator"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-918e-7000-8b13-1dd86d52d992', 8614765249403077316, '2024-12-31 13:25:25.011765+00', NULL, 'globex', 'async_serial', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":7,"item":1,"attempt":1,"lease":955952121099995351,"dueAt":"2024-12-31T14:25:25.047642Z","limits":[{"kind":"STEP","name":"async_serial/held","places":1,"key":"all"}],"ticket":{"since":"2024-12-31T13:25:25.014784Z","held":1,"parks":2},"call":{"key":"held","options":{"name":"","kind":"Step","after":[],"retries":3,"limits":[{"kind":"STEP","places":1,"key":"all"}]},"at":"2024-12-31T13:25:25.014784Z"}}],"sequence":2,"method":{"beganAt":"2024-12-31T13:25:25.011765Z","seen":0,"lastTurn":620663025017814756,"calls":1}}', '3', NULL, NULL, NULL, 'holding', '["holding"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-91e4-7000-8bf2-aa0495c51392', -1878613132487030727, '2024-12-31 13:25:25.095659+00', NULL, 'globex', 'async_throttled', 'PENDING', '{"format":2,"phase":2,"steps":".","attempts":[0],"work":[{"kind":27,"node":-1,"limits":[{"kind":"THROTTLE","name":"async_throttled","places":1,"period":"01:00:00"}],"ticket":{"since":"2024-12-31T13:25:25.095659Z","parks":1}}],"sequence":1,"method":{"stage":1,"seen":-1},"gates":[{"kind":"THROTTLE","name":"async_throttled","places":1,"period":"01:00:00"}]}', '3', NULL, NULL, NULL, 'throttled', '["throttled"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-91ea-7000-95db-3919093d6c22', -4896536631936837086, '2024-12-31 13:25:25.098872+00', NULL, 'globex', 'async_debounced', 'PENDING', '{"format":2,"phase":2,"steps":".","attempts":[0],"work":[{"kind":27,"node":-1,"limits":[{"kind":"DEBOUNCE","name":"async_debounced","places":1,"period":"01:00:00"}],"ticket":{"since":"2024-12-31T13:25:25.098872Z","parks":1}}],"sequence":1,"method":{"stage":1,"seen":-1}}', '3', NULL, NULL, NULL, 'debounced', '["debounced"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-9063-7000-9d2a-66edf043915c', 1515085386888073293, '2024-12-31 13:25:24.708865+00', NULL, 'globex', 'async_retried', 'WAITING_HUMAN', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":21,"item":5,"call":{"key":"approve","options":{"name":"","kind":"Human","after":[],"answerSchema":"{\u0022type\u0022:\u0022integer\u0022}"},"at":"2024-12-31T13:25:24.93342Z","madeAt":6,"follows":"reserve","input":777240635}}],"sequence":14,"method":{"beganAt":"2024-12-31T13:25:24.708865Z","length":6,"seen":6,"lastTurn":5051391441026344401,"calls":5,"mayUndo":true},"saga":{"stack":[],"undone":[]}}', '3', NULL, NULL, NULL, 'retried', '["retried"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-914e-7000-8ff6-ab87183836a2', -6620524662195296165, '2024-12-31 13:25:24.94717+00', NULL, 'globex', 'async_stranded', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":6,"dueAt":"2024-12-31T13:25:24.989835Z","stranded":"The method contradicts its journal: the run went on to the step \u0027named\u0027, and the code waits for the step \u0027renamed\u0027 instead. Deploy code that agrees with the run, using flow.Patched or a new Version for the change."}],"sequence":7,"method":{"beganAt":"2024-12-31T13:25:24.94717Z","length":2,"seen":1,"lastTurn":1756988714931018999,"calls":2},"inbox":[],"signalsReceived":1}', '3', NULL, NULL, NULL, 'stranded', '["stranded"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-91ef-7000-96b0-f98c715e2322', 4147793952273208941, '2024-12-31 13:25:25.103558+00', NULL, 'globex', 'async_single', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":27,"node":-1,"limits":[{"kind":"CANCEL_OLDER","name":"async_single","places":1}],"ticket":{"since":"2024-12-31T13:25:25.103558Z","held":1,"parks":2}},{"id":1,"kind":22,"item":1,"call":{"key":"go","options":{"name":"","kind":"Signal","after":[],"signals":["go"]},"at":"2024-12-31T13:25:25.118845Z"}}],"sequence":3,"method":{"beganAt":"2024-12-31T13:25:25.109113Z","seen":0,"lastTurn":3086119020860330849,"calls":1},"gates":[{"kind":"CANCEL_OLDER","name":"async_single","places":1}]}', '3', NULL, NULL, NULL, 'single', '["single"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-9213-7000-9ab7-86b94cab0d38', 7980173881234855661, '2024-12-31 13:25:25.139903+00', NULL, 'globex', 'async_child', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":20,"item":1,"dueAt":"2024-12-31T14:25:25.152387Z","call":{"key":"sleep","options":{"name":"","kind":"Sleep","after":[]},"at":"2024-12-31T13:25:25.152387Z","input":252142374}}],"sequence":2,"parent":"01a2d693-9202-7000-825b-418219eb05ac","method":{"beganAt":"2024-12-31T13:25:25.139903Z","seen":0,"lastTurn":8843410382017016751,"calls":1}}', '2', '01a2d693-9202-7000-825b-418219eb05ac', '01a2d693-9202-7000-825b-418219eb05ac', NULL, NULL, NULL);
+INSERT INTO delphi.runs VALUES ('01a2d693-91ca-7000-9a94-d95447747126', 8614765249403077316, '2024-12-31 13:25:25.067383+00', NULL, 'globex', 'async_serial', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":7,"item":1,"dueAt":"2024-12-31T13:25:25.067383Z","limits":[{"kind":"STEP","name":"async_serial/held","places":1,"key":"all"}],"ticket":{"since":"2024-12-31T13:25:25.067383Z","parks":1},"call":{"key":"held","options":{"name":"","kind":"Step","after":[],"retries":3,"limits":[{"kind":"STEP","places":1,"key":"all"}]},"at":"2024-12-31T13:25:25.067383Z"}}],"sequence":1,"method":{"beganAt":"2024-12-31T13:25:25.067383Z","seen":0,"calls":1}}', '3', NULL, NULL, NULL, 'parked', '["parked"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-91d2-7000-af76-aa149ae2f2ca', -1878613132487030727, '2024-12-31 13:25:25.075151+00', '2024-12-31 13:25:25.085686+00', 'globex', 'async_throttled', 'COMPLETED', '{"format":2,"phase":5,"steps":"C","attempts":[0],"work":[{"kind":27,"node":-1,"dueAt":"2024-12-31T14:25:25.081149Z","limits":[{"kind":"THROTTLE","name":"async_throttled","places":1,"period":"01:00:00"}],"ticket":{"since":"2024-12-31T13:25:25.075151Z","held":1,"parks":2}}],"sequence":3,"ending":"COMPLETED","method":{"stage":1,"beganAt":"2024-12-31T13:25:25.081149Z","seen":0,"lastTurn":6079568902353341148},"gates":[{"kind":"THROTTLE","name":"async_throttled","places":1,"period":"01:00:00"}]}', '3', NULL, NULL, NULL, 'admitted', '["admitted"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-9202-7000-825b-418219eb05ac', -1574474586377346473, '2024-12-31 13:25:25.123835+00', NULL, 'globex', 'children', 'RUNNING', '{"format":2,"steps":"r.","attempts":[1,0],"work":[{"id":1,"kind":23,"item":1,"child":"01a2d693-9213-7000-9ab7-86b94cab0d38"},{"id":2,"kind":23,"item":2,"child":"01a2d693-9213-7001-a20c-c0ed0d333802"},{"kind":23,"child":"01a2d693-9213-7002-a9ac-846aacf4879a"}],"sequence":9,"isPastRelease1":true,"fanOuts":{"0":{"total":3,"unfinished":[],"next":3,"bytes":1}}}', '3', NULL, NULL, NULL, 'children', '["children"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-9226-7000-9d42-8089575a330a', -2492546453311872903, '2024-12-31 13:25:25.158782+00', NULL, 'globex', 'trying', 'RUNNING', '{"format":2,"steps":"Cz.","attempts":[1,1,0],"work":[{"kind":20,"node":1,"dueAt":"2024-12-31T14:25:25.179251Z"}],"sequence":5,"isPastRelease1":true}', '3', NULL, NULL, NULL, 'trying', '["trying"]');
+INSERT INTO delphi.runs VALUES ('01a2d693-9213-7001-a20c-c0ed0d333802', 7980173881234855661, '2024-12-31 13:25:25.14602+00', NULL, 'globex', 'async_child', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":20,"item":1,"dueAt":"2024-12-31T14:25:25.155263Z","call":{"key":"sleep","options":{"name":"","kind":"Sleep","after":[]},"at":"2024-12-31T13:25:25.155263Z","input":252142374}}],"sequence":2,"parent":"01a2d693-9202-7000-825b-418219eb05ac","method":{"beganAt":"2024-12-31T13:25:25.14602Z","seen":0,"lastTurn":3539690464483748825,"calls":1}}', '3', '01a2d693-9202-7000-825b-418219eb05ac', '01a2d693-9202-7000-825b-418219eb05ac', NULL, NULL, NULL);
+INSERT INTO delphi.runs VALUES ('01a2d693-9213-7002-a9ac-846aacf4879a', 7980173881234855661, '2024-12-31 13:25:25.14602+00', NULL, 'globex', 'async_child', 'RUNNING', '{"format":2,"steps":"r","attempts":[0],"work":[{"kind":20,"item":1,"dueAt":"2024-12-31T14:25:25.155263Z","call":{"key":"sleep","options":{"name":"","kind":"Sleep","after":[]},"at":"2024-12-31T13:25:25.155263Z","input":252142374}}],"sequence":2,"parent":"01a2d693-9202-7000-825b-418219eb05ac","method":{"beganAt":"2024-12-31T13:25:25.14602Z","seen":0,"lastTurn":3539690464483748825,"calls":1}}', '1', '01a2d693-9202-7000-825b-418219eb05ac', '01a2d693-9202-7000-825b-418219eb05ac', NULL, NULL, NULL);
 INSERT INTO delphi.schedules VALUES ('acme', '\xbd3038078d1bb17253452be792756a86621cf46cd44c9a197a85efc3c375ca26', 'yearly', 'triggered', '0 0 1 1 *', 'UTC', '9', 'FireOnce', 'Allow', false, '2025-01-01 00:00:00+00', NULL, NULL, false, NULL, NULL, NULL);
 INSERT INTO delphi.sensitive_fields VALUES ('globex', 2361389184237277626, '{"anywhere":["_contents","_copies","_passcode","card","cardDigits","card_number","combination","digits","doorCode","exportLogin","exportPin","iban","number","oneTimeCode","p_i_n","pan","passcode","phrase","pin","secret","spares","uploadKey","valuables","vault"],"workflows":[{"workflow":"saga","inTypes":[],"inUntyped":["_contents","_copies","_passcode","card","cardDigits","card_number","combination","digits","doorCode","exportLogin","exportPin","iban","number","oneTimeCode","p_i_n","pan","passcode","phrase","pin","secret","spares","uploadKey","valuables","vault"],"untypedSteps":["on_failed"]},{"workflow":"secret","inTypes":["number"],"inUntyped":[],"untypedSteps":[]}]}');
 INSERT INTO delphi.sensitive_fields VALUES ('acme', 2361389184237277626, '{"anywhere":["_contents","_copies","_passcode","card","cardDigits","card_number","combination","digits","doorCode","exportLogin","exportPin","iban","number","oneTimeCode","p_i_n","pan","passcode","phrase","pin","secret","spares","uploadKey","valuables","vault"],"workflows":[{"workflow":"saga","inTypes":[],"inUntyped":["_contents","_copies","_passcode","card","cardDigits","card_number","combination","digits","doorCode","exportLogin","exportPin","iban","number","oneTimeCode","p_i_n","pan","passcode","phrase","pin","secret","spares","uploadKey","valuables","vault"],"untypedSteps":["on_failed"]},{"workflow":"secret","inTypes":["number"],"inUntyped":[],"untypedSteps":[]}]}');
-INSERT INTO delphi.spending VALUES ('01a2d66f-aeba-7000-bdd1-432fb3a4c4b4', 0, 2, 2, 0, 'acme');
-INSERT INTO delphi.start_keys VALUES ('acme', '\x4ddb3e96801a1ee2b77dc5247c0db478d5f97a93b90e7cdb09f5f51d43764b08', '01a2d66f-aeba-7000-bdd1-432fb3a4c4b4');
-INSERT INTO delphi.start_keys VALUES ('acme', '\x5d28a90f4498a81461efbaf6f628a19d9778390bb5c81a393dd936181cc3d826', '01a2d66f-b20d-7000-a304-67a44991a708');
-INSERT INTO delphi.start_keys VALUES ('acme', '\x16d79713fa05466859e2d81f3de2c89420c1e223216a56915fa3a78116b547e8', '01a2d66f-b2d6-7000-8688-8b1b4947bc00');
-INSERT INTO delphi.start_keys VALUES ('acme', '\x06e55b633481f7bb072957eabcf110c972e86691c3cfedabe088024bffe42f23', '01a2d66f-b2f7-7000-bee7-1c24ff1cccda');
-INSERT INTO delphi.start_keys VALUES ('acme', '\x8636c9478370900bee1ac6a093769b8d042c307e9ab94fcb7b2a41fdd19cd00b', '01a2d66f-b3d6-7000-b1e0-1aeb18c4b810');
-INSERT INTO delphi.start_keys VALUES ('acme', '\xa7a9dc5bcf71adb2edc202814060a5ab6fca515382e9f1133dcc47d52d9090a2', '01a2d66f-b458-7000-84e3-9ba6be785804');
-INSERT INTO delphi.start_keys VALUES ('acme', '\x8b47045eb7b8ca42aa967f33ee1d014ba89f8d1ac207426b482d34b5c0d90935', '01a2d66f-b496-7000-a8b6-884e6ab11b94');
-INSERT INTO delphi.start_keys VALUES ('acme', '\x546f04bb7ac096c418d0b3d7b933d20e46dc7608024ff2b0cdf86f0f206fd6f9', '01a2d66f-b4ae-7000-b9d7-aac3240c4f00');
-INSERT INTO delphi.start_keys VALUES ('acme', '\xd041924c15885af6d06530a425c6dbffc80520150c4dd264f40b4364b12421a8', '01a2d66f-b515-7000-bd0b-53a3eb69b0d4');
-INSERT INTO delphi.start_keys VALUES ('acme', '\x62a2fed3d6e08c44835fce71f02210b1ddabfb066e39edf1e6c261988f824dd3', '01a2d66f-b559-7000-89d2-4295fa9b128e');
-INSERT INTO delphi.start_keys VALUES ('acme', '\x1ef001c44773ada34af4534af34dfedffb7f112e831b0572b0998b6b3e167cca', '01a2d66f-b562-7000-b4a4-a2b9b84ee75e');
-INSERT INTO delphi.start_keys VALUES ('acme', '\xe47125968b3b71049fbc4802d1e40a71ea1359decfabacf70b34588037d4ff0c', '01a2d66f-b572-7000-b559-8b23605cb9a4');
-INSERT INTO delphi.start_keys VALUES ('acme', '\x6cc8d29769c753303da01dff740064094f4f7b1c34a768285c54eb5e1a713e02', '01a2d66f-b58d-7000-8298-9cf3846ecfa4');
-INSERT INTO delphi.start_keys VALUES ('acme', '\x66e11022d98ccacefb7fd99f9eedc2e877da472ad46bad0f331ead6786f76a32', '01a2d66f-b59e-7000-9dc7-05de3c63ebc4');
-INSERT INTO delphi.start_keys VALUES ('acme', '\x5179ffa71ca94c35d6aa51c09deea2d584df65bf7a3fc18a5935acc726c694a2', '01a2d66f-b5ce-7000-96fa-417b370458be');
-INSERT INTO delphi.start_keys VALUES ('acme', '\x2327634a27d2be615ce55d05e684dbb06020ab60eb92218d80cb328af761e034', '01a2d66f-b601-7000-a901-82b36fb0ad3e');
-INSERT INTO delphi.start_keys VALUES ('acme', '\x315d1930fa1adf28270bc23f780d8f941caaa63b904cd5fe042d3bfaa0f5f8ce', '01a2d66f-b616-7000-8cfc-2b3b8a7fb202');
-INSERT INTO delphi.start_keys VALUES ('acme', '\x2bb80d537b1da3e38bd30361aa855686bde0eacd7162fef6a25fe97bf527a25b', '01a2d66f-b643-7000-b40d-c2e841e04b98');
-INSERT INTO delphi.start_keys VALUES ('acme', '\x9ea90488b5c8219acc0b2eb36f115242abdbc865d061c24f2c8dfc0c9b57efab', '01a2d66f-b65a-7000-a395-0d6421637bba');
-INSERT INTO delphi.start_keys VALUES ('globex', '\x4ddb3e96801a1ee2b77dc5247c0db478d5f97a93b90e7cdb09f5f51d43764b08', '01a2d66f-b77b-7000-b360-e2f19bd7be6c');
-INSERT INTO delphi.start_keys VALUES ('globex', '\x16d79713fa05466859e2d81f3de2c89420c1e223216a56915fa3a78116b547e8', '01a2d66f-b8b1-7000-82df-77dda54ab58a');
-INSERT INTO delphi.start_keys VALUES ('globex', '\x546f04bb7ac096c418d0b3d7b933d20e46dc7608024ff2b0cdf86f0f206fd6f9', '01a2d66f-b8be-7000-8152-2aab12bbd2d6');
-INSERT INTO delphi.start_keys VALUES ('globex', '\xa7a9dc5bcf71adb2edc202814060a5ab6fca515382e9f1133dcc47d52d9090a2', '01a2d66f-b928-7000-9cfd-f1fe0c1e102a');
-INSERT INTO delphi.start_keys VALUES ('globex', '\x8b47045eb7b8ca42aa967f33ee1d014ba89f8d1ac207426b482d34b5c0d90935', '01a2d66f-b956-7000-a659-47199fd93722');
-INSERT INTO delphi.start_keys VALUES ('globex', '\x8636c9478370900bee1ac6a093769b8d042c307e9ab94fcb7b2a41fdd19cd00b', '01a2d66f-b997-7000-abf3-77370ccf3554');
-INSERT INTO delphi.start_keys VALUES ('globex', '\xe47125968b3b71049fbc4802d1e40a71ea1359decfabacf70b34588037d4ff0c', '01a2d66f-b9bc-7000-9362-f25d67159642');
-INSERT INTO delphi.start_keys VALUES ('globex', '\x0323eeb8b2e7c8900df1fadcf87b06f40d9c6d1f57aeb95d30f7d6e3abc7f2ec', '01a2d66f-b9cf-7000-babc-b10a5f0e53fc');
-INSERT INTO delphi.start_keys VALUES ('globex', '\x5179ffa71ca94c35d6aa51c09deea2d584df65bf7a3fc18a5935acc726c694a2', '01a2d66f-b9e7-7000-8ee5-1605a7fda9ce');
-INSERT INTO delphi.start_keys VALUES ('globex', '\xb71199ebd070b36beab7317920c2c2f1d777df8d05e5527d8458fda57cb17a7a', '01a2d66f-ba29-7000-8d3b-a0c3135005e4');
-INSERT INTO delphi.start_keys VALUES ('globex', '\x2327634a27d2be615ce55d05e684dbb06020ab60eb92218d80cb328af761e034', '01a2d66f-ba3e-7000-a6f5-495a18e40c32');
-INSERT INTO delphi.start_keys VALUES ('globex', '\xdedfb5ecbf470a70c4099ef98e8aeb16d242128f521efb7d8d2f2e3da548371b', '01a2d66f-bab6-7000-be65-2ce6b2f41d02');
-INSERT INTO delphi.start_keys VALUES ('globex', '\x1ef001c44773ada34af4534af34dfedffb7f112e831b0572b0998b6b3e167cca', '01a2d66f-bbd6-7000-a8d8-eb56d7f90d78');
-INSERT INTO delphi.start_keys VALUES ('globex', '\x66e11022d98ccacefb7fd99f9eedc2e877da472ad46bad0f331ead6786f76a32', '01a2d66f-bbe5-7000-b162-0aafa55ec664');
-INSERT INTO delphi.start_keys VALUES ('globex', '\x5d28a90f4498a81461efbaf6f628a19d9778390bb5c81a393dd936181cc3d826', '01a2d66f-bc0a-7000-b15d-48427dbaf8a8');
-INSERT INTO delphi.start_keys VALUES ('globex', '\x315d1930fa1adf28270bc23f780d8f941caaa63b904cd5fe042d3bfaa0f5f8ce', '01a2d66f-bc31-7000-8936-3735408e6d22');
-INSERT INTO delphi.start_keys VALUES ('globex', '\x06e55b633481f7bb072957eabcf110c972e86691c3cfedabe088024bffe42f23', '01a2d66f-bc68-7000-b863-fecf73d87ff0');
-INSERT INTO delphi.start_keys VALUES ('globex', '\x9ea90488b5c8219acc0b2eb36f115242abdbc865d061c24f2c8dfc0c9b57efab', '01a2d66f-bc8d-7000-bfaa-93c1f65e6a38');
-INSERT INTO delphi.start_keys VALUES ('globex', '\xd0ca11115fce8e9f5368e445ef0017b51bef8eb707cb4869e92ff406a1068536', '01a2d66f-bca7-7000-9de3-2f61dddcce30');
-INSERT INTO delphi.start_keys VALUES ('globex', '\xdcafe4135596992fec8db9482219be80e44183b0371c05f7e379f3a448981c3c', '01a2d66f-bd43-7000-a02b-6abd4fbb654e');
-INSERT INTO delphi.start_keys VALUES ('globex', '\xe77b141e2388d56c0cb9cb1aef69f74d6b93507da7acdb99cf73bd831bb5fa0a', '01a2d66f-bd98-7000-bd9d-9acb0eeb1326');
-INSERT INTO delphi.start_keys VALUES ('globex', '\xbbe7d3d2e328e1f6bfda920a268b216d1e22bf41bd028cdf6162bfcd2b826178', '01a2d66f-bde5-7000-842d-0f4aece64d4c');
-INSERT INTO delphi.start_keys VALUES ('globex', '\x52563f898870e6ce7817b3ffbd430df2104719a74fc408cbe24eb9f481078ce4', '01a2d66f-bdf1-7000-92a7-d5859c2738fa');
-INSERT INTO delphi.start_keys VALUES ('globex', '\xb97630a86792f2ac36285e3b125cf1624813721afbe1048c622385133d69c7fe', '01a2d66f-be22-7000-b133-b78d0a2444f2');
-INSERT INTO delphi.start_keys VALUES ('globex', '\xafce94498e4cb3553bf9a4e8fe05901b09cb4bda0a4a6a6cbb731d0b6521dc61', '01a2d66f-be29-7000-bb39-f5fb03b46d5c');
-INSERT INTO delphi.start_keys VALUES ('globex', '\x947f187506f7629c81c81879a2cb2256455038e4ac770091d897fa0a8b945e3b', '01a2d66f-be32-7000-8981-25b13c576dd2');
-INSERT INTO delphi.start_keys VALUES ('globex', '\x10910087de24bfcabe854fda62b5023a61fe531705043b9979fdf00f12c4c0ec', '01a2d66f-be52-7000-8c12-7bdda438a6c6');
-INSERT INTO delphi.start_keys VALUES ('globex', '\x4dd6721b523ac6d7a0284668004856ab748e4692337ac19454cd7a53c64c507e', '01a2d66f-be77-7000-9049-6b801c85f40e');
-INSERT INTO delphi.stream_items VALUES ('01a2d66f-b4ae-7000-b9d7-aac3240c4f00', 0, '3f6be416-dc46-4f43-85d2-69e5b0e69fa0', '2024-12-31 12:46:14.802046+00', NULL, '\x836ff184e7b41b1e13cb5fd89fa1de98dbbab99e9d2918913ff43b86a5c7c213', 'acme', 'log', NULL, '"before"');
-INSERT INTO delphi.tenant_reports VALUES ('acme', '2024-12-31 12:46:13.754824+00', '2027-01-02 12:46:13.612861+00', NULL, NULL, 0, 0, 0, 0, NULL, NULL);
-INSERT INTO delphi.tenant_reports VALUES ('globex', '2024-12-31 12:46:15.741051+00', '2027-01-02 12:46:15.72856+00', NULL, NULL, 0, 0, 0, 0, NULL, NULL);
-INSERT INTO delphi.tenants VALUES ('acme', NULL, 'Acme', NULL, NULL, false, '2024-12-31 12:46:13.021575+00');
-INSERT INTO delphi.tenants VALUES ('globex', NULL, 'Acme', NULL, NULL, false, '2024-12-31 12:46:13.122002+00');
-INSERT INTO delphi.wake_index VALUES ('globex', 576663729409785, '2024-12-31 12:46:15.738359+00', NULL, NULL, '2025-01-01 02:15:42.028732+00', 0, 0, false, 2, '{"Delphi.IntegrationTests": 0}', NULL, NULL, NULL);
-INSERT INTO delphi.wake_index VALUES ('acme', 770840727457504, '2024-12-31 12:46:13.021575+00', NULL, NULL, NULL, 0, 0, false, 0, '{}', NULL, NULL, NULL);
-INSERT INTO delphi.workers VALUES ('01a2d66f-b765-7960-83be-b644b4b6fdbb', '2024-12-31 12:46:15.406719+00', '2025-01-01 12:46:15.406719+00', NULL, NULL, false, 'acme', 'box', '{gpu}', '\xc424c4c2e7fcb840576718a624852e01bed2e03841319d847abc1e7c31738d12', NULL, NULL);
+INSERT INTO delphi.spending VALUES ('01a2d693-87ce-7000-a234-edb72e04ed50', 0, 2, 2, 0, 'acme');
+INSERT INTO delphi.start_keys VALUES ('acme', '\x4ddb3e96801a1ee2b77dc5247c0db478d5f97a93b90e7cdb09f5f51d43764b08', '01a2d693-87ce-7000-a234-edb72e04ed50');
+INSERT INTO delphi.start_keys VALUES ('acme', '\x5d28a90f4498a81461efbaf6f628a19d9778390bb5c81a393dd936181cc3d826', '01a2d693-8a84-7000-8771-a466d7a3f800');
+INSERT INTO delphi.start_keys VALUES ('acme', '\x16d79713fa05466859e2d81f3de2c89420c1e223216a56915fa3a78116b547e8', '01a2d693-8ace-7000-ae25-2b2ccfe38b22');
+INSERT INTO delphi.start_keys VALUES ('acme', '\x06e55b633481f7bb072957eabcf110c972e86691c3cfedabe088024bffe42f23', '01a2d693-8ad6-7000-a92a-d10bb3bc199a');
+INSERT INTO delphi.start_keys VALUES ('acme', '\x8636c9478370900bee1ac6a093769b8d042c307e9ab94fcb7b2a41fdd19cd00b', '01a2d693-8b33-7000-9bb6-45db8b5110ce');
+INSERT INTO delphi.start_keys VALUES ('acme', '\xa7a9dc5bcf71adb2edc202814060a5ab6fca515382e9f1133dcc47d52d9090a2', '01a2d693-8b6e-7000-85ec-309e875d7388');
+INSERT INTO delphi.start_keys VALUES ('acme', '\x8b47045eb7b8ca42aa967f33ee1d014ba89f8d1ac207426b482d34b5c0d90935', '01a2d693-8b89-7000-bfe3-803f6ad77dc8');
+INSERT INTO delphi.start_keys VALUES ('acme', '\x546f04bb7ac096c418d0b3d7b933d20e46dc7608024ff2b0cdf86f0f206fd6f9', '01a2d693-8b9d-7000-aca3-0f8381cbe2c8');
+INSERT INTO delphi.start_keys VALUES ('acme', '\xd041924c15885af6d06530a425c6dbffc80520150c4dd264f40b4364b12421a8', '01a2d693-8bd4-7000-8c1b-7f5b87e966da');
+INSERT INTO delphi.start_keys VALUES ('acme', '\x62a2fed3d6e08c44835fce71f02210b1ddabfb066e39edf1e6c261988f824dd3', '01a2d693-8bfb-7000-9d69-47367f9b2ddc');
+INSERT INTO delphi.start_keys VALUES ('acme', '\x1ef001c44773ada34af4534af34dfedffb7f112e831b0572b0998b6b3e167cca', '01a2d693-8c02-7000-a529-7382f6d1bd2a');
+INSERT INTO delphi.start_keys VALUES ('acme', '\xe47125968b3b71049fbc4802d1e40a71ea1359decfabacf70b34588037d4ff0c', '01a2d693-8c15-7000-b9e6-6df083f2d38e');
+INSERT INTO delphi.start_keys VALUES ('acme', '\x6cc8d29769c753303da01dff740064094f4f7b1c34a768285c54eb5e1a713e02', '01a2d693-8c29-7000-b79e-9c988ade5974');
+INSERT INTO delphi.start_keys VALUES ('acme', '\x66e11022d98ccacefb7fd99f9eedc2e877da472ad46bad0f331ead6786f76a32', '01a2d693-8c35-7000-8f32-a3b6c5863ce8');
+INSERT INTO delphi.start_keys VALUES ('acme', '\x5179ffa71ca94c35d6aa51c09deea2d584df65bf7a3fc18a5935acc726c694a2', '01a2d693-8c47-7000-8db5-d96d6f7b0f14');
+INSERT INTO delphi.start_keys VALUES ('acme', '\x2327634a27d2be615ce55d05e684dbb06020ab60eb92218d80cb328af761e034', '01a2d693-8c71-7000-95aa-0070522e6c1a');
+INSERT INTO delphi.start_keys VALUES ('acme', '\x315d1930fa1adf28270bc23f780d8f941caaa63b904cd5fe042d3bfaa0f5f8ce', '01a2d693-8c81-7000-a0b2-070ca7a9a6c2');
+INSERT INTO delphi.start_keys VALUES ('acme', '\x2bb80d537b1da3e38bd30361aa855686bde0eacd7162fef6a25fe97bf527a25b', '01a2d693-8caa-7000-8148-dec2c28a533a');
+INSERT INTO delphi.start_keys VALUES ('acme', '\x9ea90488b5c8219acc0b2eb36f115242abdbc865d061c24f2c8dfc0c9b57efab', '01a2d693-8cc2-7000-832e-7dbcf7e14280');
+INSERT INTO delphi.start_keys VALUES ('globex', '\x4ddb3e96801a1ee2b77dc5247c0db478d5f97a93b90e7cdb09f5f51d43764b08', '01a2d693-8d36-7000-b7e0-4cc0cbd6c97c');
+INSERT INTO delphi.start_keys VALUES ('globex', '\x16d79713fa05466859e2d81f3de2c89420c1e223216a56915fa3a78116b547e8', '01a2d693-8dc5-7000-b8c2-73415f49420c');
+INSERT INTO delphi.start_keys VALUES ('globex', '\x546f04bb7ac096c418d0b3d7b933d20e46dc7608024ff2b0cdf86f0f206fd6f9', '01a2d693-8dcb-7000-a65d-1c13ad1c76f6');
+INSERT INTO delphi.start_keys VALUES ('globex', '\xa7a9dc5bcf71adb2edc202814060a5ab6fca515382e9f1133dcc47d52d9090a2', '01a2d693-8e17-7000-9513-7b89efb71280');
+INSERT INTO delphi.start_keys VALUES ('globex', '\x8b47045eb7b8ca42aa967f33ee1d014ba89f8d1ac207426b482d34b5c0d90935', '01a2d693-8e3b-7000-9886-5414666e1c3a');
+INSERT INTO delphi.start_keys VALUES ('globex', '\x8636c9478370900bee1ac6a093769b8d042c307e9ab94fcb7b2a41fdd19cd00b', '01a2d693-8e6b-7000-abff-5e19d407e798');
+INSERT INTO delphi.start_keys VALUES ('globex', '\xe47125968b3b71049fbc4802d1e40a71ea1359decfabacf70b34588037d4ff0c', '01a2d693-8e84-7000-99d8-2e32fb681670');
+INSERT INTO delphi.start_keys VALUES ('globex', '\x0323eeb8b2e7c8900df1fadcf87b06f40d9c6d1f57aeb95d30f7d6e3abc7f2ec', '01a2d693-8e97-7000-81ff-300683e4f9b8');
+INSERT INTO delphi.start_keys VALUES ('globex', '\x5179ffa71ca94c35d6aa51c09deea2d584df65bf7a3fc18a5935acc726c694a2', '01a2d693-8eaa-7000-adae-4f27fe2ab6d2');
+INSERT INTO delphi.start_keys VALUES ('globex', '\xb71199ebd070b36beab7317920c2c2f1d777df8d05e5527d8458fda57cb17a7a', '01a2d693-8ec6-7000-ac00-90c0ec117b76');
+INSERT INTO delphi.start_keys VALUES ('globex', '\x2327634a27d2be615ce55d05e684dbb06020ab60eb92218d80cb328af761e034', '01a2d693-8ecb-7000-ae52-40e2020fa554');
+INSERT INTO delphi.start_keys VALUES ('globex', '\xdedfb5ecbf470a70c4099ef98e8aeb16d242128f521efb7d8d2f2e3da548371b', '01a2d693-8f0e-7000-9cf8-a428ae9b1abe');
+INSERT INTO delphi.start_keys VALUES ('globex', '\x1ef001c44773ada34af4534af34dfedffb7f112e831b0572b0998b6b3e167cca', '01a2d693-8fa7-7000-b8e5-e180bc868ee0');
+INSERT INTO delphi.start_keys VALUES ('globex', '\x66e11022d98ccacefb7fd99f9eedc2e877da472ad46bad0f331ead6786f76a32', '01a2d693-8fb6-7000-bb43-2938dbfa65e6');
+INSERT INTO delphi.start_keys VALUES ('globex', '\x5d28a90f4498a81461efbaf6f628a19d9778390bb5c81a393dd936181cc3d826', '01a2d693-8fda-7000-933c-f33b606ff01a');
+INSERT INTO delphi.start_keys VALUES ('globex', '\x315d1930fa1adf28270bc23f780d8f941caaa63b904cd5fe042d3bfaa0f5f8ce', '01a2d693-8ff6-7000-a224-ceb1afb3a0c4');
+INSERT INTO delphi.start_keys VALUES ('globex', '\x06e55b633481f7bb072957eabcf110c972e86691c3cfedabe088024bffe42f23', '01a2d693-9026-7000-9d99-3bbb38a0953e');
+INSERT INTO delphi.start_keys VALUES ('globex', '\x9ea90488b5c8219acc0b2eb36f115242abdbc865d061c24f2c8dfc0c9b57efab', '01a2d693-9042-7000-bdf2-d289ce2dbf38');
+INSERT INTO delphi.start_keys VALUES ('globex', '\xd0ca11115fce8e9f5368e445ef0017b51bef8eb707cb4869e92ff406a1068536', '01a2d693-9063-7000-9d2a-66edf043915c');
+INSERT INTO delphi.start_keys VALUES ('globex', '\xdcafe4135596992fec8db9482219be80e44183b0371c05f7e379f3a448981c3c', '01a2d693-914e-7000-8ff6-ab87183836a2');
+INSERT INTO delphi.start_keys VALUES ('globex', '\xe77b141e2388d56c0cb9cb1aef69f74d6b93507da7acdb99cf73bd831bb5fa0a', '01a2d693-918e-7000-8b13-1dd86d52d992');
+INSERT INTO delphi.start_keys VALUES ('globex', '\xbbe7d3d2e328e1f6bfda920a268b216d1e22bf41bd028cdf6162bfcd2b826178', '01a2d693-91ca-7000-9a94-d95447747126');
+INSERT INTO delphi.start_keys VALUES ('globex', '\x52563f898870e6ce7817b3ffbd430df2104719a74fc408cbe24eb9f481078ce4', '01a2d693-91d2-7000-af76-aa149ae2f2ca');
+INSERT INTO delphi.start_keys VALUES ('globex', '\xb97630a86792f2ac36285e3b125cf1624813721afbe1048c622385133d69c7fe', '01a2d693-91e4-7000-8bf2-aa0495c51392');
+INSERT INTO delphi.start_keys VALUES ('globex', '\xafce94498e4cb3553bf9a4e8fe05901b09cb4bda0a4a6a6cbb731d0b6521dc61', '01a2d693-91ea-7000-95db-3919093d6c22');
+INSERT INTO delphi.start_keys VALUES ('globex', '\x947f187506f7629c81c81879a2cb2256455038e4ac770091d897fa0a8b945e3b', '01a2d693-91ef-7000-96b0-f98c715e2322');
+INSERT INTO delphi.start_keys VALUES ('globex', '\x10910087de24bfcabe854fda62b5023a61fe531705043b9979fdf00f12c4c0ec', '01a2d693-9202-7000-825b-418219eb05ac');
+INSERT INTO delphi.start_keys VALUES ('globex', '\x4dd6721b523ac6d7a0284668004856ab748e4692337ac19454cd7a53c64c507e', '01a2d693-9226-7000-9d42-8089575a330a');
+INSERT INTO delphi.stream_items VALUES ('01a2d693-8b9d-7000-aca3-0f8381cbe2c8', 0, '78a9eaea-e3cb-4bc7-9e9a-cc5de93d9e90', '2024-12-31 13:25:23.537072+00', NULL, '\x836ff184e7b41b1e13cb5fd89fa1de98dbbab99e9d2918913ff43b86a5c7c213', 'acme', 'log', NULL, '"before"');
+INSERT INTO delphi.tenant_reports VALUES ('globex', '2024-12-31 13:25:23.131144+00', '2027-01-02 13:25:23.073645+00', NULL, NULL, 0, 0, 0, 0, NULL, NULL);
+INSERT INTO delphi.tenant_reports VALUES ('acme', '2024-12-31 13:25:23.215085+00', '2027-01-02 13:25:23.212533+00', NULL, NULL, 0, 0, 0, 0, NULL, NULL);
+INSERT INTO delphi.tenants VALUES ('acme', NULL, 'Acme', NULL, NULL, false, '2024-12-31 13:25:22.435327+00');
+INSERT INTO delphi.tenants VALUES ('globex', NULL, 'Acme', NULL, NULL, false, '2024-12-31 13:25:22.448198+00');
+INSERT INTO delphi.wake_index VALUES ('globex', 635048895179121, '2024-12-31 13:25:23.90185+00', NULL, NULL, '2025-01-01 02:31:42.074091+00', 0, 0, false, 1, '{"Delphi.IntegrationTests": 0}', NULL, NULL, NULL);
+INSERT INTO delphi.wake_index VALUES ('acme', 388876439851581, '2024-12-31 13:25:23.213601+00', NULL, NULL, '2025-01-01 01:41:02.924793+00', 0, 0, false, 1, '{"Delphi.IntegrationTests": 0}', NULL, NULL, NULL);
+INSERT INTO delphi.workers VALUES ('01a2d693-8d31-7908-9fb1-383ea48b872a', '2024-12-31 13:25:23.890665+00', '2025-01-01 13:25:23.890665+00', NULL, NULL, false, 'acme', 'box', '{gpu}', '\x5a9bf3258ed1a68bafd6bef3057bd4308a4bc04995e672e1d12c9a8f42628c75', NULL, NULL);
 SELECT pg_catalog.setval('delphi.action_audit_number_seq', 6, true);
 SELECT pg_catalog.setval('delphi.stream_conflict_at', 1, false);
 ALTER TABLE ONLY delphi.action_audit
@@ -2276,7 +2334,6 @@ CREATE INDEX runs_traced ON delphi.runs USING btree (trace) WHERE (trace IS NOT 
 CREATE INDEX schedules_by_application ON delphi.schedules USING btree (declared_by, ((tenant || ''::text))) WHERE (declared_by IS NOT NULL);
 CREATE INDEX schedules_due ON delphi.schedules USING btree (tenant, next_at) WHERE ((NOT paused) AND (NOT retired));
 CREATE INDEX wake_index_cron ON delphi.wake_index USING btree (cron_at, tenant) WHERE ((cron_at IS NOT NULL) AND (NOT suspended));
-CREATE INDEX wake_index_declarations ON delphi.wake_index USING btree (declarations) WHERE ((failures = 0) AND (NOT suspended));
 CREATE INDEX wake_index_recheck ON delphi.wake_index USING btree (recheck_at, tenant) WHERE ((recheck_at IS NOT NULL) AND (NOT suspended));
 CREATE INDEX wake_index_stranded ON delphi.wake_index USING btree (stranded_by) WHERE ((stranded_by IS NOT NULL) AND (failures = 0) AND (NOT suspended));
 CREATE INDEX wake_index_synced ON delphi.wake_index USING btree (declarations, synced) WHERE ((failures = 0) AND (NOT suspended));
@@ -2286,4 +2343,6 @@ CREATE INDEX workers_listed ON delphi.workers USING btree (tenant, created_at);
 CREATE TRIGGER check_position BEFORE INSERT ON delphi.stream_items FOR EACH ROW WHEN ((current_setting('delphi.streams_locked'::text, true) IS DISTINCT FROM 'yes'::text)) EXECUTE FUNCTION delphi.check_stream_position();
 CREATE TRIGGER note_release1_report BEFORE UPDATE OF declarations ON delphi.wake_index FOR EACH ROW WHEN ((new.reports = old.reports)) EXECUTE FUNCTION delphi.note_release1_report();
 CREATE TRIGGER note_release1_tick BEFORE INSERT OR UPDATE ON delphi.chores FOR EACH ROW WHEN (((new.name = 'timer_cron'::text) AND (new.done_at IS DISTINCT FROM new.own_at))) EXECUTE FUNCTION delphi.note_release1_tick();
+CREATE TRIGGER remove_attributes AFTER DELETE ON delphi.runs REFERENCING OLD TABLE AS purged FOR EACH STATEMENT EXECUTE FUNCTION delphi.remove_attributes();
+CREATE TRIGGER remove_from_search_index AFTER DELETE ON delphi.runs REFERENCING OLD TABLE AS purged FOR EACH STATEMENT EXECUTE FUNCTION delphi.remove_from_search_index();
 CREATE TRIGGER restore_inbox AFTER UPDATE OF state ON delphi.runs FOR EACH ROW WHEN (((strpos(new.state, '"number":-'::text) > 0) AND (current_setting('delphi.knows_long_inboxes'::text, true) IS DISTINCT FROM 'yes'::text))) EXECUTE FUNCTION delphi.restore_inbox();
