@@ -11,6 +11,10 @@ public sealed class FaultRunTests(ITestOutputHelper output) : FaultRunTest(outpu
         ExpectSoundAsync(Short(Enum.Parse<FleetKind>(fleet)) with { Runs = 400 });
 
     [Fact]
+    public Task Nothing_is_lost_or_done_twice_with_alarms_and_no_timers() => ExpectSoundAsync(
+        Short(FleetKind.Alarms) with { Runs = 400, Kinds = [Fault.WorkerKilled, Fault.HintsDropped, Fault.StorageAway, Fault.ConnectionsCut] });
+
+    [Fact]
     public Task Nothing_is_lost_or_done_twice_with_more_busy_databases_than_connections() => ExpectSoundAsync(
         Short(FleetKind.Crowded) with { Kinds = [Fault.WorkerKilled, Fault.ConnectionsCut, Fault.LoginsRefused, Fault.CommitUnanswered] });
 

@@ -30,7 +30,10 @@ internal static class FaultRun
             // A buffered start that a dead worker left in Redis must not turn up in the middle of the check.
             await testbed.Redis.RestartAsync();
             await customers.PauseSchedulesAsync();
-            await Backlog.UntilAtMostAsync(testbed, 0);
+            if (await Backlog.UntilAtMostAsync(testbed, 0) && plan.Fleet == FleetKind.Alarms)
+            {
+                await NoteTimeoutAsync(report, new AlarmFaults(testbed, customers).StrikeIdleFleetAsync());
+            }
         }
 
         await DefectInjector.AfterAsync(testbed);

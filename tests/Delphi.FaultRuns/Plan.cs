@@ -10,8 +10,11 @@ internal enum FleetKind
     /// <summary>Web hosts with many tenants, whose hints go through Redis.</summary>
     Tenants,
 
-    /// <summary>Functions workers, each behind a test host, whose hints are direct.</summary>
+    /// <summary>Functions workers, each behind a test host that fires its timers. Their hints are direct.</summary>
     Functions,
+
+    /// <summary>Like <see cref="Functions"/>, with alarms in Azurite and no timers.</summary>
+    Alarms,
 
     /// <summary>Like <see cref="Tenants"/>, with more busy databases than a process has connections.</summary>
     Crowded,
@@ -38,6 +41,8 @@ internal sealed record Plan(FleetKind Fleet, int Seed, int Runs, int Faults)
 
     public bool HasTenants => Fleet != FleetKind.Library;
 
+    public bool IsFunctionsApp => Fleet is FleetKind.Functions or FleetKind.Alarms;
+
     public bool BeginsOnRelease1 => Fleet == FleetKind.Upgrade || Defect == FaultRuns.Faults.Defect.Release1;
 
     /// <summary>The triggers of these two defects could leave an operator waiting for a run that never ends.</summary>
@@ -51,6 +56,7 @@ internal sealed record Plan(FleetKind Fleet, int Seed, int Runs, int Faults)
     private bool Suits(Fault fault) => fault switch
     {
         Fault.HintsDropped => HasTenants && Fleet != FleetKind.Shared,
+        Fault.StorageAway => Fleet == FleetKind.Alarms,
 
         // Release 1 is known to fail under these.
         Fault.LoginsRefused or Fault.StandbyAway or Fault.FailoverToLaggingStandby => Fleet != FleetKind.Upgrade,

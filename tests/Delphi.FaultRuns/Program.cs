@@ -2,10 +2,12 @@ using System.Globalization;
 using Delphi.FaultRuns;
 using Delphi.FaultRuns.Faults;
 using Delphi.FunctionsHost.Publishing;
+using Xunit.Sdk;
+using Xunit.v3;
 
 const string Usage = """
     Breaks a bank that runs on Delphi, and checks that nothing was lost. Exits with 1 if something was.
-      --fleet NAME      Only Library, Tenants, Functions, Crowded, Shared or Upgrade; by default each in turn
+      --fleet NAME      Only Library, Tenants, Functions, Alarms, Crowded, Shared or Upgrade; by default each in turn
       --runs N          Orders for each fleet; 20000 by default. Under about 500, some of what must be tried may not be
       --faults N        Faults for each fleet; 56 by default
       --workers N       Processes in each fleet; 3 by default
@@ -63,9 +65,9 @@ try
         isSound &= report.Violations.Count == 0;
     }
 }
-catch (ReleaseUnavailableException error)
+catch (Exception error) when (error is ReleaseUnavailableException or SkipException)
 {
-    Console.Error.WriteLine(error.Message);
+    Console.Error.WriteLine(error.Message.Replace(DynamicSkipToken.Value, "", StringComparison.Ordinal));
     return 2;
 }
 

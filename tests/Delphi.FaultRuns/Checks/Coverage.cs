@@ -22,6 +22,11 @@ internal static class Coverage
     public const string StreamsFollowed = "streams: followed to their end";
     public const string BudgetsReached = "budgets: reached exactly";
     public const string BudgetsExceeded = "budgets: exceeded";
+    public const string HintsDropped = "hints dropped";
+    public const string AlarmsSent = "alarms: sent";
+    public const string AlarmsNotSent = "alarms: tries at sending that were cut off";
+    public const string AlarmsAnswered = "alarms: answered";
+    public const string RescuedByAlarms = "alarms: orders rescued from a lost hint and a dead worker in an idle fleet";
     public const string LoginsRefused = "logins refused";
     public const string StandbyWaitsCancelled = "commits whose wait for the standby was cancelled";
     public const string ConnectionSamples = "connections: times counted";
@@ -65,6 +70,7 @@ internal static class Coverage
                 OldBesideNew, NewBesideOld, OrdersOfBothReleases, MethodsBesideOld, OldDrainsOfMethod, Release1Writes,
                 $"faults: {Fault.DelphiUpgraded}",
             ],
+            FleetKind.Alarms => [FailingRunsCancelled, AlarmsSent, AlarmsAnswered, RescuedByAlarms],
             FleetKind.Crowded => [FailingRunsCancelled, CrowdedSeconds],
             FleetKind.Shared => [FailingRunsCancelled, SharedTransactions],
             _ => [FailingRunsCancelled],
@@ -81,7 +87,8 @@ internal static class Coverage
         .. fault switch
         {
             Fault.WorkerFrozen => [LeasesExpired],
-            Fault.HintsDropped => ["hints dropped"],
+            Fault.HintsDropped => [HintsDropped],
+            Fault.StorageAway => [AlarmsNotSent],
             Fault.LoginsRefused => [LoginsRefused],
             Fault.StandbyAway or Fault.FailoverToLaggingStandby => [StandbyWaitsCancelled],
             _ => Array.Empty<string>(),

@@ -18,6 +18,7 @@ internal sealed class FaultInjector(Testbed testbed, Customers customers)
     private readonly ServerFaults _server = new(testbed, customers);
     private readonly StandbyFaults _standby = new(testbed, customers);
     private readonly UpgradeFaults _upgrade = new(testbed, customers);
+    private readonly AlarmFaults _alarms = new(testbed, customers);
     private int _freezes;
 
     private IReadOnlyList<WorkerSlot> Slots => testbed.Fleet.Slots;
@@ -43,6 +44,7 @@ internal sealed class FaultInjector(Testbed testbed, Customers customers)
             Fault.TablesAnalyzed => _server.AnalyzeAsync(random),
             Fault.ConnectionsCut => Task.WhenAll(victims.Select(slot => CutAsync(slot.Proxy, duration * 3))),
             Fault.CommitUnanswered => CutAfterCommitsAsync(),
+            Fault.StorageAway => _alarms.CutStorageAsync(duration * 3),
             _ => EmptyRedisAsync(duration),
         });
         testbed.Report.Count("faults");
@@ -65,9 +67,13 @@ internal sealed class FaultInjector(Testbed testbed, Customers customers)
         var transfer = testbed.HeldTransfers[await customers.PlaceExtraAsync(tenant, isHeld: true, isMethod)];
         var slot = Slots[await transfer.Taken];
         slot.Address = null;
+
+        // Its host runs in this process, and would go on taking alarms for it and keeping them.
+        slot.Storage?.Cut();
         await slot.Process!.FreezeAsync();
         await transfer.Overtaken;
         await slot.Process.ThawAsync();
+        slot.Storage?.Mend();
         slot.Address = slot.Process.Address;
         await transfer.ReleaseAsync();
     }

@@ -19,6 +19,7 @@ internal enum Fault
     CommitUnanswered,
     RedisEmptied,
     TablesAnalyzed,
+    StorageAway,
 }
 
 internal static class FaultSchedule

@@ -36,6 +36,13 @@ internal sealed class HeldTransfer
         return _staleAttemptOver.Task.WaitAsync(Testbed.MaxWait);
     }
 
+    /// <summary>Lets the credit go on, since the first attempt's worker is dead.</summary>
+    public void ForgetFirstAttempt()
+    {
+        _staleAttemptOver.TrySetResult();
+        _released.TrySetResult();
+    }
+
     public Task ReachAsync(string point, int worker)
     {
         switch (point)

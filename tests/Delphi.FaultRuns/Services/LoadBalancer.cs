@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Net;
+using Delphi.FaultRuns.Checks;
 using Delphi.FaultRuns.Load;
 using Delphi.FaultRuns.Workers;
 using Microsoft.AspNetCore.Builder;
@@ -57,7 +58,7 @@ internal sealed class LoadBalancer(Fleet fleet, Report report)
         {
             if (Drops)
             {
-                report.Count("hints dropped");
+                report.Count(Coverage.HintsDropped);
                 return Results.Accepted();
             }
 

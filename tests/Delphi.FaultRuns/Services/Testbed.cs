@@ -2,6 +2,7 @@ using System.Net;
 using Delphi.FaultRuns.Load;
 using Delphi.FaultRuns.Workers;
 using Delphi.TestSupport.Redis;
+using Delphi.TestSupport.Storage;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
@@ -103,6 +104,7 @@ internal sealed class Testbed : IAsyncDisposable
     private async Task BuildAsync()
     {
         var builds = await BankBuilds.ForAsync(Plan);
+        var storage = Plan.Fleet == FleetKind.Alarms ? Own(await Azurite.StartAsync()) : null;
         Server = Own(await Server.StartAsync());
         await Server.CreateRoleAsync();
         Redis = Own(await TestRedis.StartAsync());
@@ -115,7 +117,7 @@ internal sealed class Testbed : IAsyncDisposable
         LoadBalancer.Map(web);
         await web.StartAsync();
         var address = new Uri(web.Urls.Single());
-        await Fleet.StartAsync(Server.WorkersConnectionString, Redis.ConnectionString, address);
+        await Fleet.StartAsync(Server.WorkersConnectionString, Redis.ConnectionString, address, () => storage is null ? null : new(storage, Report));
         foreach (var tenant in Tenants)
         {
             if (Plan.HasTenants)

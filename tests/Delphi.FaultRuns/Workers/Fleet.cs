@@ -1,4 +1,5 @@
 using Delphi.FaultRuns.Checks;
+using Delphi.FaultRuns.Services;
 using Delphi.FunctionsHost.Publishing;
 using Delphi.TestSupport.Proxy;
 
@@ -12,6 +13,9 @@ internal sealed class WorkerSlot(int number, TcpProxy proxy, TextWriter log, str
     public TcpProxy Proxy => proxy;
 
     public TextWriter Log => log;
+
+    /// <summary>Null in a fleet without alarms.</summary>
+    public StorageRelay? Storage { get; init; }
 
     /// <summary>The version of the bank's own code.</summary>
     public int Version { get; set; } = 1;
@@ -53,7 +57,7 @@ internal sealed class Fleet(Plan plan, BankBuilds builds) : IAsyncDisposable
 
     public string LogFolder { get; } = Directory.CreateDirectory(Path.Combine(Repository.Root, "artifacts", "fault-runs", $"{plan}")).FullName;
 
-    public async Task StartAsync(string platform, string redis, Uri testbed)
+    public async Task StartAsync(string platform, string redis, Uri testbed, Func<StorageRelay?> openStorage)
     {
         _settings = new()
         {
@@ -81,7 +85,7 @@ internal sealed class Fleet(Plan plan, BankBuilds builds) : IAsyncDisposable
             _settings.Remove("Delphi__Dispatch__Url");
         }
 
-        if (plan.HasTenants && plan.Fleet != FleetKind.Functions)
+        if (plan.HasTenants && !plan.IsFunctionsApp)
         {
             _settings["Delphi__Timers__TimeoutsPeriod"] = $"{TimerPeriod}";
         }
@@ -89,7 +93,8 @@ internal sealed class Fleet(Plan plan, BankBuilds builds) : IAsyncDisposable
         foreach (var number in Enumerable.Range(0, plan.Workers))
         {
             var log = new StreamWriter(LogOf(number)) { AutoFlush = true };
-            _slots = [.. _slots, new(number, await TcpProxy.StartAsync(platform), TextWriter.Synchronized(log), builds.First)];
+            var proxy = await TcpProxy.StartAsync(platform);
+            _slots = [.. _slots, new(number, proxy, TextWriter.Synchronized(log), builds.First) { Storage = openStorage() }];
         }
 
         await Task.WhenAll(_slots.Select(FillAsync));
@@ -159,6 +164,7 @@ internal sealed class Fleet(Plan plan, BankBuilds builds) : IAsyncDisposable
     {
         await EmptyAsync(slot, kill: true);
         await slot.Proxy.DisposeAsync();
+        await (slot.Storage?.DisposeAsync() ?? ValueTask.CompletedTask);
         await slot.Log.DisposeAsync();
     }));
 
@@ -191,8 +197,8 @@ internal sealed class Fleet(Plan plan, BankBuilds builds) : IAsyncDisposable
         }
 
         await slot.Log.WriteLineAsync(Starting + slot.Build);
-        slot.Process = await (plan.Fleet == FleetKind.Functions
-            ? FunctionsWorker.StartAsync(slot.Build, settings, slot.Log)
+        slot.Process = await (plan.IsFunctionsApp
+            ? FunctionsWorker.StartAsync(slot.Build, settings, slot.Log, slot.Storage)
             : WebWorker.StartAsync(slot.Build, plan.HasTenants ? "Tenants" : "Library", settings, slot.Log));
         slot.Address = slot.Process.Address;
     }
