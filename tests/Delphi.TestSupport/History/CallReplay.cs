@@ -33,11 +33,11 @@ internal sealed class CallReplay(NodeSpec spec, int stage)
     public void Add(HistoryRecord entry)
     {
         Rule.Holds(Passed is null, $"{entry.Type} may not happen to '{spec.Name}', which has passed");
-        Rule.Holds(spec.Kind is not (NodeKind.Sleep or NodeKind.Signal) || entry.Attempt is null, "a wait has no attempts");
-        if ((spec.Kind, entry.Type) is (NodeKind.Sleep, "step_sleeping") or (NodeKind.Signal, "step_completed"))
+        Rule.Holds(spec.Kind is not (NodeKind.Sleep or NodeKind.Signal or NodeKind.Human) || entry.Attempt is null, "a wait has no attempts");
+        if ((spec.Kind, entry.Type) is (NodeKind.Sleep, "step_sleeping") or (NodeKind.Human, "step_waiting") or (NodeKind.Signal, "step_completed"))
         {
             // The attempt that a graph would make at this point.
-            _step.Add(new(spec.Kind == NodeKind.Sleep ? "step_started" : "step_resumed"));
+            _step.Add(new(spec.Kind == NodeKind.Signal ? "step_resumed" : "step_started"));
         }
 
         _step.Add(entry);

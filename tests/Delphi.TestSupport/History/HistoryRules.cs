@@ -110,7 +110,7 @@ internal sealed class HistoryRules : RunReplay
                 Stop();
                 return true;
             default:
-                return (type, Stage) is ("signal_unexpected", Stage.Live);
+                return (type, Stage) is ("signal_unexpected", Stage.Live) or ("request_replied" or "request_refused", Stage.Live or Stage.Stopping);
         }
     }
 

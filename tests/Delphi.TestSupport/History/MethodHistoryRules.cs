@@ -91,7 +91,8 @@ internal sealed class MethodHistoryRules : RunReplay
             return true;
         }
 
-        return (type, Stage) is ("request_replied" or "request_refused", Stage.Live or Stage.Stopping) or ("method_interrupted", not Stage.Ended);
+        return (type, Stage) is ("request_replied" or "request_refused", Stage.Live or Stage.Stopping)
+            or ("method_interrupted" or "run_stranded", not Stage.Ended);
     }
 
     protected override void End(string type)
@@ -109,7 +110,7 @@ internal sealed class MethodHistoryRules : RunReplay
         Rule.Holds(_rollback is null && !IsBusy, "a run ends only when nothing of it is under way");
 
         // A failure that came before the cancellation is thrown first.
-        var mustCleanUp = IsCancelled && _hasBegun && !HasReturned && !_hasCleanupFailed;
+        var mustCleanUp = IsCancelled && !_outline.IsTerminated && _hasBegun && !HasReturned && !_hasCleanupFailed;
         Rule.Holds(mustCleanUp == _cleanup.Passed is not null, "a method cleans up if it is cancelled while under way, and only then");
     }
 
