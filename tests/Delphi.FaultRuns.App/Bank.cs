@@ -12,7 +12,7 @@ internal static partial class Bank
     public static void AddBank(this DelphiBuilder delphi, IConfiguration settings)
     {
         var (latest, testbed) = (settings.GetValue<int>("Bank:Version"), TestbedOf(settings));
-        delphi.Services.AddSingleton(testbed).AddScoped<AttemptReporter>();
+        delphi.Services.AddSingleton(testbed).AddScoped<AttemptReporter>().AddScoped<Stamp>();
         delphi.AddRedis(settings.GetConnectionString("Redis")!).AddWorkflow(new Payment(testbed, latest))
             .AddWorkflow(new Subscription(testbed)).AddWorkflow(new Payroll(testbed)).AddWorkflow(new Wire(testbed))
             .AddWorkflow<Quote>().AddWorkflow<Move>().AddWorkflow<Transfer>().AddWorkflow<Escrow>().AddWorkflow<Interest>()
@@ -22,12 +22,17 @@ internal static partial class Bank
             delphi.AddWorkflow(new StandingOrder(version));
         }
 
-        AddMethods(delphi);
+        AddRelease2(delphi, latest);
     }
 
-    public static void MapBank(this IEndpointRouteBuilder routes) => MapMethods(routes);
+    public static void MapBank(this IEndpointRouteBuilder routes) => MapRelease2(routes);
 
-    public static void AddBank(this RemoteWorkerBuilder worker, IConfiguration settings) => worker.AddWorkflow(new Wire(TestbedOf(settings)));
+    public static void AddRemoteBank(this IServiceCollection services, IConfiguration settings)
+    {
+        var testbed = TestbedOf(settings);
+        var worker = services.AddSingleton(testbed).AddScoped<Stamp>().AddDelphiWorker().AddWorkflow(new Wire(testbed));
+        AddRelease2(worker);
+    }
 
     public static void Persistent(StepOptions step) => step.Retry(Retries);
 
@@ -67,10 +72,12 @@ internal static partial class Bank
 
     public static Task UndoCreditAsync(Order order, StepContext step) => Ledger.PostAsync(step, order.Id, "undo", order.To, -order.Amount);
 
-    // The build against release 1 leaves out these two's bodies.
-    static partial void AddMethods(DelphiBuilder delphi);
+    // The build against release 1 leaves out the bodies of these.
+    static partial void AddRelease2(DelphiBuilder delphi, int version);
 
-    static partial void MapMethods(IEndpointRouteBuilder routes);
+    static partial void AddRelease2(RemoteWorkerBuilder worker);
+
+    static partial void MapRelease2(IEndpointRouteBuilder routes);
 
     private static TestbedClient TestbedOf(IConfiguration settings) => new(new(settings["Bank:Testbed"]!), settings.GetValue<int>("Bank:Worker"));
 }

@@ -7,8 +7,8 @@ internal static class Ledger
 {
     private const string Post = """
         WITH moved AS (UPDATE accounts SET balance = balance + $8 WHERE tenant = $1 AND id = $7)
-        INSERT INTO ledger (tenant, run_id, step, attempt, order_id, kind, account, amount, engine)
-        VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9) RETURNING id
+        INSERT INTO ledger (tenant, run_id, step, attempt, order_id, kind, account, amount, engine, stamp)
+        VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10) RETURNING id
         """;
 
     // Tells which release of Delphi ran a step.
@@ -17,7 +17,7 @@ internal static class Ledger
     /// <summary>Gives the entry's id.</summary>
     public static async Task<long> PostAsync(StepContext step, long order, string kind, int account, long amount)
     {
-        object[] values = [step.TenantId, step.RunId, step.StepName, step.Attempt, order, kind, account, amount, Engine];
+        object[] values = [step.TenantId, step.RunId, step.StepName, step.Attempt, order, kind, account, amount, Engine, Stamp.Of(step)];
         await using var command = new NpgsqlCommand(Post, step.Connection);
         command.Parameters.AddRange(Array.ConvertAll(values, value => new NpgsqlParameter { Value = value }));
         return (long)(await command.ExecuteScalarAsync())!;

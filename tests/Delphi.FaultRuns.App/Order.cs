@@ -29,7 +29,7 @@ internal enum PlannedFailure
 /// <summary>The input of every workflow but the scheduled one.</summary>
 internal sealed record Order(long Id, int From, int To, long Amount)
 {
-    /// <summary>Its last step fails, so the others are rolled back.</summary>
+    /// <summary>Its last step fails, so the others are rolled back. A dispute is terminated instead, and of a claim only the child fails.</summary>
     public bool Fails { get; init; }
 
     /// <summary>Its steps report to the fault run, and wait for its word.</summary>
@@ -37,7 +37,7 @@ internal sealed record Order(long Id, int From, int To, long Amount)
 
     public Recovery Recovery { get; init; }
 
-    /// <summary>How long a standing order sleeps, or the provider takes to reply.</summary>
+    /// <summary>How long a standing order sleeps, a claim waits for an objection, or the provider takes to reply.</summary>
     public int SleepMs { get; init; }
 
     /// <summary>What makes its run fail once, so that an operator must retry it.</summary>
@@ -49,7 +49,7 @@ internal sealed record Order(long Id, int From, int To, long Amount)
     /// <summary>Which of a remittance's items it is. A method's steps are given no index.</summary>
     public int Part { get; init; }
 
-    /// <summary>Its method meets a failure, and catches it.</summary>
+    /// <summary>It meets a failure and catches it, or its referee refuses its agent.</summary>
     public bool IsDeclined { get; init; }
 
     /// <summary>Its method races a step that is meant to lose.</summary>

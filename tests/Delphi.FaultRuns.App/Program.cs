@@ -1,5 +1,5 @@
 // The bank that fault runs break: a Functions app, or by its argument an ordinary web host ("Library", "Tenants") or a remote worker ("Remote").
-// It is also built against release 1, so all but its async methods use only that release's API.
+// It is also built against release 1, without the files that the project file names.
 using System.Diagnostics;
 using Delphi;
 using Delphi.FaultRuns.App;
@@ -12,7 +12,7 @@ using Microsoft.Extensions.Hosting;
 if (args is ["Remote"])
 {
     var remote = Host.CreateApplicationBuilder();
-    remote.Services.AddDelphiWorker().AddBank(remote.Configuration);
+    remote.Services.AddRemoteBank(remote.Configuration);
     await ServeAsync(remote.Build(), () => remote.Configuration["DelphiWorker:Url"]!);
 }
 else if (args is [("Library" or "Tenants") and var mode])

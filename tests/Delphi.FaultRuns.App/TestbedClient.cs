@@ -33,7 +33,7 @@ internal sealed class TestbedClient(Uri address, int worker)
         };
         var query = $"order={order.Id}&run={step.RunId}&part={step.ItemIndex ?? order.Part}&amount={order.Amount}&worker={worker}" +
             $"&honoursKey={order.Recovery == Recovery.Repeat}&losesReply={order.PlannedFailure == PlannedFailure.ReplyLost}&delayMs={order.SleepMs}" +
-            $"&began={began}&kind={kind}&refunds={refunds}";
+            $"&began={began}&kind={kind}&refunds={refunds}&stamp={Stamp.Of(step)}";
         try
         {
             return await step.CallAsync($"{order.Recovery}", kind, CallAsync, options);

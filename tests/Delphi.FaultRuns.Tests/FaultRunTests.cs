@@ -44,11 +44,20 @@ public sealed class FaultRunTests(ITestOutputHelper output) : FaultRunTest(outpu
     public async Task The_checker_finds_falsified_records_of_each_feature()
     {
         var report = await RunAsync(
-            new(FleetKind.Library, Seed: 1, Runs: 120, Faults: 4) { Workers = 1, Kinds = [Fault.TablesAnalyzed], Defect = Defect.Records });
+            new(FleetKind.Tenants, Seed: 1, Runs: 120, Faults: 4) { Workers = 1, Kinds = [Fault.TablesAnalyzed], Defect = Defect.Records });
 
         ExpectBroken(
             report, Guarantee.StreamsAreWhole, Guarantee.BudgetsAreExact, Guarantee.EventsTakeEffectOnce, Guarantee.LabelledStepsRunRemotely,
             Guarantee.RefusedLoginsSpendNoAttempt, Guarantee.OperationsTakeEffect, Guarantee.RequestsAreAnsweredOnce,
-            Guarantee.PublishedStateIsRight, Guarantee.CleanUpsHappenOnce);
+            Guarantee.PublishedStateIsRight, Guarantee.CleanUpsHappenOnce, Guarantee.AttributesAreRight, Guarantee.ErrorGroupsAddUp,
+            Guarantee.FleetListIsRight, Guarantee.AttemptsAreIntercepted, Guarantee.QuestionsAreAnsweredOnce, Guarantee.PatchesHold);
+
+        // These checks share their guarantee with others.
+        string[] complaints =
+        [
+            "search index does not have", "search=", "attribute=", "what its link gave", "its webhooks", "its alerts", "its folder",
+            "its claim's state", "its wait for an objection", "its dispute's result",
+        ];
+        Assert.All(complaints, text => Assert.Contains(report.Violations, found => found.Detail.Contains(text, StringComparison.Ordinal)));
     }
 }

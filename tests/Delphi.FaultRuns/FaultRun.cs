@@ -19,11 +19,15 @@ internal static class FaultRun
         await customers.OpenSchedulesAsync();
         await DefectInjector.BeforeAsync(testbed);
 
+        var indexer = new SearchIndexer(testbed);
+        await using (new PeriodicTask(indexer.ExtendAsync))
+        await using (new PeriodicTask(customers.Referee.AnswerAsync))
         await using (new PeriodicTask(new Reconciler(testbed).ResolveAsync))
         await using (new PeriodicTask(new ConnectionCheck(testbed).SampleAsync))
         {
             await NoteTimeoutAsync(report, BreakAsync(testbed, customers, line => say($"{plan} {clock.Elapsed:hh\\:mm\\:ss} {line}")));
             await testbed.Fleet.FinishDeployAsync();
+            await NoteTimeoutAsync(report, plan.StaysOnRelease1 ? Task.CompletedTask : indexer.CountBlocksAsync());
             await NoteTimeoutAsync(report, customers.FinishAsync());
             await NoteTimeoutAsync(report, operators.FinishAsync());
 

@@ -43,7 +43,9 @@ internal sealed record Plan(FleetKind Fleet, int Seed, int Runs, int Faults)
 
     public bool IsFunctionsApp => Fleet is FleetKind.Functions or FleetKind.Alarms;
 
-    public bool BeginsOnRelease1 => Fleet == FleetKind.Upgrade || Defect == FaultRuns.Faults.Defect.Release1;
+    public bool BeginsOnRelease1 => Fleet == FleetKind.Upgrade || StaysOnRelease1;
+
+    public bool StaysOnRelease1 => Defect == FaultRuns.Faults.Defect.Release1;
 
     /// <summary>The triggers of these two defects could leave an operator waiting for a run that never ends.</summary>
     public bool HasOperators => Defect is not (FaultRuns.Faults.Defect.Fencing or FaultRuns.Faults.Defect.Mark);

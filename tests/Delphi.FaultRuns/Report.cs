@@ -28,6 +28,13 @@ internal enum Guarantee
     CleanUpsHappenOnce,
     Release1LeavesMethodsAlone,
     LimitsHold,
+    AttributesAreRight,
+    RunsAreFound,
+    ErrorGroupsAddUp,
+    FleetListIsRight,
+    AttemptsAreIntercepted,
+    QuestionsAreAnsweredOnce,
+    PatchesHold,
 
     /// <summary>The run's own guarantee: all that it is meant to try happened at least once.</summary>
     EverythingWasTried,

@@ -5,11 +5,16 @@ internal abstract class BankMethod : AsyncWorkflow<Order, long>
 {
     private static readonly State<long> Price = new("price");
 
+    protected override void Configure(WorkflowOptions<Order, long> workflow) => workflow.Attribute("order", order => $"{order.Id}");
+
     protected sealed override async Task<long> RunAsync(Order order, WorkflowContext flow)
     {
         try
         {
-            return await ServeAsync(order, flow);
+            flow.SetAttribute("open", "yes");
+            var result = await ServeAsync(order, flow);
+            flow.SetAttribute("open", null);
+            return result;
         }
         catch (RunCancelledException)
         {
@@ -21,10 +26,10 @@ internal abstract class BankMethod : AsyncWorkflow<Order, long>
     protected abstract Task<long> ServeAsync(Order order, WorkflowContext flow);
 
     protected static Task<long> DebitAsync(Order order, WorkflowContext flow) =>
-        flow.StepAsync("debit", step => Bank.DebitAsync(order, step), Bank.Transactional, (_, step) => Bank.UndoDebitAsync(order, step));
+        flow.StepAsync("debit", step => NoteDebitAsync(order, step), Bank.Transactional, (_, step) => Bank.UndoDebitAsync(order, step));
 
     protected static Task<long> CreditAsync(Order order, WorkflowContext flow) =>
-        flow.StepAsync("credit", step => Bank.CreditAsync(order, step), Bank.Transactional, (_, step) => Bank.UndoCreditAsync(order, step));
+        flow.StepAsync("credit", step => NoteCreditAsync(order, step), Bank.Transactional, (_, step) => Bank.UndoCreditAsync(order, step));
 
     protected static Task<long> ConfirmAsync(Order order, WorkflowContext flow, long result) =>
         flow.StepAsync("confirm", () => Bank.Confirm(order, result), Bank.Persistent);
@@ -50,6 +55,20 @@ internal abstract class BankMethod : AsyncWorkflow<Order, long>
         var price = order.Price(carrier, winner == rate ? await rate : 0);
         flow.Set(Price, price);
         return price;
+    }
+
+    private static async Task<long> NoteDebitAsync(Order order, StepContext step)
+    {
+        var entry = await Bank.DebitAsync(order, step);
+        step.SetAttribute("debit", $"{entry}");
+        return entry;
+    }
+
+    // Set first, so that every attempt that fails has set it too.
+    private static Task<long> NoteCreditAsync(Order order, StepContext step)
+    {
+        step.SetAttribute("credit", $"{step.Attempt}");
+        return Bank.CreditAsync(order, step);
     }
 
     // A slow one ends by itself, since losers that filled every slot would leave none for the turns that cancel them.

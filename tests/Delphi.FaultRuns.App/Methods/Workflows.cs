@@ -70,6 +70,7 @@ internal sealed class Tab : BankMethod
             await DebitAsync(part, flow);
             var next = new Bill(bill.Sum + part.Amount, [.. bill.Credits, await CreditAsync(part, flow)]);
             flow.Set(Charged, next.Sum);
+            flow.SetAttribute("charged", $"{next.Sum}");
             charge.Reply(next.Credits[^1]);
             return next.Sum < order.Amount ? next : flow.Break(next);
         });

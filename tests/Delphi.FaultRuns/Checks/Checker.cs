@@ -1,5 +1,4 @@
 using Delphi.FaultRuns.App;
-using Delphi.FaultRuns.Faults;
 using Delphi.FaultRuns.Load;
 using Delphi.FaultRuns.Services;
 using Delphi.TestSupport.History;
@@ -29,13 +28,18 @@ internal sealed class Checker(Testbed testbed, Customers customers)
                 Report.Broken(Guarantee.WakeIndexIsNeverLate, $"{tenant.Id} has work in its queue, and no timer will wake it.");
             }
 
-            var data = await StoredData.ReadAsync(testbed.Server, tenant, hasPlaces: testbed.Plan.Defect != Defect.Release1);
+            var data = await StoredData.ReadAsync(testbed.Server, tenant, testbed.Plan.StaysOnRelease1);
             var byId = data.Runs.ToDictionary(run => run.Id);
             data.Runs.ForEach(run => CheckHistory(run, run.ForkedFrom is { } source ? byId[source] : null));
             all.AddRange(data.Runs.Select(run => (tenant.Database, run)));
             Placed[] orders = [.. customers.Orders.Where(placed => placed.Tenant == tenant), .. FiringsOf(tenant)];
             CheckBalances(tenant, data, CheckOrders(tenant, orders, data));
             new LimitCheck(tenant, data, orders, Report).Run();
+            if (!testbed.Plan.StaysOnRelease1)
+            {
+                await new SearchCheck(testbed, tenant, data).RunAsync(orders);
+                await new IncidentCheck(testbed, tenant, data).RunAsync();
+            }
         }
 
         Report.Count(Coverage.Effects, _effects.Sum(order => order.Count()));
@@ -116,24 +120,34 @@ internal sealed class Checker(Testbed testbed, Customers customers)
         foreach (var placed in orders)
         {
             var order = new OrderRecords(placed, [.. runs[placed.Order.Id]], [.. ledger[placed.Order.Id]], [.. _effects[placed.Order.Id]], Report);
-            if (order.Runs.Count > 0 && LimitCheck.Covers(placed.Workflow))
-            {
-                LimitCheck.CheckOrder(order);
-                new OperationCheck(order).Run();
-                due.Add(placed);
-                continue;
-            }
-
-            due.AddRange(Enumerable.Repeat(placed, new OrderCheck(order).Run()));
-            if (order.Runs.Count > 0)
-            {
-                new OperationCheck(order).Run();
-                new FeatureCheck(order, data, customers.Followers).Run();
-                new MethodCheck(order, data, customers.Diners).Run();
-            }
+            due.AddRange(Enumerable.Repeat(placed, order.Runs.Count == 0 ? new OrderCheck(order).Run() : CheckOrder(order, data)));
         }
 
         return due;
+    }
+
+    /// <summary>Gives how often its money was to move.</summary>
+    private int CheckOrder(OrderRecords order, StoredData data)
+    {
+        new OperationCheck(order).Run();
+        new FeatureCheck(order, data, customers.Followers).Run();
+        new RequestCheck(order, customers.Diners).Run();
+        new AttributeCheck(order, data).Run();
+        switch (order.Placed.Workflow)
+        {
+            case var workflow when LimitCheck.Covers(workflow):
+                LimitCheck.CheckOrder(order);
+                return 1;
+            case "claim":
+                new ClaimCheck(order, data).Run();
+                return 1;
+            case "dispute":
+                new DisputeCheck(order).Run();
+                break;
+        }
+
+        new MethodCheck(order, data).Run();
+        return new OrderCheck(order).Run();
     }
 
     private void CheckBalances(BankTenant tenant, StoredData data, List<Placed> started)

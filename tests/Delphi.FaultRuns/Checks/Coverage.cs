@@ -48,6 +48,30 @@ internal static class Coverage
     public const string LimitedAttempts = "limits: attempts under two limits";
     public const string Skipped = "limits: runs skipped";
     public const string Replaced = "limits: runs replaced";
+    public const string Terminations = "methods: runs terminated";
+    public const string InputAttributes = "attributes: from an input";
+    public const string StepAttributes = "attributes: from a step";
+    public const string MethodAttributes = "attributes: from a method";
+    public const string SearchBlocks = "search: blocks indexed during the faults";
+    public const string FoundByKey = "search: runs found by part of their key";
+    public const string FoundByAttribute = "search: runs found by an attribute";
+    public const string GroupedFailures = "failed runs: in error groups";
+    public const string FleetFailures = "failed runs: of tenants that the fleet list has right";
+    public const string LinksFollowed = "streams: followed by a link, with a reconnection";
+    public const string DuplicateWebhooks = "webhooks: duplicates";
+    public const string Stamps = "writes and calls stamped by the interceptor";
+    public const string FoldersRestored = "claims: values restored";
+    public const string StepsTried = "claims: steps' failures caught";
+    public const string ChildrenTried = "claims: children's failures caught";
+    public const string FailedRollbacks = "claims: failed rollbacks reported";
+    public const string ComputedTimeouts = "claims: computed timeouts";
+    public const string GraphRequestsRepeated = "claims: requests answered, and repeated";
+    public const string RemoteMethodEffects = "disputes: effects by the remote worker";
+    public const string Verdicts = "disputes: verdicts given by a person";
+    public const string SkillsApproved = "disputes: agents' calls approved";
+    public const string SkillsRefused = "disputes: agents' calls refused";
+    public const string PatchesTaken = "disputes: patched-in steps run";
+    public const string PatchesPassed = "disputes: ended the old way by patched code";
 
     private static readonly string[] Always =
     [
@@ -55,6 +79,9 @@ internal static class Coverage
         "events: PROCESSED", "events: STALE", DuplicateEvents, FanOutItems, StreamItems, StreamsFollowed, BudgetsReached, BudgetsExceeded,
         ConnectionSamples, "runs: escrow", "runs: interest", "runs: standing_order",
         MethodOrders, FailuresCaught, RacesWon, RacesTimedOut, KeyedItems, RequestsRepeated, CleanUps, LimitedAttempts, Skipped, Replaced,
+        Terminations, InputAttributes, StepAttributes, MethodAttributes, SearchBlocks, FoundByKey, FoundByAttribute, GroupedFailures, LinksFollowed,
+        "webhooks: PROCESSED", DuplicateWebhooks, Stamps, FoldersRestored, StepsTried, ChildrenTried, FailedRollbacks, ComputedTimeouts,
+        GraphRequestsRepeated, RemoteMethodEffects, Verdicts, SkillsApproved, SkillsRefused,
         .. new[] { LostRepliesRetried, CancelledRunsRetried, RefundsRetried, ChildrenRetried, ChildrenKept, ForksThatPaid }.Select(OfMethods),
     ];
 
@@ -75,18 +102,23 @@ internal static class Coverage
             FleetKind.Shared => [FailingRunsCancelled, SharedTransactions],
             _ => [FailingRunsCancelled],
         };
-        foreach (var figure in Always.Concat(ofFleet).Concat(plan.Kinds.SelectMany(OfFault)).Distinct().Where(figure => report[figure] == 0))
+        var ofFaults = plan.Kinds.SelectMany(fault => OfFault(fault, plan));
+        var all = Always.Concat(ofFleet).Concat(ofFaults).Concat(plan.HasTenants ? [FleetFailures] : []);
+        foreach (var figure in all.Distinct().Where(figure => report[figure] == 0))
         {
             report.Broken(Guarantee.EverythingWasTried, $"The run has none of: {figure}.");
         }
     }
 
-    private static string[] OfFault(Fault fault) =>
+    private static string[] OfFault(Fault fault, Plan plan) =>
     [
         $"faults: {fault}",
         .. fault switch
         {
             Fault.WorkerFrozen => [LeasesExpired],
+
+            // In an upgrade, the only deploy may begin before there can be disputes.
+            Fault.CodeUpgraded => plan.BeginsOnRelease1 ? [PatchesTaken] : [PatchesTaken, PatchesPassed],
             Fault.HintsDropped => [HintsDropped],
             Fault.StorageAway => [AlarmsNotSent],
             Fault.LoginsRefused => [LoginsRefused],

@@ -1,9 +1,10 @@
 using Delphi.FaultRuns.Load;
 using Delphi.FaultRuns.Workers;
+using Delphi.FunctionsHost.Publishing;
 
 namespace Delphi.FaultRuns.Checks;
 
-/// <summary>Checks what an order left in the tables of events, streams and budgets, and who ran its steps.</summary>
+/// <summary>Checks what an order left in the tables of events, streams and budgets, and who ran and intercepted its steps.</summary>
 internal sealed class FeatureCheck(OrderRecords records, StoredData data, StreamFollowers followers)
 {
     private readonly StoredRun _run = records.Root;
@@ -14,7 +15,8 @@ internal sealed class FeatureCheck(OrderRecords records, StoredData data, Stream
         CheckStream();
         CheckBudget();
         CheckWorkers();
-        records.Report.Count(Coverage.FanOutItems, _run.Entries("step_completed").Count(past => past.Entry.Item is not null));
+        CheckStamps();
+        records.Report.Count(Coverage.FanOutItems, _run.Entries("step_completed", "pay").Count(past => past.Entry.Item is not null));
         records.Report.Count(Coverage.OrdersOfBothReleases, records.Ledger.DistinctBy(entry => entry.Engine).Count() > 1 ? 1 : 0);
     }
 
@@ -22,13 +24,15 @@ internal sealed class FeatureCheck(OrderRecords records, StoredData data, Stream
     private void CheckEvents()
     {
         var (events, id) = (data.Events[records.Order.Id].ToList(), records.Order.Id);
-        string[] due = [$"{id}/late STALE []", $"{id}/opened PROCESSED [{_run.Id}]", $"{id}/released PROCESSED [{_run.Id}]"];
-        records.ExpectAll(
-            Guarantee.EventsTakeEffectOnce,
-            "its events",
-            events.Select(stored => $"{stored.Key} {stored.Status} {OrderRecords.Spell(stored.Runs)}"),
-            records.Placed.Kind == StartKind.Event ? due : []);
-        events.ForEach(stored => records.Report.Count($"events: {stored.Status}"));
+        var (what, due) = records.Placed.Kind switch
+        {
+            StartKind.Event => ("events", [$"{id}/late STALE []", $"{id}/opened PROCESSED [{_run.Id}]", $"{id}/released PROCESSED [{_run.Id}]"]),
+            StartKind.Webhook => ("webhooks", [$"webhook/stripe.claim.filed/{id} PROCESSED [{_run.Id}]"]),
+            _ => ("events", Array.Empty<string>()),
+        };
+        var found = events.Select(stored => $"{stored.Key} {stored.Status} {OrderRecords.Spell(stored.Runs)}");
+        records.ExpectAll(Guarantee.EventsTakeEffectOnce, $"its {what}", found, due);
+        events.ForEach(stored => records.Report.Count($"{what}: {stored.Status}"));
     }
 
     // Each attempt's lines stand together, from its first on, and the last attempt is the one that completed.
@@ -42,10 +46,16 @@ internal sealed class FeatureCheck(OrderRecords records, StoredData data, Stream
         records.ExpectAll(Guarantee.StreamsAreWhole, "its stream", values, records.Placed.Workflow == "statement" ? cutShort.Concat(whole) : []);
         records.ExpectAll(Guarantee.StreamsAreWhole, "its offsets", items.Select(item => item.Offset), items.Select((_, offset) => (long)offset));
         records.Report.Count(Coverage.StreamItems, items.Count);
-        if (followers.Seen.TryGetValue(_run.Id, out var seen))
+        CheckFollower(byLink: false, "what its follower got", Coverage.StreamsFollowed);
+        CheckFollower(byLink: true, "what its link gave", Coverage.LinksFollowed);
+
+        void CheckFollower(bool byLink, string what, string figure)
         {
-            records.ExpectAll(Guarantee.StreamsAreWhole, "what its follower got", seen, values);
-            records.Report.Count(Coverage.StreamsFollowed);
+            if (followers.Seen.TryGetValue((_run.Id, byLink), out var seen))
+            {
+                records.ExpectAll(Guarantee.StreamsAreWhole, what, seen, values);
+                records.Report.Count(figure);
+            }
         }
     }
 
@@ -62,7 +72,7 @@ internal sealed class FeatureCheck(OrderRecords records, StoredData data, Stream
 
     private void CheckWorkers()
     {
-        var isWire = records.Placed.Workflow == "wire";
+        var isWire = records.Placed.Workflow is "wire" or "dispute";
         var remote = records.Effects.Count(effect => effect.Call.Worker == RemoteWorkerProcess.Number);
         records.Expect(Guarantee.LabelledStepsRunRemotely, "the remote worker's calls", remote, isWire ? records.Effects.Count : 0);
         foreach (var (_, _, entry) in records.Runs.SelectMany(run => run.Entries("step_started").Concat(run.Entries("rollback_started"))))
@@ -72,5 +82,18 @@ internal sealed class FeatureCheck(OrderRecords records, StoredData data, Stream
         }
 
         records.Report.Count(Coverage.RemoteEffects, remote);
+    }
+
+    // Release 1 has no interceptors. The provider is not told the release, but only today's has disputes.
+    private void CheckStamps()
+    {
+        var entries = records.Ledger.Where(entry => entry.Engine != Release1.Version).Select(entry => (entry.Run, entry.Kind, (string?)entry.Stamp));
+        var calls = records.Effects.Where(_ => records.Placed.Workflow == "dispute").Select(each => (each.Call.Run, each.Call.Kind, each.Call.Stamp));
+        foreach (var (run, kind, stamp) in entries.Concat(calls))
+        {
+            var due = $"{records.Runs.Find(each => each.Id == run)?.Definition.Workflow}.{(kind is "undo" or "refund" ? "rollback" : "step")}";
+            records.Expect(Guarantee.AttemptsAreIntercepted, $"the stamp on its {kind}", stamp, due);
+            records.Report.Count(Coverage.Stamps);
+        }
     }
 }

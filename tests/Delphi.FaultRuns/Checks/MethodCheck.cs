@@ -1,10 +1,9 @@
-using Delphi.FaultRuns.Load;
 using Delphi.TestSupport.History;
 
 namespace Delphi.FaultRuns.Checks;
 
-/// <summary>Checks what only an async method leaves: its calls' history, its published state, its replies and its clean-up.</summary>
-internal sealed class MethodCheck(OrderRecords records, StoredData data, Diners diners)
+/// <summary>Checks what only an async method leaves: its calls' history, its published state and its clean-up.</summary>
+internal sealed class MethodCheck(OrderRecords records, StoredData data)
 {
     public void Run()
     {
@@ -16,18 +15,19 @@ internal sealed class MethodCheck(OrderRecords records, StoredData data, Diners 
             }
 
             CheckTimeouts(run);
-            CheckRequests(run);
             var notices = records.Ledger.Count(entry => entry.Run == run.Id && entry.Kind == "notice");
             records.Expect(Guarantee.CleanUpsHappenOnce, $"the notices of {run.Id}", notices, run.Entries("step_completed", "notice").Count());
             records.Report.Count(Coverage.CleanUps, notices);
-            records.Report.Count(Coverage.KeyedItems, run.Entries("step_completed", "pay").Count());
+            records.Report.Count(Coverage.Terminations, records.Placed.Intervention is { Force: true } ? run.Entries("run_cancelled").Count() : 0);
+            records.Report.Count(Coverage.KeyedItems, run.Definition.Workflow == "remittance" ? run.Entries("step_completed", "pay").Count() : 0);
             records.Report.Count("methods: turns interrupted", run.Entries("method_interrupted").Count());
         }
     }
 
     private MethodHistoryRules? Replay(StoredRun run)
     {
-        var (outline, first) = (Outlines.Of(run.Definition.Workflow, records.Order), run.History[0]);
+        var first = run.History[0];
+        var outline = Outlines.Of(run, records.Order) with { IsTerminated = records.Placed.Intervention is { Force: true } };
         try
         {
             var source = records.Runs.Find(other => other.Id == run.ForkedFrom)?.History.TakeWhile(past => past.At <= first.At);
@@ -77,19 +77,6 @@ internal sealed class MethodCheck(OrderRecords records, StoredData data, Diners 
             {
                 records.Broken(Guarantee.HistoriesAreLegal, $"its race timed out after {waited}, not {records.Order.Patience}");
             }
-        }
-    }
-
-    private void CheckRequests(StoredRun run)
-    {
-        var isTab = records.Placed.Workflow == "tab" && run == records.Root;
-        var answers = (run.Entries("request_refused").Count(), run.Entries("request_replied").Count());
-        records.Expect(Guarantee.RequestsAreAnsweredOnce, "its refusals and replies", answers, isTab ? (1, records.Order.Parts) : (0, 0));
-        if (diners.Heard.TryGetValue(run.Id, out var heard))
-        {
-            string[] due = ["refused", .. records.Ledger.Where(entry => entry.Kind == "credit").Select(entry => $"{entry.Id}")];
-            records.ExpectAll(Guarantee.RequestsAreAnsweredOnce, "what its customer heard, and heard again", heard, due.Concat(due));
-            records.Report.Count(Coverage.RequestsRepeated, due.Length);
         }
     }
 }

@@ -16,13 +16,15 @@ internal sealed class OrderCheck(OrderRecords records)
 
     private Guarantee Once => IsFiring ? Guarantee.FiringsHappenOnce : Guarantee.ResultsAreRecordedOnce;
 
-    public static bool PaysProvider(string workflow) => workflow is "payment" or "subscription" or "payroll" or "wire" or "remittance" or "purchase";
+    public static bool PaysProvider(string workflow) =>
+        workflow is "payment" or "subscription" or "payroll" or "wire" or "remittance" or "purchase" or "dispute";
 
     public static (string Kind, int Account, long Amount)[] EntriesDue(Placed placed) => placed switch
     {
         { Workflow: "quote" or "statement" or "audit" or "estimate" or "refresh" or "sweep" } => [],
-        { Workflow: "tab" or "bulk" } => [.. placed.Order.Split().SelectMany(Move)],
+        { Workflow: "tab" or "bulk" or "claim" } => [.. placed.Order.Split().SelectMany(Move)],
         { Order: { Fails: true } order } => [("debit", order.From, -order.Amount), ("undo", order.From, order.Amount)],
+        { Workflow: "dispute", Order: var order } when Referee.Approves(order) => [("debit", order.From, -order.Amount), .. Move(order)],
         { Order: var order } when PaysProvider(placed.Workflow) => [("debit", order.From, -order.Amount)],
         _ => Move(placed.Order),
     };
@@ -70,7 +72,12 @@ internal sealed class OrderCheck(OrderRecords records)
 
     private void CheckEnding(StoredRun run)
     {
-        var status = _placed.Workflow == "audit" ? (run.Status == "CANCELLED" ? "CANCELLED" : "FAILED") : _order.Fails ? "FAILED" : "COMPLETED";
+        var status = (_placed.Workflow, _order.Fails) switch
+        {
+            ("audit", _) => run.Status == "CANCELLED" ? "CANCELLED" : "FAILED",
+            ("dispute", true) => "CANCELLED",
+            (_, var fails) => fails ? "FAILED" : "COMPLETED",
+        };
         records.Expect(Guarantee.AcceptedStartsEnd, $"the status of {run.Id}", run.Status, status);
         records.Expect(Guarantee.ResultsAreRecordedOnce, "its completions", run.Entries("run_completed").Count(), status == "COMPLETED" ? 1 : 0);
         if (IsOperated)
@@ -128,8 +135,8 @@ internal sealed class OrderCheck(OrderRecords records)
             _ when !moves => records.Root.Output,
             "audit" => "",
 
-            // These two are held to their stream and to their calls.
-            "statement" or "estimate" => run.Output,
+            // These are held to their stream, their calls and their referee.
+            "statement" or "estimate" or "dispute" => run.Output,
             "tab" => $"{Order.Digest(ledger.Where(entry => entry.Kind == "credit").Select(entry => entry.Id).DefaultIfEmpty())}",
             "quote" => $"{run.Entries("step_completed").Aggregate((long?)_order.Amount, (value, past) => (value * 1000) + past.Entry.Attempt)}",
             _ when receipts.Count > 0 => $"{Order.Digest(receipts)}",

@@ -12,7 +12,7 @@ internal sealed record StoredEntry(int Sequence, DateTime At, HistoryRecord Entr
 }
 
 internal sealed record LedgerEntry(
-    long Id, Guid Run, string Step, int Attempt, long Order, string Kind, int Account, long Amount, string Engine);
+    long Id, Guid Run, string Step, int Attempt, long Order, string Kind, int Account, long Amount, string Engine, string Stamp);
 
 internal sealed record StoredEvent(string Key, string Status, Guid[] Runs);
 
@@ -58,10 +58,13 @@ internal sealed record StoredData(List<StoredRun> Runs, List<LedgerEntry> Ledger
     /// <summary>By run.</summary>
     public required ILookup<Guid, PublishedValue> Published { get; init; }
 
+    /// <summary>By run, each as <c>name=value</c>.</summary>
+    public required ILookup<Guid, string> Attributes { get; init; }
+
     /// <summary>The runs that hold or wait for a place under a limit.</summary>
     public required List<Guid> Places { get; init; }
 
-    public static async Task<StoredData> ReadAsync(Server server, BankTenant tenant, bool hasPlaces)
+    public static async Task<StoredData> ReadAsync(Server server, BankTenant tenant, bool isRelease1)
     {
         var definitions = (await QueryAsync("SELECT snapshot FROM delphi.definitions WHERE tenant = $1", row => Definition.Parse(row.GetString(0))))
             .ToDictionary(definition => definition.Id);
@@ -78,18 +81,21 @@ internal sealed record StoredData(List<StoredRun> Runs, List<LedgerEntry> Ledger
             $"SELECT run_id, value FROM delphi.payloads WHERE kind = {(int)PayloadKind.Published} " +
             "AND run_id IN (SELECT id FROM delphi.runs WHERE tenant = $1)",
             row => (Run: row.GetGuid(0), Value: PublishedValue.Parse(row.GetString(1))));
+        var attributes = isRelease1 ? [] : await QueryAsync(
+            "SELECT run_id, name || '=' || value FROM delphi.attributes WHERE tenant = $1", row => (Run: row.GetGuid(0), Text: row.GetString(1)));
         return new(
             await QueryAsync(RunsSql, row => ReadRun(row, definitions[row.GetInt64(2)])),
             await QueryAsync(
-                "SELECT id, run_id, step, attempt, order_id, kind, account, amount, engine FROM ledger WHERE tenant = $1 ORDER BY id",
+                "SELECT id, run_id, step, attempt, order_id, kind, account, amount, engine, stamp FROM ledger WHERE tenant = $1 ORDER BY id",
                 row => new LedgerEntry(
                     row.GetInt64(0), row.GetGuid(1), row.GetString(2), row.GetInt32(3),
-                    row.GetInt64(4), row.GetString(5), row.GetInt32(6), row.GetInt64(7), row.GetString(8))),
+                    row.GetInt64(4), row.GetString(5), row.GetInt32(6), row.GetInt64(7), row.GetString(8), row.GetString(9))),
             (await QueryAsync("SELECT id, balance FROM accounts WHERE tenant = $1", row => (row.GetInt32(0), row.GetInt64(1)))).ToDictionary())
         {
-            Events = events.ToLookup(stored => long.Parse(stored.Key.Split('/')[0], CultureInfo.InvariantCulture)),
+            Events = events.ToLookup(stored => long.Parse(stored.Key.Split('/').First(part => char.IsDigit(part[0])), CultureInfo.InvariantCulture)),
             Streams = items.ToLookup(row => row.Run, row => row.Item),
-            Places = hasPlaces ? await QueryAsync("SELECT run_id FROM delphi.places WHERE tenant = $1", row => row.GetGuid(0)) : [],
+            Places = isRelease1 ? [] : await QueryAsync("SELECT run_id FROM delphi.places WHERE tenant = $1", row => row.GetGuid(0)),
+            Attributes = attributes.ToLookup(row => row.Run, row => row.Text),
             Spending = spending.ToDictionary(),
             Published = published.ToLookup(row => row.Run, row => row.Value),
         };

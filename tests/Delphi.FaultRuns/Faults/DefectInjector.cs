@@ -49,8 +49,26 @@ internal static class DefectInjector
         UPDATE delphi.payloads SET value = value || '0' WHERE starts_with(value, 'price');
         INSERT INTO ledger (tenant, run_id, step, attempt, order_id, kind, account, amount, engine)
         SELECT tenant, id, 'notice', 1, (input::json ->> 'id')::bigint, 'notice', 0, 0, '' FROM delphi.runs WHERE workflow = 'giro';
-        UPDATE delphi.runs SET forked_from = NULL
+        UPDATE delphi.runs SET forked_from = NULL;
+        UPDATE delphi.attributes SET value = value || '0' WHERE name = 'debit';
+        UPDATE delphi.attributes SET hash = hash # 1 WHERE name = 'order';
+        UPDATE delphi.runs SET idempotency_key = NULL;
+        UPDATE delphi.search_blocks SET lines = lines || E'\n' || lines;
+        UPDATE delphi.runs SET state = replace(state, '"ending":"FAILED"', '"ending":"CANCELLED"') WHERE workflow = 'appraisal';
+        UPDATE delphi.events SET run_ids = ARRAY[]::uuid[] WHERE starts_with(idempotency_key, 'webhook/');
+        UPDATE ledger SET stamp = '' WHERE kind = 'undo';
+        DELETE FROM ledger WHERE starts_with(kind, 'alert');
+        UPDATE delphi.payloads SET value = replace(value, '4 pages', '0 pages');
+        UPDATE delphi.payloads SET value = value || '0' WHERE starts_with(value, 'charged');
+        UPDATE delphi.history SET entries = replace(entries, 'step_skipped', 'step_completed');
+        UPDATE delphi.history SET entries = replace(entries, 'step_answered', 'step_waiting');
+        UPDATE delphi.history SET entries = replace(entries, '"file"', '"review_9"');
+        UPDATE ledger SET id = -id WHERE step = 'goodwill'
         """;
+
+    // The times keep a late report from putting it right.
+    private const string FalsifyFleetList =
+        "UPDATE delphi.tenant_reports SET waiting = waiting + 1, read_at = now() + '1 day', reported_at = now() + '1 day'";
 
     public static Task BeforeAsync(Testbed testbed) => testbed.Plan.Defect switch
     {
@@ -59,8 +77,14 @@ internal static class DefectInjector
         _ => Task.CompletedTask,
     };
 
-    public static Task AfterAsync(Testbed testbed) =>
-        testbed.Plan.Defect == Defect.Records ? InEachDatabaseAsync(testbed, Falsify) : Task.CompletedTask;
+    public static async Task AfterAsync(Testbed testbed)
+    {
+        if (testbed.Plan.Defect == Defect.Records)
+        {
+            await InEachDatabaseAsync(testbed, Falsify);
+            await (testbed.Plan.HasTenants ? testbed.Server.ExecuteAsync(Server.Platform, FalsifyFleetList) : Task.CompletedTask);
+        }
+    }
 
     private static Task InEachDatabaseAsync(Testbed testbed, string sql) =>
         Task.WhenAll(testbed.TenantDatabases.Select(database => testbed.Server.ExecuteAsync(database, sql)));

@@ -33,7 +33,7 @@ internal sealed class FaultInjector(Testbed testbed, Customers customers)
             Fault.WorkerKilled => Task.WhenAll(victims.Select(slot => testbed.Fleet.ReplaceAsync(slot, kill: true, duration))),
             Fault.WorkerFrozen => FreezeAsync(testbed.BusyTenants[random.Next(testbed.BusyTenants.Count)]),
             Fault.RemoteWorkerKilled => testbed.RemoteWorker.KillAsync(duration),
-            Fault.CodeUpgraded => testbed.Fleet.DeployOneAsync(),
+            Fault.CodeUpgraded => DeployOneAsync(),
             Fault.DelphiUpgraded => _upgrade.UpgradeOneAsync(),
             Fault.HintsDropped => DropHintsAsync(duration),
             Fault.LoginsRefused => _server.RefuseLoginsAsync(duration * 2),
@@ -57,6 +57,12 @@ internal sealed class FaultInjector(Testbed testbed, Customers customers)
         proxy.Refuse = true;
         await Task.Delay(duration);
         proxy.Refuse = false;
+    }
+
+    private async Task DeployOneAsync()
+    {
+        await (testbed.Fleet.IsDeploying ? Task.CompletedTask : customers.PlaceDisputeAsync(isHeldForDeploy: true));
+        await testbed.Fleet.DeployOneAsync();
     }
 
     // The worker that takes the held transfer stays frozen, with all else that it has, until another has done that step in its place.

@@ -13,12 +13,15 @@ internal sealed class Customers(Testbed testbed, Operators operators, Random ran
 
     private readonly ConcurrentQueue<Placed> _orders = new();
     private readonly OrderMaker _maker = new(testbed, random);
+    private readonly Claimants _claimants = new(testbed);
     private long _lastExtraOrder = 1_000_000_000;
     private Placed? _held;
 
     public StreamFollowers Followers { get; } = new(testbed);
 
     public Diners Diners { get; } = new(testbed);
+
+    public Referee Referee { get; } = new(testbed);
 
     public IEnumerable<Placed> Orders => _orders;
 
@@ -65,10 +68,10 @@ internal sealed class Customers(Testbed testbed, Operators operators, Random ran
 
     public async Task PlaceDelayedMethodAsync(BankTenant tenant, int seconds)
     {
-        var order = NextExtraOrder();
+        var placed = new Placed(tenant, "giro", NextExtraOrder(), StartKind.Keyed);
         var path = $"{tenant.Id}/workflows/giro/runs?durability=committed&delaySeconds={seconds}";
-        var reply = await testbed.MethodsApi.RetryAsync(HttpMethod.Post, path, order, key: $"{order.Id}");
-        _orders.Enqueue(new(tenant, "giro", order, StartKind.Keyed, reply.GetProperty("runId").GetGuid()));
+        var reply = await testbed.MethodsApi.RetryAsync(HttpMethod.Post, path, placed.Order, key: placed.Key);
+        _orders.Enqueue(placed with { Run = reply.GetProperty("runId").GetGuid() });
     }
 
     /// <summary>Takes an escrow halfway. It is released when the faults are over, so it lives through them all.</summary>
@@ -80,10 +83,26 @@ internal sealed class Customers(Testbed testbed, Operators operators, Random ran
         await Wait.UntilAsync(() => testbed.Server.ScalarAsync<bool>(tenant.Database, Debited, order.Id), "an escrow's debit", Testbed.MaxWait);
     }
 
+    /// <summary>Takes a dispute past the place where deploys patch it. One that is held gets no answer until the next deploy is over.</summary>
+    public async Task PlaceDisputeAsync(bool isHeldForDeploy)
+    {
+        const string Asks = "SELECT EXISTS (SELECT FROM delphi.runs WHERE id = $1 AND status = 'WAITING_HUMAN')";
+        if (_maker.CanBePlaced("dispute"))
+        {
+            var (tenant, order) = (testbed.BusyTenants[0], NextExtraOrder() with { Parts = 1 });
+            var dispute = (await StartAsync([new(tenant, "dispute", order, StartKind.Keyed) { IsHeldForDeploy = isHeldForDeploy }]))[0];
+            await Wait.UntilAsync(
+                () => testbed.Server.ScalarAsync<bool>(tenant.Database, Asks, dispute.Run!), "a dispute's question", Testbed.MaxWait);
+            Referee.Take(dispute);
+        }
+    }
+
     public async Task FinishAsync()
     {
+        // This one has to take every patch, however late the last deploy came.
+        await (testbed.Fleet.OldestVersion > 1 ? PlaceDisputeAsync(isHeldForDeploy: false) : Task.CompletedTask);
         await (_held is null ? Task.CompletedTask : ReleaseAsync(_held));
-        await Task.WhenAll(Followers.FinishAsync(), Diners.FinishAsync());
+        await Task.WhenAll(Followers.FinishAsync(), Diners.FinishAsync(), _claimants.FinishAsync());
     }
 
     private static long UnixTime(JsonElement instant) => instant.GetDateTimeOffset().ToUnixTimeSeconds();
@@ -92,11 +111,16 @@ internal sealed class Customers(Testbed testbed, Operators operators, Random ran
 
     private async Task SendAsync(Placed[] batch)
     {
-        if (batch[0].Kind is StartKind.Buffered or StartKind.Event)
+        if (batch[0].Kind is StartKind.Buffered or StartKind.Event or StartKind.Webhook)
         {
             foreach (var placed in batch)
             {
-                await (placed.Kind == StartKind.Event ? SendByEventsAsync(placed) : SendBufferedAsync(placed));
+                await (placed.Kind switch
+                {
+                    StartKind.Event => SendByEventsAsync(placed),
+                    StartKind.Webhook => SendByWebhookAsync(placed),
+                    _ => SendBufferedAsync(placed),
+                });
             }
 
             return;
@@ -107,6 +131,10 @@ internal sealed class Customers(Testbed testbed, Operators operators, Random ran
             if (placed.Workflow == "tab")
             {
                 Diners.Seat(placed);
+            }
+            else if (placed.Workflow == "dispute")
+            {
+                Referee.Take(placed);
             }
 
             if (placed.Intervention is { } intervention)
@@ -127,8 +155,9 @@ internal sealed class Customers(Testbed testbed, Operators operators, Random ran
     private async Task<Placed[]> StartAsync(Placed[] batch)
     {
         var (tenant, workflow, _, kind, _) = batch[0];
+        batch = Array.ConvertAll(batch, placed => placed with { OldestVersion = testbed.Fleet.OldestVersion });
         var path = $"{tenant.Id}/workflows/{workflow}/runs/batch?durability=committed";
-        var items = batch.Select(one => new { input = one.Order, idempotencyKey = kind == StartKind.Keyed ? $"{one.Order.Id}" : null });
+        var items = batch.Select(one => new { input = one.Order, idempotencyKey = kind == StartKind.Keyed ? one.Key : null });
         var reply = kind == StartKind.Keyed
             ? await testbed.ApiFor(batch[0]).RetryAsync(HttpMethod.Post, path, new { items })
             : await testbed.ApiFor(batch[0]).TryAsync(HttpMethod.Post, path, new { items });
@@ -142,6 +171,8 @@ internal sealed class Customers(Testbed testbed, Operators operators, Random ran
         var reply = await testbed.ApiFor(placed).TryAsync(HttpMethod.Post, $"{placed.Tenant.Id}/workflows/{placed.Workflow}/runs", placed.Order);
         _orders.Enqueue(placed with { Run = reply?.GetProperty("runId").GetGuid() });
     }
+
+    private async Task SendByWebhookAsync(Placed claim) => _orders.Enqueue(await _claimants.FileAsync(claim, Diners));
 
     // A repeat may find that the first one has already ended the run.
     private Task<JsonElement> ReleaseAsync(Placed escrow) =>

@@ -1,9 +1,10 @@
 using System.Collections.Concurrent;
+using System.Net;
 using Delphi.FaultRuns.Services;
 
 namespace Delphi.FaultRuns.Load;
 
-/// <summary>Send each tab a request that it must refuse and one for each part, and then all of them again under the same keys.</summary>
+/// <summary>Send each tab or claim a request that it must refuse and one for each part, and then all again under the same keys.</summary>
 internal sealed class Diners(Testbed testbed)
 {
     private readonly ConcurrentQueue<Task> _dining = new();
@@ -16,7 +17,7 @@ internal sealed class Diners(Testbed testbed)
 
     public Task FinishAsync() => Task.WhenAll(_dining);
 
-    private async Task DineAsync(Placed tab)
+    public async Task DineAsync(Placed tab)
     {
         var (heard, changes) = (new List<string>(), testbed.StandbyChanges);
         var charges = tab.Order.Split().Select(part => part.Amount).Prepend(0).Index().ToList();
@@ -38,12 +39,27 @@ internal sealed class Diners(Testbed testbed)
         await Wait.UntilAsync(
             async () =>
             {
-                answer = (await testbed.MethodsApi.TryAsync(HttpMethod.Post, $"{tab.Tenant.Id}/tabs/{tab.Run}", amount, key))?.GetString();
+                answer = await (tab.Workflow == "tab" ? AskTillAsync(tab, key, amount) : AskDelphiAsync(tab, key, amount));
                 await Task.Delay(answer is null ? 500 : 0);
                 return answer is not null;
             },
-            $"an answer from tab {tab.Order.Id} ({tab.Run})",
+            $"an answer from {tab.Workflow} {tab.Order.Id} ({tab.Run})",
             Testbed.MaxWait * 2);
         return answer!;
+    }
+
+    private async Task<string?> AskTillAsync(Placed tab, string key, long amount) =>
+        (await testbed.MethodsApi.TryAsync(HttpMethod.Post, $"{tab.Tenant.Id}/tabs/{tab.Run}", amount, key))?.GetString();
+
+    private async Task<string?> AskDelphiAsync(Placed claim, string key, long amount)
+    {
+        var path = $"tenants/{claim.Tenant.Id}/runs/{claim.Run}/requests/charge?waitSeconds=2";
+        using var response = await Api.TrySendAsync(testbed.Fleet.AnyCurrent(), HttpMethod.Post, path, amount, key: key);
+        return response?.StatusCode switch
+        {
+            HttpStatusCode.BadRequest => "refused",
+            HttpStatusCode.Conflict => "ended",
+            _ => (await testbed.MethodsApi.ReadAsync(response))?.GetProperty("reply").GetRawText(),
+        };
     }
 }

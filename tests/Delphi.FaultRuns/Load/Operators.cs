@@ -16,6 +16,9 @@ internal sealed class Intervention(int? cancelAfter, bool rollback, string? fork
 
     public string? ForkFrom => forkFrom;
 
+    /// <summary>Whether its cancellation is a termination, after which a method does not clean up.</summary>
+    public bool Force { get; init; }
+
     public Answers Cancels { get; } = new();
 
     public Answers Retries { get; } = new();
@@ -39,8 +42,12 @@ internal sealed class Operators(Testbed testbed)
     private readonly Dictionary<string, RunWatcher> _watchers =
         testbed.TenantDatabases.ToDictionary(database => database, database => new RunWatcher(testbed.Server, database));
 
-    public void Take(Placed placed, Intervention intervention) =>
-        _working.Enqueue(placed.Workflow == "audit" ? EndAuditAsync(placed, intervention) : OperateAsync(placed, intervention));
+    public void Take(Placed placed, Intervention intervention) => _working.Enqueue(placed.Workflow switch
+    {
+        "audit" => EndAsync(placed, intervention, "to fail", state => state.Ending is not null),
+        "dispute" => EndAsync(placed, intervention, "to ask its question", state => state.Status == RunStatus.WaitingHuman),
+        _ => OperateAsync(placed, intervention),
+    });
 
     public Task FinishAsync() => Task.WhenAll(_working);
 
@@ -82,15 +89,19 @@ internal sealed class Operators(Testbed testbed)
         }
     }
 
-    private async Task EndAuditAsync(Placed placed, Intervention intervention)
+    private async Task EndAsync(Placed placed, Intervention intervention, string what, Func<RunState, bool> isTime)
     {
-        await UntilAsync(placed, "to fail", state => state.Ending is not null);
+        await UntilAsync(placed, what, isTime);
         await CancelAsync(placed, intervention);
         await UntilAsync(placed, "to end, since it was cancelled", state => state.Phase == RunPhase.Ended);
     }
 
-    private Task CancelAsync(Placed placed, Intervention intervention) => Wait.UntilAsync(
-        () => AskAsync(placed, "cancel", new { intervention.Rollback }, intervention.Cancels), "a cancellation to be answered", Testbed.MaxWait);
+    private Task CancelAsync(Placed placed, Intervention intervention)
+    {
+        // Release 1 refuses a field that it does not know.
+        object body = intervention.Force ? new { intervention.Rollback, intervention.Force } : new { intervention.Rollback };
+        return Wait.UntilAsync(() => AskAsync(placed, "cancel", body, intervention.Cancels), "a cancellation to be answered", Testbed.MaxWait);
+    }
 
     /// <summary>False if no answer came.</summary>
     private async Task<bool> AskAsync(Placed placed, string operation, object? body, Answers answers)

@@ -17,6 +17,9 @@ internal enum StartKind
 
     /// <summary>Started and signalled by events, which are repeated under their keys.</summary>
     Event,
+
+    /// <summary>Started by a signed webhook, which is delivered at least twice.</summary>
+    Webhook,
 }
 
 /// <summary>An order as its customer knows it. The run is null if no answer came.</summary>
@@ -25,21 +28,31 @@ internal sealed record Placed(BankTenant Tenant, string Workflow, Order Order, S
     /// <summary>Null if no operator touches it.</summary>
     public Intervention? Intervention { get; init; }
 
+    /// <summary>The oldest version of the bank's code that a worker had when it was started.</summary>
+    public int OldestVersion { get; init; }
+
+    /// <summary>Whether it is a dispute that waits for its referee throughout a deploy.</summary>
+    public bool IsHeldForDeploy { get; init; }
+
+    /// <summary>Its idempotency key. No other key or id holds the middle of it, so a search for that finds this order alone.</summary>
+    public string Key => $"order-{Order.Id}-key";
+
     public bool IsMethod => Outlines.IsMethod(Workflow) || Workflow == "refresh";
 
-    public bool IsPastRelease1 => IsMethod || LimitCheck.Covers(Workflow);
+    public bool IsPastRelease1 => IsMethod || LimitCheck.Covers(Workflow) || Workflow == "claim";
 }
 
 /// <summary>Makes up orders from the seed, in batches of one tenant, workflow and kind of start.</summary>
 internal sealed class OrderMaker(Testbed testbed, Random random)
 {
     private const int LargestBatch = 30;
+    private const int CaseVariants = 3;
 
     // In turn, so that even a short run has every workflow. A third are async methods.
     private static readonly string[] Mix =
     [
         "payment", "remittance", "escrow", "quote", "subscription", "purchase", "standing_order", "transfer", "estimate", "payroll", "move", "tab",
-        "statement", "giro", "wire", "loan", "estimate", "audit", "quote", "estimate", "quote",
+        "statement", "giro", "wire", "loan", "dispute", "audit", "quote", "estimate", "claim",
         "bulk", "refresh", "sweep",
     ];
 
@@ -62,6 +75,7 @@ internal sealed class OrderMaker(Testbed testbed, Random random)
     private int _batches;
     private int _purchases;
     private int _remittances;
+    private int _cases;
     private long _lastOrder;
 
     public List<Placed[]> Make(int count)
@@ -75,35 +89,38 @@ internal sealed class OrderMaker(Testbed testbed, Random random)
         return batches;
     }
 
+    // Release 1 cannot cancel an audit, and has no methods. Somebody waits for each audit, tab, claim and dispute.
+    public bool CanBePlaced(string workflow) => workflow switch
+    {
+        "audit" => testbed.Plan is { BeginsOnRelease1: false, HasOperators: true },
+        "tab" or "claim" or "dispute" when !testbed.Plan.HasOperators => false,
+        "dispute" => testbed.RemoteWorker.IsCurrent,
+        _ => !(Outlines.IsMethod(workflow) || LimitCheck.Covers(workflow) || workflow == "claim") || testbed.Fleet.CurrentWorkers > 0,
+    };
+
     private Placed[] NextBatch(int size)
     {
         var (round, turn) = Math.DivRem(_batches++, Mix.Length);
         var workflow = CanBePlaced(Mix[turn]) ? Mix[turn] : "quote";
-        var tenant = testbed.BusyTenants[workflow == "wire" ? 0 : random.Next(testbed.BusyTenants.Count)];
+        var tenant = testbed.BusyTenants[workflow is "wire" or "dispute" ? 0 : random.Next(testbed.BusyTenants.Count)];
 
-        // Signals, operators, followers and requests need the id of the run.
+        // Signals, operators, followers, requests and answers need the id of the run.
         var isOperated = workflow == "audit" || (testbed.Plan.HasOperators && ForkPoints.ContainsKey(workflow) && round % 3 != 2);
         var kind = random.Next(100) switch
         {
             _ when workflow == "escrow" => round % 2 == 0 ? StartKind.Event : StartKind.Keyed,
-            _ when isOperated || workflow is "statement" or "tab" => StartKind.Keyed,
+            _ when workflow == "claim" => StartKind.Webhook,
+            _ when isOperated || workflow is "statement" or "tab" or "dispute" => StartKind.Keyed,
             < 5 => StartKind.Buffered,
             < 40 => StartKind.Unkeyed,
             _ => StartKind.Keyed,
         };
 
+        size = Math.Max(size, LimitCheck.Covers(workflow) ? LimitCheck.ContendedFrom : workflow is "claim" or "dispute" ? CaseVariants : 1);
+
         // Each audit holds a slot until it is cancelled.
-        size = LimitCheck.Covers(workflow) ? Math.Max(size, LimitCheck.ContendedFrom) : size;
         return [.. Enumerable.Range(0, workflow == "audit" ? 1 : size).Select(_ => NextOrder(tenant, workflow, kind, isOperated))];
     }
-
-    // Release 1 cannot cancel an audit, and has no methods. Somebody waits for each audit and each tab.
-    private bool CanBePlaced(string workflow) => workflow switch
-    {
-        "audit" => testbed.Plan is { BeginsOnRelease1: false, HasOperators: true },
-        "tab" when !testbed.Plan.HasOperators => false,
-        _ => !(Outlines.IsMethod(workflow) || LimitCheck.Covers(workflow)) || testbed.Fleet.CurrentWorkers > 0,
-    };
 
     private Placed NextOrder(BankTenant tenant, string workflow, StartKind kind, bool isOperated)
     {
@@ -113,14 +130,19 @@ internal sealed class OrderMaker(Testbed testbed, Random random)
         {
             Fails = mayFail && random.Next(workflow == "loan" ? 2 : 5) == 0,
             Recovery = (Recovery)random.Next(3),
-            SleepMs = workflow == "standing_order" ? random.Next(1, 2000)
+            SleepMs = workflow is "standing_order" or "claim" ? random.Next(1, 2000)
                 : (pays && isOperated) || workflow is "refresh" or "sweep" ? random.Next(200) : 0,
             Parts = workflow is "payroll" or "statement" or "bulk" ? random.Next(2, 6)
-                : workflow is "remittance" or "purchase" or "tab" ? random.Next(2, 4) : 1,
+                : workflow is "remittance" or "purchase" or "tab" or "claim" ? random.Next(2, 4) : 1,
             IsDeclined = random.Next(2) == 0,
             IsSlow = random.Next(4) == 0,
             HasGraphChild = random.Next(2) == 0,
         };
+        if (workflow is "claim" or "dispute")
+        {
+            return NextCase(new(tenant, workflow, order, kind));
+        }
+
         if (!isOperated)
         {
             return new(tenant, workflow, order, kind);
@@ -151,6 +173,20 @@ internal sealed class OrderMaker(Testbed testbed, Random random)
 
         // Even a few remittances must include a fork that pays again.
         (order, forkFrom) = workflow == "remittance" && _remittances++ % 4 == 0 ? (order with { Fails = false }, "debit") : (order, forkFrom);
-        return new(tenant, workflow, order with { PlannedFailure = failure }, kind) { Intervention = new(cancelAfter, random.Next(3) > 0, forkFrom) };
+        var force = workflow is "giro" or "remittance" or "tab" && order.Id % 3 == 0;
+        Intervention intervention = new(cancelAfter, rollback: random.Next(3) > 0, forkFrom) { Force = force };
+        return new(tenant, workflow, order with { PlannedFailure = failure }, kind) { Intervention = intervention };
+    }
+
+    // In turn, so that a single batch goes each way.
+    private Placed NextCase(Placed placed)
+    {
+        var variant = _cases++ % CaseVariants;
+        var isWithdrawn = placed.Workflow == "dispute" && variant == 2;
+        return placed with
+        {
+            Order = placed.Order with { IsDeclined = variant == 1, Fails = variant == 2 },
+            Intervention = isWithdrawn ? new(cancelAfter: null, rollback: true, forkFrom: null) { Force = true } : null,
+        };
     }
 }

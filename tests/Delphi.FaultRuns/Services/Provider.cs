@@ -8,7 +8,7 @@ namespace Delphi.FaultRuns.Services;
 /// <summary>A call to the provider. A refund names the receipt of the payment that it gives back.</summary>
 internal sealed record Call(
     string Key, long Order, Guid Run, int Part, string Kind, long Amount, long Refunds,
-    int Worker, long Began, bool HonoursKey, bool LosesReply, int DelayMs);
+    int Worker, long Began, bool HonoursKey, bool LosesReply, int DelayMs, string? Stamp);
 
 internal sealed record ProviderEffect(Call Call, long Receipt);
 

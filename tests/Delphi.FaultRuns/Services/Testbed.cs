@@ -29,7 +29,7 @@ internal sealed class Testbed : IAsyncDisposable
         WITH (fillfactor = 50);
         CREATE TABLE IF NOT EXISTS ledger (
           id bigserial, tenant text, run_id uuid, step text, attempt integer, order_id bigint, kind text, account integer, amount bigint,
-          engine text, at timestamptz DEFAULT clock_timestamp());
+          engine text, stamp text DEFAULT '', at timestamptz DEFAULT clock_timestamp());
         GRANT ALL ON accounts, ledger, ledger_id_seq TO {Server.Role}
         """;
 

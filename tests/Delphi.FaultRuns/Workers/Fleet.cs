@@ -52,6 +52,12 @@ internal sealed class Fleet(Plan plan, BankBuilds builds) : IAsyncDisposable
     /// <summary>How many workers run today's Delphi.</summary>
     public int CurrentWorkers => _slots.Count(slot => slot.Build == builds.Current);
 
+    /// <summary>No worker that is still alive has an older version of the bank's code.</summary>
+    public int OldestVersion { get; private set; } = 1;
+
+    /// <summary>Whether some workers have a newer version of the bank's code than others.</summary>
+    public bool IsDeploying => _slots.Any(slot => slot.Version != OldestVersion);
+
     /// <summary>Completes once an <see cref="FleetKind.Upgrade"/> fleet has no process of release 1 left.</summary>
     public Task Upgraded => plan.Fleet == FleetKind.Upgrade ? _upgraded.Task : Task.CompletedTask;
 
@@ -127,11 +133,12 @@ internal sealed class Fleet(Plan plan, BankBuilds builds) : IAsyncDisposable
     }
 
     /// <summary>Gives the bank's next version to one worker that has the oldest, so that two versions mostly run side by side.</summary>
-    public Task DeployOneAsync()
+    public async Task DeployOneAsync()
     {
         var slot = _slots.MinBy(slot => slot.Version)!;
         slot.Version++;
-        return ReplaceAsync(slot, kill: false);
+        await ReplaceAsync(slot, kill: false);
+        OldestVersion = _slots.Min(each => each.Version);
     }
 
     /// <summary>Replaces one worker of release 1 by one of today's Delphi.</summary>
@@ -154,7 +161,7 @@ internal sealed class Fleet(Plan plan, BankBuilds builds) : IAsyncDisposable
             await UpgradeOneAsync();
         }
 
-        while (_slots.DistinctBy(slot => slot.Version).Count() > 1)
+        while (IsDeploying)
         {
             await DeployOneAsync();
         }
