@@ -137,7 +137,7 @@ internal sealed class OrderCheck(OrderRecords records)
 
             // These are held to their stream, their calls and their referee.
             "statement" or "estimate" or "dispute" => run.Output,
-            "tab" => $"{Order.Digest(ledger.Where(entry => entry.Kind == "credit").Select(entry => entry.Id).DefaultIfEmpty())}",
+            "tab" => $"{Order.Digest(records.CreditsOf(run).DefaultIfEmpty())}",
             "quote" => $"{run.Entries("step_completed").Aggregate((long?)_order.Amount, (value, past) => (value * 1000) + past.Entry.Attempt)}",
             _ when receipts.Count > 0 => $"{Order.Digest(receipts)}",
             _ => $"{ledger.FindLast(entry => entry.Kind == "credit")?.Id}",

@@ -19,6 +19,25 @@ internal sealed record OrderRecords(Placed Placed, List<StoredRun> Runs, List<Le
 
     public IEnumerable<StoredRun> ChildrenOf(StoredRun parent) => Runs.Where(run => run.Parent == parent.Id);
 
+    /// <summary>The ids of a run's credits that stand. A tab that is terminated in the middle of a pass has that pass's undone.</summary>
+    public List<long> CreditsOf(StoredRun run)
+    {
+        Stack<long> credits = [];
+        foreach (var entry in Ledger.Where(entry => entry.Run == run.Id))
+        {
+            if (entry.Kind == "credit")
+            {
+                credits.Push(entry.Id);
+            }
+            else if (entry is { Kind: "undo", Step: "credit" })
+            {
+                credits.TryPop(out _);
+            }
+        }
+
+        return [.. credits.Reverse()];
+    }
+
     public void Expect<T>(Guarantee guarantee, string what, T found, T due)
     {
         if (!EqualityComparer<T>.Default.Equals(found, due))

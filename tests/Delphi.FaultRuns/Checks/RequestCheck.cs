@@ -14,7 +14,7 @@ internal sealed class RequestCheck(OrderRecords records, Diners diners)
         records.Expect(Guarantee.RequestsAreAnsweredOnce, "its refusals and replies", answers, isAsked ? (1, records.Order.Parts) : (0, 0));
         if (diners.Heard.TryGetValue(run.Id, out var heard))
         {
-            string[] due = ["refused", .. records.Ledger.Where(entry => entry.Kind == "credit").Select(entry => $"{entry.Id}")];
+            string[] due = ["refused", .. records.CreditsOf(run).Select(credit => $"{credit}")];
             records.ExpectAll(Guarantee.RequestsAreAnsweredOnce, "what its customer heard, and heard again", heard, due.Concat(due));
             records.Report.Count(run.Definition.IsMethod ? Coverage.RequestsRepeated : Coverage.GraphRequestsRepeated, due.Length);
         }

@@ -9,6 +9,7 @@ internal sealed class MethodHistoryRules : RunReplay
     private readonly Dictionary<string, CallReplay> _calls = [];
     private readonly CallReplay _cleanup;
     private int _place;
+    private int _placeAtReply;
     private bool _hasBegun;
     private bool _hasFailedCall;
     private bool _hasCleanupFailed;
@@ -91,6 +92,7 @@ internal sealed class MethodHistoryRules : RunReplay
             return true;
         }
 
+        _placeAtReply = type == "request_replied" ? _place : _placeAtReply;
         return (type, Stage) is ("request_replied" or "request_refused", Stage.Live or Stage.Stopping)
             or ("method_interrupted" or "run_stranded", not Stage.Ended);
     }
@@ -137,7 +139,11 @@ internal sealed class MethodHistoryRules : RunReplay
 
     private bool HavePassed(int stages) => _outline.Stages.Take(stages).All(HasPassed);
 
-    private bool IsInEndedPass(CallReplay call) => _outline.Stages.Skip(call.Stage).Any(stage => stage.EndsPass && HasPassed(stage));
+    private bool IsInEndedPass(CallReplay call) => _outline.Stages.Skip(call.Stage).Any(stage => stage.EndsPass && HasEndedPass(stage));
+
+    // A cancelled method is still given its last result, and ends the pass. A terminated one is not, so only its reply shows that it got so far.
+    private bool HasEndedPass(CallStage stage) =>
+        HasPassed(stage) && (!_outline.IsTerminated || stage.Calls.All(spec => _calls[spec.Name].Passed?.Place <= _placeAtReply));
 
     private void CheckCall(CallReplay call, string type)
     {
