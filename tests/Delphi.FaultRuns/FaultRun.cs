@@ -33,7 +33,7 @@ internal static class FaultRun
 
             // A buffered start that a dead worker left in Redis must not turn up in the middle of the check.
             await testbed.Redis.RestartAsync();
-            await customers.PauseSchedulesAsync();
+            await NoteTimeoutAsync(report, customers.PauseSchedulesAsync());
             if (await Backlog.UntilAtMostAsync(testbed, 0) && plan.Fleet == FleetKind.Alarms)
             {
                 await NoteTimeoutAsync(report, new AlarmFaults(testbed, customers).StrikeIdleFleetAsync());

@@ -13,7 +13,7 @@ const string Usage = """
       --workers N       Processes in each fleet; 3 by default
       --minutes N       Goes on to the check after this long, whatever is left; no limit by default
       --seed N          Fixes the orders and the faults; random by default
-      --defect NAME     Fencing, Mark, Records or Release1: breaks the engine on purpose, so that the check must fail
+      --defect NAME     Fencing, Mark, Records, Release1 or Alarms: breaks the engine on purpose, so that the check must fail
     """;
 
 var plan = new Plan(FleetKind.Library, Seed: Random.Shared.Next(), Runs: 20_000, Faults: 56);
@@ -52,6 +52,12 @@ foreach (var option in args.Chunk(2))
 if (plan.Defect == Defect.Mark && fleets.Contains(FleetKind.Library))
 {
     Console.Error.WriteLine("The Library fleet has no wake index to break. Add --fleet Tenants or --fleet Functions.");
+    return 2;
+}
+
+if (plan.Defect == Defect.Alarms && fleets is not [FleetKind.Alarms])
+{
+    Console.Error.WriteLine("Only one fleet has alarms to break. Add --fleet Alarms.");
     return 2;
 }
 

@@ -13,6 +13,9 @@ internal enum Defect
 
     /// <summary>The fleet stays on release 1, and meets what that release is known to get wrong.</summary>
     Release1,
+
+    /// <summary>Alarms are relied on long after they have rung.</summary>
+    Alarms,
 }
 
 /// <summary>Breaks the engine from outside, in the fault run's own databases, to show that the checker can fail.</summary>
@@ -37,6 +40,12 @@ internal static class DefectInjector
         CREATE FUNCTION unmark() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RETURN OLD; END';
         CREATE TRIGGER unmark BEFORE UPDATE ON delphi.wake_index FOR EACH ROW
         WHEN (NEW.version <> OLD.version AND NEW.failures = OLD.failures) EXECUTE FUNCTION unmark()
+        """;
+
+    // A process that finds the record of an alarm which is not yet over sends none of its own.
+    private const string Silence = """
+        CREATE FUNCTION silence() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN NEW.stays_until := NEW.stays_until + '1 day'; RETURN NEW; END $$;
+        CREATE TRIGGER silence BEFORE INSERT ON delphi.alarms FOR EACH ROW EXECUTE FUNCTION silence()
         """;
 
     private const string Falsify = $"""
@@ -73,6 +82,7 @@ internal static class DefectInjector
     public static Task BeforeAsync(Testbed testbed) => testbed.Plan.Defect switch
     {
         Defect.Mark => testbed.Server.ExecuteAsync(Server.Platform, Unmark),
+        Defect.Alarms => testbed.Server.ExecuteAsync(Server.Platform, Silence),
         Defect.Fencing => InEachDatabaseAsync(testbed, Unfence),
         _ => Task.CompletedTask,
     };
