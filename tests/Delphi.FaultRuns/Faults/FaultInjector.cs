@@ -61,7 +61,7 @@ internal sealed class FaultInjector(Testbed testbed, Customers customers)
 
     private async Task DeployOneAsync()
     {
-        await (testbed.Fleet.IsDeploying ? Task.CompletedTask : customers.PlaceDisputeAsync(isHeldForDeploy: true));
+        await (testbed.Fleet.IsDeploying ? Task.CompletedTask : customers.HoldDisputeAsync());
         await testbed.Fleet.DeployOneAsync();
     }
 

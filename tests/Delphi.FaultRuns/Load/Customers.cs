@@ -83,14 +83,14 @@ internal sealed class Customers(Testbed testbed, Operators operators, Random ran
         await Wait.UntilAsync(() => testbed.Server.ScalarAsync<bool>(tenant.Database, Debited, order.Id), "an escrow's debit", Testbed.MaxWait);
     }
 
-    /// <summary>Takes a dispute past the place where deploys patch it. One that is held gets no answer until the next deploy is over.</summary>
-    public async Task PlaceDisputeAsync(bool isHeldForDeploy)
+    /// <summary>Takes a dispute past the place where deploys patch it. It gets no answer until the next deploy is over.</summary>
+    public async Task HoldDisputeAsync()
     {
         const string Asks = "SELECT EXISTS (SELECT FROM delphi.runs WHERE id = $1 AND status = 'WAITING_HUMAN')";
         if (_maker.CanBePlaced("dispute"))
         {
             var (tenant, order) = (testbed.BusyTenants[0], NextExtraOrder() with { Parts = 1 });
-            var dispute = (await StartAsync([new(tenant, "dispute", order, StartKind.Keyed) { IsHeldForDeploy = isHeldForDeploy }]))[0];
+            var dispute = (await StartAsync([new(tenant, "dispute", order, StartKind.Keyed) { IsHeldForDeploy = true }]))[0];
             await Wait.UntilAsync(
                 () => testbed.Server.ScalarAsync<bool>(tenant.Database, Asks, dispute.Run!), "a dispute's question", Testbed.MaxWait);
             Referee.Take(dispute);
@@ -99,8 +99,12 @@ internal sealed class Customers(Testbed testbed, Operators operators, Random ran
 
     public async Task FinishAsync()
     {
-        // This one has to take every patch, however late the last deploy came.
-        await (testbed.Fleet.OldestVersion > 1 ? PlaceDisputeAsync(isHeldForDeploy: false) : Task.CompletedTask);
+        // The last deploy or upgrade may have come too late for any other dispute to meet it.
+        if ((testbed.Fleet.OldestVersion > 1 || testbed.Plan.BeginsOnRelease1) && _maker.MakeDisputes() is [_, ..] disputes)
+        {
+            await SendAsync(disputes);
+        }
+
         await (_held is null ? Task.CompletedTask : ReleaseAsync(_held));
         await Task.WhenAll(Followers.FinishAsync(), Diners.FinishAsync(), _claimants.FinishAsync());
     }

@@ -89,12 +89,19 @@ internal sealed class OrderMaker(Testbed testbed, Random random)
         return batches;
     }
 
+    /// <summary>One that goes each way, or none if they cannot be placed.</summary>
+    public Placed[] MakeDisputes() => CanBePlaced("dispute")
+        ? [.. Enumerable.Range(0, CaseVariants).Select(_ => NextOrder(testbed.BusyTenants[0], "dispute", StartKind.Keyed, isOperated: false))]
+        : [];
+
     // Release 1 cannot cancel an audit, and has no methods. Somebody waits for each audit, tab, claim and dispute.
     public bool CanBePlaced(string workflow) => workflow switch
     {
         "audit" => testbed.Plan is { BeginsOnRelease1: false, HasOperators: true },
         "tab" or "claim" or "dispute" when !testbed.Plan.HasOperators => false,
-        "dispute" => testbed.RemoteWorker.IsCurrent,
+
+        // The remote worker's calls go to any process, and release 1 cannot take them for a method.
+        "dispute" => testbed.RemoteWorker.IsCurrent && testbed.Fleet.Upgraded.IsCompleted,
         _ => !(Outlines.IsMethod(workflow) || LimitCheck.Covers(workflow) || workflow == "claim") || testbed.Fleet.CurrentWorkers > 0,
     };
 
