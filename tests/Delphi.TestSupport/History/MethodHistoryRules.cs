@@ -128,7 +128,10 @@ internal sealed class MethodHistoryRules : RunReplay
         }
 
         _cleanup.Reset();
-        (_hasFailedCall, _hasCleanupFailed) = (false, false);
+        _hasCleanupFailed = false;
+
+        // A retry repeats only the failures that the method threw. One that it was terminated too soon to hear of is kept, and thrown now.
+        _hasFailedCall &= _outline.IsTerminated && IsCancelled;
     }
 
     private CallReplay Find(string key) =>
