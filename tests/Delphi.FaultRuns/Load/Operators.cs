@@ -45,7 +45,7 @@ internal sealed class Operators(Testbed testbed)
     public void Take(Placed placed, Intervention intervention) => _working.Enqueue(placed.Workflow switch
     {
         "audit" => EndAsync(placed, intervention, "to fail", state => state.Ending is not null),
-        "dispute" => EndAsync(placed, intervention, "to ask its question", state => state.Status == RunStatus.WaitingHuman),
+        "dispute" => EndAsync(placed, intervention, "to ask its question", state => state.Work.Exists(work => work.Call?.Key == "verdict")),
         _ => OperateAsync(placed, intervention),
     });
 
