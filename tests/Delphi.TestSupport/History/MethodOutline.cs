@@ -22,6 +22,6 @@ internal sealed record CallStage(params NodeSpec[] Calls)
 
     public int Concurrency { get; init; } = int.MaxValue;
 
-    /// <summary>It is the last of a loop's pass, so nothing up to here is rolled back once it has passed. The pass then replies to a request.</summary>
+    /// <summary>It is the last of a loop's pass, which then replies to a request. Nothing up to here is rolled back after that.</summary>
     public bool EndsPass { get; init; }
 }
