@@ -19,18 +19,25 @@ internal static class FaultRun
         await customers.OpenSchedulesAsync();
         await DefectInjector.BeforeAsync(testbed);
 
+        var indexer = new SearchIndexer(testbed);
+        await using (new PeriodicTask(indexer.ExtendAsync))
+        await using (new PeriodicTask(customers.Referee.AnswerAsync))
         await using (new PeriodicTask(new Reconciler(testbed).ResolveAsync))
         await using (new PeriodicTask(new ConnectionCheck(testbed).SampleAsync))
         {
             await NoteTimeoutAsync(report, BreakAsync(testbed, customers, line => say($"{plan} {clock.Elapsed:hh\\:mm\\:ss} {line}")));
             await testbed.Fleet.FinishDeployAsync();
+            await NoteTimeoutAsync(report, plan.StaysOnRelease1 ? Task.CompletedTask : indexer.CountBlocksAsync());
             await NoteTimeoutAsync(report, customers.FinishAsync());
             await NoteTimeoutAsync(report, operators.FinishAsync());
 
             // A buffered start that a dead worker left in Redis must not turn up in the middle of the check.
             await testbed.Redis.RestartAsync();
-            await customers.PauseSchedulesAsync();
-            await Backlog.UntilAtMostAsync(testbed, 0);
+            await NoteTimeoutAsync(report, customers.PauseSchedulesAsync());
+            if (await Backlog.UntilAtMostAsync(testbed, 0) && plan.Fleet == FleetKind.Alarms)
+            {
+                await NoteTimeoutAsync(report, new AlarmFaults(testbed, customers).StrikeIdleFleetAsync());
+            }
         }
 
         await DefectInjector.AfterAsync(testbed);

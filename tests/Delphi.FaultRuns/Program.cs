@@ -2,16 +2,18 @@ using System.Globalization;
 using Delphi.FaultRuns;
 using Delphi.FaultRuns.Faults;
 using Delphi.FunctionsHost.Publishing;
+using Xunit.Sdk;
+using Xunit.v3;
 
 const string Usage = """
     Breaks a bank that runs on Delphi, and checks that nothing was lost. Exits with 1 if something was.
-      --fleet NAME      Only Library, Tenants, Functions, Crowded, Shared or Upgrade; by default each in turn
+      --fleet NAME      Only Library, Tenants, Functions, Alarms, Crowded, Shared or Upgrade; by default each in turn
       --runs N          Orders for each fleet; 20000 by default. Under about 500, some of what must be tried may not be
       --faults N        Faults for each fleet; 56 by default
       --workers N       Processes in each fleet; 3 by default
       --minutes N       Goes on to the check after this long, whatever is left; no limit by default
       --seed N          Fixes the orders and the faults; random by default
-      --defect NAME     Fencing, Mark, Records or Release1: breaks the engine on purpose, so that the check must fail
+      --defect NAME     Fencing, Mark, Records, Release1 or Alarms: breaks the engine on purpose, so that the check must fail
     """;
 
 var plan = new Plan(FleetKind.Library, Seed: Random.Shared.Next(), Runs: 20_000, Faults: 56);
@@ -53,6 +55,12 @@ if (plan.Defect == Defect.Mark && fleets.Contains(FleetKind.Library))
     return 2;
 }
 
+if (plan.Defect == Defect.Alarms && fleets is not [FleetKind.Alarms])
+{
+    Console.Error.WriteLine("Only one fleet has alarms to break. Add --fleet Alarms.");
+    return 2;
+}
+
 var isSound = true;
 try
 {
@@ -63,9 +71,9 @@ try
         isSound &= report.Violations.Count == 0;
     }
 }
-catch (ReleaseUnavailableException error)
+catch (Exception error) when (error is ReleaseUnavailableException or SkipException)
 {
-    Console.Error.WriteLine(error.Message);
+    Console.Error.WriteLine(error.Message.Replace(DynamicSkipToken.Value, "", StringComparison.Ordinal));
     return 2;
 }
 

@@ -18,6 +18,7 @@ internal sealed class FaultInjector(Testbed testbed, Customers customers)
     private readonly ServerFaults _server = new(testbed, customers);
     private readonly StandbyFaults _standby = new(testbed, customers);
     private readonly UpgradeFaults _upgrade = new(testbed, customers);
+    private readonly AlarmFaults _alarms = new(testbed, customers);
     private int _freezes;
 
     private IReadOnlyList<WorkerSlot> Slots => testbed.Fleet.Slots;
@@ -32,7 +33,7 @@ internal sealed class FaultInjector(Testbed testbed, Customers customers)
             Fault.WorkerKilled => Task.WhenAll(victims.Select(slot => testbed.Fleet.ReplaceAsync(slot, kill: true, duration))),
             Fault.WorkerFrozen => FreezeAsync(testbed.BusyTenants[random.Next(testbed.BusyTenants.Count)]),
             Fault.RemoteWorkerKilled => testbed.RemoteWorker.KillAsync(duration),
-            Fault.CodeUpgraded => testbed.Fleet.DeployOneAsync(),
+            Fault.CodeUpgraded => DeployOneAsync(),
             Fault.DelphiUpgraded => _upgrade.UpgradeOneAsync(),
             Fault.HintsDropped => DropHintsAsync(duration),
             Fault.LoginsRefused => _server.RefuseLoginsAsync(duration * 2),
@@ -43,6 +44,7 @@ internal sealed class FaultInjector(Testbed testbed, Customers customers)
             Fault.TablesAnalyzed => _server.AnalyzeAsync(random),
             Fault.ConnectionsCut => Task.WhenAll(victims.Select(slot => CutAsync(slot.Proxy, duration * 3))),
             Fault.CommitUnanswered => CutAfterCommitsAsync(),
+            Fault.StorageAway => _alarms.CutStorageAsync(duration * 3),
             _ => EmptyRedisAsync(duration),
         });
         testbed.Report.Count("faults");
@@ -57,6 +59,12 @@ internal sealed class FaultInjector(Testbed testbed, Customers customers)
         proxy.Refuse = false;
     }
 
+    private async Task DeployOneAsync()
+    {
+        await (testbed.Fleet.IsDeploying ? Task.CompletedTask : customers.HoldDisputeAsync());
+        await testbed.Fleet.DeployOneAsync();
+    }
+
     // The worker that takes the held transfer stays frozen, with all else that it has, until another has done that step in its place.
     private async Task FreezeAsync(BankTenant tenant)
     {
@@ -65,9 +73,13 @@ internal sealed class FaultInjector(Testbed testbed, Customers customers)
         var transfer = testbed.HeldTransfers[await customers.PlaceExtraAsync(tenant, isHeld: true, isMethod)];
         var slot = Slots[await transfer.Taken];
         slot.Address = null;
+
+        // Its host runs in this process, and would go on taking alarms for it and keeping them.
+        slot.Storage?.Cut();
         await slot.Process!.FreezeAsync();
         await transfer.Overtaken;
         await slot.Process.ThawAsync();
+        slot.Storage?.Mend();
         slot.Address = slot.Process.Address;
         await transfer.ReleaseAsync();
     }

@@ -1,4 +1,5 @@
 using Delphi.FaultRuns.Checks;
+using Delphi.FaultRuns.Services;
 using Delphi.FunctionsHost.Publishing;
 using Delphi.TestSupport.Proxy;
 
@@ -12,6 +13,9 @@ internal sealed class WorkerSlot(int number, TcpProxy proxy, TextWriter log, str
     public TcpProxy Proxy => proxy;
 
     public TextWriter Log => log;
+
+    /// <summary>Null in a fleet without alarms.</summary>
+    public StorageRelay? Storage { get; init; }
 
     /// <summary>The version of the bank's own code.</summary>
     public int Version { get; set; } = 1;
@@ -48,12 +52,18 @@ internal sealed class Fleet(Plan plan, BankBuilds builds) : IAsyncDisposable
     /// <summary>How many workers run today's Delphi.</summary>
     public int CurrentWorkers => _slots.Count(slot => slot.Build == builds.Current);
 
+    /// <summary>No worker that is still alive has an older version of the bank's code.</summary>
+    public int OldestVersion { get; private set; } = 1;
+
+    /// <summary>Whether some workers have a newer version of the bank's code than others.</summary>
+    public bool IsDeploying => _slots.Any(slot => slot.Version != OldestVersion);
+
     /// <summary>Completes once an <see cref="FleetKind.Upgrade"/> fleet has no process of release 1 left.</summary>
     public Task Upgraded => plan.Fleet == FleetKind.Upgrade ? _upgraded.Task : Task.CompletedTask;
 
     public string LogFolder { get; } = Directory.CreateDirectory(Path.Combine(Repository.Root, "artifacts", "fault-runs", $"{plan}")).FullName;
 
-    public async Task StartAsync(string platform, string redis, Uri testbed)
+    public async Task StartAsync(string platform, string redis, Uri testbed, Func<StorageRelay?> openStorage)
     {
         _settings = new()
         {
@@ -81,7 +91,7 @@ internal sealed class Fleet(Plan plan, BankBuilds builds) : IAsyncDisposable
             _settings.Remove("Delphi__Dispatch__Url");
         }
 
-        if (plan.HasTenants && plan.Fleet != FleetKind.Functions)
+        if (plan.HasTenants && !plan.IsFunctionsApp)
         {
             _settings["Delphi__Timers__TimeoutsPeriod"] = $"{TimerPeriod}";
         }
@@ -89,7 +99,8 @@ internal sealed class Fleet(Plan plan, BankBuilds builds) : IAsyncDisposable
         foreach (var number in Enumerable.Range(0, plan.Workers))
         {
             var log = new StreamWriter(LogOf(number)) { AutoFlush = true };
-            _slots = [.. _slots, new(number, await TcpProxy.StartAsync(platform), TextWriter.Synchronized(log), builds.First)];
+            var proxy = await TcpProxy.StartAsync(platform);
+            _slots = [.. _slots, new(number, proxy, TextWriter.Synchronized(log), builds.First) { Storage = openStorage() }];
         }
 
         await Task.WhenAll(_slots.Select(FillAsync));
@@ -122,11 +133,12 @@ internal sealed class Fleet(Plan plan, BankBuilds builds) : IAsyncDisposable
     }
 
     /// <summary>Gives the bank's next version to one worker that has the oldest, so that two versions mostly run side by side.</summary>
-    public Task DeployOneAsync()
+    public async Task DeployOneAsync()
     {
         var slot = _slots.MinBy(slot => slot.Version)!;
         slot.Version++;
-        return ReplaceAsync(slot, kill: false);
+        await ReplaceAsync(slot, kill: false);
+        OldestVersion = _slots.Min(each => each.Version);
     }
 
     /// <summary>Replaces one worker of release 1 by one of today's Delphi.</summary>
@@ -149,7 +161,7 @@ internal sealed class Fleet(Plan plan, BankBuilds builds) : IAsyncDisposable
             await UpgradeOneAsync();
         }
 
-        while (_slots.DistinctBy(slot => slot.Version).Count() > 1)
+        while (IsDeploying)
         {
             await DeployOneAsync();
         }
@@ -159,6 +171,7 @@ internal sealed class Fleet(Plan plan, BankBuilds builds) : IAsyncDisposable
     {
         await EmptyAsync(slot, kill: true);
         await slot.Proxy.DisposeAsync();
+        await (slot.Storage?.DisposeAsync() ?? ValueTask.CompletedTask);
         await slot.Log.DisposeAsync();
     }));
 
@@ -191,8 +204,8 @@ internal sealed class Fleet(Plan plan, BankBuilds builds) : IAsyncDisposable
         }
 
         await slot.Log.WriteLineAsync(Starting + slot.Build);
-        slot.Process = await (plan.Fleet == FleetKind.Functions
-            ? FunctionsWorker.StartAsync(slot.Build, settings, slot.Log)
+        slot.Process = await (plan.IsFunctionsApp
+            ? FunctionsWorker.StartAsync(slot.Build, settings, slot.Log, slot.Storage)
             : WebWorker.StartAsync(slot.Build, plan.HasTenants ? "Tenants" : "Library", settings, slot.Log));
         slot.Address = slot.Process.Address;
     }

@@ -9,6 +9,7 @@ internal sealed class MethodHistoryRules : RunReplay
     private readonly Dictionary<string, CallReplay> _calls = [];
     private readonly CallReplay _cleanup;
     private int _place;
+    private int _placeAtReply;
     private bool _hasBegun;
     private bool _hasFailedCall;
     private bool _hasCleanupFailed;
@@ -91,7 +92,9 @@ internal sealed class MethodHistoryRules : RunReplay
             return true;
         }
 
-        return (type, Stage) is ("request_replied" or "request_refused", Stage.Live or Stage.Stopping) or ("method_interrupted", not Stage.Ended);
+        _placeAtReply = type == "request_replied" ? _place : _placeAtReply;
+        return (type, Stage) is ("request_replied" or "request_refused", Stage.Live or Stage.Stopping)
+            or ("method_interrupted" or "run_stranded", not Stage.Ended);
     }
 
     protected override void End(string type)
@@ -109,7 +112,7 @@ internal sealed class MethodHistoryRules : RunReplay
         Rule.Holds(_rollback is null && !IsBusy, "a run ends only when nothing of it is under way");
 
         // A failure that came before the cancellation is thrown first.
-        var mustCleanUp = IsCancelled && _hasBegun && !HasReturned && !_hasCleanupFailed;
+        var mustCleanUp = IsCancelled && !_outline.IsTerminated && _hasBegun && !HasReturned && !_hasCleanupFailed;
         Rule.Holds(mustCleanUp == _cleanup.Passed is not null, "a method cleans up if it is cancelled while under way, and only then");
     }
 
@@ -125,7 +128,10 @@ internal sealed class MethodHistoryRules : RunReplay
         }
 
         _cleanup.Reset();
-        (_hasFailedCall, _hasCleanupFailed) = (false, false);
+        _hasCleanupFailed = false;
+
+        // A retry repeats only the failures that the method threw. One that it was terminated too soon to hear of is kept, and thrown now.
+        _hasFailedCall &= _outline.IsTerminated && IsCancelled;
     }
 
     private CallReplay Find(string key) =>
@@ -136,7 +142,11 @@ internal sealed class MethodHistoryRules : RunReplay
 
     private bool HavePassed(int stages) => _outline.Stages.Take(stages).All(HasPassed);
 
-    private bool IsInEndedPass(CallReplay call) => _outline.Stages.Skip(call.Stage).Any(stage => stage.EndsPass && HasPassed(stage));
+    private bool IsInEndedPass(CallReplay call) => _outline.Stages.Skip(call.Stage).Any(stage => stage.EndsPass && HasEndedPass(stage));
+
+    // A cancelled method is still given its last result, and ends the pass. A terminated one is not, so only its reply shows that it got so far.
+    private bool HasEndedPass(CallStage stage) =>
+        HasPassed(stage) && (!_outline.IsTerminated || stage.Calls.All(spec => _calls[spec.Name].Passed?.Place <= _placeAtReply));
 
     private void CheckCall(CallReplay call, string type)
     {
