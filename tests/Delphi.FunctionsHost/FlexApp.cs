@@ -32,11 +32,6 @@ public sealed class FlexApp : IAsyncDisposable
 
     public IReadOnlyList<FunctionInfo> Functions { get; private set; } = [];
 
-    /// <summary>The groups that have an instance now, if only one that is starting. See <see cref="FunctionInfo.Group"/>.</summary>
-    public IReadOnlyList<string> GroupsUp => [.. _groups.Where(group => group.Current is not null).Select(group => group.Name)];
-
-    public int ColdStarts => _groups.Sum(group => group.Instances.Count);
-
     /// <summary>Every invocation so far on any instance, oldest first.</summary>
     public IReadOnlyList<Invocation> Invocations =>
         [.. _groups.SelectMany(group => group.Instances).SelectMany(instance => instance.Invocations).OrderBy(invocation => invocation.StartedAt)];
@@ -61,8 +56,6 @@ public sealed class FlexApp : IAsyncDisposable
             throw;
         }
     }
-
-    public int ColdStartsOf(string group) => Find(group).Instances.Count;
 
     /// <summary>Sends SIGKILL to a group's instance, if it has one, and waits until it is gone. The messages that it had stay hidden.</summary>
     public Task KillAsync(string group) => Find(group).KillAsync();

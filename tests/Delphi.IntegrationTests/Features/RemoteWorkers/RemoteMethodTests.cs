@@ -92,6 +92,24 @@ public sealed class RemoteMethodTests
         Assert.Equal(["first-2", "second-2"], (await run.GetAsync()).Attributes.Keys);
     }
 
+    [Fact]
+    public async Task A_result_that_an_instance_of_release_1_cannot_read_is_sent_again_until_a_newer_one_takes_it()
+    {
+        const string Refusal = """
+            {"detail": "The body is not valid. $.state: The JSON property 'state' could not be mapped to any .NET member contained in type 'T'."}
+            """;
+        var results = 0;
+        var flow = new Flow<int, int>(n => n.Do("publish", (value, step) => step.Set(Total, value), step => step.RequireLabels("gpu").Retry(0)));
+        await using var app = await RemoteWorkerApp.StartAsync(flow);
+        await app.AddWorkerAsync(add: RequestInterceptor.Add((route, send) => route == "result" && ++results <= 2
+            ? Task.FromResult(new HttpResponseMessage(HttpStatusCode.BadRequest) { Content = new StringContent(Refusal) })
+            : send()));
+
+        var run = await app.StartRunAsync(flow, 5, new() { Timeout = RunWaits.MaxWait / 2 });
+
+        Assert.Equal((5, 5), (await run.ResultAsync(), (await run.GetStateAsync(Total)).Value));
+    }
+
     private static void Declare(WorkflowOptions<int, int> workflow) => workflow.RemoteStep<Hold>(step => step.RequireLabels("gpu"));
 
     // Only the worker has the log.

@@ -19,6 +19,13 @@ internal static class ReleasedDump
     {
         database ??= await TestPostgres.CreateDatabaseAsync();
         var script = await File.ReadAllTextAsync(Path.Join(Repository.Root, "tests/Delphi.IntegrationTests/Store/Migrations", dump));
+
+        // A migration asks for lz4 only where the server has it, as the dump's did.
+        if (!await Sql.ScalarAsync<bool>(database, "SELECT 'lz4' = ANY (enumvals) FROM pg_settings WHERE name = 'default_toast_compression'"))
+        {
+            script = script.Replace("SET default_toast_compression TO 'lz4'", "", StringComparison.Ordinal);
+        }
+
         await Sql.ExecuteAsync(database, $"BEGIN; {script} RESET ALL; COMMIT");
         return database;
     }

@@ -20,6 +20,7 @@ public sealed class PlanTests(TableSeeder seeder) : IClassFixture<TableSeeder>
         ("cardinality(tagged)", 10 * (Workload.Page + 1)), // A tag is first looked for among the newest.
         ("least(v_from, v_started)", TenantStanding.MaxCount),
         ("waiting_runs", Overviews.MaxNeedingAttention),
+        ("stranded_runs(p_tenant, 10 * p_most)", 10 * TenantStanding.MaxCount), // While a worker lacks code, the work that is due is looked through.
         ("(waited, under)", Overviews.MaxInBand),
     ];
 

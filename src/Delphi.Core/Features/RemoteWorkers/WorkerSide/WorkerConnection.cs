@@ -125,7 +125,9 @@ internal sealed partial class WorkerConnection(
         var mayPass = (int)status is >= 500 or 408 or 423 or 429;
         if (!response.IsSuccessStatusCode && await ReadAsync<Problem>(response, cancellation) is { } problem)
         {
-            throw mayPass ? new HttpRequestException(problem.Detail, null, status) : new WorkerRefusedException(status, problem.Detail);
+            // Only an instance of release 1 says this, of a member that is newer. It is about to be replaced, and the next will take the call.
+            var isTooOld = problem.Detail.Contains("could not be mapped to any .NET member", StringComparison.Ordinal);
+            throw mayPass || isTooOld ? new HttpRequestException(problem.Detail, null, status) : new WorkerRefusedException(status, problem.Detail);
         }
 
         // Once the address is known to be right, this is something in front of the app, as during a deploy.
