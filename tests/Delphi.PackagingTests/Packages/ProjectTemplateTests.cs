@@ -80,7 +80,8 @@ public sealed class ProjectTemplateTests : IDisposable
         // As func does, which runs in the build's folder.
         await using var storage = await Azurite.StartAsync();
         var built = _user.PathOf("Shop/bin/Debug/net10.0");
-        var settings = JsonNode.Parse(File.ReadAllText(Path.Join(built, "local.settings.json")))!["Values"].Deserialize<Dictionary<string, string>>()!;
+        var settings =
+            JsonNode.Parse(File.ReadAllText(Path.Join(built, "local.settings.json")))!["Values"].Deserialize<Dictionary<string, string>>()!;
         (settings["AZURE_FUNCTIONS_ENVIRONMENT"], settings["AzureWebJobsStorage"]) = ("Development", storage.ConnectionString);
         await using (var app = await HostedApp.StartAsync(built, settings))
         {

@@ -42,10 +42,8 @@ internal static class FirstReleaseRuns
         var runs = await new TaggedRuns(client).FindAsync();
 
         // These need nobody, so the wake index alone must bring the tenant back.
-        foreach (var (tag, output) in new[] { ("delayed", 6), ("leased", 4), ("retrying", 3), ("parent", 4), ("fanned", 6), ("looping", 3), ("sleeping", 3) })
-        {
-            Assert.Equal((tag, output), (tag, (await runs[tag].ResultAsync()).GetInt32()));
-        }
+        await TaggedRuns.AssertResultsAsync(
+            runs, ("delayed", 6), ("leased", 4), ("retrying", 3), ("parent", 4), ("fanned", 6), ("looping", 3), ("sleeping", 3));
 
         await runs["stopping"].UntilAsync(RunStatus.Cancelled);
         await runs["rolling-back"].UntilAsync("on_failed", StepStatus.Completed);
@@ -59,11 +57,10 @@ internal static class FirstReleaseRuns
         await runs["cancelled"].RetryAsync();
         await runs["labelled"].CancelAsync();
         await client.ResolveActionAsDoneAsync(Assert.Single((await client.ListActionsAsync(ActionStatus.Unknown)).Items).ActionId, 11);
-        runs["replayed"] = client.GetRun((await client.ReplayEventAsync(Assert.Single((await client.ListEventsAsync(EventStatus.Dead)).Items).EventId)).RunIds[0]);
-        foreach (var (tag, output) in new[] { ("asking", 5), ("signal", 8), ("pending", 9), ("paused", 3), ("failed", 3), ("operator", 11), ("replayed", 7) })
-        {
-            Assert.Equal((tag, output), (tag, (await runs[tag].ResultAsync()).GetInt32()));
-        }
+        runs["replayed"] =
+            client.GetRun((await client.ReplayEventAsync(Assert.Single((await client.ListEventsAsync(EventStatus.Dead)).Items).EventId)).RunIds[0]);
+        await TaggedRuns.AssertResultsAsync(
+            runs, ("asking", 5), ("signal", 8), ("pending", 9), ("paused", 3), ("failed", 3), ("operator", 11), ("replayed", 7));
 
         // Only what had not been done is done now.
         Assert.Equal(["plain", "saga failed", "undo first", "undo held"], code.Effects.Order(StringComparer.Ordinal));

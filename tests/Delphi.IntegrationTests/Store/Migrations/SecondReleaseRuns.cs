@@ -29,7 +29,8 @@ internal static class SecondReleaseRuns
         var runs = await new TaggedRuns(client).FindAsync();
 
         // These need nobody, so the wake index alone must bring the tenant back.
-        await AssertResultsAsync(
+        await TaggedRuns.AssertResultsAsync(
+            runs,
             ("delayed", 6), ("sleeping", 3), ("parent", 4), ("racing", 3), ("fanned", 6), ("flooded", Flood * (Flood - 1) / 2), ("leased", 4),
             ("retrying", 3), ("stranded", 4), ("holding", 3), ("parked", 3), ("throttled", 3), ("debounced", 3), ("children", 9), ("trying", 1));
         await runs["stopping"].UntilAsync(RunStatus.Cancelled);
@@ -44,7 +45,8 @@ internal static class SecondReleaseRuns
         await runs["paused"].ResumeAsync();
         await runs["failed"].RetryAsync();
         await client.ResolveActionAsDoneAsync(Assert.Single((await client.ListActionsAsync(ActionStatus.Unknown)).Items).ActionId, 11);
-        await AssertResultsAsync(("looping", 10), ("asking", 6), ("fork", 8), ("retried", 7), ("paused", 3), ("failed", 3), ("operator", 11));
+        await TaggedRuns.AssertResultsAsync(
+            runs, ("looping", 10), ("asking", 6), ("fork", 8), ("retried", 7), ("paused", 3), ("failed", 3), ("operator", 11));
 
         // Only what had not been done is done now.
         Assert.Equal(["cleaned", "plain", "undo first", "undo held"], code.Effects.Order(StringComparer.Ordinal));
@@ -55,14 +57,6 @@ internal static class SecondReleaseRuns
         var newer = await new TaggedRuns(client).StartAsync("newer", "async_single");
         Assert.Equal(newer.Id, (await runs["single"].UntilAsync(RunStatus.Cancelled)).ReplacedByRunId);
         Assert.Contains((await client.ListRunsAsync(new() { Search = "number 3" })).Items, run => run.RunId == runs["completed"].Id);
-
-        async Task AssertResultsAsync(params (string Tag, int Output)[] expected)
-        {
-            foreach (var (tag, output) in expected)
-            {
-                Assert.Equal((tag, output), (tag, (await runs[tag].ResultAsync()).GetInt32()));
-            }
-        }
     }
 
     private static async Task StoreWaitsAsync(TaggedRuns runs)

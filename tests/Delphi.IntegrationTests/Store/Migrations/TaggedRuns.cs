@@ -8,6 +8,14 @@ internal sealed class TaggedRuns(DelphiClient client)
     public static Task RecordedAsync(RunHandle run, string entry, int times) => Wait.UntilAsync(
         async () => (await run.GetHistoryAsync()).Count(each => each.Type == entry) >= times, $"{times} of {entry}", RunWaits.MaxWait);
 
+    public static async Task AssertResultsAsync(Dictionary<string, RunHandle<JsonElement>> runs, params (string Tag, int Output)[] expected)
+    {
+        foreach (var (tag, output) in expected)
+        {
+            Assert.Equal((tag, output), (tag, (await runs[tag].ResultAsync()).GetInt32()));
+        }
+    }
+
     public Task<RunHandle<JsonElement>> StartAsync(string tag, string workflow, TimeSpan? delay = null, string input = "3") =>
         client.StartAsync(workflow, JsonElement.Parse(input), new() { Tags = [tag], IdempotencyKey = tag, Delay = delay });
 
