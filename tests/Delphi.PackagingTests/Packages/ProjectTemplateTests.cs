@@ -10,6 +10,7 @@ namespace Delphi.PackagingTests.Packages;
 public sealed class ProjectTemplateTests : IDisposable
 {
     private const string Tutorial = "docs/getting-started/tutorial.md";
+    private const string TestAndCheckFormat = "dotnet test && dotnet format *.slnx --verify-no-changes --no-restore";
     private const string Key = "local-admin-key";
     private const string Claim = """{"employee": "ada@example.com", "amount": 250}""";
 
@@ -64,7 +65,7 @@ public sealed class ProjectTemplateTests : IDisposable
         Assert.Matches("Failed: 1, Passed: 2,", await _user.FailAsync("Shop", "dotnet test"));
 
         _user.Shell.Write(Workflow, _user.Shell.Read(Workflow).Replace(Without('+'), Without('-'), StringComparison.Ordinal));
-        Assert.Matches("Failed: +0, Passed: +3,", await _user.RunAsync("Shop", "dotnet test && dotnet format --verify-no-changes --no-restore"));
+        Assert.Matches("Failed: +0, Passed: +3,", await _user.RunAsync("Shop", TestAndCheckFormat));
 
         string Without(char mark) => string.Join('\n', diff.Where(line => line[0] != mark).Select(line => line[1..]));
     }
@@ -74,7 +75,7 @@ public sealed class ProjectTemplateTests : IDisposable
     {
         await MakeAsync(Commands.Replace("new delphi ", "new delphi-functions --name Acme.Shop ", StringComparison.Ordinal)
             .Replace("--packages ", "--packages \"$PWD\"/", StringComparison.Ordinal));
-        Assert.Matches("Failed: +0, Passed: +2,", await _user.RunAsync("Shop", "dotnet test && dotnet format --verify-no-changes --no-restore"));
+        Assert.Matches("Failed: +0, Passed: +2,", await _user.RunAsync("Shop", TestAndCheckFormat));
         _user.AssertUsedThePackages();
 
         // As func does, which runs in the build's folder.
