@@ -25,8 +25,11 @@ internal static class DevelopmentPostgres
 
         var folder = Path.Join(Path.GetDirectoryName(programFile), ".data");
         var postgres = await EmbeddedPostgres.StartAsync(new() { DataDirectory = folder, Progress = Console.WriteLine });
-        builder.Configuration[$"ConnectionStrings:{connectionName}"] = postgres.ConnectionString;
         Console.WriteLine($"Postgres: {postgres.ConnectionString}");
+
+        // Both, because a host may read the environment again later, and find the blank setting there.
+        builder.Configuration[$"ConnectionStrings:{connectionName}"] = postgres.ConnectionString;
+        Environment.SetEnvironmentVariable($"ConnectionStrings__{connectionName}", postgres.ConnectionString);
         return postgres;
     }
 }
