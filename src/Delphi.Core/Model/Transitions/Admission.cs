@@ -43,7 +43,7 @@ internal static class Admission
     public static void EndDelay(Transition run, Work wait)
     {
         run.Remove(wait);
-        GoOn(run);
+        GoOn(run, wait.DueAt);
     }
 
     public static void TakePermit(Transition run, Work wait)
@@ -67,7 +67,7 @@ internal static class Admission
             run.Remove(gate);
         }
 
-        GoOn(run);
+        GoOn(run, gate.Ticket?.Since);
     }
 
     /// <summary>Cancels the run for the sake of another with its key.</summary>
@@ -90,10 +90,12 @@ internal static class Admission
 
     private static bool IsBeforePermit(FlowLimit gate) => !IsThrottle(gate);
 
-    private static void GoOn(Transition run)
+    /// <param name="run">The run.</param>
+    /// <param name="since">When it started, or its delay ended. That says which run is the newer, whichever a worker reaches first.</param>
+    private static void GoOn(Transition run, DateTime? since)
     {
         // A throttle with a key goes before the permit, so that one key's backlog holds no permit that other keys need.
-        if (TryWaitAtGate(run, gate => IsBeforePermit(gate) || gate.Key is not null))
+        if (TryWaitAtGate(run, gate => IsBeforePermit(gate) || gate.Key is not null, since))
         {
             return;
         }
@@ -109,7 +111,7 @@ internal static class Admission
         run.PermitChange = PermitChange.Request;
     }
 
-    private static bool TryWaitAtGate(Transition run, Func<FlowLimit, bool> which)
+    private static bool TryWaitAtGate(Transition run, Func<FlowLimit, bool> which, DateTime? since = null)
     {
         if (run.State.Gates?.Where(gate => which(gate) && HeldGate(run, gate.Kind) is null).MinBy(gate => gate.Kind) is not { } limit)
         {
@@ -119,7 +121,8 @@ internal static class Admission
         run.State.Gates = run.State.GatesOfRerun;
         run.State.Phase = RunPhase.AwaitingPermit;
         var gate = run.Add(WorkKind.Gate, Work.NoNode, dueAt: null);
-        (gate.Limits, gate.Ticket) = ([limit], Places.NewTicket(run));
+        var ticket = Places.NewTicket(run);
+        (gate.Limits, gate.Ticket) = ([limit], since < run.Now && !IsThrottle(limit) ? ticket with { Since = since.Value } : ticket);
         return true;
     }
 

@@ -276,6 +276,30 @@ public sealed class StartLimitTests
         await Task.WhenAll(_callLog.UntilAsync("1"), _callLog.UntilAsync("2"));
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_run_that_a_worker_reaches_late_after_its_debounce_or_delay_does_not_cancel_a_newer_one(bool isDelayed)
+    {
+        var moment = TimeSpan.FromMilliseconds(1);
+        var flow = Noting(
+            asMethod: false, workflow => (isDelayed ? workflow : workflow.Debounce(moment)).Singleton(WhileRunning.CancelOlder), waits: true);
+        var options = new StartOptions { Delay = isDelayed ? moment : null };
+        await using var client = await Engine.StartAsync([flow], configure: EngineHelpers.ClientOnly);
+        var older = await client.StartRunAsync(flow, "1", options);
+        await Wait.UntilAsync(async () => await client.CountAsync("delphi.queue WHERE due_at < now()") == 1, "its wait to pass");
+        var newer = await client.StartRunAsync(flow, "2", options);
+        await using var holder = await Sql.ConnectAsync(client.Database);
+        await holder.ScalarAsync<object>($"BEGIN; SELECT 1 FROM delphi.runs WHERE id = '{older.Id}' FOR UPDATE");
+        await using var worker = await Engine.StartAsync([flow], client.Database);
+        await _callLog.UntilAsync("2");
+
+        await holder.ScalarAsync<object>("COMMIT");
+
+        await Wait.UntilAsync(async () => await client.CountAsync("delphi.runs WHERE status = 'CANCELLED'") == 1, "one to give way");
+        Assert.Equal(newer.Id, (await older.GetAsync()).ReplacedByRunId);
+    }
+
     [Fact]
     public async Task A_run_that_was_cancelled_before_its_debounce_is_not_debounced_when_retried()
     {
