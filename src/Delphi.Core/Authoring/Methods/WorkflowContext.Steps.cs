@@ -69,15 +69,8 @@ public sealed partial class WorkflowContext
     /// <param name="configure">Changes the step's retries or timeouts.</param>
     /// <param name="rollback">Undoes the step when the run fails.</param>
     [OverloadResolutionPriority(-2)] // A lambda that gives a value must not have it dropped.
-    public Task StepAsync(string name, Action run, Action<StepOptions>? configure = null, Func<Task>? rollback = null) => StepAsync(
-        name,
-        () =>
-        {
-            run();
-            return Task.CompletedTask;
-        },
-        configure,
-        rollback);
+    public Task StepAsync(string name, Action run, Action<StepOptions>? configure = null, Func<Task>? rollback = null) =>
+        StepAsync(name, Synchronous.AsTask(run), configure, rollback);
 
     /// <summary>Names a step class, to run with <c>RunAsync(input)</c>.</summary>
     /// <typeparam name="TStep">The step. It need not be registered with dependency injection.</typeparam>

@@ -6,6 +6,16 @@ namespace Delphi.Authoring.Steps;
 /// <summary>Gives a synchronous lambda the shape that the engine runs.</summary>
 internal static class Synchronous
 {
+    public static Func<Task> AsTask(Action action)
+    {
+        RefuseAsyncVoid(action);
+        return () =>
+        {
+            action();
+            return Task.CompletedTask;
+        };
+    }
+
     public static Func<TInput, StepContext, Task> AsTask<TInput>(Action<TInput> action)
     {
         RefuseAsyncVoid(action);

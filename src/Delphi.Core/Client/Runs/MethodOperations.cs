@@ -40,13 +40,13 @@ internal sealed class MethodOperations(WorkflowCatalog catalog, PayloadSerialize
     public async Task AnswerAsync(RunTransaction transaction, LockedRun run, string key, string answer, string? actor)
     {
         new Verdict(CallWaits.RefusalOfAnswer(run.State, key)).ThrowIfRefused();
-        var input = await transaction.ReadPayloadAsync(run, PayloadKey.RunInput);
         if (catalog.Serving(run.Definition) is not { Definition.IsMethod: true } workflow)
         {
             throw new DelphiConflictException(
                 $"This process lacks the code of '{run.Definition.Workflow}' that asks '{key}', so it cannot check the answer.");
         }
 
+        var input = await transaction.ReadPayloadAsync(run, PayloadKey.RunInput);
         var (setup, entries) = (loader.SetUp(workflow, run.Tenant, run.Id, run.State, input!), await ReadAsync(transaction, run));
         if (InsertedSteps.FindOpen(setup, entries, run.State, key) is not { Kind: NodeKind.Human } question)
         {

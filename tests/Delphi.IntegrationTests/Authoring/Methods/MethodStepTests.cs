@@ -77,6 +77,24 @@ public sealed class MethodStepTests
         Assert.Equal(["plain"], done);
     }
 
+    [Fact]
+    public async Task An_async_void_method_is_refused_as_a_step_and_is_not_called()
+    {
+        var method = new Method<int, int>(async (n, flow) =>
+        {
+            await flow.StepAsync("lost", Forget);
+            return n;
+        });
+        await using var engine = await MethodHost.StartAsync(replays: false, method);
+
+        var failure = await (await engine.StartRunAsync(method, 1)).FailureAsync();
+
+        Assert.Contains("async void", failure.Message, StringComparison.Ordinal);
+        Assert.Empty(_log.All);
+
+        async void Forget() => await _log.AddAsync("called");
+    }
+
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
