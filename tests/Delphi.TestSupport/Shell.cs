@@ -46,13 +46,12 @@ internal sealed class Shell : IDisposable
         return string.Join(' ', (output + errors).Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
     }
 
-    public void Dispose() => Directory.Delete(Folder, recursive: true);
-
-    private async Task<(int Code, string Output, string Errors)> TryAsync(string program, string[] arguments)
+    /// <summary>Starts a program, whose output and errors the caller must read.</summary>
+    public Process Start(string program, string[] arguments, string subfolder = "")
     {
         var start = new ProcessStartInfo(program, arguments)
         {
-            WorkingDirectory = Folder,
+            WorkingDirectory = Path.Join(Folder, subfolder),
             RedirectStandardOutput = true,
             RedirectStandardError = true,
         };
@@ -61,7 +60,14 @@ internal sealed class Shell : IDisposable
             start.Environment[name] = value;
         }
 
-        using var process = Process.Start(start)!;
+        return Process.Start(start)!;
+    }
+
+    public void Dispose() => Directory.Delete(Folder, recursive: true);
+
+    private async Task<(int Code, string Output, string Errors)> TryAsync(string program, string[] arguments)
+    {
+        using var process = Start(program, arguments);
         using var timeout = new CancellationTokenSource(MaxWait);
         await using var deadline = timeout.Token.Register(() => process.Kill(entireProcessTree: true));
         var (output, errors) = (process.StandardOutput.ReadToEndAsync(timeout.Token), process.StandardError.ReadToEndAsync(timeout.Token));

@@ -19,18 +19,8 @@ internal sealed class RunningWebApp : ApiHost
 
     public static async Task<RunningWebApp> StartAsync(UserFolder user, string folder)
     {
-        var command = new ProcessStartInfo("dotnet", ["run", "--", "--urls", "http://127.0.0.1:0"])
-        {
-            WorkingDirectory = user.PathOf(folder),
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        };
-        foreach (var (name, value) in user.Shell.Variables)
-        {
-            command.Environment[name] = value;
-        }
-
-        var (process, lines) = (Process.Start(command)!, new ConcurrentQueue<string>());
+        var process = user.Shell.Start("dotnet", ["run", "--", "--urls", "http://127.0.0.1:0"], folder);
+        var lines = new ConcurrentQueue<string>();
         process.OutputDataReceived += (_, line) => lines.Enqueue(line.Data ?? "");
         process.ErrorDataReceived += (_, line) => lines.Enqueue(line.Data ?? "");
         process.BeginOutputReadLine();

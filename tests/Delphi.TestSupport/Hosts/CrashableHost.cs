@@ -10,9 +10,6 @@ internal sealed class CrashableHost(string database, TcpProxy proxy, Engine engi
 
     public Engine Engine => engine;
 
-    /// <summary>The connection string that does not lead through the proxy.</summary>
-    public string Database => database;
-
     public static async Task<CrashableHost> StartAsync(params Workflow[] workflows)
     {
         var database = await TestPostgres.CreateDatabaseAsync();
