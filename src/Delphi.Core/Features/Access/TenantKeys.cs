@@ -68,7 +68,8 @@ public static class TenantKeys
 
     internal static async Task<HashSet<Guid>> UnrevokedAsync(DelphiClient client, Guid[] keyIds, CancellationToken cancellation)
     {
-        const string Sql = "SELECT id FROM delphi.keys WHERE tenant = $1 AND id = ANY ($2) AND revoked_at IS NULL";
+        const string Sql =
+            "SELECT k FROM unnest($2) k WHERE EXISTS (SELECT FROM delphi.keys WHERE tenant = $1 AND id = k AND revoked_at IS NULL OFFSET 0)";
         return [.. await client.QueryAsync(Sql, [keyIds], row => row.GetGuid(0), cancellation)];
     }
 

@@ -8,7 +8,7 @@ namespace Delphi.Model.Journals;
 internal sealed class Journal
 {
     // Deleting takes the run's lock and several statements, so it is done for many passes at once.
-    private const int TrimEvery = 200;
+    public const int TrimEvery = 200;
 
     private static readonly StandingEntries NoPast = new();
 

@@ -12,7 +12,7 @@ internal sealed class RunQuery
     private const int RecentPages = 10;
 
     // Of several attributes, the one with the fewest runs leads. They are counted this far.
-    private const int CommonValue = 2000;
+    public const int CommonValue = 2000;
 
     private readonly SqlCall _call = new();
     private readonly DelphiClient _client;

@@ -22,9 +22,9 @@ internal static class JournalTable
         """;
 
     private static readonly string Trimming = $"""
-        WITH entries AS ({Delete(Method, PayloadKind.Journal)} AND item = ANY ($2)),
-        signals AS ({Delete(NoNode, PayloadKind.Signal)} AND item = ANY ($3)),
-        places AS (DELETE FROM delphi.payloads WHERE run_id = $1 AND node = ANY ($4) AND kind = {PayloadKind.WaitingSignal:D} AND item = ANY ($3)),
+        WITH entries AS ({DeleteEach(Method, PayloadKind.Journal, from: "unnest($2) number")}),
+        signals AS ({DeleteEach(NoNode, PayloadKind.Signal, from: "unnest($3) number")}),
+        places AS ({DeleteEach("name", PayloadKind.WaitingSignal, from: "unnest($3) number, unnest($4) name")}),
         of_calls AS (
           DELETE FROM delphi.payloads WHERE run_id = $1 AND node = {Method}
             AND kind BETWEEN {PayloadKind.Error:D} AND {PayloadKind.ItemInput:D} AND item <> ALL ($5)),
@@ -33,8 +33,8 @@ internal static class JournalTable
           SELECT FROM delphi.payloads k
           WHERE k.run_id = $1 AND k.node = {NoNode} AND k.kind = {PayloadKind.KeyedRequest:D} AND k.item = p.item OFFSET 0)),
         history AS (DELETE FROM delphi.history WHERE run_id = $1 AND sequence > $9 AND sequence <= $10 AND entries !~ {FromOutside})
-        DELETE FROM delphi.history WHERE run_id = $1 AND sequence = ANY (ARRAY(
-          SELECT sequence FROM (SELECT sequence, at FROM delphi.history WHERE run_id = $1 AND sequence <= $9 ORDER BY sequence LIMIT 1000) oldest
+        DELETE FROM delphi.history WHERE ctid = ANY (ARRAY(
+          SELECT ctid FROM (SELECT ctid, at FROM delphi.history WHERE run_id = $1 AND sequence <= $9 ORDER BY sequence LIMIT 1000) oldest
           WHERE at < delphi.now() - interval '5 minutes'))
         """;
 
@@ -75,6 +75,12 @@ internal static class JournalTable
 
     private static string Delete(string node, PayloadKind kind) =>
         $"DELETE FROM delphi.payloads p WHERE run_id = $1 AND node = {node} AND kind = {kind:D}";
+
+    // With "item = ANY", the planner may read all items of the kind, such as every waiting signal. The run's lock keeps each row in place.
+    private static string DeleteEach(string node, PayloadKind kind, string from) => $"""
+        DELETE FROM delphi.payloads WHERE ctid = ANY (ARRAY(
+          SELECT (SELECT ctid FROM delphi.payloads WHERE run_id = $1 AND node = {node} AND kind = {kind:D} AND item = number) FROM {from}))
+        """;
 
     private static JournalEntry Parse(Row row) => JournalEntry.Parse((int)row.GetInt64(0), row.GetString(1), row.GetOrNull<string>(2));
 }

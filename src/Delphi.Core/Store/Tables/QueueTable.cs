@@ -93,7 +93,7 @@ internal static class QueueTable
     public static Statement ExtendOverdueLease(Guid run, int work, DateTime now, DateTime until, bool another) => Statement.Command(
         """
         UPDATE delphi.queue SET due_at = $4, needs = (extract(epoch FROM $4) * 1000000)::bigint
-        WHERE run_id = $1 AND work = $2 AND due_at <= $3 AND ($5 OR needs <> (extract(epoch FROM due_at) * 1000000)::bigint)
+        WHERE run_id = $1 AND work = $2 AND due_at + interval '0' <= $3 AND ($5 OR needs <> (extract(epoch FROM due_at) * 1000000)::bigint)
         """,
         run, work, now, until, another);
 
@@ -102,7 +102,7 @@ internal static class QueueTable
         """
         UPDATE delphi.queue SET due_at = $4, needs = (extract(epoch FROM $4) * 1000000)::bigint + 1
           + CASE WHEN needs - extract(epoch FROM due_at) * 1000000 BETWEEN 0 AND $5 THEN needs - extract(epoch FROM due_at) * 1000000 ELSE 0 END
-        WHERE run_id = $1 AND work = $2 AND due_at <= $3 AND needs - extract(epoch FROM due_at) * 1000000 <> $5
+        WHERE run_id = $1 AND work = $2 AND due_at + interval '0' <= $3 AND needs - extract(epoch FROM due_at) * 1000000 <> $5
         """,
         run, work, now, until, most);
 

@@ -82,7 +82,7 @@ internal sealed class PlanLog : ILoggerFactory, ILogger
         var below = subqueryPages + children.Sum(SubqueryPages);
         var scans = children.SelectMany(child => ScansIn(child, sql, returned, below - SubqueryPages(child)));
         var (kind, table, index, condition) =
-            (Text(node, "Node Type"), Text(node, "Relation Name"), Text(node, "Index Name"), Text(node, "Index Cond"));
+            (Text(node, "Node Type"), Text(node, "Relation Name"), Text(node, "Index Name"), Text(node, "Index Cond") ?? Text(node, "TID Cond"));
         if ((table ?? index) is null || kind == "ModifyTable")
         {
             return scans.Append(new(sql, returned, table, kind!, null, null, 0, 0, 0));

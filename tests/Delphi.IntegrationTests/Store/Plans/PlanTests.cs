@@ -1,6 +1,8 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using Delphi.Features.Search;
+using Delphi.Model.Journals;
+using Delphi.Monitoring.Lists;
 using Delphi.Tenancy.Drains;
 
 namespace Delphi.IntegrationTests.Store.Plans;
@@ -22,6 +24,10 @@ public sealed class PlanTests(TableSeeder seeder) : IClassFixture<TableSeeder>
         ("waiting_runs", Overviews.MaxNeedingAttention),
         ("stranded_runs(p_tenant, 10 * p_most)", 10 * TenantStanding.MaxCount), // While a worker lacks code, the work that is due is looked through.
         ("(waited, under)", Overviews.MaxInBand),
+        ("AND hash = h LIMIT", RunQuery.CommonValue), // Attributes are counted, to find the rarest.
+        ("of_calls AS", Journal.TrimEvery + Workload.Page), // A loop's past is deleted for many passes at once.
+        ("AS holders", TableSeeder.Huge + MostRows), // All of the tenant's lines are counted, to find the longest.
+        (") pair, LATERAL", 1), // A page is merged from a scan for each workflow and status.
     ];
 
     [Fact]

@@ -51,13 +51,13 @@ internal sealed class Workload(KestrelApi api, WorkloadFlows flows) : IAsyncDisp
         var name = Guid.NewGuid().ToString("N");
         await Task.WhenAll(
             StartAndReadAsync(name), WaitInLineAsync(), PassGatesAsync(), AskAndOperateAsync(name), ActAsync(), PublishAsync(name),
-            ScheduleAsync(name),
+            ScheduleAsync(name), LoopAsync(signals: 2), FailAsync(),
             WorkRemotelyAsync(), WorkByHandAsync(), StrandAsync(), AdministerAsync(name));
-        await ListAsync(name);
+        await WorkloadLists.ReadAsync(Client, Registry, name);
         await Client.PurgeRunsAsync(TableSeeder.Old);
     }
 
-    /// <summary>Works through a backlog, a long stream and a long history, each of many batches.</summary>
+    /// <summary>Works through a backlog, a long inbox, a long stream and a long history, each of many batches.</summary>
     public async Task RunBigAsync(int size)
     {
         var run = await StartAsync(flows.Asking);
@@ -73,6 +73,9 @@ internal sealed class Workload(KestrelApi api, WorkloadFlows flows) : IAsyncDisp
             run.Id,
             size);
         await run.GetHistoryAsync(after: 1000 + (size / 2), limit: Page);
+
+        await LoopAsync(signals: size);
+        await OutlastKeysAsync();
 
         await Client.Workflow(flows.Plain).StartManyAsync(Enumerable.Range(0, size));
         const string Left =
@@ -96,6 +99,7 @@ internal sealed class Workload(KestrelApi api, WorkloadFlows flows) : IAsyncDisp
             run.FollowHistoryAsync().ToListAsync().AsTask(), run.Stream<int>("log").FollowAsync().ToListAsync().AsTask(), run.ResultAsync());
         await StartAsync(flows.Rich, keyed);
         await run.GetGraphAsync();
+        await run.GetFanOutsAsync();
         await Client.GetTraceAsync((await run.GetAsync()).TraceId);
         await (await run.ForkAsync("nap")).ResultAsync();
         foreach (var durability in Enum.GetValues<Durability>())
@@ -155,6 +159,41 @@ internal sealed class Workload(KestrelApi api, WorkloadFlows flows) : IAsyncDisp
         await left.UntilAsync(RunStatus.WaitingHuman);
     }
 
+    // The signals pile up until the request lets the loop begin.
+    private async Task LoopAsync(int signals)
+    {
+        var run = await Client.Workflow(flows.Looping).StartAsync(1);
+        for (var left = signals; left >= 0; left--)
+        {
+            await run.SignalAsync(WorkloadFlows.Go, left);
+        }
+
+        await run.RequestAsync(WorkloadFlows.Echo, 1, idempotencyKey: "echo");
+        await run.ResultAsync();
+        await Task.WhenAll(run.GetStateAsync(WorkloadFlows.Passes), run.GetCallsAsync(limit: Page));
+    }
+
+    private async Task FailAsync()
+    {
+        var run = await StartAsync(flows.Failing);
+        await run.FailureAsync();
+        await run.RetryAsync();
+        await run.FailureAsync();
+    }
+
+    // Open responses have their keys checked together, on a timer, so they are kept open until that ends them.
+    private async Task OutlastKeysAsync()
+    {
+        var run = await StartAsync(flows.Asking);
+        await Task.WhenAll(Enumerable.Range(0, Page).Select(async _ =>
+        {
+            var key = await Client.CreateKeyAsync(KeyRole.Reader);
+            using var events = await EventReader.OpenAsync(api, $"tenants/{Tenant}/runs/{run.Id}/events", key: key.Key);
+            await Client.RevokeKeyAsync(key.KeyId);
+            await events.RestAsync();
+        }));
+    }
+
     private async Task ActAsync()
     {
         await (await StartAsync(flows.Unsure)).UntilAsync(RunStatus.WaitingHuman);
@@ -211,7 +250,13 @@ internal sealed class Workload(KestrelApi api, WorkloadFlows flows) : IAsyncDisp
         var (worker, run) = (new ProtocolClient(api, Tenant, enrolled.Is(HttpStatusCode.OK).Text("key")!), await StartAsync(flows.RemoteByHand));
         var task = await worker.TakeAsync();
 
-        // A lease that has just been given is not extended.
+        // A worker that finds a lease overdue extends it once.
+        await Sql.ExecuteAsync(api.Platform, "UPDATE delphi.queue SET due_at = now() WHERE run_id = $1", run.Id);
+        await StartAsync(flows.Plain);
+        const string IsExtended = "SELECT due_at > now() FROM delphi.queue WHERE run_id = $1";
+        await Wait.UntilAsync(() => Sql.ScalarAsync<bool>(api.Platform, IsExtended, run.Id), "the lease to be extended", RunWaits.MaxWait);
+
+        // A lease that has just been given is not renewed.
         await Sql.ExecuteAsync(api.Platform, "UPDATE delphi.queue SET due_at = due_at - (due_at - now()) / 4 WHERE run_id = $1", run.Id);
         Assert.Empty(await worker.RenewAsync(task));
         await worker.CompleteAsync(task, 1);
@@ -244,39 +289,5 @@ internal sealed class Workload(KestrelApi api, WorkloadFlows flows) : IAsyncDisp
         await Registry.SuspendAsync(name);
         await Registry.ResumeAsync(name);
         await Registry.RemoveAsync(name);
-    }
-
-    private async Task ListAsync(string name)
-    {
-        var yesterday = DateTimeOffset.UtcNow.AddDays(-1);
-        RunFilter[] filters =
-        [
-            new(), new() { Workflow = "plain" }, new() { Statuses = [RunStatus.Completed] }, new() { Statuses = [RunStatus.Failed] },
-            new() { CreatedFrom = yesterday }, new() { CreatedBefore = yesterday }, new() { Tags = [name] }, new() { Tags = ["common"] },
-            new() { Tags = ["common", name], Workflow = "rich" }, new() { OnlyStranded = true }, new() { Search = name },
-            new() { Attributes = new Dictionary<string, string> { ["kind"] = "rich" } },
-        ];
-        foreach (var filter in filters)
-        {
-            await TwoPagesAsync(cursor => Client.ListRunsAsync(filter, cursor, Page));
-        }
-
-        await Client.CountRunsAsync(new() { CreatedFrom = yesterday });
-        await Client.CountRunsAsync(new() { Tags = [name] });
-        await TwoPagesAsync(cursor => Client.ListQuestionsAsync(cursor: cursor, limit: Page));
-        await TwoPagesAsync(cursor => Registry.ListAsync(cursor, Page));
-        foreach (var status in Enum.GetValues<ActionStatus>().Cast<ActionStatus?>().Append(null))
-        {
-            await TwoPagesAsync(cursor => Client.ListActionsAsync(status, cursor, Page));
-        }
-
-        foreach (var status in Enum.GetValues<EventStatus>().Cast<EventStatus?>().Append(null))
-        {
-            await TwoPagesAsync(cursor => Client.ListEventsAsync(status, cursor, Page));
-        }
-
-        await Task.WhenAll(Client.ListSchedulesAsync(), Client.ListWorkersAsync(), Client.ListKeysAsync(), Client.GetOverviewAsync());
-
-        static async Task TwoPagesAsync<T>(Func<string?, Task<Page<T>>> list) => await list((await list(null)).Next);
     }
 }

@@ -4,6 +4,8 @@ namespace Delphi.IntegrationTests.Store.Plans;
 internal sealed class WorkloadFlows
 {
     public static readonly Signal<int> Go = new("go");
+    public static readonly Request<int, int> Echo = new("echo");
+    public static readonly State<int> Passes = new("passes");
     public static readonly EventType<int> Placed = new("placed");
     public static readonly EventType<string> Paid = new("paid");
 
@@ -18,7 +20,7 @@ internal sealed class WorkloadFlows
             .Sleep("nap", TimeSpan.FromMilliseconds(10))
             .ForEach(v => new[] { v, v }).Then("item", (v, _) => Task.FromResult(v)).Map(items => items[0])
             .ThenWorkflow<Child, int>(),
-        workflow => workflow.Budget(new() { Steps = 100 }).Attribute("kind", _ => "rich").Attribute("gone", _ => "soon"),
+        workflow => workflow.Budget(new() { Steps = 100 }).Attribute("kind", _ => "rich").Attribute("size", _ => "big").Attribute("gone", _ => "soon"),
         "rich");
 
     public Flow<int, int> Limited { get; } = new(n => n.WaitFor(Go), workflow => workflow.Concurrency(1), "limited");
@@ -40,6 +42,23 @@ internal sealed class WorkloadFlows
     public Flow<int, int> Unsure { get; } = new(
         n => n.Then("pay", (_, step) => step.CallAsync<int>("bank", "pay", _ => throw new IOException("No reply."))), name: "unsure");
 
+    /// <summary>Answers a request, and then makes a pass for each signal until one is zero.</summary>
+    public Method<int, int> Looping { get; } = new(
+        async (_, flow) =>
+        {
+            var request = await flow.WaitForAsync(Echo);
+            request.Reply(await flow.StepAsync("work", step => WorkAsync(request.Data, step)));
+            return await flow.LoopAsync("passes", 1, async pass =>
+            {
+                flow.Set(Passes, pass);
+                return await flow.WaitForAsync(Go) == 0 ? flow.Break(pass) : pass + 1;
+            });
+        },
+        workflow => workflow.Accepts(Echo, Go),
+        "looping");
+
+    public Flow<int, int> Failing { get; } = new(n => n.Then("fail", int (_) => throw new IOException("Broken.")), name: "failing");
+
     public Flow<int, int> Remote { get; } = Labelled("real");
 
     public Flow<int, int> RemoteByHand { get; } = Labelled("bare");
@@ -49,7 +68,8 @@ internal sealed class WorkloadFlows
     /// <summary>Only a client has it, so its runs are stranded.</summary>
     public Flow<int, int> Missing { get; } = new(n => n.Then("same", v => v), name: "missing");
 
-    public Workflow[] Served => [Plain, Rich, Limited, Gated, Single, Throttled, Asking, Unsure, Remote, RemoteByHand, RemoteUnserved, new Child()];
+    public Workflow[] Served =>
+        [Plain, Rich, Limited, Gated, Single, Throttled, Asking, Unsure, Looping, Failing, Remote, RemoteByHand, RemoteUnserved, new Child()];
 
     private static Flow<int, int> Labelled(string label) => new(n => n.Then("work", WorkAsync, step => step.RequireLabels(label)), name: label);
 
