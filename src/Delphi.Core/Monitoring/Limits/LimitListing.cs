@@ -11,12 +11,15 @@ namespace Delphi;
 /// <summary>Shows who waits under a tenant's limits, throttles, debounces and singletons.</summary>
 public static class LimitListing
 {
+    // The index of permits is for keys that are not null. Newer servers drop that test from a query, since it always holds, so this implies it.
+    private const string AnyKey = "key >= -9223372036854775808";
+
     // A permit is a place under a workflow's own concurrency limit. Its run's state has only a hash of the key.
     private static readonly string Sql = $"""
         SELECT * FROM (
           ({LinesOf("delphi.places", "line", "granted IS NOT NULL", "work, position::integer", "NULL")})
           UNION ALL
-          ({LinesOf("delphi.permits", "key", "key IS NOT NULL", "-1, 0", "r.input", asked: "requested_at")})) lines
+          ({LinesOf("delphi.permits", "key", AnyKey, "-1, 0", "r.input", asked: "requested_at")})) lines
         ORDER BY waiting DESC, holding DESC, line LIMIT $2
         """;
 

@@ -145,14 +145,17 @@ public sealed class DatabaseErrorTests
     public async Task A_renewal_that_gets_no_reply_does_not_hold_up_the_next()
     {
         var flow = new Flow<int, int>(n => n.Gated("work", _gate, step => step.Retry(0)));
-        await using var proxy = await TcpProxy.StartAsync(await TestPostgres.CreateDatabaseAsync());
+        var database = await TestPostgres.CreateDatabaseAsync();
+        await using var proxy = await TcpProxy.StartAsync(database);
 
         // Npgsql gives up on the held renewal only after this test has given up waiting for others.
         await using var engine = await Engine.StartAsync(
             [flow], $"{proxy.ConnectionString};Cancellation Timeout=180000", options => options.Worker.Lease = TimeSpan.FromSeconds(3));
         var run = await engine.StartRunAsync(flow, 1);
         await _gate.UntilArrivalsAsync();
-        await using var holder = await Sql.ConnectAsync(engine.Database);
+
+        // Not through the proxy, behind which a PgBouncer could lend the session that has the lock to the renewal.
+        await using var holder = await Sql.ConnectAsync(database);
 
         // Only the first renewal to come is held, and it lets no timeout cancel it.
         await holder.ScalarAsync<object>("""
