@@ -8,7 +8,18 @@ public sealed class ChargeOnce(IPayments payments) : IStep<Order, Charge>
     public Task<Charge> RunAsync(Order order, StepContext context) => context.CallAsync(
         "payments",
         "charge",
-        call => payments.ChargeAsync(order.Amount, call.IdempotencyKey, call.CancellationToken),
+        async call =>
+        {
+            try
+            {
+                return await payments.ChargeAsync(order.Amount, call.IdempotencyKey, call.CancellationToken);
+            }
+            catch (CardDeclinedException declined)
+            {
+                // Tells Delphi that no money moved. After any other exception, it cannot know.
+                throw new NonRetryableException("The card was declined.", declined);
+            }
+        },
         new() { WhenUnknown = UnknownOutcome.Repeat });
 }
 #endregion
