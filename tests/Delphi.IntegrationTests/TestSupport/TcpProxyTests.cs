@@ -1,3 +1,5 @@
+using System.Net;
+using System.Net.Sockets;
 using Delphi.TestSupport.Proxy;
 using Npgsql;
 
@@ -42,6 +44,35 @@ public sealed class TcpProxyTests(TcpProxyTests.Database database) : IClassFixtu
         _proxy.Frozen = false;
         await insert;
         Assert.Equal(1L, await CountAsync("frozen"));
+    }
+
+    [Fact]
+    public async Task A_session_is_not_counted_once_its_client_has_hung_up_although_the_proxy_is_behind()
+    {
+        Assert.SkipUnless(OperatingSystem.IsLinux(), "Only Linux is asked for a socket's state.");
+        await using var kept = await Sql.ConnectAsync(_proxy.ConnectionString);
+        await using var closed = await Sql.ConnectAsync($"{_proxy.ConnectionString};Pooling=false");
+        Assert.Equal(2, await _proxy.CountOpenThroughoutAsync(TimeSpan.Zero));
+        _proxy.Frozen = true;
+        await closed.CloseAsync();
+        await Wait.UntilAsync(async () => await _proxy.CountOpenThroughoutAsync(TimeSpan.Zero) == 1, "only the open session to count", MaxWait);
+    }
+
+    [Fact]
+    public async Task A_request_to_cancel_is_no_session_however_slow_the_server_is_to_close_it()
+    {
+        using var server = new TcpListener(IPAddress.Loopback, 0);
+        server.Start();
+        await using var proxy = await TcpProxy.StartAsync($"Host=127.0.0.1;Port={((IPEndPoint)server.LocalEndpoint).Port}");
+        using var client = new TcpClient();
+        await client.ConnectAsync(IPAddress.Loopback, new NpgsqlConnectionStringBuilder(proxy.ConnectionString).Port);
+
+        // Its length, its code, a process id and a key.
+        var request = Convert.FromHexString("0000001004D2162E0000000100000002");
+        await client.GetStream().WriteAsync(request);
+        using var accepted = await server.AcceptTcpClientAsync();
+        await accepted.GetStream().ReadExactlyAsync(new byte[request.Length]);
+        Assert.Equal(0, await proxy.CountOpenThroughoutAsync(TimeSpan.Zero));
     }
 
     [Fact]

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Buffers.Binary;
 using System.Text;
 
 namespace Delphi.TestSupport.Proxy;
@@ -6,6 +7,8 @@ namespace Delphi.TestSupport.Proxy;
 /// <summary>Follows the messages of one connection, and decides which to pass on.</summary>
 internal sealed class ProtocolTracker(CutMarkers markers)
 {
+    private const int CancelRequestCode = 80877102;
+
     private readonly Lock _lock = new();
     private readonly HashSet<string> _sent = [];
     private readonly ArrayBufferWriter<byte> _held = new();
@@ -19,6 +22,9 @@ internal sealed class ProtocolTracker(CutMarkers markers)
 
     public bool WasLoginRefused { get; private set; }
 
+    /// <summary>Whether the client has asked for a session. A request to cancel a command comes on a connection that has none.</summary>
+    public bool IsSession { get; private set; }
+
     public bool HasSent(string text)
     {
         lock (_lock)
@@ -31,6 +37,8 @@ internal sealed class ProtocolTracker(CutMarkers markers)
     {
         lock (_lock)
         {
+            IsSession |= type == MessageReader.Startup && BinaryPrimitives.ReadInt32BigEndian(message[sizeof(int)..]) != CancelRequestCode;
+
             // Query and Parse carry SQL. Parameters are not kept, since they would grow without bound.
             if (type is MessageReader.Startup or 'Q' or 'P')
             {

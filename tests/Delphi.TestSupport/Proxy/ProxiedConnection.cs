@@ -19,6 +19,8 @@ internal sealed class ProxiedConnection(Socket client, EndPoint address, Traffic
 
     public bool WasLoginRefused => _tracker.WasLoginRefused;
 
+    public bool IsOpenSession => _tracker.IsSession && !HasClientHungUp();
+
     public bool HasSent(string text) => _tracker.HasSent(text);
 
     public void Silence() => _silent = true;
@@ -43,6 +45,27 @@ internal sealed class ProxiedConnection(Socket client, EndPoint address, Traffic
                 UntilBrokenAsync(() => PumpAsync(_server, client, _tracker.FromServer)));
         });
         _tracker.End();
+    }
+
+    // Asks the kernel where it can, since on a busy machine the pump may learn of a hang-up much later.
+    private bool HasClientHungUp()
+    {
+        const int TcpInfo = 11;
+        const byte Established = 1;
+        Span<byte> state = [Established];
+        try
+        {
+            if (OperatingSystem.IsLinux())
+            {
+                client.GetRawSocketOption((int)SocketOptionLevel.Tcp, TcpInfo, state);
+            }
+
+            return state[0] != Established;
+        }
+        catch (ObjectDisposedException)
+        {
+            return true;
+        }
     }
 
     private async Task UntilBrokenAsync(Func<Task> work)

@@ -65,12 +65,12 @@ public sealed class TcpProxy : IAsyncDisposable
     /// <summary>Leads new connections to another server, as a failover's change of address does.</summary>
     public void Redirect(string connectionString) => _server = ServerOf(new(connectionString));
 
-    /// <summary>Counts the connections that stay open throughout a period, which leaves out those that are just being closed.</summary>
+    /// <summary>Counts the sessions that their clients keep open throughout a period, which leaves out those that are just being closed.</summary>
     public async Task<int> CountOpenThroughoutAsync(TimeSpan period)
     {
         var before = Connections();
         await Task.Delay(period);
-        return before.Intersect(Connections()).Count();
+        return before.Intersect(Connections()).Count(connection => connection.IsOpenSession);
     }
 
     /// <summary>Cuts every connection, at both ends.</summary>
